@@ -1,0 +1,25 @@
+"""A blade's radial distributions between the tabulated radii, and integrals over them."""
+
+import numpy as np
+from scipy.interpolate import CubicSpline, PchipInterpolator
+
+from catalogue.hydro.arrays import Array
+
+
+def chord_at(r_over_r: Array, chord: Array, x: Array) -> Array:
+    """Chords at radii `x`. Interpolating in √(1 − r/R) gives the round tip that a table's last interval hides."""
+    inside = PchipInterpolator(np.sqrt(1 - r_over_r[::-1]), chord[::-1])(np.sqrt(1 - np.maximum(x, r_over_r[0])))
+    slope = (chord[1] - chord[0]) / (r_over_r[1] - r_over_r[0])
+    return np.asarray(np.maximum(inside + slope * np.minimum(x - r_over_r[0], 0), 0))
+
+
+def expanded_area_ratio(r_over_r: Array, chord_over_d: Array, blades: int, hub_ratio: float) -> float:
+    """AE/A0 from the chords, outside the hub."""
+    x = 1 - np.linspace(np.sqrt(1 - hub_ratio), 0, 401) ** 2
+    return float(2 * blades / np.pi * np.trapezoid(chord_at(r_over_r, chord_over_d, x), x))
+
+
+def mean_pitch(r_over_r: Array, pitch: Array, hub_ratio: float) -> float:
+    """Pitch averaged from hub to tip with the radius as weight, in the unit of `pitch`."""
+    x = np.linspace(hub_ratio, 1.0, 401)
+    return float(np.trapezoid(CubicSpline(r_over_r, pitch)(x) * x, x) / np.trapezoid(x, x))

@@ -1,0 +1,29 @@
+"""The words and physical limits that the schema, the input checks and the answers share."""
+
+import unicodedata
+
+CURVE_BASES = ("published", "fitted", "estimated")
+"""In order of preference."""
+BASES = ("measured", "design", *CURVE_BASES)
+PITCH_BASES = ("mean", "0.7r")
+AREA_BASES = ("expanded", "developed")
+CORRECTIONS = ("with-hub", "blades-only")
+"""Thrust corrected for the gap force alone, or for the hub's resistance as well."""
+MEAN_LINES = ("naca-a0.8", "naca-a1.0", "circular", "flat-face")
+TERM_QUANTITIES = ("kt", "kq", "kt_uncertainty", "kq_uncertainty", "kt_reynolds", "kq_reynolds", "j_min", "j_max")
+
+BLADES = (2, 15)
+AREA_RATIO = (0.05, 2.5)
+PITCH_RATIO = (0.1, 4.0)
+ADVANCE_RATIO = (0.0, 5.0)
+DIAMETER = (0.02, 15.0)
+REYNOLDS = (1e4, 2e9)
+POWER = (0, 8)
+LONGEST_NAME = 100
+
+
+def name_key(name: str) -> str:
+    """What two spellings of a name have in common: no case, no spaces, one kind of dash, nothing unprintable."""
+    folded = unicodedata.normalize("NFKC", name).casefold()
+    kept = (letter for letter in folded if letter.isprintable() and not letter.isspace())
+    return "".join("-" if unicodedata.category(letter) == "Pd" or letter == "−" else letter for letter in kept)
