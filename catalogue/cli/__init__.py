@@ -1,0 +1,1 @@
+"""The propcat command. A command parses, calls the API and prints."""

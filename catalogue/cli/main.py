@@ -1,0 +1,118 @@
+"""The entry point: options that every command takes, loading commands on demand, and reporting failures."""
+
+import gc
+import os
+import sys
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from catalogue.cli.options import Format, Session
+from catalogue.errors import CatalogueError, InputError
+
+COMMANDS = {
+    "nearest": "lookup",
+    "curve": "lookup",
+    "list": "browse",
+    "show": "browse",
+    "db": "db",
+}
+"""Each command and the module whose `app` holds it. Only the one that is called gets imported."""
+
+_SHARED = {"--db": 1, "--format": 1, "--debug": 0}
+_EPILOG = "Every command also takes --db URL, --format table|csv|json and --debug."
+
+
+class Commands(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if cmd_name not in COMMANDS:
+            from difflib import get_close_matches
+
+            hint = "".join(f" Did you mean {match}?" for match in get_close_matches(cmd_name, COMMANDS, n=1))
+            ctx.fail(f"No such command {cmd_name!r}.{hint}")
+        group = typer.main.get_group(import_module(f"catalogue.cli.{COMMANDS[cmd_name]}").app)
+        for command in group.commands.values():
+            command.epilog = _EPILOG
+        return group.commands.get(cmd_name, group)
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Take the shared options wherever they stand, before the command or after it."""
+        shared, rest, waiting = [], [], list(args)
+        while waiting and waiting[0] != "--":
+            word = waiting.pop(0)
+            if word.partition("=")[0] not in _SHARED:
+                rest.append(word)
+            elif not _SHARED.get(word):
+                shared.append(word)
+            else:
+                shared += [word, waiting.pop(0) if waiting else ctx.fail(f"Option {word} needs a value.")]
+        return super().parse_args(ctx, shared + rest + waiting)
+
+
+app = typer.Typer(cls=Commands, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(version("propeller-catalogue"))
+        raise typer.Exit
+
+
+@app.callback()
+def propcat(
+    ctx: typer.Context,
+    db: Annotated[
+        str | None,
+        typer.Option(
+            metavar="URL", help="A SQLite file or a postgresql:// URL. Else PROPCAT_DATABASE_URL, else your own file."
+        ),
+    ] = None,
+    format: Annotated[Format, typer.Option(help="How to print the answer.")] = Format.table,
+    debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of a failure.")] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")] = False,
+) -> None:
+    """A catalogue of ship-propeller series. Every number says where it came from and how far to trust it."""
+    ctx.obj = Session(db, format)
+
+
+def main(arguments: list[str]) -> int:
+    """Run one command. Exit status 0 is an answer, 1 a refusal and 2 a wrong call."""
+    try:
+        app(arguments, prog_name="propcat")
+    except SystemExit as done:
+        return int(done.code or 0)
+    except Exception as error:
+        if "--debug" in arguments:
+            raise
+        print(_message(error), file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    return 0
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, CatalogueError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+    return f"Unexpected {type(error).__name__}: {error}\nRun it again with --debug, and report what that prints."
+
+
+def run() -> None:
+    # Collections while numpy and SQLAlchemy load, and the last one at exit, would be a fifth of a look-up's time.
+    gc.set_threshold(200_000)
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]
+    status = main(sys.argv[1:])
+    try:
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()
+    sys.exit(status)

@@ -1,0 +1,93 @@
+"""Options that several commands share, defined once so that they mean the same everywhere."""
+
+import sys
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from catalogue.errors import InputError
+
+if TYPE_CHECKING:
+    from catalogue import Catalogue, Particulars
+    from catalogue.store.database import Database
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+@dataclass(frozen=True)
+class Session:
+    url: str | None
+    format: Format
+
+
+Name = Annotated[str, Argument(metavar="NAME", help="A propeller's name, in any case and spacing.")]
+OptionalName = Annotated[
+    str | None, Argument(metavar="[NAME]", help="A propeller's name. Or give --series with particulars.")
+]
+Blades = Annotated[int | None, Option(metavar="Z", help="Number of blades.")]
+AreaRatio = Annotated[float | None, Option(metavar="A", help="Blade area ratio, such as 0.55.")]
+PitchRatio = Annotated[float | None, Option(metavar="P", help="Pitch ratio P/D, such as 0.9.")]
+Series = Annotated[str | None, Option(metavar="KEY", help="A series, such as wageningen-b, kd, sspa or mau.")]
+PitchBasis = Annotated[
+    str, Option(metavar="BASIS", help="What the pitch ratio means: nominal (the series' own label), mean or 0.7r.")
+]
+AreaBasis = Annotated[
+    str, Option(metavar="BASIS", help="What the area ratio means: nominal (the series' own), expanded or developed.")
+]
+AdvanceRatios = Annotated[
+    str | None, Option("--j", metavar="J", help="Advance ratios: 0.5, or 0.2,0.4, or 0:0.8:0.05. Else the whole curve.")
+]
+Reynolds = Annotated[float | None, Option(metavar="RN", help="Reynolds number at 0.75R to bring the curve to.")]
+Variant = Annotated[str | None, Option(metavar="LABEL", help="One of a propeller's curves; see `show NAME --curves`.")]
+Basis = Annotated[
+    str | None, Option("--basis", metavar="BASIS", help="Use only published, fitted or estimated curves.")
+]
+Extrapolate = Annotated[bool, Option("--extrapolate", help="Answer outside the range too, and mark each such row.")]
+Limit = Annotated[int, Option(metavar="N", help="How many rows to give.")]
+
+
+def catalogue(ctx: typer.Context) -> "Catalogue":
+    from catalogue import Catalogue
+
+    opened = ctx.with_resource(Catalogue.open(ctx.obj.url))
+    for note in opened.notes:
+        print(note, file=sys.stderr)
+    return opened
+
+
+def particulars(blades: int | None, area_ratio: float | None, pitch_ratio: float | None) -> "Particulars":
+    from catalogue import Particulars
+
+    if blades is None or area_ratio is None or pitch_ratio is None:
+        given = {"--blades": blades, "--area-ratio": area_ratio, "--pitch-ratio": pitch_ratio}
+        raise InputError(
+            f"The particulars lack {' and '.join(name for name, value in given.items() if value is None)}."
+        )
+    return Particulars(blades, area_ratio, pitch_ratio)
+
+
+def name_or_particulars(
+    name: str | None, blades: int | None, area_ratio: float | None, pitch_ratio: float | None
+) -> tuple["Particulars | str", float | None]:
+    """The propeller meant, and the pitch ratio that goes with a name."""
+    if name is None:
+        return particulars(blades, area_ratio, pitch_ratio), None
+    if blades is not None or area_ratio is not None:
+        raise InputError("A named propeller has its own blade number and area ratio. Leave out the name or those two.")
+    return name, pitch_ratio
+
+
+def database(ctx: typer.Context) -> "Database":
+    """The database as it is, for the admin's commands."""
+    from catalogue.store.database import Database
+
+    found = Database(ctx.obj.url)
+    ctx.call_on_close(found.close)
+    return found

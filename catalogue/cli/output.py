@@ -1,0 +1,75 @@
+"""Printing: the answer goes to stdout in the format asked for, notes go to stderr."""
+
+import sys
+from collections.abc import Collection, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from catalogue.cli.options import Format
+from catalogue.files.text import for_people, heading, write_csv, write_json
+
+if TYPE_CHECKING:
+    from catalogue import Table
+
+CONTEXT = (
+    *("name", "series", "blades", "area_ratio", "pitch_ratio", "pitch_basis", "area_basis"),
+    *("variant", "reynolds", "scaling", "correction", "source", "reference"),
+)
+"""Columns that a table for people states once, above the rows, when they are the same in all."""
+_SAID_IN_NOTES = ("caution", "near")
+
+
+def show(ctx: typer.Context, table: "Table", context: Collection[str] = (), hide: Collection[str] = ()) -> None:
+    """`context` and `hide` shape only the table for people; CSV and JSON always have every column."""
+    rows = list(table)
+    if ctx.obj.format is not Format.table:
+        write(ctx, list(table.columns), (list(row.values()) for row in rows))
+    elif rows:
+        filled = [
+            name for name in table.columns if any(row[name] is not None and row[name] is not False for row in rows)
+        ]
+        names = [name for name in filled if name not in hide and name not in _SAID_IN_NOTES]
+        same = [name for name in names if name in context and all(row[name] == rows[0][name] for row in rows)]
+        if same:
+            print(", ".join(f"{name} {for_people(name, rows[0][name])}" for name in same), end="\n\n")
+        names = [name for name in names if name not in same]
+        cells = [[for_people(name, row[name]) for name in names] for row in rows]
+        worded = [any(isinstance(row[name], str) for row in rows) for name in names]
+        print_aligned([[heading(name) for name in names], *cells], worded)
+    note(*table.notes)
+
+
+def show_record(ctx: typer.Context, table: "Table") -> None:
+    """A table of one row, which people read better downwards."""
+    if ctx.obj.format is not Format.table:
+        return show(ctx, table)
+    from shutil import get_terminal_size
+    from textwrap import fill
+
+    (row,) = table
+    margin = max(map(len, row)) + 2
+    for name, value in row.items():
+        if value is not None:
+            line = f"{heading(name):{margin}}{for_people(name, value)}"
+            print(
+                fill(line, max(get_terminal_size().columns, 80), subsequent_indent=" " * margin, break_long_words=False)
+            )
+    return note(*table.notes)
+
+
+def write(ctx: typer.Context, names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    (write_csv if ctx.obj.format is Format.csv else write_json)(names, rows, sys.stdout)
+
+
+def print_aligned(lines: Sequence[Sequence[str]], left: Sequence[bool]) -> None:
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = zip(line, widths, left, strict=True)
+        print("  ".join(cell.ljust(width) if worded else cell.rjust(width) for cell, width, worded in cells).rstrip())
+
+
+def note(*lines: str) -> None:
+    sys.stdout.flush()
+    for line in lines:
+        print(line, file=sys.stderr)

@@ -1,0 +1,73 @@
+"""Answers as text: CSV and JSON at full precision for programs, and the wording of numbers for people."""
+
+import csv
+import json
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, TextIO
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+_DECIMALS = {"j": 4, "kt": 4, "kq": 4, "kt_uncertainty": 4, "kq_uncertainty": 4, "eta": 3, "distance": 2}
+_DECIMALS |= dict.fromkeys(("area_ratio", "pitch_ratio", "pitch_ratio_min", "pitch_ratio_max"), 3)
+_TIMES_TEN = ("kq", "kq_uncertainty")
+_HEADINGS = {
+    "kq": "10kq",
+    "kt_uncertainty": "±kt",
+    "kq_uncertainty": "±10kq",
+    "blades_difference": "Δblades",
+    "area_difference": "Δarea",
+    "pitch_difference": "Δpitch",
+}
+
+
+def write_csv(names: Sequence[str], rows: Iterable[Sequence[Any]], out: TextIO) -> None:
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(map(_inert, names))
+    writer.writerows(map(_inert, row) for row in rows)
+
+
+def write_json(names: Sequence[str], rows: Iterable[Sequence[Any]], out: TextIO) -> None:
+    """An array of flat objects, one a line, written as the rows arrive."""
+    opening = "[\n"
+    for row in rows:
+        out.write(
+            opening + json.dumps(dict(zip(names, map(_finite, row), strict=True)), ensure_ascii=False, default=str)
+        )
+        opening = ",\n"
+    out.write("[]\n" if opening == "[\n" else "\n]\n")
+
+
+def heading(name: str) -> str:
+    return _HEADINGS.get(name, name)
+
+
+def for_people(name: str, value: Any) -> str:
+    """A value rounded to what it can carry. KQ is shown as 10 KQ, as `heading` says."""
+    if value is None:
+        return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if name.endswith("_difference") and isinstance(value, int | float):
+        return f"{value:+d}" if isinstance(value, int) else f"{value:+z.3f}"
+    if isinstance(value, float) and name in _DECIMALS:
+        return f"{10 * value if name in _TIMES_TEN else value:z.{_DECIMALS[name]}f}"
+    if isinstance(value, float):
+        return f"{value:z.5g}"
+    return printable(str(value))
+
+
+def printable(text: str) -> str:
+    """Stored text with nothing in it that a terminal would act on."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def _inert(value: Any) -> Any:
+    """A spreadsheet runs a cell that starts like a formula; an apostrophe in front keeps it text."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"'{value}" if isinstance(value, str) and value.lstrip("'").startswith(FORMULA_STARTS) else value
+
+
+def _finite(value: Any) -> Any:
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,1 @@
+"""Answers: each module reads the store and computes with hydro."""

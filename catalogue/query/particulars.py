@@ -1,0 +1,97 @@
+"""What a user asks with, checked against physical limits before anything is computed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from catalogue.errors import InputError
+from catalogue.hydro.arrays import Array, Index
+from catalogue.store import vocabulary as words
+
+MOST_VALUES = 20_000_000
+"""The most rows that one call of the API computes."""
+
+Choice = TypeVar("Choice", bound=str | None)
+
+
+@dataclass(frozen=True)
+class Particulars:
+    """Blade number, area ratio and pitch ratio: numbers, or arrays that broadcast together."""
+
+    blades: ArrayLike
+    area_ratio: ArrayLike
+    pitch_ratio: ArrayLike
+
+
+@dataclass(frozen=True)
+class Bases:
+    """What the user's pitch and area ratios mean."""
+
+    pitch: str = "nominal"
+    area: str = "nominal"
+
+    def __post_init__(self) -> None:
+        one_of("Pitch basis", self.pitch, ("nominal", *words.PITCH_BASES))
+        one_of("Area basis", self.area, ("nominal", *words.AREA_BASES))
+
+
+def checked_particulars(particulars: Particulars) -> tuple[Index, Array, Array]:
+    """Blade number, area ratio and pitch ratio as arrays."""
+    return (
+        checked_blades(particulars.blades),
+        checked("Area ratio", particulars.area_ratio, words.AREA_RATIO),
+        checked("Pitch ratio", particulars.pitch_ratio, words.PITCH_RATIO),
+    )
+
+
+def single(particulars: Particulars) -> tuple[int, float, float]:
+    """The particulars of exactly one propeller."""
+    blades, area, pitch = checked_particulars(particulars)
+    if blades.size * area.size * pitch.size != 1:
+        raise InputError("This takes one propeller at a time, not arrays of particulars.")
+    return int(blades.item()), area.item(), pitch.item()
+
+
+def checked_blades(value: ArrayLike) -> Index:
+    given = checked("Blade number", value, words.BLADES)
+    blades = given.astype(np.int16)
+    if (fractional := blades != given).any():
+        raise InputError(f"Blade number {given[fractional].flat[0]:g} is not a whole number.")
+    return blades
+
+
+def checked(what: str, value: ArrayLike, limits: tuple[float, float], unit: str = "") -> Array:
+    """The value as an array of floats, all of them inside the limits."""
+    try:
+        values = np.asarray(value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{what} must be a number, not {value!r:.40}.") from None
+    low, high = limits
+    if values.size == 0:
+        raise InputError(f"{what} has no values.")
+    if not (values.min() >= low and values.max() <= high):
+        bad = values[~((values >= low) & (values <= high))].flat[0]
+        hint = f" Did you mean {bad / 100:g}?" if "ratio" in what and bad >= 10 and low <= bad / 100 <= high else ""
+        unit = f" {unit}".rstrip()
+        raise InputError(f"{what} {bad:g}{unit} is not possible: it lies between {low:g} and {high:g}{unit}.{hint}")
+    return values
+
+
+def common_shape(*arrays: Array | Index) -> tuple[int, ...]:
+    """The shape that the arrays broadcast to, if that is not too large to compute."""
+    try:
+        shape = np.broadcast_shapes(*(array.shape for array in arrays))
+    except ValueError:
+        raise InputError(f"Arrays of shapes {[array.shape for array in arrays]} do not broadcast together.") from None
+    if np.prod(shape, dtype=float) > MOST_VALUES:
+        raise InputError(f"Shape {shape} is more than the {MOST_VALUES:,} rows of one call. Ask in parts.")
+    return shape
+
+
+def one_of(what: str, value: Choice, choices: Sequence[str | None]) -> Choice:
+    if value not in choices:
+        raise InputError(f"{what} {value!r} is not one of: {', '.join(choice for choice in choices if choice)}.")
+    return value

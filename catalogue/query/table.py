@@ -1,0 +1,50 @@
+"""The shape of every answer: named columns, and the notes that go with them."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of one shape. `table["kt"]` is an array, and iterating gives one dict a row with None for unknowns."""
+
+    columns: Mapping[str, NDArray[Any]]
+    notes: tuple[str, ...] = ()
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self.columns[name]
+
+    def __len__(self) -> int:
+        return int(next(iter(self.columns.values())).size)
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        for row in zip(*(column.reshape(-1).tolist() for column in self.columns.values()), strict=True):
+            cells = zip(self.columns, row, strict=True)
+            yield {name: None if type(cell) is float and not math.isfinite(cell) else cell for name, cell in cells}
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame({name: column.reshape(-1) for name, column in self.columns.items()})
+
+
+def tabulate(names: Iterable[str], records: Sequence[Mapping[Any, Any]], notes: Iterable[str] = ()) -> Table:
+    """A table of the named fields of some records."""
+    return Table({name: _column([record[name] for record in records]) for name in names}, tuple(dict.fromkeys(notes)))
+
+
+def _column(cells: list[Any]) -> NDArray[Any]:
+    kinds = {type(cell) for cell in cells}
+    if kinds in ({int}, {bool}):
+        return np.array(cells)
+    if any(issubclass(kind, float) for kind in kinds) and not kinds & {str, bool}:
+        return np.array(cells, dtype=float)
+    return np.array(cells, dtype=object)

@@ -1,0 +1,56 @@
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from sqlalchemy import create_engine, inspect
+
+from catalogue import DatabaseError
+from catalogue.store.database import Database
+from catalogue.store.lifecycle import create_if_missing
+from catalogue.store.migrating import migrate, migrate_down
+from catalogue.store.tables import metadata
+from tests.support import sql
+
+
+def test_migrations_run_up_down_and_up_and_match_the_models(empty_url):
+    database = Database(empty_url)
+    create_if_missing(database)
+    with database.writing() as connection:
+        migrate(connection)
+        migrate_down(connection, "base")
+        assert inspect(connection).get_table_names() + inspect(connection).get_view_names() == ["catalogue_version"]
+        migrate(connection)
+        context = MigrationContext.configure(connection, opts={"version_table": "catalogue_version"})
+        assert compare_metadata(context, metadata) == []
+    database.close()
+
+
+def test_check_constraints_match_the_models_too(sqlite_url):
+    modelled, migrated = create_engine("sqlite://"), create_engine(f"sqlite:///{sqlite_url}")
+    metadata.create_all(modelled)
+    for table in metadata.tables:
+        assert inspect(migrated).get_check_constraints(table) == inspect(modelled).get_check_constraints(table)
+
+
+def test_every_column_has_a_comment_and_every_number_its_unit():
+    for table in metadata.sorted_tables:
+        for column in table.columns:
+            assert column.comment
+            assert column.type.python_type is not float or column.comment.endswith("]"), column
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "UPDATE propeller SET area_ratio = 55",
+        "UPDATE propeller SET area_ratio = 'NaN'",
+        "UPDATE propeller SET pitch_ratio_min = 3",
+        "UPDATE propeller SET name_key = 'same'",
+        "UPDATE propeller SET series = 'nowhere'",
+        "UPDATE regression SET basis = 'guessed'",
+        "UPDATE regression_term SET seeded = false",
+        "DELETE FROM propeller WHERE name = 'VP1304'",
+    ],
+)
+def test_the_database_itself_refuses_nonsense(own_url, statement):
+    with pytest.raises(DatabaseError, match="constraint"):
+        sql(own_url, statement)

@@ -1,0 +1,64 @@
+"""The manual is run: every `propcat` line and Python block of a page, in order, on a catalogue of its own."""
+
+import csv
+import re
+import shlex
+import shutil
+
+import pytest
+import typer
+
+from catalogue.cli.main import app, main
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+
+
+def commands(group=None, path=()):
+    group = group or typer.main.get_command(app)
+    for name in group.list_commands(None):
+        command = group.get_command(None, name)
+        yield from commands(command, (*path, name)) if hasattr(command, "commands") else [((*path, name), command)]
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "sh") or blocks(p, "python")], ids=lambda p: p.name)
+def test_the_examples_work(page, own_sqlite, tmp_path, monkeypatch, capsys):
+    if (ROOT / "examples").exists():
+        shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PROPCAT_DATABASE_URL", own_sqlite)
+    for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        assert program == "propcat", "Only propcat lines belong in an sh block; use a text block for the rest."
+        assert main(arguments) == 0, f"{line}\n{capsys.readouterr().err}"
+    for block in blocks(page, "python"):
+        exec(block, {})
+
+
+def test_every_command_has_help_and_a_documented_example():
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    for path, command in commands():
+        assert f"propcat {' '.join(path)}" in manual
+        assert command.help
+        assert all(parameter.help for parameter in command.params), path
+
+
+@pytest.mark.parametrize("page", [*PAGES, *ROOT.glob("CONTRIBUTING.md")], ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_every_erratum_is_listed():
+    listed = (ROOT / "docs" / "sources.md").read_text(encoding="utf-8").replace("\\", "")
+    for path in ROOT.glob("seeds/*/errata.csv"):
+        for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines()):
+            assert f"| {row['place']} | {row['printed']} | {row['used']} |" in listed
