@@ -1,0 +1,26 @@
+"""Least-squares polynomials in J and P/D."""
+
+from itertools import product
+
+import numpy as np
+
+from catalogue.hydro.arrays import Array
+from catalogue.hydro.polynomials import Term
+
+
+def design_matrix(j: Array, pitch_ratio: Array, j_degree: int, pitch_degree: int) -> Array:
+    """A column for each J^i·(P/D)^k, in the order of `as_terms`."""
+    return np.polynomial.polynomial.polyvander2d(j, pitch_ratio, [j_degree, pitch_degree])
+
+
+def as_terms(quantity: str, coefficients: Array, j_degree: int, pitch_degree: int) -> list[Term]:
+    powers = product(range(j_degree + 1), range(pitch_degree + 1))
+    return [Term(quantity, float(value), i, k) for value, (i, k) in zip(coefficients, powers, strict=True)]
+
+
+def fit_terms(
+    quantity: str, j: Array, pitch_ratio: Array, values: Array, j_degree: int, pitch_degree: int
+) -> list[Term]:
+    """Σ Cik·J^i·(P/D)^k through the values, the form in which Lee et al. (1991) give a group."""
+    coefficients = np.linalg.lstsq(design_matrix(j, pitch_ratio, j_degree, pitch_degree), values)[0]
+    return as_terms(quantity, coefficients, j_degree, pitch_degree)

@@ -1,0 +1,68 @@
+"""Shapes along a section's chord, from 0 at the leading edge to 1 at the trailing edge, and thin-section theory."""
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+from scipy.special import xlogy
+
+from catalogue.hydro.arrays import Array
+
+_ANGLES = np.linspace(0, np.pi, 121)
+STATIONS: Array = (1 - np.cos(_ANGLES)) / 2
+"""Where shapes are tabulated: closer together towards both edges."""
+
+
+def mean_line(name: str, x: Array = STATIONS) -> Array:
+    """Camber over greatest camber. The NACA lines carry an even load up to the fraction `a` of the chord.
+
+    A flat-faced section without ordinates is taken as a circular arc. KH18's are not published, and a = 0.8 stands in.
+    """
+    if name in ("circular", "flat-face"):
+        return np.asarray(4 * x * (1 - x))
+    a = 1.0 if name == "naca-a1.0" else 0.8
+    return np.asarray(_even_load_line(a, x) / _even_load_line(a, np.linspace(0.4, 0.6, 2001)).max())
+
+
+def _even_load_line(a: float, x: Array) -> Array:
+    def unclosed(x: Array) -> Array:
+        def integral(u: Array) -> Array:
+            return np.asarray(xlogy(u**2, np.abs(u)) / 2 - u**2 / 4)
+
+        taper = -xlogy(1 - x, 1 - x) if a == 1 else (integral(a - x) - integral(1 - x)) / (1 - a)
+        return np.asarray(taper - xlogy(x, x))
+
+    nose, tail = unclosed(np.array([0.0, 1.0]))
+    return np.asarray(unclosed(x) - nose - (tail - nose) * x)
+
+
+def plain_thickness(x: Array = STATIONS) -> Array:
+    """Thickness over greatest thickness where no ordinates are known: an elliptic nose and a parabolic tail."""
+    return np.asarray(np.where(x < 0.45, np.sqrt(np.maximum(1 - (1 - x / 0.45) ** 2, 0)), 1 - ((x - 0.45) / 0.55) ** 2))
+
+
+def from_ordinates(position: Array, ordinate: Array, thickest: float) -> Array:
+    """Ordinates at the stations, from a table that runs from −1 (trailing edge) through 0 (thickest point) to 1."""
+    stations = np.where(thickest > STATIONS, 1 - STATIONS / thickest, (thickest - STATIONS) / (1 - thickest))
+    return np.asarray(PchipInterpolator(position, ordinate)(stations))
+
+
+def lifted_face(heights: tuple[float, float], lengths: tuple[float, float]) -> Array:
+    """A flat face that curves up as a parabola to the given heights at the leading and the trailing edge."""
+    face: Array = np.zeros(len(STATIONS))
+    for height, length, distance in zip(heights, lengths, (STATIONS, 1 - STATIONS), strict=True):
+        if length > 0:
+            face += height * np.maximum(1 - distance / length, 0) ** 2
+    return face
+
+
+def slope_series(camber: Array, terms: int) -> Array:
+    """Glauert's series: the slope of mean lines at the stations (last axis) as Σ Bn·cos nθ, x = (1 − cos θ)/2."""
+    slope = np.diff(camber) / np.diff(STATIONS)
+    middle = (_ANGLES[1:] + _ANGLES[:-1]) / 2
+    orders = np.arange(terms)
+    return np.asarray(slope @ np.cos(np.outer(middle, orders)) * np.where(orders == 0, 1, 2) / len(middle))
+
+
+def zero_lift_angle(camber: Array) -> Array:
+    """How far below its nose-to-tail line a thin section gives no lift, in radians; camber over chord."""
+    series = slope_series(camber, 2)
+    return np.asarray(series[..., 1] / 2 - series[..., 0] + camber[..., -1] - camber[..., 0])

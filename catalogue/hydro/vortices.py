@@ -1,0 +1,62 @@
+"""Velocities induced by straight vortices, line sources and helical vortices, each of unit strength.
+
+Points are arrays whose first axis holds x, y and z, with x along the shaft and pointing downstream.
+"""
+
+import numpy as np
+
+from catalogue.hydro.arrays import Array, Real
+
+
+def vortex_normal_velocity(points: Array, normals: Array, nodes: Array) -> Array:
+    """Biot–Savart: velocity along `normals` at `points` (3, P) from each segment of the lines `nodes` (3, L, N).
+
+    The result has the shape (P, L, N − 1).
+    """
+    r, length, denominator = _rays(points, nodes)
+    a, b, n = r[..., :-1], r[..., 1:], normals[..., None, None]
+    triple = sum(n[i] * (a[i - 2] * b[i - 1] - a[i - 1] * b[i - 2]) for i in range(3))
+    near, far = length[..., :-1], length[..., 1:]
+    return np.asarray(triple * (near + far) / (near * far * denominator))
+
+
+def source_normal_velocity(points: Array, normals: Array, nodes: Array) -> Array:
+    """The same for segments that each emit a unit volume flow, evenly along their length."""
+    r, length, denominator = _rays(points, nodes)
+    along = (r * normals[..., None, None]).sum(axis=0) / length
+    return np.asarray((along[..., :-1] + along[..., 1:]) / denominator)
+
+
+def _rays(points: Array, nodes: Array) -> tuple[Array, Array, Array]:
+    r = points[..., None, None] - nodes[:, None]
+    length = np.sqrt(np.einsum("i...,i...->...", r, r))
+    product = length[..., :-1] * length[..., 1:] + np.einsum("i...,i...->...", r[..., :-1], r[..., 1:])
+    return r, length, 4 * np.pi * product
+
+
+def helix_axial_velocity(radius: Real, vortex_radius: Real, advance: Real, blades: int) -> Array:
+    """Axial velocity on a lifting line from Z helical vortices that start on the lifting lines (Wrench 1957).
+
+    `advance` is the helices' pitch over 2π. The velocity inside them is positive. Between two helices of one pitch and
+    opposite sense, the swirl is the axial velocity times advance / radius.
+    """
+    y, y0 = radius / advance, vortex_radius / advance
+    root, root0 = np.sqrt(1 + y**2), np.sqrt(1 + y0**2)
+    exponent = blades * (root - root0 + np.log(y * (root0 + 1) / (y0 * (root + 1))))
+    inside = np.where(exponent < 0, 1.0, -1.0)
+    series = 1 / np.expm1(np.minimum(np.abs(exponent), 700))
+    second_order = ((9 * y0**2 + 2) / root0**3 + (3 * y**2 - 2) / root**3) / (24 * blades)
+    periodic = np.sqrt(root0 / root) * (series + inside * second_order * np.log1p(series))
+    return np.asarray(blades / (4 * np.pi * advance) * ((inside > 0) + inside * periodic))
+
+
+def horseshoe_axial_velocity(radii: Array, edges: Array, advance: Real, blades: int, hub: float = 0.0) -> Array:
+    """The matrix that turns the circulation between `edges` into axial velocity at `radii`; a hub adds images.
+
+    An array of advances gives a matrix for each.
+    """
+    advance = np.asarray(advance)[..., None, None]
+    helices = helix_axial_velocity(radii[:, None], edges, advance, blades)
+    if hub:
+        helices -= helix_axial_velocity(radii[:, None], hub**2 / edges, advance, blades)
+    return np.diff(helices)
