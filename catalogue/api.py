@@ -4,17 +4,22 @@ Methods import what only they need: pandas, scipy and matplotlib each take as lo
 """
 
 import os
+from pathlib import Path
 from types import TracebackType
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from numpy.typing import ArrayLike
 
+from catalogue.errors import InputError
 from catalogue.query.curve import Curve, curve
 from catalogue.query.particulars import Bases, Particulars
 from catalogue.query.subject import Choice, resolve
 from catalogue.query.table import Table
 from catalogue.store.database import Database
 from catalogue.store.lifecycle import make_ready
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 __all__ = ["Catalogue", "Curve", "Particulars", "Table"]
 
@@ -88,6 +93,62 @@ class Catalogue:
         with self._database.reading() as connection:
             subject = resolve(connection, propeller, choice, scaled=reynolds is not None)
         return curve(subject, j, reynolds, extrapolate)
+
+    def compare(
+        self,
+        particulars: Particulars,
+        j: ArrayLike | None = None,
+        *,
+        reynolds: float | None = None,
+        pitch_basis: str = "0.7r",
+        area_basis: str = "expanded",
+    ) -> Table:
+        """The curve of every series that covers the particulars, at one Reynolds number, and a `combined` one."""
+        from catalogue.query.compare import compare
+
+        with self._database.reading() as connection:
+            return compare(connection, particulars, j, reynolds, Bases(pitch_basis, area_basis))
+
+    def estimate(
+        self,
+        geometry: Path | str,
+        j: ArrayLike | None = None,
+        *,
+        blades: int | None = None,
+        pitch_ratio: float | None = None,
+        hub_ratio: float | None = None,
+        mean_line: str | None = None,
+        reynolds: float | None = None,
+        extrapolate: bool = False,
+    ) -> Curve:
+        """Run the lifting-surface solver on a geometry file (a Path), or on a catalogued propeller (a name)."""
+        from catalogue.files.geometry import read_geometry
+        from catalogue.query.estimate import Method, estimate
+        from catalogue.query.geometry import given_blade, named_blade
+
+        given = {"blades": blades, "hub_ratio": hub_ratio, "mean_line": mean_line}
+        given = {name: value for name, value in given.items() if value is not None}
+        with self._database.reading() as connection:
+            method = Method.stored(connection)
+            if isinstance(geometry, str) and not given:
+                name, blade = named_blade(connection, geometry, pitch_ratio)
+            elif pitch_ratio is not None:
+                raise InputError("--pitch-ratio goes with a catalogued group; a geometry file has its own pitch.")
+            else:
+                sections, whole = read_geometry(Path(geometry))
+                name, blade = Path(geometry).name, given_blade(sections, whole | given)
+        return estimate(method, name, blade, j, reynolds, extrapolate)
+
+    def plot(self, answer: Table, path: Path | str | None = None) -> "Figure":
+        """Draw an answer of `curve`, `estimate` or `compare`, and write it to a .png, .svg or .pdf file if named."""
+        from catalogue.charts.figure import save
+        from catalogue.charts.results import diagram_of
+
+        with self._database.reading() as connection:
+            figure = diagram_of(connection, answer)
+        if path is not None:
+            save(figure, Path(path))
+        return figure
 
     def list(
         self,

@@ -6,8 +6,7 @@ import typer
 from typer import Context, Option
 
 from catalogue.cli import options as o
-from catalogue.cli.output import CONTEXT, note, show
-from catalogue.files.quantities import parse_values
+from catalogue.cli.output import show, show_curve
 
 app = typer.Typer()
 
@@ -44,18 +43,19 @@ def curve(
     area_ratio: o.AreaRatio = None,
     pitch_ratio: o.PitchRatio = None,
     j: o.AdvanceRatios = None,
-    peak: Annotated[bool, Option("--peak", help="Give only the point of highest efficiency.")] = False,
+    peak: o.Peak = False,
     reynolds: o.Reynolds = None,
     variant: o.Variant = None,
     basis: o.Basis = None,
     pitch_basis: o.PitchBasis = "nominal",
     area_basis: o.AreaBasis = "nominal",
     extrapolate: o.Extrapolate = False,
+    plot: o.Plot = None,
 ) -> None:
     """Give the open-water curve of a propeller, or of any particulars inside a series."""
     what, pitch = o.name_or_particulars(name, blades, area_ratio, pitch_ratio)
-    values = None if j is None else parse_values("--j", j)
-    found = o.catalogue(ctx).curve(
+    values, catalogue = o.advance_ratios(j), o.catalogue(ctx)
+    found = catalogue.curve(
         what,
         values,
         series=series,
@@ -67,7 +67,27 @@ def curve(
         reynolds=reynolds,
         extrapolate=extrapolate,
     )
-    best = found.peak_efficiency()
-    show(ctx, best if peak else found, CONTEXT)
-    if not peak:
-        note(f"Highest efficiency {best.eta.item():.3f}, at J {best.j.item():.3f}.")
+    show_curve(ctx, catalogue, found, peak=peak, plot=plot)
+
+
+@app.command()
+def compare(
+    ctx: Context,
+    blades: o.Blades = None,
+    area_ratio: o.AreaRatio = None,
+    pitch_ratio: o.PitchRatio = None,
+    j: o.AdvanceRatios = None,
+    reynolds: o.Reynolds = None,
+    pitch_basis: o.PitchBasis = "0.7r",
+    area_basis: o.AreaBasis = "expanded",
+    plot: o.Plot = None,
+) -> None:
+    """Give the curve of every series that covers the particulars, and one combined from them.
+
+    All are brought to one Reynolds number, 2e6 unless given.
+    """
+    what, values, catalogue = o.particulars(blades, area_ratio, pitch_ratio), o.advance_ratios(j), o.catalogue(ctx)
+    found = catalogue.compare(what, values, reynolds=reynolds, pitch_basis=pitch_basis, area_basis=area_basis)
+    if plot:
+        catalogue.plot(found, plot)
+    show(ctx, found, ("blades",), hide=("source", "area_basis", "scaling"))

@@ -15,6 +15,8 @@ from catalogue.errors import CatalogueError, InputError
 COMMANDS = {
     "nearest": "lookup",
     "curve": "lookup",
+    "compare": "lookup",
+    "estimate": "estimate",
     "list": "browse",
     "show": "browse",
     "db": "db",

@@ -3,12 +3,14 @@
 import sys
 from dataclasses import dataclass
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
 
 from catalogue.errors import InputError
+from catalogue.files.quantities import parse_values
 
 if TYPE_CHECKING:
     from catalogue import Catalogue, Particulars
@@ -50,6 +52,13 @@ Basis = Annotated[
     str | None, Option("--basis", metavar="BASIS", help="Use only published, fitted or estimated curves.")
 ]
 Extrapolate = Annotated[bool, Option("--extrapolate", help="Answer outside the range too, and mark each such row.")]
+Peak = Annotated[bool, Option("--peak", help="Give only the point of highest efficiency.")]
+Plot = Annotated[Path | None, Option(metavar="FILE", help="Also draw it, to a .png, .svg or .pdf file.")]
+HubRatio = Annotated[float | None, Option(metavar="H", help="Hub diameter over diameter. Else the first radius.")]
+MeanLine = Annotated[
+    str | None,
+    Option(metavar="KIND", help="Shape of the camber: naca-a0.8 (the default), naca-a1.0, circular or kh18."),
+]
 Limit = Annotated[int, Option(metavar="N", help="How many rows to give.")]
 
 
@@ -60,6 +69,10 @@ def catalogue(ctx: typer.Context) -> "Catalogue":
     for note in opened.notes:
         print(note, file=sys.stderr)
     return opened
+
+
+def advance_ratios(j: str | None) -> list[float] | None:
+    return None if j is None else parse_values("--j", j)
 
 
 def particulars(blades: int | None, area_ratio: float | None, pitch_ratio: float | None) -> "Particulars":

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Collection, Iterable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -10,7 +11,7 @@ from catalogue.cli.options import Format
 from catalogue.files.text import for_people, heading, write_csv, write_json
 
 if TYPE_CHECKING:
-    from catalogue import Table
+    from catalogue import Catalogue, Curve, Table
 
 CONTEXT = (
     *("name", "series", "blades", "area_ratio", "pitch_ratio", "pitch_basis", "area_basis"),
@@ -73,3 +74,12 @@ def note(*lines: str) -> None:
     sys.stdout.flush()
     for line in lines:
         print(line, file=sys.stderr)
+
+
+def show_curve(ctx: typer.Context, catalogue: "Catalogue", curve: "Curve", *, peak: bool, plot: Path | None) -> None:
+    best = curve.peak_efficiency()
+    if plot:
+        catalogue.plot(curve, plot)
+    show(ctx, best if peak else curve, CONTEXT)
+    if not peak:
+        note(f"Highest efficiency {best.eta.item():.3f}, at J {best.j.item():.3f}.")

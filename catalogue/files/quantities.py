@@ -1,10 +1,59 @@
 """Numbers as people type them: lists, ranges, and quantities with a unit."""
 
 import math
+import re
 
 from catalogue.errors import InputError
 
 MOST_STEPS = 100_000
+_KILOPOND = 9.80665
+_FOOT, _POUND = 0.3048, 0.45359237 * _KILOPOND
+
+UNITS = {
+    "length": {"m": 1.0, "mm": 1e-3, "cm": 1e-2, "ft": _FOOT, "in": _FOOT / 12},
+    "speed": {"m/s": 1.0, "kn": 1852 / 3600, "kt": 1852 / 3600, "knots": 1852 / 3600, "km/h": 1 / 3.6, "ft/s": _FOOT},
+    "force": {"N": 1.0, "kN": 1e3, "MN": 1e6, "kp": _KILOPOND, "kgf": _KILOPOND, "tf": 1e3 * _KILOPOND, "lbf": _POUND},
+    "torque": {"Nm": 1.0, "kNm": 1e3, "Ncm": 1e-2, "Nmm": 1e-3, "kpm": _KILOPOND, "kpcm": _KILOPOND / 100},
+    "power": {"W": 1.0, "kW": 1e3, "MW": 1e6, "PS": 75 * _KILOPOND, "hk": 75 * _KILOPOND, "hp": 550 * _FOOT * _POUND},
+    "revolutions": {"rpm": 1 / 60, "1/min": 1 / 60, "r/min": 1 / 60, "rev/min": 1 / 60, "min-1": 1 / 60}
+    | dict.fromkeys(("rps", "1/s", "r/s", "rev/s", "s-1", "Hz"), 1.0),
+    "temperature": {"°C": 1.0, "C": 1.0, "degC": 1.0},
+    "angle": {"deg": 1.0, "°": 1.0, "rad": 180 / math.pi},
+    "density": {"kg/m3": 1.0},
+    "viscosity": {"m2/s": 1.0},
+}
+"""Each unit in SI, but for angles, which are in degrees."""
+
+_QUANTITY = re.compile(r"\s*(?P<number>[-+\d.,:eE]*[\d.])\s*(?P<unit>.*?)\s*")
+
+
+def unit_factor(dimension: str, unit: str) -> float | None:
+    """Case matters only where it must: mW is no MW."""
+    plain = re.sub(r"[\s·*^{}.]", "", unit)
+    if plain in ("mW", "mN"):
+        return None
+    return {name.lower(): factor for name, factor in UNITS[dimension].items()}.get(plain.lower())
+
+
+def parse_quantities(what: str, text: str, dimension: str, unit: str, bare: bool = True) -> list[float]:
+    """Values such as 15800PS or 10:16:2kn, in `unit`. A `bare` number is in that unit already."""
+    parts = _QUANTITY.fullmatch(text.replace("−", "-"))
+    known = ", ".join(UNITS[dimension])
+    if parts is None:
+        raise InputError(f"{what} {text!r:.60} is not a number with a unit ({known}).")
+    if not parts["unit"] and not bare:
+        raise InputError(f"{what} {text} needs its unit, such as {text}kn or {text}m/s.")
+    factor = unit_factor(dimension, parts["unit"] or unit)
+    if factor is None:
+        raise InputError(f"{what} cannot be given in {parts['unit']!r:.30}. Its units are: {known}.")
+    return [value * (factor / UNITS[dimension][unit]) for value in parse_values(what, parts["number"])]
+
+
+def parse_quantity(what: str, text: str, dimension: str, unit: str, bare: bool = True) -> float:
+    values = parse_quantities(what, text, dimension, unit, bare)
+    if len(values) > 1:
+        raise InputError(f"{what} takes one value, not {text!r:.60}. Write decimals with a point.")
+    return values[0]
 
 
 def parse_values(what: str, text: str) -> list[float]:

@@ -7,6 +7,7 @@ from sqlalchemy import Connection, text
 from catalogue.query.names import find_propeller, find_series
 from catalogue.query.particulars import checked, checked_blades, one_of
 from catalogue.query.table import Table, tabulate
+from catalogue.store.database import rows
 from catalogue.store.vocabulary import name_key
 
 _LIST = """
@@ -98,3 +99,9 @@ def answer(connection: Connection, sql: str, **parameters: Any) -> Table:
     collation = 'COLLATE "C"' if connection.dialect.name == "postgresql" else ""
     result = connection.execute(text(sql.format(collation=collation)), parameters)
     return tabulate(list(result.keys()), result.mappings().all())
+
+
+def citations(connection: Connection, keys: Any) -> list[str]:
+    """How to cite each of the sources in a column of an answer."""
+    sql = "SELECT citation FROM source WHERE key = :key"
+    return [row.citation for key in dict.fromkeys(keys.flat) if key for row in rows(connection, sql, key=key)]

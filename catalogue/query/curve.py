@@ -11,7 +11,7 @@ from catalogue.errors import InputError, OutOfRangeError
 from catalogue.hydro.arrays import Array, Index, Mask
 from catalogue.hydro.curves import EDGE, Curves
 from catalogue.hydro.openwater import efficiency
-from catalogue.hydro.scaling import HIGHEST_REYNOLDS, LOWEST_REYNOLDS
+from catalogue.hydro.scaling import HIGHEST_REYNOLDS, LOWEST_REYNOLDS, REFERENCE_REYNOLDS
 from catalogue.query.family import Answer, Family
 from catalogue.query.particulars import checked, common_shape
 from catalogue.query.ranges import EXTRAPOLATE, span
@@ -71,7 +71,8 @@ def curve(subject: Subject, j: ArrayLike | None, reynolds: float | None = None, 
     return Curve(*_tabulated(subject, values, scale, extrapolate), peak)
 
 
-def checked_reynolds(reynolds: float) -> float:
+def checked_reynolds(reynolds: float | None) -> float:
+    reynolds = REFERENCE_REYNOLDS if reynolds is None else reynolds
     return checked("Reynolds number", reynolds, (LOWEST_REYNOLDS, HIGHEST_REYNOLDS)).item()
 
 

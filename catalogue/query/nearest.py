@@ -10,7 +10,8 @@ from sqlalchemy import Connection
 from catalogue.errors import InputError
 from catalogue.query.names import find_propeller, find_series
 from catalogue.query.particulars import Bases, Particulars, checked, checked_particulars, common_shape
-from catalogue.query.ranges import covering, span
+from catalogue.query.ranges import covering
+from catalogue.query.subject import own_pitch
 from catalogue.query.table import Table, tabulate
 from catalogue.store.database import rows
 from catalogue.store.vocabulary import PITCH_RATIO
@@ -105,15 +106,11 @@ def nearest(
 
 def _like(connection: Connection, name: str, pitch_ratio: float | None, request: _Request) -> _Request:
     propeller = find_propeller(connection, name)
-    low, high, bases = propeller.pitch_ratio_min, propeller.pitch_ratio_max, request.bases
-    if pitch_ratio is not None:
-        pitch = checked("Pitch ratio", pitch_ratio, PITCH_RATIO).item()
-    elif high > low:
-        raise InputError(
-            f"{propeller.name} is a group with pitch ratios {span(low, high)}. Choose one with --pitch-ratio."
-        )
+    bases = request.bases
+    if pitch_ratio is None:
+        pitch = own_pitch(propeller, None) * (getattr(propeller, _PITCH_FACTOR[bases.pitch], None) or 1.0)
     else:
-        pitch = low * (getattr(propeller, _PITCH_FACTOR[bases.pitch], None) or 1.0)
+        pitch = checked("Pitch ratio", pitch_ratio, PITCH_RATIO).item()
     area = getattr(propeller, f"{bases.area}_area_ratio", None) or propeller.area_ratio
     return replace(request, blades=propeller.blades, area=area, pitch=pitch, without=propeller.id)
 

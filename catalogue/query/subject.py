@@ -91,9 +91,11 @@ def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool)
         raise CatalogueError(f"{name} has no open-water curve yet. `propcat show` gives what there is. {others}")
     family = _narrowed(whole, choice, name)
     area = np.array(propeller.area_ratio)
-    if choice.pitch_ratio is None and high > low:
-        raise InputError(f"{name} is a group with pitch ratios {span(low, high)}. Choose one with --pitch-ratio.")
-    asked = np.array(low) if choice.pitch_ratio is None else checked("Pitch ratio", choice.pitch_ratio, PITCH_RATIO)
+    asked = (
+        np.array(own_pitch(propeller, None))
+        if choice.pitch_ratio is None
+        else checked("Pitch ratio", choice.pitch_ratio, PITCH_RATIO)
+    )
     bases = Bases("nominal" if choice.pitch_ratio is None else choice.bases.pitch)
     pitch = family.conventions.nominal_pitch(asked, area, bases.pitch)
     if high == low and not np.all(np.abs(pitch - low) <= EDGE):
@@ -108,6 +110,19 @@ def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool)
     )
     _require_covered(connection, subject, (area, asked), replace(choice, bases=bases))
     return subject
+
+
+def own_pitch(propeller: Any, pitch_ratio: float | None) -> float:
+    """The nominal pitch ratio of a model, or the one chosen within a group's range."""
+    low, high = propeller.pitch_ratio_min, propeller.pitch_ratio_max
+    if pitch_ratio is None and high > low:
+        raise InputError(
+            f"{propeller.name} is a group with pitch ratios {span(low, high)}. Choose one with --pitch-ratio."
+        )
+    pitch: float = low if pitch_ratio is None else checked("Pitch ratio", pitch_ratio, PITCH_RATIO).item()
+    if not low - EDGE <= pitch <= high + EDGE:
+        raise OutOfRangeError(f"Pitch ratio {pitch:g} is outside {propeller.name} ({span(low, high)}).")
+    return pitch
 
 
 def _in_series(connection: Connection, series: str, particulars: Particulars, choice: Choice) -> Subject:

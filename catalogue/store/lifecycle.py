@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection
 
-from catalogue.errors import DatabaseError
+from catalogue.errors import CatalogueError, DatabaseError
 from catalogue.store.database import Database, connect_sqlite, rows
 from catalogue.store.resources import revisions, seeds_digest
 
@@ -111,6 +111,10 @@ def create_if_missing(database: Database) -> None:
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """A scratch file that takes the place of `target` once it is complete."""
+    if not target.parent.is_dir() or target.is_dir():
+        raise CatalogueError(
+            f"Cannot write {target}: {'it is a folder' if target.is_dir() else 'there is no such folder'}."
+        )
     with tempfile.TemporaryDirectory(dir=target.parent, prefix=f".{target.name}.") as folder:
         scratch = Path(folder, target.name)
         yield scratch

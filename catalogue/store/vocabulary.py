@@ -9,8 +9,11 @@ PITCH_BASES = ("mean", "0.7r")
 AREA_BASES = ("expanded", "developed")
 CORRECTIONS = ("with-hub", "blades-only")
 """Thrust corrected for the gap force alone, or for the hub's resistance as well."""
-MEAN_LINES = ("naca-a0.8", "naca-a1.0", "circular", "flat-face")
+MEAN_LINES = ("naca-a0.8", "naca-a1.0", "circular", "flat-face", "kh18")
 TERM_QUANTITIES = ("kt", "kq", "kt_uncertainty", "kq_uncertainty", "kt_reynolds", "kq_reynolds", "j_min", "j_max")
+
+COMBINED = "combined"
+"""What stands in place of a series key for the curve that `compare` combines."""
 
 BLADES = (2, 15)
 AREA_RATIO = (0.05, 2.5)

@@ -201,7 +201,7 @@ def upgrade() -> None:
             "mean_line",
             sa.Text(),
             nullable=True,
-            comment="Shape of the camber line: 'naca-a0.8', 'naca-a1.0', 'circular', 'flat-face'",
+            comment="Shape of the camber line: 'naca-a0.8', 'naca-a1.0', 'circular', 'flat-face', 'kh18'",
         ),
         sa.Column("test_reynolds", sa.Double(), nullable=True, comment="Reynolds number of its tests [-]"),
         sa.Column(
@@ -227,7 +227,8 @@ def upgrade() -> None:
             "basis IN ('measured', 'design', 'published', 'fitted', 'estimated')", name=op.f("ck_propeller_basis")
         ),
         sa.CheckConstraint(
-            "mean_line IN ('naca-a0.8', 'naca-a1.0', 'circular', 'flat-face')", name=op.f("ck_propeller_mean_line")
+            "mean_line IN ('naca-a0.8', 'naca-a1.0', 'circular', 'flat-face', 'kh18')",
+            name=op.f("ck_propeller_mean_line"),
         ),
         sa.CheckConstraint("pitch_basis IN ('mean', '0.7r')", name=op.f("ck_propeller_pitch_basis")),
         sa.CheckConstraint("area_ratio BETWEEN 0.05 AND 2.5", name=op.f("ck_propeller_area_ratio")),

@@ -1,11 +1,17 @@
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from catalogue import Catalogue, InputError, NotFoundError, OutOfRangeError, Particulars
+from catalogue.query.family import families
+from catalogue.store.database import Database
 
-SERIES = ["wageningen-b", "mau", "gawn-burrill"]
+
+@pytest.fixture(scope="module")
+def every_family(sqlite_url):
+    with Database(sqlite_url).reading() as connection:
+        return families(connection)
 
 
 @pytest.mark.parametrize(
@@ -69,7 +75,11 @@ def test_between_groups_a_curve_is_linear_in_area(catalogue):
     assert between.kq == pytest.approx(low.kq * 2 / 3 + high.kq / 3)
 
 
-@given(st.sampled_from([("mau", 4, 0.55), ("mau", 5, 0.65), ("mau", 6, 0.70)]), st.floats(0.7, 1.1), st.floats(0, 0.6))
+@given(
+    st.sampled_from([("mau", 4, 0.55), ("mau", 5, 0.65), ("mau", 6, 0.70), ("kd", 4, 0.45), ("sspa", 4, 0.53)]),
+    st.floats(0.7, 1.1),
+    st.floats(0, 0.6),
+)
 def test_curves_are_continuous_across_a_group(local, group, pitch, j):
     series, blades, area = group
     curve = local.curve(Particulars(blades, area + np.array([-1e-5, 0, 1e-5]), pitch), j, series=series)
@@ -77,12 +87,12 @@ def test_curves_are_continuous_across_a_group(local, group, pitch, j):
     assert np.ptp(curve.kq) < 4e-6
 
 
-@given(st.sampled_from(SERIES), st.integers(2, 7), st.floats(0, 1), st.floats(0, 1), st.sampled_from([None, 2e5, 1e8]))
-def test_efficiency_stays_below_the_actuator_disc(local, series, blades, area, pitch, reynolds):
-    try:
-        curve = local.curve(Particulars(blades, 0.3 + 0.8 * area, 0.4 + 1.4 * pitch), series=series, reynolds=reynolds)
-    except OutOfRangeError:
-        assume(False)
+@settings(max_examples=300)
+@given(st.data(), st.floats(0, 1), st.floats(0, 1), st.sampled_from([None, 2e5, 1e8]))
+def test_efficiency_stays_below_the_actuator_disc(local, every_family, data, area, pitch, reynolds):
+    family = data.draw(st.sampled_from(every_family))
+    area, pitch = np.interp(area, (0, 1), family.area_range), np.interp(pitch, (0, 1), family.pitch_range)
+    curve = local.curve(Particulars(family.blades, area, pitch), series=family.series, reynolds=reynolds)
     j, kt, eta = curve.j[1:-1], curve.kt[1:-1], curve.eta[1:-1]
     assert (eta > 0).all()
     assert (eta < 2 / (1 + np.sqrt(1 + 8 * kt / (np.pi * j**2)))).all()

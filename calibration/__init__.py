@@ -1,0 +1,1 @@
+"""Fits the solver's constants, regenerates seeds/estimates and validates both. Run `python -m calibration`."""

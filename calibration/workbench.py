@@ -1,0 +1,58 @@
+"""What every step needs: a catalogue built from the seeds as they are now, and lattices of its blades."""
+
+import csv
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import track
+from sqlalchemy import Connection
+
+from catalogue import Catalogue
+from catalogue.hydro.blade import Blade
+from catalogue.hydro.lattice import Lattice
+from catalogue.query.geometry import stored_blade
+from catalogue.query.names import find_propeller
+from catalogue.store.database import Database
+from catalogue.store.resources import SEEDS
+
+ESTIMATES = SEEDS / "estimates"
+
+
+@dataclass(frozen=True)
+class Workbench:
+    catalogue: Catalogue
+    connection: Connection
+
+    def blade(self, name: str, pitch_ratio: float | None = None) -> Blade:
+        propeller = find_propeller(self.connection, name)
+        return stored_blade(self.connection, propeller, pitch_ratio or propeller.pitch_ratio_min)
+
+    def particulars(self, name: str) -> dict[str, Any]:
+        return next(iter(self.catalogue.show(name)))
+
+
+@contextmanager
+def workbench() -> Iterator[Workbench]:
+    with tempfile.TemporaryDirectory() as folder, Catalogue.open(Path(folder, "seeds.sqlite")) as catalogue:
+        database = Database(Path(folder, "seeds.sqlite"))
+        with database.reading() as connection:
+            yield Workbench(catalogue, connection)
+        database.close()
+
+
+def lattices(blades: Sequence[Blade], what: str) -> list[Lattice]:
+    with ThreadPoolExecutor(2) as pool:
+        return list(track(pool.map(Lattice, blades), what, len(blades), console=Console(stderr=True)))
+
+
+def write_csv(name: str, header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
+    with (ESTIMATES / name).open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(header)
+        writer.writerows([f"{cell:.9g}" if isinstance(cell, float) else cell for cell in row] for row in rows)

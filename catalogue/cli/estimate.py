@@ -1,0 +1,46 @@
+"""The estimate of a curve from geometry."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Context
+
+from catalogue.cli import options as o
+from catalogue.cli.output import show_curve
+
+app = typer.Typer()
+
+
+@app.command()
+def estimate(
+    ctx: Context,
+    geometry: Annotated[str, Argument(metavar="FILE|NAME", help="A geometry file, or a catalogued propeller.")],
+    blades: o.Blades = None,
+    pitch_ratio: o.PitchRatio = None,
+    hub_ratio: o.HubRatio = None,
+    mean_line: o.MeanLine = None,
+    j: o.AdvanceRatios = None,
+    peak: o.Peak = False,
+    reynolds: o.Reynolds = None,
+    extrapolate: o.Extrapolate = False,
+    plot: o.Plot = None,
+) -> None:
+    """Estimate the open-water curve of a blade with the lifting-surface solver.
+
+    A geometry file has the columns r_over_r, chord_over_d, pitch_over_d, thickness_over_chord and camber_over_chord,
+    and may have skew_deg and rake_over_d. The Reynolds number is 2e6 unless given.
+    """
+    path = Path(geometry)
+    catalogue = o.catalogue(ctx)
+    found = catalogue.estimate(
+        path if blades is not None or path.is_file() or path.suffix[1:].isalpha() else geometry,
+        o.advance_ratios(j),
+        blades=blades,
+        pitch_ratio=pitch_ratio,
+        hub_ratio=hub_ratio,
+        mean_line=mean_line,
+        reynolds=reynolds,
+        extrapolate=extrapolate,
+    )
+    show_curve(ctx, catalogue, found, peak=peak, plot=plot)

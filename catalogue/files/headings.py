@@ -1,0 +1,124 @@
+"""The columns that users' files may have, and the ways people head them."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from catalogue.files.quantities import UNITS, unit_factor
+
+
+@dataclass(frozen=True)
+class Field:
+    """`dimension` is a key of UNITS, "text", or None for a plain number. `unit` is implied by the field's own name."""
+
+    key: str
+    dimension: str | None = None
+    spellings: str = ""
+    unit: str | None = None
+
+
+FIELDS = (
+    Field("name", "text", "propeller model prop propellername modelno"),
+    Field("series", "text"),
+    Field("test", "text", "testno testname"),
+    *(Field(key, "text") for key in ("correction", "pitch_basis", "area_basis", "mean_line", "quantity", "variant")),
+    *(Field(key, "text") for key in ("basis", "citation", "tested_on", "extrapolated")),
+    Field("blades", None, "z numberofblades bladenumber"),
+    Field("area_ratio", None, "ae/a0 ae/ao ad/a0 ad/ao ear dar bar bladearearatio"),
+    Field("pitch_ratio", None, "p/d pd"),
+    Field("diameter_m", "length", "diameter d", "m"),
+    Field("hub_ratio", None, "dh/d"),
+    Field("j", None, "ja j0 jo js advanceratio advancecoefficient jkt jkq j10kq"),
+    Field("kt", None, "kt0 kto ktp thrustcoefficient"),
+    Field("kq", None, "kq0 kqo torquecoefficient"),
+    Field("eta", None, "eta0 etao η η0 ηo efficiency eff openwaterefficiency"),
+    Field("reynolds", None, "rn re reynoldsnumber"),
+    Field("speed_m_s", "speed", "v va vs speed advancespeed shipspeed", "m/s"),
+    Field("revolutions_per_s", "revolutions", "n revolutions revs", "rps"),
+    Field("thrust_n", "force", "t thrust", "N"),
+    Field("torque_nm", "torque", "q torque", "Nm"),
+    Field("resistance_n", "force", "r rt resistance", "N"),
+    Field("water_temperature_c", "temperature", "tw temp temperature watertemperature", "C"),
+    Field("density_kg_m3", "density", "density rho ρ", "kg/m3"),
+    Field("viscosity_m2_s", "viscosity", "viscosity nu ν", "m2/s"),
+    Field("r_over_r", None, "r/r"),
+    Field("chord_over_d", None, "c/d"),
+    Field("pitch_over_d"),
+    Field("thickness_over_chord", None, "t/c"),
+    Field("thickness_over_d", None, "t/d"),
+    Field("camber_over_chord", None, "f/c"),
+    Field("skew_deg", "angle", "skew", "deg"),
+    Field("rake_over_d", None, "rake/d"),
+    Field("coefficient"),
+    *(Field(f"{name}_power") for name in ("j", "pitch", "area", "blades", "log_reynolds")),
+    *(Field(f"{name}_{end}") for name in ("j", "pitch_ratio") for end in ("min", "max")),
+)
+_NO_UNIT = re.compile(r"[-–—−1/]*|dimensionless|none")
+_BRACKETED = re.compile(r"(.+?)\s*(?:\[(.*)\]|\((.*)\)|\sin\s(.+))")
+_TIMES_TEN = re.compile(r"(10+)[x×]?(k[tq])[0o]?|(k[tq])[0o]?[x×]?(10+)")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A column's meaning. Its values times `factor` are SI; `factor` is None if the unit makes no sense for it."""
+
+    field: Field
+    written: str
+    unit: str | None = None
+    factor: float | None = 1.0
+
+    def in_unit(self, unit: str) -> "Heading":
+        """The same column, with a unit from its heading or from a row of units."""
+        unit = unicodedata.normalize("NFKC", unit).strip(" []()").replace("−", "-")
+        dimension = self.field.dimension
+        if dimension == "text" or _NO_UNIT.fullmatch(unit.lower()):
+            return self
+        if self.field.key == "thrust_n" and unit_factor("temperature", unit):
+            return Heading(_BY_SPELLING["tw"], self.written, unit)
+        factor = unit_factor(dimension, unit) if dimension else 0.01 if unit == "%" else None
+        if self.unit is not None:
+            return self if factor == self.factor else Heading(self.field, self.written, unit, None)
+        return Heading(self.field, self.written, unit, factor and self.factor and factor * self.factor)
+
+
+def _squeezed(text: str) -> str:
+    return re.sub(r"[\s_*·⋅{}$\\.#'\"-]", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+_BY_SPELLING = {_squeezed(word): field for field in FIELDS for word in (field.key, *field.spellings.split())}
+
+
+def recognise(written: str) -> Heading | None:
+    """What a heading means, if it is known."""
+    written = written.strip()
+    word = _squeezed(written[:80])
+    if field := _BY_SPELLING.get(word):
+        return Heading(field, written, field.unit if word == _squeezed(field.key) else None)
+    if word in ("rpm", "rps"):
+        return Heading(_BY_SPELLING["n"], written).in_unit(word)
+    if scaled := _TIMES_TEN.fullmatch(word):
+        return Heading(_BY_SPELLING[scaled[2] or scaled[3]], written, factor=1 / int(scaled[1] or scaled[4]))
+    if not written or len(written) > 80:
+        return None
+    if (parts := _BRACKETED.fullmatch(written)) and (bare := recognise(parts[1])):
+        unit = parts[2] or parts[3] or parts[4] or ""
+        named = Heading(bare.field, written, bare.unit, bare.factor)
+        return named if bare.field.key == "j" and recognise(unit) else named.in_unit(unit)
+    return _with_unit_appended(written)
+
+
+def _with_unit_appended(written: str) -> Heading | None:
+    """Headings such as thrust_kn, n/rpm and eta %."""
+    parts = re.fullmatch(r"(.+?)(?:[\s_/,]+(.+)|(%))", written)
+    if parts and (field := _BY_SPELLING.get(_squeezed(parts[1]))) and field.dimension != "text":
+        heading = Heading(field, written).in_unit((parts[2] or parts[3]).replace("_", "/"))
+        return heading if heading.factor is not None and heading.unit else None
+    return None
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell below the headings belongs to a row of units."""
+    bare = unicodedata.normalize("NFKC", cell).strip().replace("−", "-")
+    if bare[:1] + bare[-1:] in ("[]", "()") or bare in ("", "-", "–", "—", "%"):
+        return True
+    return any(unit_factor(dimension, bare) for dimension in UNITS)
