@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, Row, create_engine, make_url, text
+from sqlalchemy import URL, Connection, Engine, create_engine, make_url, text
 from sqlalchemy.exc import ArgumentError, DBAPIError
 from sqlalchemy.pool import QueuePool
 
@@ -95,9 +95,14 @@ class Database:
         return DatabaseError(f"{self}: {cause}")
 
 
-def rows(connection: Connection, sql: str, **parameters: Any) -> list[Row[Any]]:
+def rows(connection: Connection, sql: str, **parameters: Any) -> list[Any]:
     """The rows of a query whose parameters are written :name, on either engine."""
     return list(connection.execute(text(sql), parameters).all())
+
+
+def driver(connection: Connection) -> Any:
+    """The sqlite3 or psycopg connection underneath, for COPY and for statements with quoted names."""
+    return connection.connection.driver_connection
 
 
 def _default_file() -> str:
