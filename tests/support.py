@@ -63,3 +63,29 @@ def wait_until(condition, seconds=60):
     while not condition():
         assert time.monotonic() < deadline, "The awaited state never came."
         time.sleep(0.005)
+
+
+def add_own_test(url, name="Ours"):
+    """A company's propeller with three points, entered in plain SQL as an editor might."""
+    row = {"name": name, "key": name.lower()}
+    sql(url, "INSERT INTO source (key, citation, provenance, seeded) VALUES (:key, :name, '', false)", **row)
+    sql(
+        url,
+        """INSERT INTO propeller (name, name_key, series, systematic, blades, area_ratio, pitch_ratio_min,
+               pitch_ratio_max, pitch_basis, area_basis, basis, source, reference, seeded)
+           VALUES (:name, :key, 'kd', false, 4, 0.5, 1, 1, 'mean', 'expanded', 'measured', :key, '', false)""",
+        **row,
+    )
+    sql(
+        url,
+        """INSERT INTO open_water_test (propeller_id, label, pitch_ratio, source, reference, seeded)
+           SELECT id, '1', 1, source, '', false FROM propeller WHERE name = :name""",
+        name=name,
+    )
+    sql(
+        url,
+        """INSERT INTO open_water_point (test_id, number, j, kt, seeded)
+           SELECT id, column1, column1 / 7.0, 1e-7 / 3, false FROM open_water_test, (VALUES (1), (2), (3)) numbers
+           WHERE source = :key""",
+        key=row["key"],
+    )

@@ -8,8 +8,9 @@ import shutil
 import pytest
 import typer
 
+from catalogue import DatabaseError
 from catalogue.cli.main import app, main
-from tests.support import ROOT
+from tests.support import ROOT, sql
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -26,14 +27,14 @@ def commands(group=None, path=()):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "sh") or blocks(p, "python")], ids=lambda p: p.name)
-def test_the_examples_work(page, own_sqlite, tmp_path, monkeypatch, capsys):
-    if (ROOT / "examples").exists():
-        shutil.copytree(ROOT / "examples", tmp_path / "examples")
+def test_the_examples_work(page, own_sqlite, tmp_path, monkeypatch, capsys, own_postgresql):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PROPCAT_DATABASE_URL", own_sqlite)
     for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
         program, *arguments = shlex.split(line, comments=True)
         assert program == "propcat", "Only propcat lines belong in an sh block; use a text block for the rest."
+        monkeypatch.setenv("PROPCAT_DATABASE_URL", own_postgresql if "grant" in arguments else own_sqlite)
         assert main(arguments) == 0, f"{line}\n{capsys.readouterr().err}"
     for block in blocks(page, "python"):
         exec(block, {})
@@ -62,3 +63,15 @@ def test_every_erratum_is_listed():
     for path in ROOT.glob("seeds/*/errata.csv"):
         for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines()):
             assert f"| {row['place']} | {row['printed']} | {row['used']} |" in listed
+
+
+QUERIES = [query for page in PAGES for query in blocks(page, "sql")]
+
+
+@pytest.mark.parametrize("query", QUERIES, ids=range(len(QUERIES)))
+def test_every_documented_query_gives_rows(url, query):
+    if query.startswith("-- PostgreSQL") and not url.startswith("postgresql"):
+        with pytest.raises(DatabaseError):
+            sql(url, query)
+    else:
+        assert sql(url, query)

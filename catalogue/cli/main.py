@@ -19,6 +19,7 @@ COMMANDS = {
     "estimate": "estimate",
     "list": "browse",
     "show": "browse",
+    "sql": "sql",
     "db": "db",
 }
 """Each command and the module whose `app` holds it. Only the one that is called gets imported."""

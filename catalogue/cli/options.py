@@ -59,6 +59,7 @@ MeanLine = Annotated[
     str | None,
     Option(metavar="KIND", help="Shape of the camber: naca-a0.8 (the default), naca-a1.0, circular or kh18."),
 ]
+Replace = Annotated[bool, Option("--replace", help="Overwrite what is already there.")]
 Limit = Annotated[int, Option(metavar="N", help="How many rows to give.")]
 
 

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Collection, Iterable, Sequence
+from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -63,9 +64,12 @@ def write(ctx: typer.Context, names: Sequence[str], rows: Iterable[Sequence[Any]
     (write_csv if ctx.obj.format is Format.csv else write_json)(names, rows, sys.stdout)
 
 
-def print_aligned(lines: Sequence[Sequence[str]], left: Sequence[bool]) -> None:
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
+def print_aligned(lines: Iterable[Sequence[str]], left: Sequence[bool], measured: int | None = None) -> None:
+    """The columns are as wide as the first `measured` lines need, so that the rest can stream."""
+    rest = iter(lines)
+    first = list(islice(rest, measured))
+    widths = [max(map(len, column)) for column in zip(*first, strict=True)]
+    for line in chain(first, rest):
         cells = zip(line, widths, left, strict=True)
         print("  ".join(cell.ljust(width) if worded else cell.rjust(width) for cell, width, worded in cells).rstrip())
 

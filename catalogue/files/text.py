@@ -4,6 +4,7 @@ import csv
 import json
 import math
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from typing import Any, TextIO
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -30,6 +31,8 @@ def write_csv(names: Sequence[str], rows: Iterable[Sequence[Any]], out: TextIO) 
 def write_json(names: Sequence[str], rows: Iterable[Sequence[Any]], out: TextIO) -> None:
     """An array of flat objects, one a line, written as the rows arrive."""
     opening = "[\n"
+    # A query may give two columns one name, and an object would keep only the last.
+    names = [name if name not in names[:place] else f"{name}_{place + 1}" for place, name in enumerate(names)]
     for row in rows:
         out.write(
             opening + json.dumps(dict(zip(names, map(_finite, row), strict=True)), ensure_ascii=False, default=str)
@@ -70,4 +73,7 @@ def _inert(value: Any) -> Any:
 
 
 def _finite(value: Any) -> Any:
+    if isinstance(value, list | dict):
+        return json.dumps(value, ensure_ascii=False, default=str)
+    value = float(value) if isinstance(value, Decimal) else value
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import Connection, Row
+from sqlalchemy import Connection
 
 from catalogue.errors import NotFoundError
 from catalogue.store.database import rows
@@ -17,7 +17,7 @@ _NEIGHBOURS = """
 """
 
 
-def find_propeller(connection: Connection, name: str) -> Row[Any]:
+def find_propeller(connection: Connection, name: str) -> Any:
     key = name_key(name[: 2 * LONGEST_NAME])
     if found := rows(connection, "SELECT * FROM propeller WHERE name_key = :key", key=key):
         return found[0]
@@ -26,7 +26,7 @@ def find_propeller(connection: Connection, name: str) -> Row[Any]:
     raise NotFoundError(f"No propeller is named {name!r:.110}. {advice}")
 
 
-def find_series(connection: Connection, name: str) -> Row[Any]:
+def find_series(connection: Connection, name: str) -> Any:
     key = name_key(name[: 2 * LONGEST_NAME])
     if found := rows(connection, "SELECT * FROM series WHERE key = :key", key=key):
         return found[0]

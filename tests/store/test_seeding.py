@@ -6,12 +6,7 @@ from catalogue import Catalogue, CatalogueError, Particulars
 from catalogue.store.database import Database
 from catalogue.store.resources import SEEDS
 from catalogue.store.seeding import seed
-from tests.support import contents, sql
-
-OWN_PROPELLER = """
-    INSERT INTO propeller (name, name_key, series, systematic, blades, area_ratio, pitch_ratio_min, pitch_ratio_max,
-                           pitch_basis, area_basis, basis, source, reference, seeded)
-    VALUES ('B4-60', 'b4-60', 'kd', false, 4, 0.5, 1, 1, 'mean', 'expanded', 'measured', 'kd-1991', 'ours', false)"""
+from tests.support import add_own_test, contents, sql
 
 
 @pytest.fixture
@@ -39,7 +34,7 @@ def test_seeding_again_changes_nothing(propcat, own_url):
 
 
 def test_changed_seeds_are_updated_and_the_companys_rows_are_left(propcat, own_url, seeds):
-    sql(own_url, OWN_PROPELLER)
+    add_own_test(own_url, "B4-60")
     before = contents(own_url)
     edit(seeds / "kd-1991/table-2-design-points.csv", "KP214,0.718,0.1820\nKP215,0.845,0.1999\n", "KP214,0.7,0.182\n")
     seed_from(own_url, seeds)
@@ -50,7 +45,7 @@ def test_changed_seeds_are_updated_and_the_companys_rows_are_left(propcat, own_u
 
 
 def test_a_seed_that_takes_a_companys_name_is_refused_whole(own_url, seeds):
-    sql(own_url, OWN_PROPELLER)
+    add_own_test(own_url, "B4-60")
     before = contents(own_url)
     edit(seeds / "wageningen-b/propellers.csv", "B4-70,", "B4-60,4,0.60,,\nB4-70,")
     edit(seeds / "mau/source.toml", "MAU series", "Renamed")

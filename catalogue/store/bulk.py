@@ -1,0 +1,68 @@
+"""Whole tables in and out, in the text format of PostgreSQL's COPY, on either engine."""
+
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import IO, Any
+
+from sqlalchemy import Connection
+
+from catalogue.store.database import driver
+
+BLOCK = 1 << 20
+_ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t", "\b": "\\b", "\f": "\\f", "\v": "\\v"}
+_ESCAPING = str.maketrans(_ESCAPES)
+_UNESCAPING = {escaped: plain for plain, escaped in _ESCAPES.items()}
+_NULL = "\\N"
+
+
+def _unescaped(cell: str) -> str:
+    return re.sub(r"\\.", lambda found: _UNESCAPING.get(found[0], found[0][1]), cell)
+
+
+_WRITERS: dict[type, Callable[[Any], str]] = {bool: lambda v: "t" if v else "f", str: lambda v: v.translate(_ESCAPING)}
+_READERS: dict[type, Callable[[str], Any]] = {bool: lambda cell: cell == "t", str: _unescaped}
+
+
+def copy_out(connection: Connection, table: str, columns: dict[str, type]) -> Iterator[bytes]:
+    """The table's rows, in blocks of whole lines."""
+    raw, names = driver(connection), ", ".join(columns)
+    if connection.dialect.name == "postgresql":
+        raw.execute("SET LOCAL extra_float_digits = 1")
+        with raw.cursor().copy(f"COPY {table} ({names}) TO STDOUT") as copy:
+            block = bytearray()
+            for line in copy:
+                block += line
+                if len(block) > BLOCK:
+                    yield bytes(block)
+                    block.clear()
+            yield bytes(block)
+        return
+    writers = [_WRITERS.get(kind, repr) for kind in columns.values()]
+    cursor = raw.execute(f"SELECT {names} FROM {table}")
+    while rows := cursor.fetchmany(5000):
+        cells = ([_NULL if v is None else write(v) for write, v in zip(writers, row, strict=True)] for row in rows)
+        yield "".join("\t".join(line) + "\n" for line in cells).encode()
+
+
+def copy_in(connection: Connection, table: str, columns: dict[str, type], text: IO[bytes]) -> None:
+    if connection.dialect.name == "postgresql":
+        with driver(connection).cursor().copy(f"COPY {table} ({', '.join(columns)}) FROM STDIN") as copy:
+            while block := text.read(BLOCK):
+                copy.write(block)
+        return
+    readers = [_READERS.get(kind, kind) for kind in columns.values()]
+    lines = (line.removesuffix("\n").split("\t") for line in io.TextIOWrapper(text, "utf-8", newline="\n"))
+    rows = ([None if cell == _NULL else read(cell) for read, cell in zip(readers, line, strict=True)] for line in lines)
+    insert_rows(connection, table, list(columns), rows)
+
+
+def insert_rows(connection: Connection, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """The quickest way in for rows of Python values."""
+    raw, names = driver(connection), ", ".join(columns)
+    if connection.dialect.name == "sqlite":
+        raw.executemany(f"INSERT INTO {table} ({names}) VALUES ({', '.join('?' * len(columns))})", rows)
+        return
+    with raw.cursor().copy(f"COPY {table} ({names}) FROM STDIN") as copy:
+        for row in rows:
+            copy.write_row(row)

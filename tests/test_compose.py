@@ -1,0 +1,36 @@
+"""No Docker engine is needed: the file is held to the Compose schema, and its commands run against a real server."""
+
+import subprocess
+import sys
+
+import pytest
+import yaml
+
+from tests.support import ROOT, sql
+
+SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text(encoding="utf-8"))["services"]
+
+
+def test_the_file_follows_the_compose_schema():
+    check = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec"]
+    done = subprocess.run([*check, ROOT / "docker-compose.yml"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.parametrize("name", SERVICES)
+def test_no_password_has_a_default_and_ports_are_on_loopback(name):
+    service = SERVICES[name]
+    passwords = [value for key, value in service["environment"].items() if "PASSWORD" in key]
+    assert passwords
+    assert all(value.startswith("${") and (":?" in value or value.endswith(":-}")) for value in passwords)
+    assert all(":-127.0.0.1}:" in port for port in service.get("ports", []))
+
+
+def test_the_health_check_and_the_set_up_command_work(propcat, server, monkeypatch):
+    assert "accepting connections" in server.run(
+        *SERVICES["database"]["healthcheck"]["test"][1:], "--port", server.port
+    )
+    url = server.new_database()
+    monkeypatch.setenv("PGPASSWORD", server.password)
+    assert propcat("", *SERVICES["setup"]["command"], db=url.replace(f":{server.password}", "")).status == 0
+    assert sql(url, "SELECT count(*) FROM propellers") == [(60,)]
