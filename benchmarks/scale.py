@@ -53,7 +53,7 @@ def under_load(server: Server, url: str, folder: Path) -> None:
     writer.start()
     for number, (name, query) in enumerate(SCRIPTS.items()):
         (folder / "script").write_text(_RANDOM + query)
-        options = ["-n", "-c32", "-j2", "-T30", "-l", f"--log-prefix={number}", "-f", "script"]
+        options = ["-n", "-c32", "-T30", "-l", f"--log-prefix={number}", "-f", "script"]
         run = subprocess.run(
             [server.bin / "pgbench", *options, url], cwd=folder, capture_output=True, text=True, check=True
         )

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Self
 
 from numpy.typing import ArrayLike
 
+from catalogue.editing import Editing
 from catalogue.errors import InputError
 from catalogue.query.curve import Curve, curve
 from catalogue.query.particulars import Bases, Particulars
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 __all__ = ["Catalogue", "Curve", "Particulars", "Table"]
 
 
-class Catalogue:
+class Catalogue(Editing):
     """An open catalogue. It is safe to share between threads, and always answers from the database as it is now."""
 
     def __init__(self, database: Database, notes: tuple[str, ...]) -> None:
@@ -70,6 +71,17 @@ class Catalogue:
 
         with self._database.reading() as connection:
             return nearest(connection, propeller, series, limit, Bases(pitch_basis, area_basis), pitch_ratio)
+
+    def nearest_curve(
+        self, path: Path | str, *, series: str | None = None, blades: int | None = None, limit: int = 5
+    ) -> Table:
+        """The series propellers whose curves are closest to the test in a file, each at its best pitch."""
+        from catalogue.files.points import read_curve
+        from catalogue.query.matching import nearest_curve
+
+        points = read_curve(Path(path))
+        with self._database.reading() as connection:
+            return nearest_curve(connection, points, series, blades, limit)
 
     def curve(
         self,

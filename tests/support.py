@@ -4,9 +4,11 @@ import json
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+import psycopg
 from sqlalchemy import select, text
 
 from catalogue.store.database import Database
@@ -89,3 +91,15 @@ def add_own_test(url, name="Ours"):
            WHERE source = :key""",
         key=row["key"],
     )
+
+
+@contextmanager
+def stalled(url, lock, *command):
+    """The installed command, stopped midway by a lock that the test holds."""
+    with psycopg.connect(url) as holder:
+        holder.execute(lock)
+        process = start(url, *command)
+        wait_until(lambda: sql(url, "SELECT 1 FROM pg_locks WHERE NOT granted") or process.poll() is not None)
+        assert process.poll() is None, finish(process).err
+        yield process
+        holder.close()

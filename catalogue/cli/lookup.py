@@ -1,5 +1,6 @@
 """Look-ups: the nearest propellers, and curves."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -7,6 +8,7 @@ from typer import Context, Option
 
 from catalogue.cli import options as o
 from catalogue.cli.output import show, show_curve
+from catalogue.errors import InputError
 
 app = typer.Typer()
 
@@ -18,6 +20,9 @@ def nearest(
     area_ratio: o.AreaRatio = None,
     pitch_ratio: o.PitchRatio = None,
     like: Annotated[str | None, Option(metavar="NAME", help="Take the particulars of this propeller.")] = None,
+    curve: Annotated[
+        Path | None, Option(metavar="FILE", help="Find the curves closest to these measured points.")
+    ] = None,
     series: o.Series = None,
     limit: o.Limit = 5,
     pitch_basis: o.PitchBasis = "nominal",
@@ -27,6 +32,11 @@ def nearest(
 
     A distance of 1 is 0.15 in area ratio or 0.10 in pitch ratio; a blade more or less counts as 5.
     """
+    if curve is not None:
+        if (like, area_ratio, pitch_ratio, pitch_basis, area_basis) != (None, None, None, "nominal", "nominal"):
+            raise InputError("--curve can be narrowed by --blades and --series, and by nothing else.")
+        show(ctx, o.catalogue(ctx).nearest_curve(curve, series=series, blades=blades, limit=limit))
+        return
     what, pitch = o.name_or_particulars(like, blades, area_ratio, pitch_ratio)
     hits = o.catalogue(ctx).nearest(
         what, series=series, limit=limit, pitch_ratio=pitch, pitch_basis=pitch_basis, area_basis=area_basis

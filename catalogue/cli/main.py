@@ -19,6 +19,10 @@ COMMANDS = {
     "estimate": "estimate",
     "list": "browse",
     "show": "browse",
+    "import": "own",
+    "fit": "own",
+    "export": "own",
+    "remove": "own",
     "sql": "sql",
     "db": "db",
 }

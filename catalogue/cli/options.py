@@ -10,7 +10,7 @@ import typer
 from typer import Argument, Option
 
 from catalogue.errors import InputError
-from catalogue.files.quantities import parse_values
+from catalogue.files.quantities import parse_quantity, parse_values
 
 if TYPE_CHECKING:
     from catalogue import Catalogue, Particulars
@@ -59,6 +59,9 @@ MeanLine = Annotated[
     str | None,
     Option(metavar="KIND", help="Shape of the camber: naca-a0.8 (the default), naca-a1.0, circular or kh18."),
 ]
+Diameter = Annotated[str | None, Option(metavar="LENGTH", help="Diameter, in m or as 250mm or 22ft.")]
+Water = Annotated[str, Option(metavar="KIND", help="fresh or salt.")]
+Temperature = Annotated[float | None, Option(metavar="°C", help="Temperature of the water.")]
 Replace = Annotated[bool, Option("--replace", help="Overwrite what is already there.")]
 Limit = Annotated[int, Option(metavar="N", help="How many rows to give.")]
 
@@ -70,6 +73,10 @@ def catalogue(ctx: typer.Context) -> "Catalogue":
     for note in opened.notes:
         print(note, file=sys.stderr)
     return opened
+
+
+def quantity(option: str, text: str | None, dimension: str = "length", unit: str = "m") -> float | None:
+    return None if text is None else parse_quantity(option, text, dimension, unit)
 
 
 def advance_ratios(j: str | None) -> list[float] | None:

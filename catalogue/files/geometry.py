@@ -32,24 +32,9 @@ def read_geometry(path: Path) -> tuple[list[dict[str, Any]], dict[str, Any]]:
     faults = Faults()
     sheet = read_sheet(path, faults)
     found = sections(sheet)
-    whole = {key: single_value(sheet, key) for key in ("blades", "hub_ratio", "mean_line")}
+    whole = {key: sheet.single(key) for key in ("blades", "hub_ratio", "mean_line")}
     faults.raise_any()
     return found, {key: value for key, value in whole.items() if value is not None}
-
-
-def single_value(sheet: Sheet, key: str) -> Any:
-    """The value of a column that describes the whole table. It may stand on every row or just on one."""
-    if key not in sheet:
-        return None
-    column = sheet.texts[key] if key in sheet.texts else sheet.numbers[key]
-    filled = np.flatnonzero(np.not_equal(column, None) if key in sheet.texts else np.isfinite(column))  # type: ignore[call-overload]
-    if not filled.size:
-        return None
-    if (other := filled[column[filled] != column[filled[0]]]).size:
-        sheet.fault(
-            f"{column[other[0]]} differs from {column[filled[0]]} on line {sheet.lines[filled[0]]}.", key, other[0]
-        )
-    return column[filled[:1]].tolist()[0]
 
 
 def sections(sheet: Sheet) -> list[dict[str, Any]]:

@@ -4,7 +4,10 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+import numpy as np
+
 from catalogue.files.quantities import UNITS, unit_factor
+from catalogue.hydro.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,15 @@ class Heading:
     written: str
     unit: str | None = None
     factor: float | None = 1.0
+
+    def to_si(self, values: Array) -> Array:
+        """Rounded to 14 figures, so that a 10 KQ of 0.3217 becomes the very number that 0.03217 is read as."""
+        if self.factor in (None, 1.0):
+            return values
+        values = values * (self.factor or 1.0)
+        with np.errstate(divide="ignore", over="ignore"):
+            shift = 10.0 ** np.clip(13 - np.floor(np.log10(np.abs(values))), 0, 22)
+        return np.asarray(np.round(values * shift) / shift)
 
     def in_unit(self, unit: str) -> "Heading":
         """The same column, with a unit from its heading or from a row of units."""

@@ -38,6 +38,25 @@ class Sheet:
     def column(self, key: str) -> Array:
         return self.numbers[key] if key in self.numbers else np.broadcast_to(np.nan, self.lines.shape)
 
+    def cells(self, key: str) -> tuple[Any, Mask]:
+        """A column of either kind, and which of its cells are filled."""
+        if key in self.texts:
+            return self.texts[key], self.texts[key].astype(bool)
+        return self.column(key), np.isfinite(self.column(key))
+
+    def single(self, key: str) -> Any:
+        """The value of a column that describes the whole table. It may stand on every row or just on one."""
+        if key not in self:
+            return None
+        column, mask = self.cells(key)
+        if not (filled := np.flatnonzero(mask)).size:
+            return None
+        if (other := filled[column[filled] != column[filled[0]]]).size:
+            self.fault(
+                f"{column[other[0]]} differs from {column[filled[0]]} on line {self.lines[filled[0]]}.", key, other[0]
+            )
+        return column[filled[:1]].tolist()[0]
+
     def take(self, rows: Index | Mask) -> "Sheet":
         numbers, texts = ({key: values[rows] for key, values in part.items()} for part in (self.numbers, self.texts))
         return Sheet(self.label, self.title, self.lines[rows], self.headings, numbers, texts, self.faults, self.notes)
@@ -153,8 +172,8 @@ def _data_rows(
         if not filled or all(set(str(cell)) <= set("-=_+|: ") for cell in filled):
             continue
         numbers = [column < len(row) and cells.is_number(row[column]) for column in numeric]
-        # A propeller may be named #2, so a row that is all numbers after its name is no comment.
-        if _COMMENT.match(str(filled[0])) and not (first and all(numbers) and not grid.spaced):
+        # A propeller may be named #2, so a row with numbers after its name is no comment.
+        if _COMMENT.match(str(filled[0])) and not (first and sum(numbers) > 1 and not grid.spaced):
             continue
         if not any(numbers[:1]) and sum(numbers) < max(len(numeric) / 2, min(2, len(numeric) - 1), 1):
             worded.append(place)
@@ -177,7 +196,6 @@ def _data_rows(
 def _numbers(sheet: Sheet, heading: Heading, column: list[Any], marks: str) -> Array:
     if heading.factor is None:
         sheet.faults.add(sheet.label, f"the unit {heading.unit!r} does not suit this column.", column=heading.written)
-    factor = heading.factor or 1.0
     values = cells.plain_numbers(column, marks)
     if values is None:
         values = np.full(len(column), np.nan)
@@ -188,8 +206,7 @@ def _numbers(sheet: Sheet, heading: Heading, column: list[Any], marks: str) -> A
             except ValueError as error:
                 sheet.faults.add(sheet.label, str(error), int(sheet.lines[row]), heading.written)
             values[row] /= 100 if per_cent and heading.unit != "%" else 1
-    # Dividing by ten gives 0.3217 as 0.03217; multiplying by a tenth may not.
-    return values / round(1 / factor) if factor < 1 and (1 / factor) % 1 == 0 else values * factor
+    return heading.to_si(values)
 
 
 def _texts(sheet: Sheet, grid: Grid, heading: Heading, column: list[Any]) -> Any:

@@ -9,7 +9,7 @@ from typing import Any, TextIO
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
-_DECIMALS = {"j": 4, "kt": 4, "kq": 4, "kt_uncertainty": 4, "kq_uncertainty": 4, "eta": 3, "distance": 2, "weight": 2}
+_DECIMALS = {"j": 4, "kt": 4, "kq": 4, "kt_uncertainty": 4, "kq_uncertainty": 4, "eta": 3, "distance": 3, "weight": 2}
 _DECIMALS |= dict.fromkeys(("area_ratio", "pitch_ratio", "pitch_ratio_min", "pitch_ratio_max"), 3)
 _TIMES_TEN = ("kq", "kq_uncertainty")
 _HEADINGS = {

@@ -31,15 +31,12 @@ class Blade:
 
     def at(self, x: Array) -> "Blade":
         """The sections at radii `x`, with nothing left out."""
-        radii, chords = self.r_over_r, self.chord
-        if radii[-1] < 1:
-            radii, chords = np.append(radii, 1.0), np.append(chords, 0.0)
         return Blade(
             self.blades,
             self.hub_ratio,
             self.mean_line,
             x,
-            chord_at(radii, chords, x),
+            chord_at(self.r_over_r, self.chord, x),
             self._along(self.pitch, x),
             np.maximum(self._along(self.thickness, x), 0),
             self._along(self.mid_chord, x),

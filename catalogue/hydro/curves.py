@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from catalogue.hydro.arrays import Array, Mask, Real, bracketed_root
-from catalogue.hydro.openwater import efficiency
+from catalogue.hydro.openwater import efficiency, ideal_torque
 from catalogue.hydro.polynomials import SAMPLES, ZERO, derivative, evaluate, stays_positive
 
 HIGHEST_J = 5.0
@@ -53,8 +53,7 @@ class Curves:
 
     def _plausibility(self, j: Array) -> Array:
         """Positive while the efficiency is plausible: the torque less the least that this thrust can take."""
-        kt = np.maximum(self.kt(j), 0)
-        return self.kq(j) - kt * (j + np.sqrt(j**2 + 8 / np.pi * kt)) / (4 * np.pi * PLAUSIBLE)
+        return self.kq(j) - ideal_torque(j, self.kt(j)) / PLAUSIBLE
 
     def _margin(self, j: Array) -> Array:
         return np.minimum(self.kt(j), self._plausibility(j)) if self.scaled else self.kt(j)

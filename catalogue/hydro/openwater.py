@@ -9,13 +9,13 @@ def efficiency(j: Real, kt: Real, kq: Real) -> Array:
     """Open-water efficiency J·KT / (2π·KQ); NaN where the propeller absorbs no torque."""
     with np.errstate(divide="ignore", invalid="ignore"):
         eta = np.asarray(np.divide(j * kt, 2 * np.pi * kq))
-    return eta if np.min(kq) > 0 else np.where(np.greater(kq, 0), eta, np.nan)
+    return eta if np.min(kq, initial=1) > 0 else np.where(np.greater(kq, 0), eta, np.nan)
 
 
-def actuator_disc_efficiency(j: Real, kt: Real) -> Array:
-    """The efficiency that no propeller at this loading can reach: 2 / (1 + √(1 + CTh)), for KT ≥ 0."""
-    root = np.sqrt(j**2 + 8 / np.pi * np.maximum(kt, 0))
-    return np.asarray(2 * j / np.maximum(j + root, np.finfo(float).tiny))
+def ideal_torque(j: Real, kt: Real) -> Array:
+    """The KQ with which an actuator disc would give this thrust, at rest too; zero where there is no thrust."""
+    kt = np.maximum(kt, 0)
+    return np.asarray(kt * (j + np.sqrt(j**2 + 8 / np.pi * kt)) / (4 * np.pi))
 
 
 def coefficients(

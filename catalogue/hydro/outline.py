@@ -6,8 +6,14 @@ from scipy.interpolate import CubicSpline, PchipInterpolator
 from catalogue.hydro.arrays import Array
 
 
+def _with_tip(r_over_r: Array, chord: Array) -> tuple[Array, Array]:
+    """A table that stops short of the tip is closed with a chord of zero."""
+    return (np.append(r_over_r, 1.0), np.append(chord, 0.0)) if r_over_r[-1] < 1 else (r_over_r, chord)
+
+
 def chord_at(r_over_r: Array, chord: Array, x: Array) -> Array:
     """Chords at radii `x`. Interpolating in √(1 − r/R) gives the round tip that a table's last interval hides."""
+    r_over_r, chord = _with_tip(r_over_r, chord)
     inside = PchipInterpolator(np.sqrt(1 - r_over_r[::-1]), chord[::-1])(np.sqrt(1 - np.maximum(x, r_over_r[0])))
     slope = (chord[1] - chord[0]) / (r_over_r[1] - r_over_r[0])
     return np.asarray(np.maximum(inside + slope * np.minimum(x - r_over_r[0], 0), 0))

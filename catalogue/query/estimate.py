@@ -118,8 +118,7 @@ def stored_terms(method: Method, mean_line: str, samples: dict[float, Array]) ->
 
 
 def _area(blade: Blade) -> float:
-    x = np.linspace(blade.r_over_r[0], 1, 81) if blade.r_over_r[-1] < 1 else blade.r_over_r
-    return expanded_area_ratio(x, blade.at(x).chord, blade.blades, blade.hub_ratio)
+    return expanded_area_ratio(blade.r_over_r, blade.chord, blade.blades, blade.hub_ratio)
 
 
 def _outside_validation(blade: Blade) -> tuple[list[str], list[str]]:

@@ -45,7 +45,7 @@ def _efficiencies(connection: Connection) -> Iterator[Finding]:
 
 def _readings(connection: Connection) -> Iterator[Finding]:
     known = ("o.speed_m_s", "o.revolutions_per_s", "o.thrust_n", "o.torque_nm", "p.diameter_m", "t.density_kg_m3")
-    for point in rows(connection, _POINTS + " AND ".join(f"{name} IS NOT NULL" for name in known)):
+    for point in rows(connection, _POINTS + " AND ".join(["o.seeded", *(f"{name} IS NOT NULL" for name in known)])):
         found = coefficients(*(getattr(point, name[2:]) for name in known))
         for name, value, tolerance in zip(("j", "kt", "kq"), found, (4e-4, 2e-4, 4e-5), strict=True):
             yield Finding(f"{_place(point)} {name}", getattr(point, name), float(value), tolerance)

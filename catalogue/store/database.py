@@ -49,10 +49,10 @@ class Database:
             yield connection
 
     @contextmanager
-    def writing(self) -> Iterator[Connection]:
-        """A transaction that holds the writer's lock: all of it is stored, or none."""
+    def writing(self, *, keep: bool = True) -> Iterator[Connection]:
+        """A transaction that holds the writer's lock: all of it is stored, or none. A rehearsal does not `keep` it."""
         with self._transaction(
-            "BEGIN IMMEDIATE" if self.path else "BEGIN ISOLATION LEVEL READ COMMITTED"
+            "BEGIN IMMEDIATE" if self.path else "BEGIN ISOLATION LEVEL READ COMMITTED", keep
         ) as connection:
             if self.path is None:
                 connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{LOCK_SECONDS}s'")
@@ -60,13 +60,13 @@ class Database:
             yield connection
 
     @contextmanager
-    def _transaction(self, begin: str) -> Iterator[Connection]:
+    def _transaction(self, begin: str, keep: bool = False) -> Iterator[Connection]:
         # Both drivers run in autocommit, which saves look-ups two round trips and makes SQLite's DDL transactional.
         with self.reading() as connection:
             connection.exec_driver_sql(begin)
             try:
                 yield connection
-                connection.exec_driver_sql("COMMIT")
+                connection.exec_driver_sql("COMMIT" if keep else "ROLLBACK")
             except BaseException:
                 connection.invalidate()
                 raise

@@ -5,8 +5,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from catalogue.errors import CatalogueError
 from catalogue.hydro.arrays import Array
-from catalogue.hydro.outline import mean_pitch
+from catalogue.hydro.outline import expanded_area_ratio, mean_pitch
 from catalogue.hydro.polynomials import Term
 from catalogue.store.vocabulary import name_key
 
@@ -50,6 +51,24 @@ def complete_propeller(propeller: Record, series: Record, sections: Sequence[Rec
         found["mean_pitch_factor"] = tidy(mean_pitch(x, pitch, row.get("hub_ratio") or sections[0]["r_over_r"]))
     found["mean_pitch_factor" if row["pitch_basis"] == "mean" else "pitch_07_factor"] = 1.0
     return found | row
+
+
+def checked_factors(propeller: Record, sections: Sequence[Record]) -> Record:
+    """The pitch factors that a new geometry gives a propeller, if its chords and pitch bear out the particulars."""
+    x, chord = _distribution(sections, "chord_over_d")
+    hub = propeller.get("hub_ratio") or x[0]
+    area = expanded_area_ratio(x, chord, propeller["blades"], hub)
+    if abs(area / propeller["area_ratio"] - 1) > 0.1:
+        raise CatalogueError(f"The chords give an area ratio of {area:.3f}, not {propeller['area_ratio']:g}.")
+    x, pitch = _distribution(sections, "pitch_over_d")
+    pitches = {"0.7r": float(np.interp(0.7, x, pitch)), "mean": mean_pitch(x, pitch, hub)}
+    own, low, high = pitches[propeller["pitch_basis"]], propeller["pitch_ratio_min"], propeller["pitch_ratio_max"]
+    if not 0.98 * low <= own <= 1.02 * high:
+        raise CatalogueError(
+            f"The sections give a pitch ratio of {own:.3f} ({propeller['pitch_basis']}), not {low:g}. See "
+            "--pitch-basis."
+        )
+    return {"pitch_07_factor": tidy(pitches["0.7r"] / own), "mean_pitch_factor": tidy(pitches["mean"] / own)}
 
 
 def complete_regression(regression: Record, propeller: Record | None) -> Record:

@@ -261,7 +261,6 @@ open_water_test = _table(
     _optional("reynolds", words.REYNOLDS, "Reynolds number, the mean over its points [-]"),
     _water(),
     _text("tested_on", "Date of the test [ISO 8601]", optional=True),
-    _text("digest", "SHA-256 of the imported values, by which a repeated import is known", optional=True),
     _cited(),
     UniqueConstraint("propeller_id", "label"),
 )

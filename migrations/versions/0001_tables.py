@@ -551,12 +551,6 @@ def upgrade() -> None:
         sa.Column("density_kg_m3", sa.Double(), nullable=True, comment="Water density [kg/m³]"),
         sa.Column("viscosity_m2_s", sa.Double(), nullable=True, comment="Kinematic viscosity [m²/s]"),
         sa.Column("tested_on", sa.Text(), nullable=True, comment="Date of the test [ISO 8601]"),
-        sa.Column(
-            "digest",
-            sa.Text(),
-            nullable=True,
-            comment="SHA-256 of the imported values, by which a repeated import is known",
-        ),
         sa.Column("source", sa.Text(), nullable=False, comment="Where the figures come from"),
         sa.Column("reference", sa.Text(), nullable=False, comment="Table or page in the source, or the imported file"),
         sa.Column(

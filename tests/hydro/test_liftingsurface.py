@@ -7,7 +7,7 @@ from catalogue import CatalogueError
 from catalogue.files.geometry import read_geometry
 from catalogue.hydro.lattice import Lattice, Panels
 from catalogue.hydro.liftingsurface import Constants, Solver
-from catalogue.hydro.openwater import actuator_disc_efficiency, efficiency
+from catalogue.hydro.openwater import efficiency
 from catalogue.hydro.vortices import horseshoe_axial_velocity
 from catalogue.query.geometry import blade_from
 from tests.support import ROOT
@@ -70,7 +70,7 @@ def test_friction_on_an_unloaded_blade_is_its_strip_integral():
 def test_even_with_next_to_no_friction_efficiency_stays_under_the_actuator_disc(blade):
     j = np.linspace(0.2, 0.8, 7)
     kt, kq = Solver(Lattice(blade), Constants(), 1e18).open_water(j)
-    assert (efficiency(j, kt, kq) < actuator_disc_efficiency(j, kt)).all()
+    assert (efficiency(j, kt, kq) < 2 / (1 + np.sqrt(1 + 8 * kt / (np.pi * j**2)))).all()
 
 
 def test_thickness_costs_thrust_and_lost_suction_costs_torque(blade):

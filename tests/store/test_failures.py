@@ -1,23 +1,9 @@
 """Races, kills and crashes on a real server. A lock held by the test stops each command midway."""
 
-from contextlib import contextmanager
-
-import psycopg
 import pytest
 
 from tests.postgres import Server
-from tests.support import add_own_test, contents, finish, sql, start, wait_until
-
-
-@contextmanager
-def stalled(url, lock, *command):
-    with psycopg.connect(url) as holder:
-        holder.execute(lock)
-        process = start(url, *command)
-        wait_until(lambda: sql(url, "SELECT 1 FROM pg_locks WHERE NOT granted") or process.poll() is not None)
-        assert process.poll() is None, finish(process).err
-        yield process
-        holder.close()
+from tests.support import add_own_test, contents, finish, sql, stalled, start, wait_until
 
 
 def test_two_admins_migrate_and_seed_at_once(server, postgresql_url):

@@ -1,0 +1,62 @@
+"""What an import brings, once it has been read and checked, and the line of the report on each part."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from catalogue.hydro.arrays import Array
+from catalogue.hydro.polynomials import Term
+
+COMPANY = "company"
+"""The series of own propellers that belong to no family. Nothing is interpolated between them."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The file that a part came from, the columns that were used, and how to cite it."""
+
+    file: str
+    columns: str = ""
+    citation: str | None = None
+
+
+@dataclass(frozen=True)
+class TestEntry:
+    """`row` has columns of open_water_test, and `points` and `hub_runs` those of their tables."""
+
+    origin: Origin
+    label: str | None
+    row: dict[str, Any]
+    points: dict[str, Array]
+    hub_runs: dict[str, Array] | None = None
+
+
+@dataclass(frozen=True)
+class CurveEntry:
+    """`row` has columns of regression."""
+
+    origin: Origin
+    label: str
+    row: dict[str, Any]
+    terms: list[Term]
+
+
+@dataclass
+class Entry:
+    """One propeller, or without a name the coefficients of a group in a series. `particulars` holds what was given."""
+
+    origin: Origin
+    name: str | None
+    particulars: dict[str, Any]
+    tests: list[TestEntry] = field(default_factory=list)
+    sections: list[dict[str, Any]] = field(default_factory=list)
+    curves: list[CurveEntry] = field(default_factory=list)
+    design_point: dict[str, Any] | None = None
+
+
+class Outcome(NamedTuple):
+    name: str
+    part: str
+    label: str | None
+    rows: int
+    status: str
+    columns: str | None = None

@@ -1,0 +1,319 @@
+"""Storing the company's own entries. The caller holds the transaction, so an import is all or nothing."""
+
+import getpass
+import uuid
+from collections.abc import Callable, Sequence
+from datetime import UTC, datetime
+from itertools import count, repeat
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, select
+
+from catalogue.errors import CatalogueError
+from catalogue.hydro.arrays import Array
+from catalogue.hydro.fairing import Points
+from catalogue.hydro.polynomials import Term
+from catalogue.store import derived, fits, removing, tables
+from catalogue.store.bulk import insert_rows
+from catalogue.store.database import driver, rows
+from catalogue.store.derived import Record
+from catalogue.store.entries import CurveEntry, Entry, Origin, Outcome, TestEntry
+from catalogue.store.membership import refresh_subseries, series_for
+from catalogue.store.vocabulary import name_key
+
+_FIXED = ("series", "blades", "area_ratio", "pitch_basis", "area_basis")
+_OPTIONAL = ("diameter_m", "hub_ratio", "mean_line")
+_CHUNK = 50_000
+
+
+class Importer:
+    """One import. `outcomes` and `notes` are its report; every clash is gathered before any is raised."""
+
+    def __init__(self, connection: Connection, *, replace: bool, progress: Callable[[int, int], None] | None) -> None:
+        self._connection, self._replace, self._report_progress = connection, replace, progress
+        self._done = self._total = 0
+        self._sources: dict[str, str] = {}
+        self._changed: dict[tuple[Any, ...], Record] = {}
+        self.outcomes: list[Outcome] = []
+        self.notes: list[str] = []
+
+    def run(self, entries: Sequence[Entry]) -> None:
+        problems, self._total = [], sum(len(test.points["j"]) for entry in entries for test in entry.tests)
+        for entry in entries:
+            try:
+                self._store(entry)
+            except CatalogueError as error:
+                problems.append(f"{entry.origin.file}: {error}")
+        if problems:
+            more = [f"… and {len(problems) - 40:,} more."] if len(problems) > 40 else []
+            raise CatalogueError("\n".join([*problems[:40], *more, "Nothing was imported."]))
+        for propeller in self._changed.values():
+            self.notes += fits.refresh_group(self._connection, propeller)
+        for series, blades in {(p["series"], p["blades"]) for p in self._changed.values() if p["systematic"]}:
+            refresh_subseries(self._connection, series, blades)
+        removing.prune(self._connection)
+
+    def _store(self, entry: Entry) -> None:
+        if entry.name is None:
+            series = series_for(self._connection, entry.particulars, lambda: self._source(entry.origin), self.notes)
+            group = {name: entry.particulars[name] for name in ("blades", "area_ratio")} | {"series": series["key"]}
+            for curve in entry.curves:
+                self._curve(None, curve, group)
+            refresh_subseries(self._connection, series["key"], group["blades"])
+            return
+        propeller, new = self._propeller(entry)
+        before = len(self.outcomes)
+        if entry.sections:
+            self._geometry(propeller, entry)
+        for test in entry.tests:
+            self._test(propeller, test, new)
+        for curve in entry.curves:
+            self._curve(propeller, curve, {})
+        if entry.design_point and new:
+            point = entry.design_point | {
+                "propeller_id": propeller["id"],
+                "reference": entry.origin.file,
+                "seeded": False,
+            }
+            self._connection.execute(tables.design_point.insert(), point)
+        alone = new and not propeller["systematic"] and len(entry.tests) < 2
+        if not alone and any(outcome.status != "unchanged" for outcome in self.outcomes[before:]):
+            self._note_change(propeller)
+
+    def _note_change(self, propeller: Record) -> None:
+        group = ("series", "blades", "area_ratio") if propeller["systematic"] else ("id",)
+        self._changed[tuple(propeller[name] for name in group)] = propeller
+
+    def _propeller(self, entry: Entry) -> tuple[Record, bool]:
+        """The stored propeller that the entry adds to, or a new one, and which of the two it is."""
+        table, given = tables.propeller, entry.particulars
+        found = rows(self._connection, "SELECT * FROM propeller WHERE name_key = :key", key=name_key(entry.name or ""))
+        if not found:
+            return self._new_propeller(entry), True
+        stored: Record = found[0]._asdict()
+        low, high = stored["pitch_ratio_min"], stored["pitch_ratio_max"]
+        pitches = [pitch for pitch in _pitches(entry) if not low - 1e-9 <= pitch <= high + 1e-9]
+        widens = not stored["seeded"] and (high > low or (entry.tests and all(test.label for test in entry.tests)))
+        unlike = [
+            f"{n} {stored[n]}, not {given[n]}"
+            for n in _FIXED + _OPTIONAL
+            if given.get(n) not in (None, stored[n]) and stored[n] is not None
+        ]
+        unlike += (
+            [f"pitch ratio {low:g}" + (f" to {high:g}" if high > low else "") + f", not {pitches[0]:g}"]
+            if pitches and not widens
+            else []
+        )
+        if entry.design_point and not stored["seeded"] and not self._same_geometry(stored, entry.sections):
+            unlike.append("another blade")
+        if unlike and stored["seeded"]:
+            raise CatalogueError(
+                f"{stored['name']} is a published propeller with {'; '.join(unlike)}. Use another --name."
+            )
+        if unlike and not self._replace:
+            advice = "; to add a test at another pitch, name it with --test" if pitches else ""
+            raise CatalogueError(
+                f"{stored['name']} exists with {'; '.join(unlike)}. To replace all of it, add --replace{advice}."
+            )
+        if unlike:
+            self.outcomes += removing.delete_propeller(self._connection, stored)
+            self._note_change(stored)
+            entry.particulars = (
+                {name: stored[name] for name in ("blades", "area_ratio", *_OPTIONAL)}
+                | _same_series(stored, given)
+                | given
+            )
+            if not _pitches(entry) and high == low:
+                entry.particulars["pitch_ratio"] = low
+            return self._new_propeller(entry), True
+        more = {name: given[name] for name in _OPTIONAL if stored[name] is None and name in given}
+        more |= {"pitch_ratio_min": min(low, *pitches), "pitch_ratio_max": max(high, *pitches)} if pitches else {}
+        if more and not stored["seeded"]:
+            self._connection.execute(table.update().where(table.c.id == stored["id"]).values(more))
+            stored |= more
+        return stored, False
+
+    def _new_propeller(self, entry: Entry) -> Record:
+        given, pitches = entry.particulars, _pitches(entry)
+        lacking = [f"--{name.replace('_', '-')}" for name in ("blades", "area_ratio") if name not in given]
+        if lacking or not pitches:
+            lacking += [] if pitches else ["--pitch-ratio"]
+            raise CatalogueError(f"{entry.name} is new, so it needs {' and '.join(lacking)}, as options or as columns.")
+        series = series_for(self._connection, given, lambda: self._source(entry.origin), self.notes)
+        row = {name: given.get(name) for name in _FIXED + _OPTIONAL} | self._cited(entry.origin)
+        row |= {"name": entry.name, "series": series["key"], "systematic": series["systematic"]}
+        row |= {"pitch_ratio_min": min(pitches), "pitch_ratio_max": max(pitches)}
+        row["basis"] = "measured" if entry.tests else "design" if entry.sections else "published"
+        row = derived.complete_propeller(row, series, [])
+        row["id"] = self._connection.execute(
+            tables.propeller.insert().returning(tables.propeller.c.id), row
+        ).scalar_one()
+        return row
+
+    def _same_geometry(self, propeller: Record, sections: Sequence[Record]) -> bool:
+        sql = "SELECT * FROM blade_section WHERE propeller_id = :id ORDER BY r_over_r"
+        stored = [row._asdict() for row in rows(self._connection, sql, id=propeller["id"])]
+        pairs = zip(stored, sections, strict=False)
+        return len(stored) == len(sections) and all(
+            old[c] == v for old, new in pairs for c, v in new.items() if v is not None
+        )
+
+    def _geometry(self, propeller: Record, entry: Entry) -> None:
+        table, sections = tables.blade_section, [derived.complete_section(section) for section in entry.sections]
+        status = "unchanged"
+        if not self._same_geometry(propeller, entry.sections):
+            if propeller["seeded"]:
+                raise CatalogueError(
+                    f"{propeller['name']} is published, and its geometry cannot change. Use another --name."
+                )
+            had = self._connection.execute(table.delete().where(table.c.propeller_id == propeller["id"])).rowcount
+            status = self._clash(f"{propeller['name']} already has another geometry") if had else "added"
+            own = {"propeller_id": propeller["id"], "reference": entry.origin.file, "seeded": False}
+            self._connection.execute(table.insert(), [section | own for section in sections])
+            propeller |= (factors := derived.checked_factors(propeller, sections))
+            self._connection.execute(
+                tables.propeller.update().where(tables.propeller.c.id == propeller["id"]).values(factors)
+            )
+        self.outcomes.append(Outcome(propeller["name"], "geometry", None, len(sections), status, entry.origin.columns))
+
+    def _test(self, propeller: Record, test: TestEntry, new: bool) -> None:
+        table, low, high = tables.open_water_test, propeller["pitch_ratio_min"], propeller["pitch_ratio_max"]
+        if test.row["pitch_ratio"] is None and high > low:
+            raise CatalogueError(
+                f"{propeller['name']} has pitch ratios {low:g} to {high:g}. Give the test's --pitch-ratio."
+            )
+        row = test.row | {"pitch_ratio": test.row["pitch_ratio"] or low, "propeller_id": propeller["id"]}
+        row["label"] = label = test.label or f"P/D {row['pitch_ratio']:g}"
+        others = (
+            [] if new else self._connection.execute(select(table).where(table.c.propeller_id == propeller["id"])).all()
+        )
+        namesake = next((other for other in others if name_key(other.label) == name_key(label)), None)
+        status, size = "added", len(test.points["j"])
+        if any(self._same_test(other, row, test) for other in others if other is namesake or not test.label):
+            status = "unchanged"
+        elif namesake is not None:
+            if namesake.seeded:
+                raise CatalogueError(f"Test {label} of {propeller['name']} is published. Name yours with --test.")
+            status = self._clash(
+                f"{propeller['name']} already has another test {label!r}", ", or name this one with --test"
+            )
+            removing.delete_tests(self._connection, propeller, [namesake])
+        self.outcomes.append(Outcome(propeller["name"], "points", label, size, status, test.origin.columns))
+        if status == "unchanged":
+            self._progress(size)
+            return
+        row |= self._cited(test.origin)
+        row["id"] = self._connection.execute(table.insert().returning(table.c.id), row).scalar_one()
+        self._copy("open_water_point", {"test_id": row["id"]}, test.points)
+        if test.hub_runs and not propeller["seeded"]:
+            self._copy(
+                "dummy_hub_run",
+                {"propeller_id": propeller["id"], "label": label, "reference": test.origin.file},
+                test.hub_runs,
+            )
+        points = Points(
+            test.points["j"], np.full(size, row["pitch_ratio"]), np.array([test.points["kt"], test.points["kq"]])
+        )
+        self.notes += fits.fit_test(self._connection, propeller, row, points).outlier_notes(propeller["name"])
+
+    def _same_test(self, stored: Any, row: Record, test: TestEntry) -> bool:
+        if any(getattr(stored, name) != row[name] for name in ("pitch_ratio", "correction")):
+            return False
+        sql = f"SELECT {', '.join(test.points)} FROM open_water_point WHERE test_id = {stored.id:d} ORDER BY number"
+        points = np.array(driver(self._connection).execute(sql).fetchall(), dtype=float).T
+        new = np.array(list(test.points.values()))
+        return points.shape == new.shape and np.allclose(points, new, rtol=1e-13, atol=0, equal_nan=True)
+
+    def _curve(self, propeller: Record | None, curve: CurveEntry, group: Record) -> None:
+        table, name = tables.regression, propeller["name"] if propeller else group["series"]
+        mine = (
+            table.c.propeller_id == (propeller["id"] if propeller else None),
+            table.c.series == (propeller or group)["series"],
+        )
+        old = self._connection.execute(select(table).where(*mine, table.c.label == curve.label)).first()
+        status = "added"
+        if old is not None:
+            sql = f"SELECT {', '.join(Term._fields)} FROM regression_term WHERE regression_id = :id"
+            same = sorted(map(tuple, rows(self._connection, sql, id=old.id))) == sorted(curve.terms)
+            if same and all(
+                getattr(old, column, value) == value for column, value in curve.row.items() if value is not None
+            ):
+                status = "unchanged"
+            elif old.seeded or old.test_id:
+                raise CatalogueError(
+                    f"{name} has a curve {curve.label!r} that cannot be replaced. Name yours with --variant."
+                )
+            else:
+                status = self._clash(
+                    f"{name} already has another curve {curve.label!r}", ", or name this one with --variant"
+                )
+                self._connection.execute(table.delete().where(table.c.id == old.id))
+        if status != "unchanged":
+            row = {"basis": "published", "label": curve.label} | group | curve.row | self._cited(curve.origin)
+            fits.store_curve(self._connection, row, propeller, curve.terms)
+        self.outcomes.append(Outcome(name, "coefficients", curve.label, len(curve.terms), status, curve.origin.columns))
+
+    def _clash(self, what: str, otherwise: str = "") -> str:
+        if not self._replace:
+            raise CatalogueError(f"{what}. To overwrite it, add --replace{otherwise}.")
+        return "replaced"
+
+    def _copy(self, table: str, shared: Record, columns: dict[str, Array]) -> None:
+        size = len(next(iter(columns.values())))
+        for start in range(0, size, _CHUNK):
+            cells = [_cells(values[start : start + _CHUNK]) for values in columns.values()]
+            lines = zip(*cells, count(start + 1), repeat(False), *map(repeat, shared.values()))
+            insert_rows(self._connection, table, [*columns, "number", "seeded", *shared], lines)
+            self._progress(len(cells[0]) if table == "open_water_point" else 0)
+
+    def _progress(self, points: int) -> None:
+        self._done += points
+        if self._report_progress:
+            self._report_progress(self._done, self._total)
+
+    def _cited(self, origin: Origin) -> Record:
+        return {"source": self._source(origin), "reference": origin.file, "seeded": False}
+
+    def _source(self, origin: Origin) -> str:
+        """The record of who imported what and when, made when it is first needed."""
+        citation = origin.citation or f"Company data, {origin.file}"
+        if citation not in self._sources:
+            now, who = datetime.now(UTC), _user(self._connection)
+            key = self._sources[citation] = f"import-{now:%Y%m%d}-{uuid.uuid4().hex[:10]}"
+            row = {"key": key, "citation": citation, "provenance": f"Imported from {origin.file}.", "seeded": False}
+            self._connection.execute(
+                tables.source.insert(), row | {"imported_by": who, "imported_at": f"{now:%Y-%m-%dT%H:%M:%SZ}"}
+            )
+        return self._sources[citation]
+
+
+def _pitches(entry: Entry) -> list[float]:
+    """Every nominal pitch ratio that the entry states."""
+    stated = [entry.particulars.get("pitch_ratio"), *(test.row["pitch_ratio"] for test in entry.tests)]
+    stated += [curve.row.get(f"pitch_ratio_{end}") for curve in entry.curves for end in ("min", "max")]
+    return [pitch for pitch in stated if pitch is not None]
+
+
+def _same_series(stored: Record, given: Record) -> Record:
+    """What a replacement inherits if it stays in its series."""
+    return (
+        {name: stored[name] for name in ("series", "pitch_basis", "area_basis")}
+        if given.get("series") in (None, stored["series"])
+        else {}
+    )
+
+
+def _cells(values: Array) -> list[float | None]:
+    empty = np.isnan(values)
+    cells: list[float | None] = (np.where(empty, None, values) if empty.any() else values).tolist()  # type: ignore[call-overload]
+    return cells
+
+
+def _user(connection: Connection) -> str:
+    if connection.dialect.name == "postgresql":
+        return str(rows(connection, "SELECT session_user")[0][0])
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return "unknown"
