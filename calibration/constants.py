@@ -50,6 +50,13 @@ def fit(bench: Workbench) -> None:
         meaning = f"95 % half-width of {quantity.upper()} over its bollard value: term in (J/J0)^{power}"
         rows.append((f"uncertainty.{quantity}_{power}", float(value), meaning))
 
+    working = (cases.LOADINGS >= 0.2) & (cases.LOADINGS <= 0.8)
+    shares = [
+        (np.divide(*case.reference[:, working]) / np.divide(*case.solve(constants)[:, working])) - 1 for case in curves
+    ]
+    meaning = "95 % half-width of η over η, for J from 0.2 to 0.8 of the zero-thrust J"
+    rows.append(("uncertainty.eta", round(float(np.quantile(np.abs(shares), COVERAGE)), 4), meaning))
+
     misses = []
     for case in cases.as_usual_mean_line(points):
         own, half_widths = case.estimate(Method(constants, band), case.j)

@@ -9,14 +9,16 @@ from typing import TYPE_CHECKING
 from catalogue.errors import CatalogueError, DatabaseError, InputError, NotFoundError, OutOfRangeError
 
 if TYPE_CHECKING:
-    from catalogue.api import Catalogue, Curve, Particulars, Table
+    from catalogue.api import Catalogue, Curve, Duty, Limits, Particulars, Table
 
 __all__ = [
     "Catalogue",
     "CatalogueError",
     "Curve",
     "DatabaseError",
+    "Duty",
     "InputError",
+    "Limits",
     "NotFoundError",
     "OutOfRangeError",
     "Particulars",

@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike
 from catalogue.editing import Editing
 from catalogue.errors import InputError
 from catalogue.query.curve import Curve, curve
+from catalogue.query.duty import Duty
+from catalogue.query.limits import Limits
 from catalogue.query.particulars import Bases, Particulars
 from catalogue.query.subject import Choice, resolve
 from catalogue.query.table import Table
@@ -22,7 +24,7 @@ from catalogue.store.lifecycle import make_ready
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["Catalogue", "Curve", "Particulars", "Table"]
+__all__ = ["Catalogue", "Curve", "Duty", "Limits", "Particulars", "Table"]
 
 
 class Catalogue(Editing):
@@ -151,16 +153,99 @@ class Catalogue(Editing):
                 name, blade = Path(geometry).name, given_blade(sections, whole | given)
         return estimate(method, name, blade, j, reynolds, extrapolate)
 
+    def select(
+        self,
+        duty: Duty,
+        limits: Limits | None = None,
+        *,
+        series: str | None = None,
+        blades: int | None = None,
+        area_ratio: float | None = None,
+        area_basis: str = "nominal",
+    ) -> Table:
+        """The best propeller of each series and blade number for a duty, best first."""
+        from catalogue.query.select import select
+
+        with self._database.reading() as connection:
+            return select(connection, duty, limits or Limits(), series, blades, area_ratio, area_basis)
+
+    def operate(
+        self,
+        propeller: Particulars | str,
+        duty: Duty,
+        *,
+        series: str | None = None,
+        pitch_ratio: float | None = None,
+        pitch_basis: str = "nominal",
+        area_basis: str = "nominal",
+        variant: str | None = None,
+        basis: str | None = None,
+        resistance: Path | str | None = None,
+        thrust_deduction: float = 0.0,
+        propellers: int = 1,
+        rotative_efficiency: float = 1.0,
+    ) -> Table:
+        """A propeller's operating points; with a file of `resistance` against speed, the ship's speed–power table."""
+        from catalogue.query.operate import operate, speed_power
+
+        choice = Choice(series, pitch_ratio, Bases(pitch_basis, area_basis), variant, basis)
+        with self._database.reading() as connection:
+            subject = resolve(connection, propeller, choice, scaled=duty.scale != "model")
+        if resistance is not None:
+            from catalogue.files.resistance import read_resistance
+
+            return speed_power(
+                subject, duty, read_resistance(Path(resistance)), thrust_deduction, propellers, rotative_efficiency
+            )
+        if (thrust_deduction, propellers) != (0.0, 1):
+            raise InputError("--thrust-deduction and --propellers go with --resistance.")
+        return operate(subject, duty, rotative_efficiency)
+
+    def cavitation(
+        self,
+        propeller: Particulars | str,
+        duty: Duty,
+        *,
+        series: str | None = None,
+        pitch_ratio: float | None = None,
+        pitch_basis: str = "nominal",
+        area_basis: str = "nominal",
+        screws: str = "single",
+    ) -> Table:
+        """A row for each criterion: Keller's, Burrill's three lines and, where it applies, the KD chart's three."""
+        from catalogue.query.cavitation import cavitation
+
+        choice = Choice(series, pitch_ratio, Bases(pitch_basis, area_basis))
+        with self._database.reading() as connection:
+            if isinstance(propeller, Particulars) and series is None:
+                return cavitation(connection, propeller, duty, screws)
+            return cavitation(connection, resolve(connection, propeller, choice, scaled=True), duty, screws)
+
+    def chart(
+        self,
+        kind: str,
+        name: str | None = None,
+        *,
+        path: Path | str | None = None,
+        series: str | None = None,
+        blades: int | None = None,
+        area_ratio: float | None = None,
+        pitch_ratio: float | None = None,
+    ) -> "Figure":
+        """One of the charts of `propcat chart`, written to a .png, .svg or .pdf file if one is named."""
+        from catalogue.charts.figure import saved
+        from catalogue.charts.kinds import Wanted, chart
+
+        with self._database.reading() as connection:
+            return saved(chart(connection, kind, Wanted(name, series, blades, area_ratio, pitch_ratio)), path)
+
     def plot(self, answer: Table, path: Path | str | None = None) -> "Figure":
         """Draw an answer of `curve`, `estimate` or `compare`, and write it to a .png, .svg or .pdf file if named."""
-        from catalogue.charts.figure import save
+        from catalogue.charts.figure import saved
         from catalogue.charts.results import diagram_of
 
         with self._database.reading() as connection:
-            figure = diagram_of(connection, answer)
-        if path is not None:
-            save(figure, Path(path))
-        return figure
+            return saved(diagram_of(connection, answer), path)
 
     def list(
         self,

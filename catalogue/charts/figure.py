@@ -68,7 +68,9 @@ def render(figure: Figure, kind: str) -> bytes:
     return out.getvalue()
 
 
-def save(figure: Figure, path: Path) -> None:
-    picture = render(figure, file_format(path))
-    with replacing(path) as scratch:
-        scratch.write_bytes(picture)
+def saved(figure: Figure, path: Path | str | None) -> Figure:
+    if path is not None:
+        picture = render(figure, file_format(Path(path)))
+        with replacing(Path(path)) as scratch:
+            scratch.write_bytes(picture)
+    return figure

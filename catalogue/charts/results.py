@@ -26,7 +26,7 @@ def diagram_of(connection: Connection, answer: Table) -> Figure:
         mine = points["pitch_ratio"] == last["pitch_ratio"]
         if last["variant"] in points["test"].tolist():
             mine &= points["test"] == last["variant"]
-        points = Table({name: column[mine] for name, column in points.columns.items()})
+        points = points.take(mine)
     title = f"{last['name'] or last['series']}: {particulars}"
     return open_water_diagram(title, [answer], citations(connection, answer["source"]), points)
 

@@ -13,7 +13,7 @@ from catalogue.files.faults import Faults
 from catalogue.files.grids import SUFFIXES
 from catalogue.files.points import Tank
 from catalogue.files.sheets import Sheet, read_sheets
-from catalogue.query.particulars import checked, checked_blades, one_of
+from catalogue.query.particulars import checked, checked_blades, checked_diameter, one_of
 from catalogue.store import vocabulary as words
 from catalogue.store.entries import CurveEntry, Entry, Origin, TestEntry
 from catalogue.store.vocabulary import name_key
@@ -162,11 +162,7 @@ def valid(key: str, value: Any) -> Any:
     if key == "blades":
         return int(checked_blades(value).item())
     if key == "diameter_m":
-        if words.DIAMETER[1] < value <= 1000 * words.DIAMETER[1]:
-            raise InputError(
-                f"A diameter of {value:g} m seems to be millimetres. If so, write {value:g}mm or head it D [mm]."
-            )
-        return checked("Diameter", value, words.DIAMETER, "m").item()
+        return checked_diameter(value)
     if key in _RANGES:
         return checked(key.replace("_", " ").capitalize(), value, _RANGES[key]).item()
     if key in _CHOICES:

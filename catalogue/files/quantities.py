@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Mapping
+from typing import Any
 
 from catalogue.errors import InputError
 
@@ -72,3 +74,47 @@ def parse_values(what: str, text: str) -> list[float]:
     if (steps := (stop - start) / step + 1e-9) >= MOST_STEPS:
         raise InputError(f"{what} {text} would make {steps + 1:.3g} rows; the limit is {MOST_STEPS:,}.")
     return [round(start + place * step, 12) for place in range(int(steps) + 1)]
+
+
+_DUTY = {
+    "speed": ("speed_m_s", "speed", "m/s"),
+    "thrust": ("thrust_kn", "force", "kN"),
+    "torque": ("torque_knm", "torque", "kNm"),
+    "power": ("power_kw", "power", "kW"),
+    "rpm": ("rpm", "revolutions", "rpm"),
+    "diameter": ("diameter_m", "length", "m"),
+    "depth": ("depth_m", "length", "m"),
+}
+_LIMITS = {
+    "max_diameter": ("max_diameter_m", "length", "m"),
+    "min_rpm": ("min_rpm", "revolutions", "rpm"),
+    "max_rpm": ("max_rpm", "revolutions", "rpm"),
+    "max_tip_speed": ("max_tip_speed_m_s", "speed", "m/s"),
+}
+
+
+def typed_duty(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of a Duty, from options as they were typed."""
+    plain = {"wake": "wake", "water": "water", "temperature": "temperature_c", "scale": "scale"}
+    return _converted(options, _DUTY, ranges=True) | {
+        f: options[o] for o, f in plain.items() if options.get(o) is not None
+    }
+
+
+def typed_limits(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of Limits, in the same way."""
+    return _converted(options, _LIMITS, ranges=False) | {
+        o: options[o] for o in ("cavitation", "screws") if options.get(o)
+    }
+
+
+def _converted(options: Mapping[str, Any], known: dict[str, tuple[str, str, str]], *, ranges: bool) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for option, (field, dimension, unit) in known.items():
+        if (text := options.get(option)) is not None:
+            arguments = (f"--{option.replace('_', '-')}", text, dimension, unit, dimension != "speed")
+            # 17,2kn is far more likely a decimal comma than two speeds, so lists are not taken.
+            fields[field] = (parse_quantities if ranges and ":" in text and dimension != "length" else parse_quantity)(
+                *arguments
+            )
+    return fields

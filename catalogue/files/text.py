@@ -11,11 +11,15 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 _DECIMALS = {"j": 4, "kt": 4, "kq": 4, "kt_uncertainty": 4, "kq_uncertainty": 4, "eta": 3, "distance": 3, "weight": 2}
 _DECIMALS |= dict.fromkeys(("area_ratio", "pitch_ratio", "pitch_ratio_min", "pitch_ratio_max"), 3)
+_DECIMALS |= {"eta_uncertainty": 3, "value": 3, "limit": 3, "limit_uncertainty": 3, "cavitation_number": 3}
+_DECIMALS |= {"max_lift_coefficient": 3, "diameter_m": 3}
 _TIMES_TEN = ("kq", "kq_uncertainty")
 _HEADINGS = {
     "kq": "10kq",
     "kt_uncertainty": "±kt",
     "kq_uncertainty": "±10kq",
+    "eta_uncertainty": "±eta",
+    "limit_uncertainty": "±limit",
     "blades_difference": "Δblades",
     "area_difference": "Δarea",
     "pitch_difference": "Δpitch",
@@ -56,7 +60,7 @@ def for_people(name: str, value: Any) -> str:
     if isinstance(value, float) and name in _DECIMALS:
         return f"{10 * value if name in _TIMES_TEN else value:z.{_DECIMALS[name]}f}"
     if isinstance(value, float):
-        return f"{value:z.5g}"
+        return f"{value:z.0f}" if 1e4 <= abs(value) < 1e5 else f"{value:z.5g}"
     return printable(str(value))
 
 

@@ -1,5 +1,6 @@
 """Open-water curves of one or many propellers, each a pair of polynomials in J with the range it holds in."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -78,3 +79,14 @@ class Curves:
         best, each = np.argmax(np.nan_to_num(self.eta(grid)), axis=0), np.arange(grid.shape[1])
         peak = bracketed_root(rise, grid[np.maximum(best - 1, 0), each], grid[np.minimum(best + 1, SAMPLES), each])
         return np.where(np.isnan(peak), grid[best, each], peak)
+
+
+def side_by_side(parts: Sequence[Curves]) -> Curves:
+    """The curves of several sets of propellers as one set, without their uncertainties."""
+    values = np.zeros((2, max(part.values.shape[1] for part in parts), sum(part.j_min.size for part in parts)))
+    start = 0
+    for part in parts:
+        values[:, : part.values.shape[1], start : start + part.j_min.size] = part.values
+        start += part.j_min.size
+    j_min, j_max = np.concatenate([part.j_min for part in parts]), np.concatenate([part.j_max for part in parts])
+    return Curves(values, None, j_min, j_max, parts[0].scaled)

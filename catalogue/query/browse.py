@@ -83,6 +83,14 @@ def part_of(connection: Connection, name: str, part: str, limit: int | None = No
     return table if len(table) else Table(table.columns, (f"The catalogue has no {part} for {propeller.name}.",))
 
 
+def group_points(connection: Connection, series: str, blades: int, area_ratio: float, limit: int) -> Table:
+    """The measured points of a series' members with this blade number and area."""
+    members = """t.propeller_id IN (SELECT id FROM propeller
+        WHERE systematic AND series = :series AND blades = :blades AND area_ratio = :area)"""
+    sql = _PARTS["points"].replace("t.propeller_id = :id", members)
+    return answer(connection, sql, series=series, blades=blades, area=area_ratio, most=limit)
+
+
 def sources(connection: Connection) -> Table:
     """The publications; a company's imports are cited with each entry."""
     sql = "SELECT key AS source, citation, provenance, definitions FROM source WHERE seeded ORDER BY key {collation}"

@@ -35,6 +35,9 @@ class Conventions:
         linear, quadratic = self.expanded_area_linear, self.expanded_area_quadratic
         return np.asarray(2 * area / (linear + np.sqrt(linear**2 + 4 * quadratic * area)))
 
+    def expanded_area(self, nominal_area: Array) -> Array:
+        return np.asarray(nominal_area * (self.expanded_area_linear + self.expanded_area_quadratic * nominal_area))
+
     def nominal_pitch(self, pitch: Array, nominal_area: Array, basis: str) -> Array:
         """NaN where the geometry to convert with is not known."""
         if basis in ("nominal", self.pitch_basis):

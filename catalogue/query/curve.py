@@ -51,14 +51,20 @@ class Curve(Table):
         return self._peak() if self._peak else self
 
 
-def curve(subject: Subject, j: ArrayLike | None, reynolds: float | None = None, extrapolate: bool = False) -> Curve:
+def curve(
+    subject: Subject,
+    j: ArrayLike | None,
+    reynolds: float | None = None,
+    extrapolate: bool = False,
+    step: float = J_STEP,
+) -> Curve:
     scale = None if reynolds is None else Scale(reynolds=np.array([checked_reynolds(reynolds)]))
     if j is not None:
         values = checked("J", j, ADVANCE_RATIO)
     elif np.prod(subject.shape) == 1:
         ((family, _, area, pitch),) = subject.blocks(())
         curves = family.answer(area, pitch, scale).curves
-        values = j_grid(curves.j_min.item(), curves.j_end.item())
+        values = j_grid(curves.j_min.item(), curves.j_end.item(), step)
     else:
         raise InputError("Arrays of particulars need j: one value for all, or one for each.")
 

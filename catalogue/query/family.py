@@ -70,6 +70,10 @@ class Family:
         lowest, highest = np.array([[area.min()], [pitch.min()]]), np.array([[area.max()], [pitch.max()]])
         return bool(((self._boxes[::2] <= lowest) & (self._boxes[1::2] >= highest)).all(axis=0).any())
 
+    def chord_over_d(self, area: Array) -> Array:
+        """At 0.75R; NaN where no geometry is known."""
+        return np.asarray((self.conventions.solidity_factor or np.nan) * area / self.blades)
+
     def untested(self, area: Array) -> Mask:
         """Where a regression reaches beyond the areas that were tested with this blade number."""
         low, high = self.conventions.tested_area_min or 0.0, self.conventions.tested_area_max or np.inf

@@ -1,5 +1,6 @@
 """The catalogued propellers nearest to some particulars."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import hypot, inf, sqrt
 from typing import Any
@@ -102,6 +103,15 @@ def nearest(
         return _one(connection, requests[0])
     hits = [hit | {"request": place} for place, request in enumerate(requests) for hit in _hits(connection, request)]
     return tabulate(("request", *COLUMNS), hits)
+
+
+def nearest_models(connection: Connection, propellers: Sequence[Mapping[str, Any]]) -> list[str | None]:
+    """For each, the name of the closest model or tested group in its own series, if that lists any."""
+    requests = [
+        _Request(p["blades"], float(p["area_ratio"]), float(p["pitch_ratio"]), Bases(), p["series"], 1)
+        for p in propellers
+    ]
+    return [next((row.name for row in _search(connection, request, 0.99 / BLADE_STEP)), None) for request in requests]
 
 
 def _like(connection: Connection, name: str, pitch_ratio: float | None, request: _Request) -> _Request:

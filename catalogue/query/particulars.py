@@ -63,6 +63,12 @@ def checked_blades(value: ArrayLike) -> Index:
     return blades
 
 
+def checked_diameter(value: float) -> float:
+    if isinstance(value, int | float) and words.DIAMETER[1] < value <= 1000 * words.DIAMETER[1]:
+        raise InputError(f"A diameter of {value:g} m seems to be millimetres. If so, give the unit: {value:g}mm.")
+    return checked("Diameter", value, words.DIAMETER, "m").item()
+
+
 def checked(what: str, value: ArrayLike, limits: tuple[float, float], unit: str = "") -> Array:
     """The value as an array of floats, all of them inside the limits."""
     try:

@@ -30,6 +30,10 @@ class Table:
             cells = zip(self.columns, row, strict=True)
             yield {name: None if type(cell) is float and not math.isfinite(cell) else cell for name, cell in cells}
 
+    def take(self, rows: NDArray[Any] | slice) -> "Table":
+        """The rows that a mask, an array of places or a slice picks."""
+        return Table({name: column.reshape(-1)[rows] for name, column in self.columns.items()}, self.notes)
+
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
 
