@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 from catalogue.errors import CatalogueError, DatabaseError, InputError, NotFoundError, OutOfRangeError
 
 if TYPE_CHECKING:
-    from catalogue.api import Catalogue, Curve, Duty, Limits, Particulars, Table
+    from catalogue.api import Catalogue, Curve, Design, Duty, Limits, Particulars, Table
 
 __all__ = [
     "Catalogue",
     "CatalogueError",
     "Curve",
     "DatabaseError",
+    "Design",
     "Duty",
     "InputError",
     "Limits",

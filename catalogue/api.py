@@ -17,14 +17,14 @@ from catalogue.query.duty import Duty
 from catalogue.query.limits import Limits
 from catalogue.query.particulars import Bases, Particulars
 from catalogue.query.subject import Choice, resolve
-from catalogue.query.table import Table
+from catalogue.query.table import Design, Table
 from catalogue.store.database import Database
 from catalogue.store.lifecycle import make_ready
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["Catalogue", "Curve", "Duty", "Limits", "Particulars", "Table"]
+__all__ = ["Catalogue", "Curve", "Design", "Duty", "Limits", "Particulars", "Table"]
 
 
 class Catalogue(Editing):
@@ -221,6 +221,15 @@ class Catalogue(Editing):
                 return cavitation(connection, propeller, duty, screws)
             return cavitation(connection, resolve(connection, propeller, choice, scaled=True), duty, screws)
 
+    def design(self, case: Path | str) -> Design:
+        """Design a propeller by the vortex theory of Lindgren & Johnsson (1956), from a TOML case file."""
+        from catalogue.files.case import read_case
+        from catalogue.query.design import design
+
+        checked_case = read_case(Path(case))
+        with self._database.reading() as connection:
+            return design(connection, checked_case)
+
     def chart(
         self,
         kind: str,
@@ -240,7 +249,7 @@ class Catalogue(Editing):
             return saved(chart(connection, kind, Wanted(name, series, blades, area_ratio, pitch_ratio)), path)
 
     def plot(self, answer: Table, path: Path | str | None = None) -> "Figure":
-        """Draw an answer of `curve`, `estimate` or `compare`, and write it to a .png, .svg or .pdf file if named."""
+        """Draw an answer of `curve`, `estimate`, `compare` or `design`, and write it to a file if one is named."""
         from catalogue.charts.figure import saved
         from catalogue.charts.results import diagram_of
 

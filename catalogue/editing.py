@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from catalogue.errors import CatalogueError, InputError
 from catalogue.query.names import find_propeller, find_series
 from catalogue.query.particulars import checked, one_of
-from catalogue.query.table import Table, tabulate
+from catalogue.query.table import Design, Table, tabulate
 from catalogue.store import vocabulary as words
 from catalogue.store.database import Database, rows
 
@@ -68,6 +68,15 @@ class Editing:
         tank = tank_from(water, temperature_c, reynolds, chord_m, Path(hub_runs) if hub_runs else None)
         reading = Reading(given, tank, _checked_range(pitch_range), encoding, self._stored_particulars)
         return self._store(reading.read(Path(path)), reading.notes, replace, dry_run, progress)
+
+    def save_design(self, design: Design, name: str, *, replace: bool = False) -> Table:
+        """Put an answer of `design` in the catalogue, with its geometry, its design point and an estimated curve."""
+        from catalogue.files.imports import valid
+        from catalogue.query.design import entry_for
+
+        with self._database.reading() as connection:
+            entry = entry_for(connection, design, valid("name", name))
+        return self._store([entry], [], replace)
 
     def remove(
         self, name: str | None = None, *, test: str | None = None, variant: str | None = None, series: str | None = None

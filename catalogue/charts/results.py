@@ -1,19 +1,32 @@
-"""The chart that goes with an answer of curve, estimate or compare."""
+"""The chart that goes with an answer of curve, estimate, compare or design."""
 
+import numpy as np
 from matplotlib.figure import Figure
 from sqlalchemy import Connection
 
 from catalogue.charts.openwater import comparison_diagram, open_water_diagram
 from catalogue.errors import InputError
 from catalogue.query.browse import citations, part_of
-from catalogue.query.table import Table
+from catalogue.query.table import Design, Table
 
 MOST_POINTS = 5000
 
 
 def diagram_of(connection: Connection, answer: Table) -> Figure:
-    if "kt_uncertainty" not in answer.columns:
-        raise InputError("Only the answers of curve, estimate and compare can be plotted.")
+    if isinstance(answer, Design):
+        from catalogue.charts.blade import blade_diagram
+        from catalogue.query.design import SOURCE, blade_of
+
+        (whole,) = answer.summary
+        title = "D = {diameter_m:g} m, Z = {blades}, AE/A0 {area_ratio:.3f}, P0.7/D {pitch_ratio:.3f}".format(**whole)
+        remark = (
+            "The sections' thickness form is schematic; the ordinates are exact. The procedure is that of the source."
+        )
+        return blade_diagram(
+            title, blade_of(answer.geometry), "design", citations(connection, np.array([SOURCE])), remark
+        )
+    if "weight" not in answer.columns and "extrapolated" not in answer.columns:
+        raise InputError("Only the answers of curve, estimate, compare and design can be plotted.")
     last = {name: column.flat[-1] for name, column in answer.columns.items()}
     particulars = describe(last)
     if "weight" in answer.columns:

@@ -21,6 +21,7 @@ COMMANDS = {
     "operate": "ship",
     "cavitation": "ship",
     "chart": "chart",
+    "design": "design",
     "list": "browse",
     "show": "browse",
     "import": "own",

@@ -69,7 +69,7 @@ def read_grids(path: Path, encoding: str | None = None) -> list[Grid]:
             raise
         except Exception as error:  # The readers raise many kinds for a damaged file.
             raise CatalogueError(f"{path.name} is not a readable xlsx or Parquet file: {error}") from error
-    text, guessed = _decoded(path.name, data, encoding)
+    text, guessed = decoded(path.name, data, encoding)
     grid = _json(path.name, text) if re.match(r"\s*\[\s*[{\]]", text) else _delimited(path.name, text)
     grid.guessed_encoding = guessed
     return [grid]
@@ -81,7 +81,7 @@ def _too_large(label: str) -> CatalogueError:
     )
 
 
-def _decoded(label: str, data: bytes, encoding: str | None) -> tuple[str, str | None]:
+def decoded(label: str, data: bytes, encoding: str | None) -> tuple[str, str | None]:
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     start = data[:1000]
     if marked is None and start.count(0) > len(start) / 4:

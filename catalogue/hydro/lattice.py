@@ -12,7 +12,7 @@ from numpy.polynomial import chebyshev
 
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.blade import Blade
-from catalogue.hydro.sections import STATIONS, slope_series
+from catalogue.hydro.sections import STATIONS, mean_line, slope_series
 from catalogue.hydro.vortices import source_normal_velocity, vortex_normal_velocity
 
 OMEGA = 2 * np.pi
@@ -51,10 +51,10 @@ class Lattice:
         self._normals = normals / np.linalg.norm(normals, axis=0) * -np.sign(normals[0])
         self.cos_sweep = _cos_sweep(sides, self.strips)
 
-        on_blade, forcing = self._blade_influence(), self._forcing()
+        self._on_blade, forcing = self._blade_influence(), self._forcing()
         grid = chebyshev.chebpts1(_WAKE_PITCHES)
         pitches = self.advance * np.exp(np.interp(grid, (-1, 1), np.log(WAKE_RANGE)))
-        solved = [self._per_strip(np.linalg.solve(on_blade + self._wake_influence(p), forcing)) for p in pitches]
+        solved = [self._per_strip(np.linalg.solve(self._on_blade + self._wake_influence(p), forcing)) for p in pitches]
         self._shape = solved[0].shape
         self._series = chebyshev.chebfit(grid, np.reshape(solved, (len(grid), -1)), len(grid) - 1)
 
@@ -67,6 +67,21 @@ class Lattice:
         low, high = np.log(WAKE_RANGE)
         place = (2 * np.log(wake_advance / self.advance) - low - high) / (high - low)
         return np.asarray((chebyshev.chebvander(place, _WAKE_PITCHES - 1) @ self._series).reshape(-1, *self._shape))
+
+    def camber_factor(self, circulation: Array) -> Array:
+        """The camber that each strip needs for this circulation with its mean line's load, over that of a 2D
+        section.
+        """
+        angles, orders = self._vortex_angles, np.arange(self._count)
+        load = np.sin(angles) * (
+            np.sin(np.outer(angles, orders)) @ slope_series(mean_line(self.blade.mean_line), self._count)
+        )
+        induced = (self._on_blade + self._wake_influence(self.advance)) @ np.outer(
+            circulation, load / load.sum()
+        ).ravel()
+        at_controls = np.cos(np.outer(angles + np.pi / (2 * self._count), orders))
+        curvature = np.linalg.solve(at_controls, induced.reshape(-1, self._count).T)[1]
+        return np.asarray(curvature * np.pi * self.strips.chord / circulation)
 
     def _per_strip(self, vortices: Array) -> Array:
         by_strip = vortices.reshape(-1, self._count, vortices.shape[1])

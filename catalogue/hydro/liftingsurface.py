@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalogue.errors import CatalogueError
-from catalogue.hydro.arrays import Array, bracketed_root
+from catalogue.hydro.arrays import Array, Real, bracketed_root
 from catalogue.hydro.lattice import OMEGA, WAKE_RANGE, Lattice
 from catalogue.hydro.scaling import model_drag
 from catalogue.hydro.sections import zero_lift_angle
@@ -34,6 +34,11 @@ class Constants:
     drag_per_lift: float = 0.0
     flat_face_drag: float = 1.0
     kh18_camber_gain: float = 1.0
+
+    def camber_kept(self, mean_line: str, thickness_over_chord: Real) -> Array:
+        """The share of its camber's lift that the boundary layer leaves a section."""
+        kept = 1 - self.camber_loss - self.camber_loss_per_thickness * thickness_over_chord
+        return np.asarray(CAMBER_GAIN.get(mean_line, self.kh18_camber_gain) * np.maximum(kept, 0))
 
 
 @dataclass(frozen=True)
@@ -124,7 +129,6 @@ class Solver:
 
     def _angle_lost(self) -> Array:
         """Viscous loss of lift, as the share of each strip's zero-lift angle that the boundary layer takes."""
-        strips, constants = self.lattice.strips, self.constants
-        kept = 1 - constants.camber_loss - constants.camber_loss_per_thickness * strips.thickness / strips.chord
-        gain = CAMBER_GAIN.get(strips.mean_line, constants.kh18_camber_gain)
-        return np.asarray(zero_lift_angle(strips.camber) * (1 - gain * np.maximum(kept, 0)))
+        strips = self.lattice.strips
+        kept = self.constants.camber_kept(strips.mean_line, strips.thickness / strips.chord)
+        return np.asarray(zero_lift_angle(strips.camber) * (1 - kept))

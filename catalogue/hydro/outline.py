@@ -19,10 +19,15 @@ def chord_at(r_over_r: Array, chord: Array, x: Array) -> Array:
     return np.asarray(np.maximum(inside + slope * np.minimum(x - r_over_r[0], 0), 0))
 
 
+def span_integral(r_over_r: Array, values: Array, hub_ratio: float) -> float:
+    """The integral over r/R, from hub to tip, of what closes at the tip as a chord does."""
+    x = 1 - np.linspace(np.sqrt(1 - hub_ratio), 0, 401) ** 2
+    return float(np.trapezoid(chord_at(r_over_r, values, x), x))
+
+
 def expanded_area_ratio(r_over_r: Array, chord_over_d: Array, blades: int, hub_ratio: float) -> float:
     """AE/A0 from the chords, outside the hub."""
-    x = 1 - np.linspace(np.sqrt(1 - hub_ratio), 0, 401) ** 2
-    return float(2 * blades / np.pi * np.trapezoid(chord_at(r_over_r, chord_over_d, x), x))
+    return 2 * blades / np.pi * span_integral(r_over_r, chord_over_d, hub_ratio)
 
 
 def mean_pitch(r_over_r: Array, pitch: Array, hub_ratio: float) -> float:

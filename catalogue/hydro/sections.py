@@ -18,7 +18,7 @@ def mean_line(name: str, x: Array = STATIONS) -> Array:
     """
     if name in ("circular", "flat-face"):
         return np.asarray(4 * x * (1 - x))
-    a = 1.0 if name == "naca-a1.0" else 0.8
+    a = _even_load_extent(name)
     return np.asarray(_even_load_line(a, x) / _even_load_line(a, np.linspace(0.4, 0.6, 2001)).max())
 
 
@@ -66,3 +66,26 @@ def zero_lift_angle(camber: Array) -> Array:
     """How far below its nose-to-tail line a thin section gives no lift, in radians; camber over chord."""
     series = slope_series(camber, 2)
     return np.asarray(series[..., 1] / 2 - series[..., 0] + camber[..., -1] - camber[..., 0])
+
+
+def speed_ups(thickness_form: tuple[Array, Array] | None, line: str) -> Array:
+    """Along the back of a thin section with shock-free entry: the rise in velocity per unit of t/c, and of CL.
+
+    The form is its stations and ordinates, or None for a circular arc. The outer tenths are left out, for the theory
+    does not hold near the edges.
+    """
+    x = np.linspace(0.1, 0.9, 81)
+    if thickness_form is None:
+        thickness = 2 / np.pi * (2 + (1 - 2 * x) * np.log(x / (1 - x)))
+    else:
+        orders, angle = np.arange(1, 6), np.arccos(1 - 2 * x)
+        series = np.linalg.lstsq(np.sin(np.outer(np.arccos(1 - 2 * thickness_form[0]), orders)), thickness_form[1])[0]
+        thickness = np.sin(np.outer(angle, orders)) @ (orders * series) / np.sin(angle)
+    if line == "circular":
+        return np.array([thickness, 2 / np.pi * np.sqrt(x * (1 - x))])
+    a = _even_load_extent(line)
+    return np.array([thickness, np.where(x <= a, 1, (1 - x) / max(1 - a, 1e-9)) / (2 * (1 + a))])
+
+
+def _even_load_extent(line: str) -> float:
+    return 1.0 if line == "naca-a1.0" else 0.8

@@ -58,7 +58,7 @@ def estimate(
 ) -> Curve:
     reynolds = checked_reynolds(reynolds)
     asked = None if j is None else checked("J", j, ADVANCE_RATIO)
-    unvalidated, notes = _outside_validation(blade)
+    unvalidated, notes = outside_validation(blade)
     if unvalidated and not extrapolate:
         raise OutOfRangeError("\n".join([*unvalidated, EXTRAPOLATE]))
     solver = Solver(Lattice(blade), method.constants, reynolds)
@@ -121,7 +121,7 @@ def _area(blade: Blade) -> float:
     return expanded_area_ratio(blade.r_over_r, blade.chord, blade.blades, blade.hub_ratio)
 
 
-def _outside_validation(blade: Blade) -> tuple[list[str], list[str]]:
+def outside_validation(blade: Blade) -> tuple[list[str], list[str]]:
     """What rules the blade out, and what only calls for care. The limits lie just beyond the validated blades."""
     x = np.clip(blade.r_over_r, 0.25, 0.95)
     sections, middle = blade.at(x), blade.at(np.array([0.7]))

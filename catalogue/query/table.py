@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -38,6 +38,16 @@ class Table:
         import pandas as pd
 
         return pd.DataFrame({name: column.reshape(-1) for name, column in self.columns.items()})
+
+
+@dataclass(frozen=True, eq=False)
+class Design(Table):
+    """A designed propeller: the 1956 report's tables as one, with a row for each radius, and what goes with them."""
+
+    summary: Table = field(kw_only=True)
+    ordinates: Table = field(kw_only=True)
+    geometry: Table = field(kw_only=True)
+    nearest: Table = field(kw_only=True)
 
 
 def tabulate(names: Iterable[str], records: Sequence[Mapping[Any, Any]], notes: Iterable[str] = ()) -> Table:

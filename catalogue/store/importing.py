@@ -105,7 +105,7 @@ class Importer:
             if pitches and not widens
             else []
         )
-        if entry.design_point and not stored["seeded"] and not self._same_geometry(stored, entry.sections):
+        if entry.design_point and not self._same_geometry(stored, entry.sections):
             unlike.append("another blade")
         if unlike and stored["seeded"]:
             raise CatalogueError(

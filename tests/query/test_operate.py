@@ -42,7 +42,8 @@ def test_ittc_1978_follows_its_formulas_and_is_never_added_to_the_reynolds_terms
 
 
 def test_the_speed_power_table_obeys_the_chain_of_efficiencies(propcat, tmp_path):
-    line = "operate KP213 --diameter 6.7 --wake 0.3 --thrust-deduction 0.2 --rotative-efficiency 1.02 --propellers 2 --resistance"
+    line = "operate KP213 --diameter 6.7 --wake 0.3 --thrust-deduction 0.2 "
+    line += "--rotative-efficiency 1.02 --propellers 2 --resistance"
     rows = propcat(line, ROOT / "examples/resistance.csv").rows
     assert (rows[0]["speed_kn"], rows[0]["thrust_kn"]) == pytest.approx((12, 395 / 0.8 / 2))
     for row in rows:

@@ -1,0 +1,179 @@
+import numpy as np
+import pytest
+
+from catalogue import Catalogue, CatalogueError
+from tests.support import ROOT, contents, sql
+
+COMPUTED, READINGS = (ROOT / "examples" / f"tanker-1956{suffix}.toml" for suffix in ("", "-readings"))
+TANKER = COMPUTED.read_text(encoding="utf-8")
+SHIP = """
+ship = {{ speed = "{}kn", wake = 0.25, rpm = {}, depth = {}, thrust = {} }}
+propeller = {{ blades = {}, diameter = {}, mean_line = "{}", thickness_form = "naca-66-mod", rake_deg = 5 }}
+strength = {{ tensile_strength_kp_mm2 = 60, material_factor = 11.4 }}
+"""
+
+
+@pytest.fixture
+def paper(sqlite_url):
+    def column(table, quantity):
+        query = """SELECT row_label, value FROM reference_value
+                   WHERE source = 'sspa-1956' AND reference = :table AND quantity = :quantity"""
+        return dict(sql(sqlite_url, query, table=f"Table {table}", quantity=quantity))
+
+    return column
+
+
+@pytest.fixture
+def design(local, tmp_path):
+    def run(text):
+        (tmp_path / "case.toml").write_text(text, encoding="utf-8")
+        return local.design(tmp_path / "case.toml")
+
+    return run
+
+
+def pairs(found, printed, column):
+    both = [(row[column], printed[f"{row['r_over_r']:g}"]) for row in found if f"{row['r_over_r']:g}" in printed]
+    assert len(both) >= 6
+    return np.array(both).T
+
+
+def test_with_the_papers_readings_its_tables_come_back_within_one_per_cent(local, paper):
+    found = local.design(READINGS)
+    # Where the paper prints two or three figures, its own rounding is added to the one per cent.
+    for table, columns in {
+        1: {"tan_beta": 0, "tan_beta_i": 0, "cl_chord_m": 0},
+        2: {"velocity_m_s": 0, "sigma": 0, "allowed_suction": 0},
+        3: {"chord_computed_m": 0, "thickness_ratio": 5e-4, "cl": 0},
+        4: {"effective_camber_ratio": 0, "k1": 0, "camber_ratio": 0, "camber_m": 0},
+        5: {
+            "beta_i_deg": 0,
+            "friction_angle_deg": 0.01,
+            "pitch_angle_deg": 0,
+            "pitch_ratio_uncorrected": 0,
+            "pitch_m": 0,
+        },
+        6: {"forward_m": 0, "aft_m": 0},
+    }.items():
+        for column, rounding in columns.items():
+            np.testing.assert_allclose(
+                *pairs(found, paper(table, column), column), rtol=0.01, atol=rounding, err_msg=column
+            )
+    (whole,) = found.summary
+    keys = ("ct_ideal", "lambda_i", "strength_0_2", "strength_0_6", "thickness_0_2_m", "thickness_0_6_m", "area_ratio")
+    assert [whole[key] for key in keys] == pytest.approx([1.863, 0.2476, 0.4053, 0.2125, 0.314, 0.150, 0.58], rel=0.01)
+    assert (whole["kappa_origin"], whole["thickness_ratio_origin"]) == ("given", "partly given")
+    ordinates = [row for row in found.ordinates if row["r_over_r"] == 0.7 and row["station"] <= 0.8]
+    for name in ("camber", "half_thickness"):
+        printed = paper(7, f"{name}_mm_at_0_7")
+        assert [row[f"{name}_mm"] for row in ordinates] == pytest.approx(
+            [printed[f"{row['station']:.2f}"] for row in ordinates], rel=0.01
+        )
+    assert ordinates[0]["nose_radius_mm"] == pytest.approx(7.1, rel=0.01)
+
+
+def test_with_everything_computed_it_lands_on_the_paper_as_the_docs_say(local, paper):
+    found = local.design(COMPUTED)
+    (whole,) = found.summary
+    assert (whole["lambda"], whole["ct"]) == pytest.approx((0.1622, 1.848), rel=1e-3)
+    assert whole["ideal_efficiency"] == pytest.approx(0.675, abs=0.01)
+    assert whole["pitch_ratio"] == pytest.approx(0.813, abs=0.015)
+    np.testing.assert_allclose(*pairs(found, paper(1, "kappa"), "kappa"), atol=0.02)
+    np.testing.assert_allclose(*pairs(found, paper(1, "cl_chord_m"), "cl_chord_m"), rtol=0.03)
+    np.testing.assert_allclose(*pairs(found, paper(5, "pitch_m"), "pitch_m"), rtol=0.02)
+    assert {value for key, value in whole.items() if key.endswith("_origin")} == {"computed"}
+
+    page = (ROOT / "docs" / "design.md").read_text(encoding="utf-8")
+    shown = {"kappa": 1, "cl_chord_m": 1, "chord_m": 3, "k1": 4, "pitch_m": 5}
+    for row in list(found)[1:]:
+        x = f"{row['r_over_r']:g}"
+        assert (
+            f"| {x} | " + " | ".join(f"{paper(table, c)[x]:.3f} / {row[c]:.3f}" for c, table in shown.items()) in page
+        )
+
+
+def test_starting_from_power_gives_the_papers_other_efficiency(design):
+    (whole,) = design(TANKER.replace("[ship]", '[ship]\nstart = "power"')).summary
+    assert whole["ideal_efficiency_corrected"] == whole["ideal_efficiency"] == pytest.approx(0.662, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("inputs", "thrust_kp"),
+    [
+        ("propulsive_efficiency = 0.7\nthrust_deduction = 0.2", 75 * 15800 * 0.7 / (0.5144 * 17.2 * 0.8)),
+        ("open_water_efficiency = 0.57", 75 * 15800 * 0.57 * 1.02 / (0.5144 * 17.2 * 0.662)),
+    ],
+)
+def test_equations_1_and_1a_give_the_thrust(design, inputs, thrust_kp):
+    (whole,) = design(READINGS.read_text(encoding="utf-8").replace('thrust = "116.7tf"', inputs)).summary
+    assert whole["thrust_kn"] == pytest.approx(thrust_kp * 9.80665e-3, rel=2e-4)
+
+
+@pytest.mark.parametrize(
+    "ship",
+    [
+        (14, 160, 3.5, 160, 3, 3.8, "circular"),
+        (13, 95, 7.0, 950, 4, 6.2, "naca-a0.8"),
+        (22, 110, 7.0, 900, 5, 6.8, "naca-a0.8"),
+        (20, 100, 8.0, 1500, 6, 7.4, "circular"),
+        (10, 200, 3.0, 170, 4, 2.9, "naca-a1.0"),
+    ],
+)
+def test_in_a_uniform_wake_betz_holds_and_the_solver_gives_back_the_thrust(design, ship):
+    found = design(SHIP.format(*ship))
+    (whole,) = found.summary
+    assert found["r_over_r"] * found["tan_beta_i"] == pytest.approx(whole["lambda_i"])
+    assert whole["checked_thrust_kn"] == pytest.approx(ship[3], rel=0.03)
+    assert whole["estimated_thrust_kn"] is not None, found.notes
+    assert abs(whole["estimated_thrust_kn"] - ship[3]) < whole["estimated_thrust_uncertainty_kn"]
+    assert (found["chord_m"][1:] >= found["chord_computed_m"][1:] - 1e-12).all()
+
+
+def test_a_design_is_saved_drawn_and_written_as_estimate_and_import_read_it(propcat, own_url, tmp_path):
+    before, blade = contents(own_url), tmp_path / "blade.csv"
+    (whole,) = propcat(
+        "design --part summary --save Mine --geometry", blade, "--plot", tmp_path / "b.svg", COMPUTED, db=own_url
+    ).rows
+    j = np.pi * whole["lambda"]
+    (stored,), (direct,) = propcat(f"curve Mine --j {j}", db=own_url).rows, propcat(f"estimate --j {j}", blade).rows
+    assert (stored["kt"], stored["basis"]) == (pytest.approx(direct["kt"], rel=0.01), "estimated")
+    assert stored["kt_uncertainty"] > 0
+    assert propcat("show Mine", db=own_url).rows[0]["basis"] == "design"
+    assert "Basis: design" in (tmp_path / "b.svg").read_text(encoding="utf-8")
+    with Catalogue.open(own_url) as own:
+        other = own.design(READINGS)
+        for name, message in (("Mine", "--replace"), ("KP214", "published")):
+            with pytest.raises(CatalogueError, match=message):
+                own.save_design(other, name)
+        own.save_design(other, "Mine", replace=True)
+        assert own.import_(blade, name="Again")["rows"].tolist() == [10]
+        own.remove("Again")
+        own.remove("Mine")
+    assert contents(own_url) == before
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("wake = 0.338", "wake = 1.0", "ship.wake: Input should be less than 1"),
+        ("0.534", "53.4", "ship.wake_by_radius[3]"),
+        ("0.534, ", "", "ship.wake_by_radius: List should have at least 9"),
+        ('"17.2kn"', "17.2", "ship.speed 17.2 needs its unit"),
+        ('"17.2kn"', "17.2kn", "not valid TOML"),
+        ('"6.7m"', "6700", "propeller.diameter"),
+        ("blades = 4", "blade = 4", "propeller.blade: there is no such key"),
+        ("blades = 4", "blades = 4.5", "propeller.blades"),
+        ("wake = 0.338", "wake = nan", "ship.wake"),
+        ('thrust = "116.7tf"', "", "ship: give thrust"),
+        ('"6.5m"', "2", "break the surface"),
+        ('"veritas"', '"romsom"', "strength: the romsom method needs"),
+        ('"116.7tf"', '"2000tf"', "No propeller of this diameter"),
+        ('"116.7tf"', '"5tf"', "too light for this wake"),
+        ("rpm = 103", "rpm = 200", "Centrifugal force"),
+        ('"116.7tf"', '"600tf"', "needs an area ratio"),
+    ],
+)
+def test_a_bad_case_or_an_impossible_duty_is_an_error_never_a_blade(design, old, new, message):
+    with pytest.raises(CatalogueError) as caught:
+        design(TANKER.replace(old, new, 1))
+    assert message in str(caught.value)
