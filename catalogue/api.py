@@ -19,7 +19,7 @@ from catalogue.query.particulars import Bases, Particulars
 from catalogue.query.subject import Choice, resolve
 from catalogue.query.table import Design, Table
 from catalogue.store.database import Database
-from catalogue.store.lifecycle import make_ready
+from catalogue.store.lifecycle import make_ready, require_current
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,6 +46,11 @@ class Catalogue(Editing):
         except BaseException:
             database.close()
             raise
+
+    def check(self) -> None:
+        """Raise DatabaseError unless the database answers and has this program's schema."""
+        with self._database.reading() as connection:
+            require_current(self._database, connection)
 
     def close(self) -> None:
         self._database.close()
@@ -271,12 +276,12 @@ class Catalogue(Editing):
         with self._database.reading() as connection:
             return propellers(connection, series, blades, name, limit, offset)
 
-    def show(self, name: str, part: str = "particulars", *, limit: int | None = None) -> Table:
-        """What is stored about one propeller: its particulars, points (at most `limit`), geometry, curves or errata."""
+    def show(self, name: str, part: str = "particulars", *, limit: int | None = None, offset: int = 0) -> Table:
+        """What is stored about one propeller: its particulars, points, geometry, curves or errata."""
         from catalogue.query.browse import part_of
 
         with self._database.reading() as connection:
-            return part_of(connection, name, part, limit)
+            return part_of(connection, name, part, limit, offset)
 
     def series(self) -> Table:
         """The series, with their pitch and area conventions."""

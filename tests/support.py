@@ -1,18 +1,22 @@
 """Small things that many tests need."""
 
 import json
+import socket
 import subprocess
 import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, build_opener
 
 import psycopg
 from sqlalchemy import select, text
 
 from catalogue.store.database import Database
 from catalogue.store.tables import metadata
+from tests.postgres import free_port
 
 ROOT = Path(__file__).parent.parent
 PROPCAT = str(Path(sys.executable).with_name("propcat"))
@@ -103,3 +107,34 @@ def stalled(url, lock, *command):
         assert process.poll() is None, finish(process).err
         yield process
         holder.close()
+
+
+def get(address):
+    """The status, headers and text of an HTTP answer, whatever the status."""
+    try:
+        response = build_opener(ProxyHandler({})).open(address, timeout=60)
+    except HTTPError as refused:
+        response = refused
+    with response:
+        return response.status, response.headers, response.read().decode("utf-8-sig")
+
+
+@contextmanager
+def serving(url, *command):
+    """The installed command as a server on a free port: its address, and its process."""
+    port = free_port()
+    process = subprocess.Popen(
+        [PROPCAT, "--db", url, *(command or ["serve"]), "--port", str(port)], stderr=subprocess.DEVNULL
+    )
+
+    def listening():
+        assert process.poll() is None
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
+    try:
+        wait_until(listening)
+        yield f"http://127.0.0.1:{port}", process
+    finally:
+        process.terminate()
+        process.wait(30)

@@ -5,8 +5,9 @@ import sys
 
 import pytest
 import yaml
+from sqlalchemy import make_url
 
-from tests.support import ROOT, sql
+from tests.support import ROOT, get, serving, sql
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text(encoding="utf-8"))["services"]
 
@@ -34,3 +35,18 @@ def test_the_health_check_and_the_set_up_command_work(propcat, server, monkeypat
     monkeypatch.setenv("PGPASSWORD", server.password)
     assert propcat("", *SERVICES["setup"]["command"], db=url.replace(f":{server.password}", "")).status == 0
     assert sql(url, "SELECT count(*) FROM propellers") == [(60,)]
+
+
+def test_the_page_connects_as_an_analyst_and_needs_a_password(propcat, server, own_postgresql, monkeypatch):
+    command, user = (
+        SERVICES["web-user"]["command"],
+        make_url(SERVICES["web"]["environment"]["PROPCAT_DATABASE_URL"]).username,
+    )
+    monkeypatch.setenv("PROPCAT_USER_PASSWORD", "")
+    assert "password is empty" in propcat("", *command, db=own_postgresql).err
+    monkeypatch.setenv("PROPCAT_USER_PASSWORD", "for the page")
+    assert propcat("", *command, db=own_postgresql).status == 0
+    url = server.url(own_postgresql.rpartition("/")[2], user, "for the page")
+    with serving(url, *SERVICES["web"]["command"], "--host", "127.0.0.1") as (site, _):
+        assert get(f"{site}/propeller?name=VP1304")[0] == 200
+    assert "permission denied" in propcat("fit VP1304", db=url).err

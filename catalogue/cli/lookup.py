@@ -9,6 +9,7 @@ from typer import Context, Option
 from catalogue.cli import options as o
 from catalogue.cli.output import show, show_curve
 from catalogue.errors import InputError
+from catalogue.query.particulars import name_or_particulars, particulars_from
 
 app = typer.Typer()
 
@@ -37,7 +38,7 @@ def nearest(
             raise InputError("--curve can be narrowed by --blades and --series, and by nothing else.")
         show(ctx, o.catalogue(ctx).nearest_curve(curve, series=series, blades=blades, limit=limit))
         return
-    what, pitch = o.name_or_particulars(like, blades, area_ratio, pitch_ratio)
+    what, pitch = name_or_particulars(like, blades, area_ratio, pitch_ratio)
     hits = o.catalogue(ctx).nearest(
         what, series=series, limit=limit, pitch_ratio=pitch, pitch_basis=pitch_basis, area_basis=area_basis
     )
@@ -63,7 +64,7 @@ def curve(
     plot: o.Plot = None,
 ) -> None:
     """Give the open-water curve of a propeller, or of any particulars inside a series."""
-    what, pitch = o.name_or_particulars(name, blades, area_ratio, pitch_ratio)
+    what, pitch = name_or_particulars(name, blades, area_ratio, pitch_ratio)
     values, catalogue = o.advance_ratios(j), o.catalogue(ctx)
     found = catalogue.curve(
         what,
@@ -96,7 +97,7 @@ def compare(
 
     All are brought to one Reynolds number, 2e6 unless given.
     """
-    what, values, catalogue = o.particulars(blades, area_ratio, pitch_ratio), o.advance_ratios(j), o.catalogue(ctx)
+    what, values, catalogue = particulars_from(blades, area_ratio, pitch_ratio), o.advance_ratios(j), o.catalogue(ctx)
     found = catalogue.compare(what, values, reynolds=reynolds, pitch_basis=pitch_basis, area_basis=area_basis)
     if plot:
         catalogue.plot(found, plot)

@@ -28,6 +28,7 @@ COMMANDS = {
     "fit": "own",
     "export": "own",
     "remove": "own",
+    "serve": "serve",
     "sql": "sql",
     "db": "db",
 }

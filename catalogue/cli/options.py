@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
-from catalogue.errors import InputError
 from catalogue.files.quantities import parse_quantity, parse_values
 
 if TYPE_CHECKING:
-    from catalogue import Catalogue, Particulars
+    from catalogue import Catalogue
     from catalogue.store.database import Database
 
 
@@ -81,28 +80,6 @@ def quantity(option: str, text: str | None, dimension: str = "length", unit: str
 
 def advance_ratios(j: str | None) -> list[float] | None:
     return None if j is None else parse_values("--j", j)
-
-
-def particulars(blades: int | None, area_ratio: float | None, pitch_ratio: float | None) -> "Particulars":
-    from catalogue import Particulars
-
-    if blades is None or area_ratio is None or pitch_ratio is None:
-        given = {"--blades": blades, "--area-ratio": area_ratio, "--pitch-ratio": pitch_ratio}
-        raise InputError(
-            f"The particulars lack {' and '.join(name for name, value in given.items() if value is None)}."
-        )
-    return Particulars(blades, area_ratio, pitch_ratio)
-
-
-def name_or_particulars(
-    name: str | None, blades: int | None, area_ratio: float | None, pitch_ratio: float | None
-) -> tuple["Particulars | str", float | None]:
-    """The propeller meant, and the pitch ratio that goes with a name."""
-    if name is None:
-        return particulars(blades, area_ratio, pitch_ratio), None
-    if blades is not None or area_ratio is not None:
-        raise InputError("A named propeller has its own blade number and area ratio. Leave out the name or those two.")
-    return name, pitch_ratio
 
 
 def database(ctx: typer.Context) -> "Database":

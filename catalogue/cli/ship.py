@@ -9,6 +9,7 @@ from typer import Context, Option
 from catalogue.cli import options as o
 from catalogue.cli.output import CONTEXT, show
 from catalogue.files.quantities import typed_duty, typed_limits
+from catalogue.query.particulars import name_or_particulars
 
 if TYPE_CHECKING:
     from catalogue import Duty
@@ -121,7 +122,7 @@ def operate(
 
     The speed or that quantity may be a range, such as 0:18:2kn. With --resistance it gives the speed–power table.
     """
-    what, pitch = o.name_or_particulars(name, blades, area_ratio, pitch_ratio)
+    what, pitch = name_or_particulars(name, blades, area_ratio, pitch_ratio)
     duty = _duty(ctx)
     found = o.catalogue(ctx).operate(
         what,
@@ -166,7 +167,7 @@ def check_cavitation(
 
     Give one of --rpm, --thrust and --power, or both --rpm and --thrust, which need no curve.
     """
-    what, pitch = o.name_or_particulars(name, blades, area_ratio, pitch_ratio)
+    what, pitch = name_or_particulars(name, blades, area_ratio, pitch_ratio)
     duty = _duty(ctx)
     found = o.catalogue(ctx).cavitation(
         what, duty, series=series, pitch_ratio=pitch, pitch_basis=pitch_basis, area_basis=area_basis, screws=screws

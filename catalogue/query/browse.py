@@ -13,7 +13,7 @@ from catalogue.store.vocabulary import name_key
 _LIST = """
     SELECT name, series, blades, area_ratio, pitch_ratio_min, pitch_ratio_max, pitch_basis, area_basis, basis, source
     FROM propeller WHERE {conditions}
-    ORDER BY series {collation}, blades, area_ratio, pitch_ratio_min, name_key {collation} LIMIT :most OFFSET :offset"""
+    ORDER BY series {collation}, blades, area_ratio, pitch_ratio_min, name_key {collation}"""
 
 _PARTS = {
     "particulars": """
@@ -31,7 +31,7 @@ _PARTS = {
                o.reynolds, o.speed_m_s, o.revolutions_per_s, o.thrust_n, o.torque_nm,
                t.correction, t.source, t.reference
         FROM open_water_test t JOIN open_water_point o ON o.test_id = t.id
-        WHERE t.propeller_id = :id ORDER BY t.label {collation}, o.number LIMIT :most""",
+        WHERE t.propeller_id = :id ORDER BY t.label {collation}, o.number""",
     "geometry": """
         SELECT r_over_r, chord_over_d, pitch_over_d, thickness_over_chord, camber_over_chord, b.skew_deg, rake_over_d,
                pitch_factor, thickness_over_d, leading_edge_over_d, max_thickness_position,
@@ -52,6 +52,7 @@ _PARTS = {
         WHERE p.id = :id ORDER BY place {collation}""",
 }
 PARTS = tuple(_PARTS)
+_PAGE = " LIMIT :most OFFSET :offset"
 _ALL = 2**31 - 1
 
 
@@ -68,18 +69,21 @@ def propellers(
     if name is not None and (key := name_key(name)):
         conditions.append("replace(name_key, :part, '') <> name_key")
         parameters["part"] = key
-    paging = {"most": int(checked("Limit", _ALL if limit is None else limit, (1, _ALL)).item())}
-    paging["offset"] = int(checked("Offset", offset, (0, _ALL)).item())
-    table = answer(connection, _LIST.replace("{conditions}", " AND ".join(conditions)), **parameters, **paging)
+    table = answer(
+        connection,
+        _LIST.replace("{conditions}", " AND ".join(conditions)) + _PAGE,
+        **parameters,
+        **_paging(limit, offset),
+    )
     if not len(table) and list(parameters) == ["series"] and not offset:
         return Table(table.columns, (f"The {series} series lists no propellers; `curve --series` takes particulars.",))
     return table
 
 
-def part_of(connection: Connection, name: str, part: str, limit: int | None = None) -> Table:
+def part_of(connection: Connection, name: str, part: str, limit: int | None = None, offset: int = 0) -> Table:
     one_of("Part", part, PARTS)
     propeller = find_propeller(connection, name)
-    table = answer(connection, _PARTS[part], id=propeller.id, most=limit or _ALL)
+    table = answer(connection, _PARTS[part] + _PAGE, id=propeller.id, **_paging(limit, offset))
     return table if len(table) else Table(table.columns, (f"The catalogue has no {part} for {propeller.name}.",))
 
 
@@ -88,7 +92,7 @@ def group_points(connection: Connection, series: str, blades: int, area_ratio: f
     members = """t.propeller_id IN (SELECT id FROM propeller
         WHERE systematic AND series = :series AND blades = :blades AND area_ratio = :area)"""
     sql = _PARTS["points"].replace("t.propeller_id = :id", members)
-    return answer(connection, sql, series=series, blades=blades, area=area_ratio, most=limit)
+    return answer(connection, sql + _PAGE, series=series, blades=blades, area=area_ratio, **_paging(limit, 0))
 
 
 def sources(connection: Connection) -> Table:
@@ -113,3 +117,8 @@ def citations(connection: Connection, keys: Any) -> list[str]:
     """How to cite each of the sources in a column of an answer."""
     sql = "SELECT citation FROM source WHERE key = :key"
     return [row.citation for key in dict.fromkeys(keys.flat) if key for row in rows(connection, sql, key=key)]
+
+
+def _paging(limit: int | None, offset: int) -> dict[str, int]:
+    most = checked("Limit", _ALL if limit is None else limit, (1, _ALL))
+    return {"most": int(most.item()), "offset": int(checked("Offset", offset, (0, _ALL)).item())}

@@ -38,6 +38,26 @@ class Bases:
         one_of("Area basis", self.area, ("nominal", *words.AREA_BASES))
 
 
+def particulars_from(blades: float | None, area_ratio: float | None, pitch_ratio: float | None) -> Particulars:
+    if blades is None or area_ratio is None or pitch_ratio is None:
+        given = {"--blades": blades, "--area-ratio": area_ratio, "--pitch-ratio": pitch_ratio}
+        raise InputError(
+            f"The particulars lack {' and '.join(name for name, value in given.items() if value is None)}."
+        )
+    return Particulars(blades, area_ratio, pitch_ratio)
+
+
+def name_or_particulars(
+    name: str | None, blades: float | None, area_ratio: float | None, pitch_ratio: float | None
+) -> tuple[Particulars | str, float | None]:
+    """The propeller meant, and the pitch ratio that goes with a name."""
+    if name is None:
+        return particulars_from(blades, area_ratio, pitch_ratio), None
+    if blades is not None or area_ratio is not None:
+        raise InputError("A named propeller has its own blade number and area ratio. Leave out the name or those two.")
+    return name, pitch_ratio
+
+
 def checked_particulars(particulars: Particulars) -> tuple[Index, Array, Array]:
     """Blade number, area ratio and pitch ratio as arrays."""
     return (

@@ -9,6 +9,7 @@ from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, make_url, text
 from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import TimeoutError as PoolTimeout
 from sqlalchemy.pool import QueuePool
 
 from catalogue.errors import DatabaseError, InputError
@@ -77,6 +78,8 @@ class Database:
             yield
         except DBAPIError as error:
             raise self._explain(error.orig or error) from error
+        except PoolTimeout as error:
+            raise DatabaseError(f"{self} is too busy to give a connection.") from error
         except self.engine.dialect.loaded_dbapi.Error as error:
             raise self._explain(error) from error
 
@@ -149,4 +152,6 @@ def _sqlite_engine(path: Path) -> Engine:
 def _postgresql_engine(url: URL) -> Engine:
     defaults = {"connect_timeout": CONNECT_SECONDS, "application_name": "propcat", "client_encoding": "utf8"}
     arguments = {name: value for name, value in defaults.items() if name not in url.query}
-    return create_engine(url, connect_args=arguments, isolation_level="AUTOCOMMIT", pool_pre_ping=True)
+    return create_engine(
+        url, connect_args=arguments, isolation_level="AUTOCOMMIT", pool_pre_ping=True, pool_size=10, max_overflow=0
+    )

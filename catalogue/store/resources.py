@@ -1,6 +1,7 @@
 """Where the seeds and migrations are: inside the package once installed, beside it in a checkout."""
 
 import hashlib
+from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -15,6 +16,7 @@ SEEDS = _folder("seeds")
 MIGRATIONS = _folder("migrations")
 
 
+@cache
 def revisions() -> list[str]:
     """The schema revisions this program knows, oldest first, read from file names to spare importing Alembic."""
     return sorted(path.name.split("_")[0] for path in (MIGRATIONS / "versions").glob("[0-9]*.py"))

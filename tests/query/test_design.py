@@ -170,7 +170,7 @@ def test_a_design_is_saved_drawn_and_written_as_estimate_and_import_read_it(prop
         ('"116.7tf"', '"2000tf"', "No propeller of this diameter"),
         ('"116.7tf"', '"5tf"', "too light for this wake"),
         ("rpm = 103", "rpm = 200", "Centrifugal force"),
-        ('"116.7tf"', '"600tf"', "needs an area ratio"),
+        ('"116.7tf"', '"330tf"', "needs an area ratio"),
     ],
 )
 def test_a_bad_case_or_an_impossible_duty_is_an_error_never_a_blade(design, old, new, message):

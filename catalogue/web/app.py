@@ -1,0 +1,66 @@
+"""The service: its routes, its headers, and how a refusal becomes a status."""
+
+import logging
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+from pathlib import Path
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from fastapi.staticfiles import StaticFiles
+
+from catalogue.errors import CatalogueError, DatabaseError, InputError, NotFoundError
+from catalogue.web import inputs, pages, routes
+
+HEADERS = [
+    # The charts style their own elements; no script may run at all.
+    (
+        "Content-Security-Policy",
+        "default-src 'none'; img-src 'self'; style-src 'self' 'unsafe-inline'; form-action 'self'",
+    ),
+    ("X-Content-Type-Options", "nosniff"),
+    ("Cache-Control", "no-cache"),
+]
+_STATUS = {InputError: 400, NotFoundError: 404, DatabaseError: 503}
+_ABOUT = f"""Read-only. Parameters are the command line's options, with underscores. An answer is an array of flat
+objects, and its notes are a JSON array in the X-Notes header. A page or a list of J has at most
+{inputs.MOST_ROWS} rows."""
+
+
+def create_app(url: str | None) -> FastAPI:
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        yield
+        if app.state.catalogue is not None:
+            app.state.catalogue.close()
+
+    # The interactive docs would load scripts from other hosts.
+    app = FastAPI(
+        title="Propeller catalogue",
+        version=version("propeller-catalogue"),
+        description=_ABOUT,
+        openapi_url="/api/v1/openapi.json",
+        docs_url=None,
+        redoc_url=None,
+        lifespan=lifespan,
+        exception_handlers={CatalogueError: _refuse, RequestValidationError: _refuse},
+    )
+    app.state.url, app.state.catalogue = url, None
+    app.include_router(routes.router)
+    app.include_router(pages.router)
+    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
+    return app
+
+
+async def _refuse(request: Request, raised: CatalogueError | RequestValidationError) -> Response:
+    error = inputs.refusal(raised.errors()) if isinstance(raised, RequestValidationError) else raised
+    status = _STATUS.get(type(error), 422)
+    if status == 503:
+        # Where the database is, and who connects to it, is for the admin's log and not for visitors.
+        logging.getLogger("uvicorn.error").warning("%s", error)
+        error = DatabaseError("The database cannot be reached just now. Try again shortly.")
+    if request.url.path.startswith("/api/"):
+        return JSONResponse({"detail": str(error)}, status)
+    return pages.refusal_page(request, error, status)

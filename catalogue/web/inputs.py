@@ -1,0 +1,157 @@
+"""Query parameters, named after the command line's options. An unknown one is refused rather than ignored."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from catalogue.api import Duty, Limits, Particulars
+from catalogue.errors import InputError
+from catalogue.files.quantities import parse_values, typed_duty, typed_limits
+from catalogue.query.particulars import name_or_particulars, particulars_from
+
+MOST_ROWS = 1000
+
+
+def _with_point(value: Any) -> Any:
+    return value.replace(",", ".") if isinstance(value, str) else value
+
+
+def _unless_thousands(value: Any) -> Any:
+    if isinstance(value, str) and re.match(r"\s*[1-9]\d{0,2},\d{3}(?!\d)", value):
+        raise ValueError("the comma may be a decimal mark or separate thousands; write a point, or leave it out")
+    return _with_point(value)
+
+
+Number = Annotated[float, BeforeValidator(_with_point)]
+Text = Annotated[str, Field(max_length=200)]
+Quantity = Annotated[Text, BeforeValidator(_with_point)]
+LargeQuantity = Annotated[Text, BeforeValidator(_unless_thousands)]
+
+
+class Query(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    format: Literal["json", "csv"] = "json"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_empty_fields(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """A form sends every field, filled in or not."""
+        return {name: value for name, value in given.items() if value != ""}
+
+    def options(self, *names: str) -> dict[str, Any]:
+        """Those of the named parameters that were given, as keyword arguments of the API."""
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
+
+
+class Paged(Query):
+    limit: int = Field(100, ge=1, le=MOST_ROWS, description="Rows in a page. The Link header leads to the next.")
+    offset: int = Field(0, ge=0, le=1_000_000)
+
+
+class WithParticulars(Query):
+    blades: Number | None = Field(None, examples=[4])
+    area_ratio: Number | None = Field(None, examples=[0.55])
+    pitch_ratio: Number | None = Field(None, examples=[0.9])
+    pitch_basis: Literal["nominal", "mean", "0.7r"] | None = None
+    area_basis: Literal["nominal", "expanded", "developed"] | None = None
+
+    def particulars(self) -> Particulars:
+        return particulars_from(self.blades, self.area_ratio, self.pitch_ratio)
+
+    def propeller(self, name: str | None) -> dict[str, Any]:
+        what, pitch = name_or_particulars(name, self.blades, self.area_ratio, self.pitch_ratio)
+        return {"propeller": what, "pitch_ratio": pitch} | self.options("pitch_basis", "area_basis")
+
+
+class Nearest(WithParticulars):
+    like: Text | None = Field(None, description="Take the particulars of this propeller.")
+    series: Text | None = None
+    limit: int = Field(5, ge=1, le=MOST_ROWS)
+
+
+class Compare(WithParticulars):
+    j: Annotated[str, Field(max_length=5000)] | None = Field(
+        None, description=f"0.5, 0.2,0.4 or 0:0.8:0.05; up to {MOST_ROWS} values."
+    )
+    reynolds: Number | None = None
+
+    def advance_ratios(self) -> list[float] | None:
+        return None if self.j is None else parse_values("--j", self.j, MOST_ROWS)
+
+    def arguments(self) -> dict[str, Any]:
+        return {"particulars": self.particulars(), "j": self.advance_ratios()} | self.options(
+            "reynolds", "pitch_basis", "area_basis"
+        )
+
+
+class Curve(Compare):
+    name: Text | None = Field(None, description="A propeller's name. Or give series with particulars.")
+    series: Text | None = None
+    variant: Text | None = None
+    basis: Literal["published", "fitted", "estimated"] | None = None
+    extrapolate: bool = False
+    peak: bool = Field(False, description="Give only the point of highest efficiency.")
+
+    def arguments(self) -> dict[str, Any]:
+        chosen = self.options("series", "variant", "basis", "reynolds", "extrapolate")
+        return self.propeller(self.name) | {"j": self.advance_ratios()} | chosen
+
+
+class Select(Query):
+    speed: Quantity | None = Field(None, description="With its unit.", examples=["17.2kn"])
+    wake: Number | None = None
+    thrust: LargeQuantity | None = Field(None, description="In kN, or with a unit.", examples=["116.7tf"])
+    power: LargeQuantity | None = Field(None, description="In kW, or with a unit.")
+    rpm: LargeQuantity | None = Field(None, examples=["103"])
+    diameter: Quantity | None = None
+    depth: Quantity | None = None
+    series: Text | None = None
+    blades: Number | None = None
+    area_ratio: Number | None = None
+    area_basis: Literal["nominal", "expanded", "developed"] | None = None
+    max_diameter: Quantity | None = None
+    min_rpm: LargeQuantity | None = None
+    max_rpm: LargeQuantity | None = None
+    max_tip_speed: Quantity | None = None
+    cavitation: Literal["keller", "burrill-2.5", "burrill-5", "burrill-10", "none"] | None = None
+    screws: Literal["single", "twin", "fast-twin"] | None = None
+    scale: Literal["model", "ittc", "series"] | None = None
+    water: Literal["fresh", "salt"] | None = None
+    temperature: Number | None = None
+
+    def arguments(self) -> dict[str, Any]:
+        typed = self.model_dump()
+        chosen = self.options("series", "blades", "area_ratio", "area_basis")
+        return {"duty": Duty(**typed_duty(typed)), "limits": Limits(**typed_limits(typed))} | chosen
+
+
+class Propellers(Paged):
+    series: Text | None = None
+    blades: Number | None = None
+    name: Text | None = Field(None, description="Keep the names that contain this.")
+
+
+class Propeller(Paged):
+    name: Text = Field(examples=["VP1304"])
+    part: Literal["particulars", "points", "geometry", "curves", "errata"] = "particulars"
+
+
+class OneCurve(Query):
+    name: Text
+    pitch_ratio: Number | None = None
+    variant: Text | None = None
+
+
+def refusal(errors: Any) -> InputError:
+    """pydantic's list of faults as one message in the manner of the command line."""
+    lines = []
+    for fault in errors:
+        cause = (
+            "there is no such parameter"
+            if fault["type"] == "extra_forbidden"
+            else fault["msg"].removeprefix("Value error, ")
+        )
+        lines.append(f"{str(fault['loc'][-1])[:60]}: {cause}.")
+    return InputError("\n".join(lines[:20]))

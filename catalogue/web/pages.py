@@ -1,0 +1,152 @@
+"""The pages, rendered on the server. A page's URL holds all that was asked, so it can be shared."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+from urllib.parse import urlencode
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.templating import Jinja2Templates
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from catalogue.api import Catalogue
+from catalogue.charts.figure import render
+from catalogue.errors import CatalogueError, DatabaseError, InputError
+from catalogue.files.text import for_people
+from catalogue.store.vocabulary import COMBINED
+from catalogue.web import inputs
+from catalogue.web.opening import Open
+from catalogue.web.wording import column_styles, heading, without_dashes
+
+router = APIRouter(include_in_schema=False)
+
+
+def _link(path: str, *mappings: Any, **more: Any) -> str:
+    """A relative link, so that the pages also work under a proxy's prefix."""
+    given = {name: value for mapping in (*mappings, more) for name, value in dict(mapping).items()}
+    query = urlencode({name: value for name, value in given.items() if value not in (None, "")})
+    return f"{path}?{query}" if query else path
+
+
+_environment = Environment(
+    loader=FileSystemLoader(Path(__file__).parent / "templates"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_environment.globals |= {"link": _link, "heading": heading, "column_styles": column_styles, "for_people": for_people}
+_environment.filters["plain"] = without_dashes
+_templates = Jinja2Templates(env=_environment)
+_FORMS = {"/": "look-up.html", "/select": "select.html"}
+
+
+def _render(request: Request, template: str, status: int = 200, **context: Any) -> Response:
+    blank = {"asked": dict(request.query_params), "refusal": None, "found": None}
+    return _templates.TemplateResponse(request, template, blank | context, status_code=status)
+
+
+def refusal_page(request: Request, error: CatalogueError, status: int) -> Response:
+    """A form is shown again, with what was typed in it."""
+    template = "refusal.html" if status == 503 else _FORMS.get(request.url.path, "refusal.html")
+    return _render(request, template, status, refusal=str(error))
+
+
+def _attempt(ask: Callable[[], Any]) -> dict[str, Any]:
+    """One part of a page may have no answer while the others do."""
+    try:
+        return {"table": ask(), "why": None}
+    except (DatabaseError, InputError):
+        raise
+    except CatalogueError as error:
+        return {"table": None, "why": str(error)}
+
+
+@router.get("/")
+def look_up(request: Request, catalogue: Open, query: Annotated[inputs.WithParticulars, Query()]) -> Response:
+    if not request.query_params:
+        return _render(request, "look-up.html")
+    particulars = query.particulars()
+    asked = query.options("blades", "area_ratio", "pitch_ratio") | {"pitch_basis": "0.7r", "area_basis": "expanded"}
+    asked |= query.options("pitch_basis", "area_basis")
+    bases: dict[str, Any] = {name: asked[name] for name in ("pitch_basis", "area_basis")}
+    nearest, compared = (
+        catalogue.nearest(particulars, limit=8, **bases),
+        _attempt(lambda: catalogue.compare(particulars, **bases)),
+    )
+    names = (
+        [] if compared["why"] else sorted(set(compared["table"]["series"]), key=lambda name: (name != COMBINED, name))
+    )
+    curves = {name: compared["table"].take(compared["table"]["series"] == name) for name in names}
+    return _render(
+        request, "look-up.html", found={"asked": asked, "nearest": nearest, "compared": compared, "curves": curves}
+    )
+
+
+@router.get("/propellers")
+def propellers(request: Request, catalogue: Open, query: Annotated[inputs.Propellers, Query()]) -> Response:
+    found = catalogue.list(**query.options("series", "blades", "name", "offset"), limit=query.limit + 1)
+    page = {"table": found.take(slice(query.limit)), "more": len(found) > query.limit, "query": query}
+    return _render(request, "propellers.html", found=page, series=catalogue.series()["series"])
+
+
+@router.get("/propeller")
+def propeller(request: Request, catalogue: Open, query: Annotated[inputs.OneCurve, Query()]) -> Response:
+    (row,) = catalogue.show(query.name)
+    parts = {
+        part: catalogue.show(query.name, part, limit=inputs.MOST_ROWS)
+        for part in ("points", "geometry", "curves", "errata")
+    }
+    asked = _curve_of(catalogue, query)
+    curve = _attempt(lambda: catalogue.curve(asked["name"], pitch_ratio=asked["pitch_ratio"], variant=asked["variant"]))
+    return _render(
+        request, "propeller.html", found=parts | {"row": row, "curve": curve, "asked": asked}, most=inputs.MOST_ROWS
+    )
+
+
+@router.get("/select")
+def select(request: Request, catalogue: Open, query: Annotated[inputs.Select, Query()]) -> Response:
+    if not request.query_params:
+        return _render(request, "select.html")
+    return _render(request, "select.html", found=catalogue.select(**query.arguments()))
+
+
+@router.get("/sources")
+def sources(request: Request, catalogue: Open) -> Response:
+    return _render(request, "sources.html", found=catalogue.sources())
+
+
+@router.get("/compare.svg")
+def compare_chart(catalogue: Open, query: Annotated[inputs.Compare, Query()]) -> Response:
+    return _svg(catalogue.plot(catalogue.compare(**query.arguments())))
+
+
+@router.get("/curve.svg")
+def curve_chart(catalogue: Open, query: Annotated[inputs.OneCurve, Query()]) -> Response:
+    asked = _curve_of(catalogue, query)
+    return _svg(
+        catalogue.plot(catalogue.curve(asked["name"], pitch_ratio=asked["pitch_ratio"], variant=asked["variant"]))
+    )
+
+
+@router.get("/blade.svg")
+def blade_chart(catalogue: Open, query: Annotated[inputs.OneCurve, Query()]) -> Response:
+    return _svg(catalogue.chart("blade", query.name, pitch_ratio=query.pitch_ratio))
+
+
+def _curve_of(catalogue: Catalogue, query: inputs.OneCurve) -> dict[str, Any]:
+    """Until another is chosen, a group is shown at a pitch ratio that its curves cover, mid-range if one reaches
+    there.
+    """
+    (row,), pitch = catalogue.show(query.name), query.pitch_ratio
+    if pitch is None and row["pitch_ratio_max"] > row["pitch_ratio_min"]:
+        middle = round((row["pitch_ratio_min"] + row["pitch_ratio_max"]) / 2, 3)
+        offered = [
+            min(max(middle, c["pitch_ratio_min"]), c["pitch_ratio_max"]) for c in catalogue.show(query.name, "curves")
+        ]
+        pitch = min(offered, key=lambda value: abs(value - middle), default=middle)
+    return {"name": row["name"], "pitch_ratio": pitch, "variant": query.variant}
+
+
+def _svg(figure: Any) -> Response:
+    return Response(render(figure, "svg"), media_type="image/svg+xml")

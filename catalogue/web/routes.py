@@ -1,0 +1,111 @@
+"""The JSON routes. Each gives what its command gives with --format json, or with format=csv a download."""
+
+import io
+import json
+import re
+from typing import Annotated, Any
+from urllib.parse import quote
+
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import BaseModel
+
+from catalogue.api import Table
+from catalogue.files.text import write_csv
+from catalogue.web import inputs
+from catalogue.web.opening import Open
+
+_LONGEST_NOTES = 3000
+
+
+class Refusal(BaseModel):
+    detail: str
+
+
+_REFUSALS = {400: "A wrong call", 404: "No such name", 422: "Outside the data", 503: "The database cannot be reached"}
+_RESPONSES: dict[int | str, Any] = {code: {"model": Refusal, "description": why} for code, why in _REFUSALS.items()}
+_RESPONSES[200] = {"content": {"text/csv": {}}}
+_ROWS: dict[str, Any] = {"response_model": list[dict[str, str | bool | float | None]]}
+router = APIRouter(
+    prefix="/api/v1",
+    responses=_RESPONSES,
+)
+
+
+@router.get("/health")
+def health(catalogue: Open) -> dict[str, str]:
+    """200 while the database answers and has this program's schema, and else 503."""
+    catalogue.check()
+    return {"status": "ok"}
+
+
+@router.get("/nearest", **_ROWS)
+def nearest(catalogue: Open, query: Annotated[inputs.Nearest, Query()]) -> Response:
+    """The catalogued propellers closest to some particulars."""
+    return _answer(
+        catalogue.nearest(**query.propeller(query.like), **query.options("series", "limit")), query, "nearest"
+    )
+
+
+@router.get("/curve", **_ROWS)
+def curve(catalogue: Open, query: Annotated[inputs.Curve, Query()]) -> Response:
+    """The open-water curve of a propeller, or of particulars inside a series."""
+    found = catalogue.curve(**query.arguments())
+    return _answer(found.peak_efficiency() if query.peak else found, query, f"{query.name or query.series} curve")
+
+
+@router.get("/compare", **_ROWS)
+def compare(catalogue: Open, query: Annotated[inputs.Compare, Query()]) -> Response:
+    """The curve of every series that covers the particulars, and one combined from them."""
+    return _answer(catalogue.compare(**query.arguments()), query, "compare")
+
+
+@router.get("/select", **_ROWS)
+def select(catalogue: Open, query: Annotated[inputs.Select, Query()]) -> Response:
+    """The best propeller of each series and blade number for a duty."""
+    return _answer(catalogue.select(**query.arguments()), query, "select")
+
+
+@router.get("/propellers", **_ROWS)
+def propellers(catalogue: Open, query: Annotated[inputs.Propellers, Query()], request: Request) -> Response:
+    """The catalogued propellers, a page at a time."""
+    found = catalogue.list(**query.options("series", "blades", "name", "offset"), limit=query.limit + 1)
+    return _page(found, query, request, "propellers")
+
+
+@router.get("/propeller", **_ROWS)
+def propeller(catalogue: Open, query: Annotated[inputs.Propeller, Query()], request: Request) -> Response:
+    """One part of what is stored about a propeller."""
+    found = catalogue.show(query.name, query.part, limit=query.limit + 1, offset=query.offset)
+    return _page(found, query, request, f"{query.name} {query.part}")
+
+
+@router.get("/sources", **_ROWS)
+def sources(catalogue: Open, query: Annotated[inputs.Paged, Query()], request: Request) -> Response:
+    """The publications, with how their figures reached the catalogue."""
+    return _page(catalogue.sources().take(slice(query.offset, None)), query, request, "sources")
+
+
+def _page(table: Table, query: inputs.Paged, request: Request, title: str) -> Response:
+    """The table has a row more than the page if there is a next one."""
+    response = _answer(table.take(slice(query.limit)), query, title)
+    if len(table) > query.limit:
+        response.headers["Link"] = (
+            f'<?{request.url.include_query_params(offset=query.offset + query.limit).query}>; rel="next"'
+        )
+    return response
+
+
+def _answer(table: Table, query: inputs.Query, title: str) -> Response:
+    notes = list(table.notes)
+    while len(json.dumps(notes)) > _LONGEST_NOTES:
+        notes.pop()
+    headers = {"X-Notes": json.dumps(notes)} if notes else {}
+    if query.format == "json":
+        return Response(json.dumps(list(table), allow_nan=False), media_type="application/json", headers=headers)
+    out = io.StringIO()
+    write_csv(list(table.columns), (list(row.values()) for row in table), out)
+    plain = re.sub(r"[^A-Za-z0-9.]+", "-", title).strip("-.")
+    headers["Content-Disposition"] = (
+        f"attachment; filename=\"{plain}.csv\"; filename*=UTF-8''{quote(title, safe='')}.csv"
+    )
+    return Response(out.getvalue().encode("utf-8-sig"), media_type="text/csv", headers=headers)
