@@ -197,6 +197,8 @@ def test_a_second_pitch_setting_makes_a_group_with_its_own_curve(own, local, tmp
     )
     with pytest.raises(OutOfRangeError):
         own.curve("CPP", 0.5, pitch_ratio=1.1)
+    own.remove("CPP", test="at 1.0")
+    assert own.curve("CPP", 0.5)["pitch_ratio"] == 0.9
 
 
 def test_nearest_by_curve_finds_the_group_and_its_pitch(propcat, local, tmp_path):

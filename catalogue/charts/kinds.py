@@ -145,5 +145,5 @@ def _blade(connection: Connection, wanted: Wanted) -> Figure:
     )
     cited = citations(connection, np.array([propeller.source]))
     return blade_diagram(
-        f"{propeller.name}, P/D {pitch:.4g} ({propeller.pitch_basis})", blade, propeller.basis, cited, remark
+        f"{propeller.name}, P0.7/D {blade.at(np.array([0.7])).pitch.item():.4g}", blade, propeller.basis, cited, remark
     )

@@ -22,7 +22,11 @@ USUAL_MEAN_LINE = "naca-a0.8"
 
 def named_blade(connection: Connection, name: str, pitch_ratio: float | None) -> tuple[str, Blade]:
     propeller = find_propeller(connection, name)
-    return propeller.name, stored_blade(connection, propeller, own_pitch(propeller, pitch_ratio))
+    blade = stored_blade(connection, propeller, pitch := own_pitch(propeller, pitch_ratio))
+    built = blade.at(np.array([0.7])).pitch.item() / (propeller.pitch_07_factor or 1.0)
+    if abs(built / pitch - 1) > 0.021:
+        raise CatalogueError(f"The stored blade of {propeller.name} is set to pitch ratio {built:.3g}, not {pitch:g}.")
+    return propeller.name, blade
 
 
 def given_blade(sections: Sequence[Record], whole: Record) -> Blade:

@@ -52,6 +52,13 @@ class Entry:
     curves: list[CurveEntry] = field(default_factory=list)
     design_point: dict[str, Any] | None = None
 
+    @property
+    def pitches(self) -> list[float]:
+        """Every nominal pitch ratio that the entry states."""
+        stated = [self.particulars.get("pitch_ratio"), *(test.row["pitch_ratio"] for test in self.tests)]
+        stated += [curve.row.get(f"pitch_ratio_{end}") for curve in self.curves for end in ("min", "max")]
+        return [pitch for pitch in stated if pitch is not None]
+
 
 class Outcome(NamedTuple):
     name: str

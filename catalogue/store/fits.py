@@ -15,8 +15,10 @@ from catalogue.store import tables
 from catalogue.store.bulk import insert_rows
 from catalogue.store.database import driver, rows
 from catalogue.store.derived import Record, complete_regression, section_at_075
+from catalogue.store.propellers import sections_of
 
 _regression, _test, _propeller = tables.regression, tables.open_water_test, tables.propeller
+_NEW_CURVE = _regression.insert().returning(_regression.c.id)
 _GROUP_LABEL = "group fit"
 
 
@@ -50,7 +52,7 @@ class Fitted:
 def store_curve(connection: Connection, row: Record, propeller: Record | None, terms: Sequence[Term]) -> None:
     own = {"seeded": False, "propeller_id": propeller["id"] if propeller else None}
     values = complete_regression(row, propeller) | own
-    number = connection.execute(_regression.insert().returning(_regression.c.id), values).scalar_one()
+    number = connection.execute(_NEW_CURVE, values).scalar_one()
     insert_rows(
         connection, "regression_term", ("regression_id", *Term._fields, "seeded"), ((number, *t, False) for t in terms)
     )
@@ -173,10 +175,8 @@ def _group_curve(propeller: Record) -> ColumnElement[Any]:
 
 def _solidity(connection: Connection, propeller: Record) -> float:
     """c·Z/D at 0.75R: the propeller's own, its series', or else that of all series with geometry on average."""
-    if sections := rows(
-        connection, "SELECT * FROM blade_section WHERE propeller_id = :id ORDER BY r_over_r", id=propeller["id"]
-    ):
-        factor = section_at_075(propeller, [section._asdict() for section in sections])[0]
+    if sections := sections_of(connection, propeller["id"]):
+        factor = section_at_075(propeller, sections)[0]
     else:
         sql = """SELECT coalesce(avg(solidity_factor) FILTER (WHERE series = :series),
                                  avg(solidity_factor) FILTER (WHERE seeded))

@@ -1,9 +1,6 @@
 """Storing the company's own entries. The caller holds the transaction, so an import is all or nothing."""
 
-import getpass
-import uuid
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime
 from itertools import count, repeat
 from typing import Any
 
@@ -14,16 +11,16 @@ from catalogue.errors import CatalogueError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.fairing import Points
 from catalogue.hydro.polynomials import Term
-from catalogue.store import derived, fits, removing, tables
+from catalogue.store import derived, fits, propellers, removing, tables
 from catalogue.store.bulk import insert_rows
 from catalogue.store.database import driver, rows
 from catalogue.store.derived import Record
-from catalogue.store.entries import CurveEntry, Entry, Origin, Outcome, TestEntry
+from catalogue.store.entries import CurveEntry, Entry, Outcome, TestEntry
 from catalogue.store.membership import refresh_subseries, series_for
+from catalogue.store.provenance import Provenance
 from catalogue.store.vocabulary import name_key
 
-_FIXED = ("series", "blades", "area_ratio", "pitch_basis", "area_basis")
-_OPTIONAL = ("diameter_m", "hub_ratio", "mean_line")
+_NEW_TEST = tables.open_water_test.insert().returning(tables.open_water_test.c.id)
 _CHUNK = 50_000
 
 
@@ -33,7 +30,7 @@ class Importer:
     def __init__(self, connection: Connection, *, replace: bool, progress: Callable[[int, int], None] | None) -> None:
         self._connection, self._replace, self._report_progress = connection, replace, progress
         self._done = self._total = 0
-        self._sources: dict[str, str] = {}
+        self._provenance = Provenance(connection)
         self._changed: dict[tuple[Any, ...], Record] = {}
         self.outcomes: list[Outcome] = []
         self.notes: list[str] = []
@@ -56,7 +53,8 @@ class Importer:
 
     def _store(self, entry: Entry) -> None:
         if entry.name is None:
-            series = series_for(self._connection, entry.particulars, lambda: self._source(entry.origin), self.notes)
+            if not (series := self._series(entry))["systematic"]:
+                raise CatalogueError(f"Coefficients without a --name need a series other than {series['key']}.")
             group = {name: entry.particulars[name] for name in ("blades", "area_ratio")} | {"series": series["key"]}
             for curve in entry.curves:
                 self._curve(None, curve, group)
@@ -77,6 +75,8 @@ class Importer:
                 "seeded": False,
             }
             self._connection.execute(tables.design_point.insert(), point)
+        if not new:
+            propellers.narrow_pitch_range(self._connection, propeller["id"])
         alone = new and not propeller["systematic"] and len(entry.tests) < 2
         if not alone and any(outcome.status != "unchanged" for outcome in self.outcomes[before:]):
             self._note_change(propeller)
@@ -86,96 +86,40 @@ class Importer:
         self._changed[tuple(propeller[name] for name in group)] = propeller
 
     def _propeller(self, entry: Entry) -> tuple[Record, bool]:
-        """The stored propeller that the entry adds to, or a new one, and which of the two it is."""
-        table, given = tables.propeller, entry.particulars
-        found = rows(self._connection, "SELECT * FROM propeller WHERE name_key = :key", key=name_key(entry.name or ""))
-        if not found:
-            return self._new_propeller(entry), True
-        stored: Record = found[0]._asdict()
-        low, high = stored["pitch_ratio_min"], stored["pitch_ratio_max"]
-        pitches = [pitch for pitch in _pitches(entry) if not low - 1e-9 <= pitch <= high + 1e-9]
-        widens = not stored["seeded"] and (high > low or (entry.tests and all(test.label for test in entry.tests)))
-        unlike = [
-            f"{n} {stored[n]}, not {given[n]}"
-            for n in _FIXED + _OPTIONAL
-            if given.get(n) not in (None, stored[n]) and stored[n] is not None
-        ]
-        unlike += (
-            [f"pitch ratio {low:g}" + (f" to {high:g}" if high > low else "") + f", not {pitches[0]:g}"]
-            if pitches and not widens
-            else []
-        )
-        if entry.design_point and not self._same_geometry(stored, entry.sections):
-            unlike.append("another blade")
-        if unlike and stored["seeded"]:
-            raise CatalogueError(
-                f"{stored['name']} is a published propeller with {'; '.join(unlike)}. Use another --name."
-            )
-        if unlike and not self._replace:
-            advice = "; to add a test at another pitch, name it with --test" if pitches else ""
-            raise CatalogueError(
-                f"{stored['name']} exists with {'; '.join(unlike)}. To replace all of it, add --replace{advice}."
-            )
-        if unlike:
-            self.outcomes += removing.delete_propeller(self._connection, stored)
+        """The stored propeller that the entry adds to, or a new one, and whether it is new."""
+        connection = self._connection
+        for row in rows(connection, "SELECT * FROM propeller WHERE name_key = :key", key=name_key(entry.name or "")):
+            stored: Record = row._asdict()
+            if not (unlike := "; ".join(propellers.differences(connection, stored, entry))):
+                return propellers.extended(connection, stored, entry), False
+            if stored["seeded"]:
+                raise CatalogueError(f"{row.name} is a published propeller with {unlike}. Use another --name.")
+            otherwise = ", or name a test at another pitch with --test" if "pitch ratio" in unlike else ""
+            self._clash(f"{row.name} exists with {unlike}", f", which removes all that it has{otherwise}")
+            self.outcomes += removing.delete_propeller(connection, stored)
             self._note_change(stored)
-            entry.particulars = (
-                {name: stored[name] for name in ("blades", "area_ratio", *_OPTIONAL)}
-                | _same_series(stored, given)
-                | given
-            )
-            if not _pitches(entry) and high == low:
-                entry.particulars["pitch_ratio"] = low
-            return self._new_propeller(entry), True
-        more = {name: given[name] for name in _OPTIONAL if stored[name] is None and name in given}
-        more |= {"pitch_ratio_min": min(low, *pitches), "pitch_ratio_max": max(high, *pitches)} if pitches else {}
-        if more and not stored["seeded"]:
-            self._connection.execute(table.update().where(table.c.id == stored["id"]).values(more))
-            stored |= more
-        return stored, False
+            entry = propellers.inheriting(entry, stored)
+        propellers.require_particulars(entry)
+        return propellers.insert(connection, entry, self._series(entry), self._provenance.cited(entry.origin)), True
 
-    def _new_propeller(self, entry: Entry) -> Record:
-        given, pitches = entry.particulars, _pitches(entry)
-        lacking = [f"--{name.replace('_', '-')}" for name in ("blades", "area_ratio") if name not in given]
-        if lacking or not pitches:
-            lacking += [] if pitches else ["--pitch-ratio"]
-            raise CatalogueError(f"{entry.name} is new, so it needs {' and '.join(lacking)}, as options or as columns.")
-        series = series_for(self._connection, given, lambda: self._source(entry.origin), self.notes)
-        row = {name: given.get(name) for name in _FIXED + _OPTIONAL} | self._cited(entry.origin)
-        row |= {"name": entry.name, "series": series["key"], "systematic": series["systematic"]}
-        row |= {"pitch_ratio_min": min(pitches), "pitch_ratio_max": max(pitches)}
-        row["basis"] = "measured" if entry.tests else "design" if entry.sections else "published"
-        row = derived.complete_propeller(row, series, [])
-        row["id"] = self._connection.execute(
-            tables.propeller.insert().returning(tables.propeller.c.id), row
-        ).scalar_one()
-        return row
-
-    def _same_geometry(self, propeller: Record, sections: Sequence[Record]) -> bool:
-        sql = "SELECT * FROM blade_section WHERE propeller_id = :id ORDER BY r_over_r"
-        stored = [row._asdict() for row in rows(self._connection, sql, id=propeller["id"])]
-        pairs = zip(stored, sections, strict=False)
-        return len(stored) == len(sections) and all(
-            old[c] == v for old, new in pairs for c, v in new.items() if v is not None
+    def _series(self, entry: Entry) -> Record:
+        return series_for(
+            self._connection, entry.particulars, lambda: self._provenance.source(entry.origin), self.notes
         )
 
     def _geometry(self, propeller: Record, entry: Entry) -> None:
-        table, sections = tables.blade_section, [derived.complete_section(section) for section in entry.sections]
-        status = "unchanged"
-        if not self._same_geometry(propeller, entry.sections):
+        connection, name, status = self._connection, propeller["name"], "unchanged"
+        if not propellers.has_geometry(connection, propeller, entry.sections):
             if propeller["seeded"]:
-                raise CatalogueError(
-                    f"{propeller['name']} is published, and its geometry cannot change. Use another --name."
-                )
-            had = self._connection.execute(table.delete().where(table.c.propeller_id == propeller["id"])).rowcount
-            status = self._clash(f"{propeller['name']} already has another geometry") if had else "added"
+                raise CatalogueError(f"{name} is published, and its geometry cannot change. Use another --name.")
+            had = propellers.sections_of(connection, propeller["id"])
+            status = self._clash(f"{name} already has another geometry") if had else "added"
+            self.outcomes += removing.delete_geometry(connection, propeller)
+            sections = [derived.complete_section(section) for section in entry.sections]
             own = {"propeller_id": propeller["id"], "reference": entry.origin.file, "seeded": False}
-            self._connection.execute(table.insert(), [section | own for section in sections])
-            propeller |= (factors := derived.checked_factors(propeller, sections))
-            self._connection.execute(
-                tables.propeller.update().where(tables.propeller.c.id == propeller["id"]).values(factors)
-            )
-        self.outcomes.append(Outcome(propeller["name"], "geometry", None, len(sections), status, entry.origin.columns))
+            connection.execute(tables.blade_section.insert(), [section | own for section in sections])
+            propeller |= propellers.updated(connection, propeller, derived.checked_factors(propeller, sections))
+        self.outcomes.append(Outcome(name, "geometry", None, len(entry.sections), status, entry.origin.columns))
 
     def _test(self, propeller: Record, test: TestEntry, new: bool) -> None:
         table, low, high = tables.open_water_test, propeller["pitch_ratio_min"], propeller["pitch_ratio_max"]
@@ -203,8 +147,8 @@ class Importer:
         if status == "unchanged":
             self._progress(size)
             return
-        row |= self._cited(test.origin)
-        row["id"] = self._connection.execute(table.insert().returning(table.c.id), row).scalar_one()
+        row |= self._provenance.cited(test.origin)
+        row["id"] = self._connection.execute(_NEW_TEST, row).scalar_one()
         self._copy("open_water_point", {"test_id": row["id"]}, test.points)
         if test.hub_runs and not propeller["seeded"]:
             self._copy(
@@ -250,7 +194,9 @@ class Importer:
                 )
                 self._connection.execute(table.delete().where(table.c.id == old.id))
         if status != "unchanged":
-            row = {"basis": "published", "label": curve.label} | group | curve.row | self._cited(curve.origin)
+            row = (
+                {"basis": "published", "label": curve.label} | group | curve.row | self._provenance.cited(curve.origin)
+            )
             fits.store_curve(self._connection, row, propeller, curve.terms)
         self.outcomes.append(Outcome(name, "coefficients", curve.label, len(curve.terms), status, curve.origin.columns))
 
@@ -272,48 +218,8 @@ class Importer:
         if self._report_progress:
             self._report_progress(self._done, self._total)
 
-    def _cited(self, origin: Origin) -> Record:
-        return {"source": self._source(origin), "reference": origin.file, "seeded": False}
-
-    def _source(self, origin: Origin) -> str:
-        """The record of who imported what and when, made when it is first needed."""
-        citation = origin.citation or f"Company data, {origin.file}"
-        if citation not in self._sources:
-            now, who = datetime.now(UTC), _user(self._connection)
-            key = self._sources[citation] = f"import-{now:%Y%m%d}-{uuid.uuid4().hex[:10]}"
-            row = {"key": key, "citation": citation, "provenance": f"Imported from {origin.file}.", "seeded": False}
-            self._connection.execute(
-                tables.source.insert(), row | {"imported_by": who, "imported_at": f"{now:%Y-%m-%dT%H:%M:%SZ}"}
-            )
-        return self._sources[citation]
-
-
-def _pitches(entry: Entry) -> list[float]:
-    """Every nominal pitch ratio that the entry states."""
-    stated = [entry.particulars.get("pitch_ratio"), *(test.row["pitch_ratio"] for test in entry.tests)]
-    stated += [curve.row.get(f"pitch_ratio_{end}") for curve in entry.curves for end in ("min", "max")]
-    return [pitch for pitch in stated if pitch is not None]
-
-
-def _same_series(stored: Record, given: Record) -> Record:
-    """What a replacement inherits if it stays in its series."""
-    return (
-        {name: stored[name] for name in ("series", "pitch_basis", "area_basis")}
-        if given.get("series") in (None, stored["series"])
-        else {}
-    )
-
 
 def _cells(values: Array) -> list[float | None]:
     empty = np.isnan(values)
     cells: list[float | None] = (np.where(empty, None, values) if empty.any() else values).tolist()  # type: ignore[call-overload]
     return cells
-
-
-def _user(connection: Connection) -> str:
-    if connection.dialect.name == "postgresql":
-        return str(rows(connection, "SELECT session_user")[0][0])
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):
-        return "unknown"

@@ -10,6 +10,7 @@ from catalogue.store import derived, tables
 from catalogue.store.database import rows
 from catalogue.store.derived import Record
 from catalogue.store.entries import COMPANY
+from catalogue.store.propellers import sections_of
 from catalogue.store.vocabulary import COMBINED
 
 _MOST_SAMPLED = 200
@@ -51,9 +52,8 @@ def refresh_subseries(connection: Connection, series: str, blades: int) -> None:
     low, high = rows(connection, areas, **where)[0]
     if low is None:
         return
-    sections = "SELECT * FROM blade_section WHERE propeller_id = :id ORDER BY r_over_r"
     sample = [
-        (member._asdict(), [section._asdict() for section in rows(connection, sections, id=member.id)])
+        (member._asdict(), sections_of(connection, member.id))
         for member in rows(connection, f"SELECT * {members} ORDER BY id LIMIT {_MOST_SAMPLED}", **where)
     ]
     row = (derived.subseries(sample) if sample else where) | {"tested_area_min": low, "tested_area_max": high}

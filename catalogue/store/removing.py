@@ -11,6 +11,7 @@ from catalogue.store.derived import Record
 from catalogue.store.entries import Outcome
 from catalogue.store.fits import refresh_group
 from catalogue.store.membership import refresh_subseries
+from catalogue.store.propellers import narrow_pitch_range
 from catalogue.store.vocabulary import name_key
 
 
@@ -27,6 +28,7 @@ def remove_from(
         outcomes = _delete_curves(connection, propeller["name"], _labelled(curves, variant, "imported curve"))
     elif not (outcomes := delete_propeller(connection, propeller)):
         raise CatalogueError(f"{propeller['name']} is published, and has nothing of the company's to remove.")
+    narrow_pitch_range(connection, propeller["id"])
     notes = refresh_group(connection, propeller)
     refresh_subseries(connection, propeller["series"], propeller["blades"])
     prune(connection)
@@ -51,6 +53,13 @@ def delete_propeller(connection: Connection, propeller: Record) -> list[Outcome]
     return outcomes
 
 
+def delete_geometry(connection: Connection, propeller: Record) -> list[Outcome]:
+    """A curve that was estimated from the blade goes with it."""
+    connection.execute(text("DELETE FROM blade_section WHERE propeller_id = :id"), {"id": propeller["id"]})
+    estimates = [curve for curve in _own(connection, "regression", propeller) if curve.basis == "estimated"]
+    return _delete_curves(connection, propeller["name"], estimates)
+
+
 def delete_tests(connection: Connection, propeller: Record, tests: Sequence[Any]) -> list[Outcome]:
     outcomes = []
     for test in tests:
@@ -71,12 +80,9 @@ def prune(connection: Connection) -> None:
         ("series", ("propeller", "regression", "subseries")),
         ("source", ("series", "propeller", "open_water_test", "regression")),
     ):
-        unused = " AND ".join(f"NOT EXISTS (SELECT 1 FROM {user} u WHERE u.{table} = {table}.key)" for user in users)
+        unused = " EXCEPT ".join([f"SELECT key FROM {table}", *(f"SELECT {table} FROM {user}" for user in users)])
         ours = " AND imported_at IS NOT NULL" if table == "source" else ""
-        if connection.dialect.name == "sqlite":
-            # SQLite would scan each user once for every row; it reads a NOT IN list once.
-            unused = " AND ".join(f"key NOT IN (SELECT {table} FROM {user})" for user in users)
-        connection.execute(text(f"DELETE FROM {table} WHERE NOT seeded{ours} AND {unused}"))
+        connection.execute(text(f"DELETE FROM {table} WHERE NOT seeded{ours} AND key IN ({unused})"))
 
 
 def _own(connection: Connection, table: str, propeller: Record) -> list[Any]:

@@ -56,5 +56,5 @@ def column_styles(rows: Sequence[Mapping[str, Any]], names: Sequence[str]) -> di
     for name in names:
         if cells := [row[name] for row in rows if row[name] is not None]:
             worded = isinstance(cells[0], str)
-            styles[name] = "number" if not worded else "prose" if max(map(len, cells)) > 32 else ""
+            styles[name] = "number" if not worded else "prose" if max(map(len, cells)) > 22 else ""
     return styles

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 from urllib.parse import quote, urlencode
@@ -126,3 +127,9 @@ def test_it_answers_503_while_the_database_is_down_recovers_and_sees_imports(pro
                 db=url,
             )
             assert get(f"{site}/propeller?name=New")[0] == 200
+
+
+def test_every_documented_address_answers(site):
+    addresses = re.findall(r"`(/[^`]*)`", (ROOT / "docs" / "web.md").read_text(encoding="utf-8"))
+    assert len(addresses) > 10
+    assert [address for address in addresses if get(site + address)[0] != 200] == []
