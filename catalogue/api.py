@@ -223,6 +223,8 @@ class Catalogue(Editing):
         choice = Choice(series, pitch_ratio, Bases(pitch_basis, area_basis))
         with self._database.reading() as connection:
             if isinstance(propeller, Particulars) and series is None:
+                if choice.bases != Bases():
+                    raise InputError("Converting with --pitch-basis or --area-basis needs a NAME or a --series.")
                 return cavitation(connection, propeller, duty, screws)
             return cavitation(connection, resolve(connection, propeller, choice, scaled=True), duty, screws)
 

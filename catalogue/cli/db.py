@@ -91,7 +91,7 @@ def grant(
 
 @app.command()
 def backup(
-    ctx: Context, file: Annotated[Path, Argument(help="The backup to write.")], replace: Replace = False
+    ctx: Context, file: Annotated[Path, Argument(metavar="FILE", help="The backup to write.")], replace: Replace = False
 ) -> None:
     """Write a consistent snapshot of the whole catalogue, which either engine can restore."""
     from catalogue.store.backup import back_up
@@ -107,7 +107,7 @@ def backup(
 
 @app.command()
 def restore(
-    ctx: Context, file: Annotated[Path, Argument(help="The backup to read.")], replace: Replace = False
+    ctx: Context, file: Annotated[Path, Argument(metavar="FILE", help="The backup to read.")], replace: Replace = False
 ) -> None:
     """Check a backup, then make the database hold exactly what it holds, in one transaction."""
     from catalogue.store.backup import restore as load

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import re
 import sys
 from importlib import import_module
 from typing import Annotated, Any
@@ -50,7 +51,8 @@ class Commands(TyperGroup):
             ctx.fail(f"No such command {cmd_name!r}.{hint}")
         group = typer.main.get_group(import_module(f"catalogue.cli.{COMMANDS[cmd_name]}").app)
         for command in group.commands.values():
-            command.epilog = _EPILOG
+            # Help is wrapped to the terminal, so a docstring's own line ends must go.
+            command.help, command.epilog = re.sub(r"(?<!\n)\n(?!\n)", " ", command.help or ""), _EPILOG
         return group.commands.get(cmd_name, group)
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:

@@ -29,7 +29,9 @@ NameOption = Annotated[str | None, Option("--name", metavar="NAME", help="The pr
 @app.command("import")
 def import_(
     ctx: Context,
-    file: Annotated[Path | None, Argument(help="A CSV, text, xlsx, JSON or Parquet file, or a folder of them.")] = None,
+    file: Annotated[
+        Path | None, Argument(metavar="FILE", help="A CSV, text, xlsx, JSON or Parquet file, or a folder of them.")
+    ] = None,
     name: NameOption = None,
     series: o.Series = None,
     blades: o.Blades = None,
@@ -139,7 +141,7 @@ def fit(
 def export(
     ctx: Context,
     file: Annotated[
-        Path | None, Argument(help="A .csv, .xlsx, .json or .parquet file. Else the rows are printed.")
+        Path | None, Argument(metavar="FILE", help="A .csv, .xlsx, .json or .parquet file. Else the rows are printed.")
     ] = None,
     name: NameOption = None,
     series: o.Series = None,

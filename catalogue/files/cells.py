@@ -25,17 +25,15 @@ def is_missing(cell: Any) -> bool:
     return cell is None or (isinstance(cell, float) and math.isnan(cell))
 
 
-def number(cell: Any, decimal_marks: str = "") -> float:
+def number(cell: Any, decimal_marks: str | None = None) -> float:
     """NaN for an empty cell or a dash. `decimal_marks` are those that the file's other cells prove it to use."""
     if is_missing(cell):
         return math.nan
     if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < 1e300:
         return float(cell)
     text = re.sub("[−–]", "-", unicodedata.normalize("NFKC", str(cell)).strip())
-    if _EITHER.fullmatch(text) and set(decimal_marks) - {text[-4]}:
-        raise ValueError(
-            f"{text} may be a decimal or have a thousands separator, as the file's numbers differ in style."
-        )
+    if decimal_marks is not None and _EITHER.fullmatch(text) and decimal_marks != text[-4]:
+        raise ValueError(f"{text} may be a decimal or have a thousands separator, and the file does not show which.")
     if not _PLAIN.fullmatch(text) and (grouped := _GROUPED.fullmatch(text)):
         text = text.replace(grouped["mark"], "")
     if _PLAIN.fullmatch(text) and math.isfinite(value := float(text.replace(",", "."))):
@@ -63,12 +61,7 @@ def plain_numbers(cells: Sequence[Any], marks: str) -> Array | None:
     """The quick way, for a column of nothing but plain numbers in one style; None for any other."""
     try:
         text = "\n".join(cells)
-        if (
-            _NOT_PLAIN.search(text)
-            or (marks == "," and "." in text)
-            or (marks != "," and "," in text)
-            or len(marks) > 1
-        ):
+        if _NOT_PLAIN.search(text) or any(mark in text and marks != mark for mark in ".,"):
             return None
         values = np.array(text.replace(",", ".").split("\n") if marks == "," else cells, dtype=float)
     except (TypeError, ValueError):
@@ -82,7 +75,7 @@ def words(cell: Any, *, escaped: bool) -> str | None:
         return None
     if isinstance(cell, date):
         return cell.isoformat()[:10]
-    text = unicodedata.normalize("NFC", f"{cell:.15g}" if isinstance(cell, float) else str(cell)).strip()
+    text = " ".join(unicodedata.normalize("NFC", f"{cell:.15g}" if isinstance(cell, float) else str(cell)).split())
     if escaped and text.startswith("'") and text.lstrip("'").startswith(FORMULA_STARTS):
         return text[1:]
     return text if text.strip("-–—") else None

@@ -10,13 +10,18 @@ class Faults:
     def __init__(self) -> None:
         self._messages: list[tuple[str, int, str]] = []
         self._count = 0
+        self._cells: set[tuple[str, int, str | None]] = set()
 
     def __len__(self) -> int:
         return self._count
 
     def add(self, file: str, cause: str, line: int = 0, column: str | None = None) -> None:
+        """Of several faults in one cell only the first is kept, for the others follow from it."""
+        if line and column and (file, line, column) in self._cells:
+            return
         self._count += 1
         if self._count <= MOST_LISTED:
+            self._cells.add((file, line, column))
             place = [file, *([f"line {line}"] if line else []), *([f"column {column}"] if column else [])]
             self._messages.append((file, line, printable(f"{', '.join(place)}: {cause}")))
 

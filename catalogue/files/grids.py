@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from catalogue.errors import CatalogueError, InputError
-from catalogue.files.headings import is_unit, recognise
+from catalogue.files.cells import is_number
+from catalogue.files.headings import is_unit, numeric_fields, recognise
 
 MOST_BYTES = 64_000_000
 MOST_UNPACKED_BYTES = 100_000_000
@@ -111,14 +112,16 @@ def _delimited(label: str, text: str) -> Grid:
         raise _too_large(label)
     top = [line[:10_000] for line in re.split(r"\r\n|\r|\n", text[:1_000_000])[:HEADER_LINES]]
 
-    def known_headings(delimiter: str | None) -> int:
-        rows = (
+    def fitness(delimiter: str | None) -> tuple[bool, int]:
+        rows = [
             _words(line) if delimiter is None else next(csv.reader([line], delimiter=delimiter), []) for line in top
-        )
-        return max(sum(recognise(cell) is not None for cell in row[:MOST_COLUMNS]) for row in rows)
+        ]
+        known = max(numeric_fields(row[:MOST_COLUMNS]) for row in rows)
+        # A title may name the columns too, but its spaces do not split the numbers below it.
+        return known > 1 and sum(sum(map(is_number, row[:MOST_COLUMNS])) > 1 for row in rows) > 1, known
 
     names = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", None: "spaces"}
-    delimiter = max(names, key=known_headings)
+    delimiter = max(names, key=fitness)
     grid, lines = Grid(label, form=f"text with {names[delimiter]}", spaced=delimiter is None), io.StringIO(text, None)
     if delimiter is None:
         return grid.fill((number, _words(line)) for number, line in enumerate(lines, 1))

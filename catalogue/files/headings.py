@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -88,6 +89,8 @@ class Heading:
         if self.field.key == "thrust_n" and unit_factor("temperature", unit):
             return Heading(_BY_SPELLING["tw"], self.written, unit)
         factor = unit_factor(dimension, unit) if dimension else 0.01 if unit == "%" else None
+        if self.field.key == "reynolds" and (power := re.fullmatch(r"[x×*·]?\s*(?:10\^?|1?e)([56])", unit)):
+            factor = 10.0 ** int(power[1])
         if self.unit is not None:
             return self if factor == self.factor else Heading(self.field, self.written, unit, None)
         return Heading(self.field, self.written, unit, factor and self.factor and factor * self.factor)
@@ -126,6 +129,14 @@ def _with_unit_appended(written: str) -> Heading | None:
         heading = Heading(field, written).in_unit((parts[2] or parts[3]).replace("_", "/"))
         return heading if heading.factor is not None and heading.unit else None
     return None
+
+
+def numeric_fields(row: Iterable[object]) -> int:
+    """How many different columns of numbers a row would head. Words such as "test" are too common in titles to
+    count.
+    """
+    found = (recognise(cell) for cell in row if isinstance(cell, str))
+    return len({heading.field.key for heading in found if heading and heading.field.dimension != "text"})
 
 
 def is_unit(cell: str) -> bool:

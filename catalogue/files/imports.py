@@ -210,7 +210,9 @@ def _parts(sheet: Sheet, keys: list[str]) -> Iterator[Sheet]:
         if key == "name" and "series" in keys and "series" in sheet
         else _carried_down(sheet, key)
     )
-    numbers = {value: number for number, value in enumerate(dict.fromkeys(column))}
+    alike = {value: name_key(value) if isinstance(value, str) else value for value in dict.fromkeys(column)}
+    places = {value: place for place, value in enumerate(dict.fromkeys(alike.values()))}
+    numbers = {value: places[same] for value, same in alike.items()}
     codes = np.fromiter(map(numbers.__getitem__, column), dtype=int)
     order = np.argsort(codes, kind="stable")
     for rows in np.split(order, 1 + np.flatnonzero(np.diff(codes[order]))):

@@ -12,7 +12,7 @@ from catalogue.errors import CatalogueError
 from catalogue.files import cells
 from catalogue.files.faults import Faults
 from catalogue.files.grids import HEADER_LINES, Grid, read_grids
-from catalogue.files.headings import Heading, is_unit, recognise
+from catalogue.files.headings import Heading, is_unit, numeric_fields, recognise
 from catalogue.hydro.arrays import Array, Index, Mask
 
 _COMMENT = re.compile(r"\s*(//|[!%]|#(?!VALUE!|DIV/0!|REF!|NAME\?|NUM!|NULL!))")
@@ -106,13 +106,13 @@ def read_sheet(path: Path, faults: Faults) -> Sheet:
 
 
 def _header_row(grid: Grid) -> int | None:
-    """The first row with the most known headings, counting only rows that come before the numbers begin."""
-    best, most = None, 1
+    """Before the numbers begin, the row with the most known headings; one that is mostly other words comes last."""
+    best, most = None, (False, 1)
     for place, row in enumerate(grid.rows[:HEADER_LINES]):
-        known = len({found.field.key for cell in row if isinstance(cell, str) and (found := recognise(cell))})
-        numbers = sum(map(cells.is_number, row))
-        if known > most and not numbers:
-            best, most = place, known
+        known, numbers = numeric_fields(row), sum(map(cells.is_number, row))
+        rank = (2 * known > sum(not cells.is_missing(cell) for cell in row), known)
+        if known > 1 and rank >= most and not numbers:
+            best, most = place, rank
         elif best is not None and numbers >= 2 and not known:
             break
     return best

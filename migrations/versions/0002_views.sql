@@ -128,10 +128,10 @@ FROM erratum e
 JOIN source s ON s.key = e.source;
 
 
--- Internal: the whole numbers from 0 to 999.
+-- Internal: the whole numbers from 0 to 499.
 CREATE VIEW propcat_numbers AS
 WITH digits (d) AS (VALUES (0), (1), (2), (3), (4), (5), (6), (7), (8), (9))
-SELECT CAST(100 * a.d + 10 * b.d + c.d AS double precision) AS n FROM digits a, digits b, digits c;
+SELECT CAST(100 * a.d + 10 * b.d + c.d AS double precision) AS n FROM digits a, digits b, digits c WHERE a.d < 5;
 
 
 -- Internal: each propeller's curves as polynomials in J, for a group at every 0.05 of pitch ratio and wherever tested.
@@ -160,36 +160,56 @@ applying AS (
     WHERE p.blades BETWEEN r.blades_min AND r.blades_max
       AND p.area_ratio BETWEEN r.area_ratio_min - 1e-6 AND r.area_ratio_max + 1e-6
       AND at.pitch_ratio BETWEEN r.pitch_ratio_min - 1e-6 AND r.pitch_ratio_max + 1e-6
+),
+terms AS (
+    SELECT a.*, quantity, j_power,
+           coefficient * power(pitch_ratio, pitch_power) * power(area_ratio, area_power) * power(blades, blades_power) AS value
+    FROM applying a JOIN regression_term t ON t.regression_id = a.regression_id
 )
-SELECT name, a.series, blades, area_ratio, pitch_ratio, caution, variant, basis, source, reynolds, j_min, j_max,
-       preference, quantity, j_power,
-       sum(coefficient * power(pitch_ratio, pitch_power) * power(area_ratio, area_power) * power(blades, blades_power))
-           AS coefficient
-FROM applying a
-JOIN regression_term t ON t.regression_id = a.regression_id AND t.quantity NOT LIKE '%reynolds'
-GROUP BY name, a.series, blades, area_ratio, pitch_ratio, caution, variant, basis, source, reynolds, j_min, j_max,
-         preference, quantity, j_power;
+SELECT name, series, blades, area_ratio, pitch_ratio, caution, variant, basis, source, reynolds, j_min, j_max, preference,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kt' AND j_power = 0), 0) AS t0,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kt' AND j_power = 1), 0) AS t1,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kt' AND j_power = 2), 0) AS t2,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kt' AND j_power = 3), 0) AS t3,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kt' AND j_power = 4), 0) AS t4,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kt' AND j_power = 5), 0) AS t5,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kt' AND j_power = 6), 0) AS t6,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kt' AND j_power = 7), 0) AS t7,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kt' AND j_power = 8), 0) AS t8,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kq' AND j_power = 0), 0) AS q0,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kq' AND j_power = 1), 0) AS q1,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kq' AND j_power = 2), 0) AS q2,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kq' AND j_power = 3), 0) AS q3,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kq' AND j_power = 4), 0) AS q4,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kq' AND j_power = 5), 0) AS q5,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kq' AND j_power = 6), 0) AS q6,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kq' AND j_power = 7), 0) AS q7,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kq' AND j_power = 8), 0) AS q8,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kt_uncertainty' AND j_power = 0), 0) AS ut0,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kt_uncertainty' AND j_power = 1), 0) AS ut1,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kt_uncertainty' AND j_power = 2), 0) AS ut2,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kq_uncertainty' AND j_power = 0), 0) AS uq0,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kq_uncertainty' AND j_power = 1), 0) AS uq1,
+       coalesce(sum(value) FILTER (WHERE quantity = 'kq_uncertainty' AND j_power = 2), 0) AS uq2,
+       coalesce(sum(value) FILTER (WHERE quantity = 'j_min'), 0) AS lowest,
+       coalesce(sum(value) FILTER (WHERE quantity = 'j_max'), j_max, 1.3 * pitch_ratio + 0.2) AS highest
+FROM terms
+GROUP BY name, series, blades, area_ratio, pitch_ratio, caution, variant, basis, source, reynolds, j_min, j_max, preference;
 
 
 -- Internal: those polynomials at every 0.01 of J, as far as their limits and the first zero of thrust.
 CREATE VIEW propcat_tabulated AS
 WITH summed AS (
-    SELECT name, series, blades, area_ratio, pitch_ratio, caution, variant, basis, source, reynolds, preference, n,
-           n / 100 AS j,
-           sum(coefficient * power(n / 100, j_power)) FILTER (WHERE quantity = 'kt') AS kt,
-           sum(coefficient * power(n / 100, j_power)) FILTER (WHERE quantity = 'kq') AS kq,
-           sum(coefficient * power(n / 100, j_power)) FILTER (WHERE quantity = 'kt_uncertainty') AS kt_uncertainty,
-           sum(coefficient * power(n / 100, j_power)) FILTER (WHERE quantity = 'kq_uncertainty') AS kq_uncertainty,
-           sum(coefficient) FILTER (WHERE quantity = 'j_min') AS lowest,
-           sum(coefficient) FILTER (WHERE quantity = 'j_max') AS highest
-    FROM propcat_polynomials, propcat_numbers
-    WHERE n / 100 BETWEEN j_min - 1e-6 AND coalesce(j_max, 1.3 * pitch_ratio + 0.2) + 1e-6
-    GROUP BY name, series, blades, area_ratio, pitch_ratio, caution, variant, basis, source, reynolds, preference, n
+    SELECT name, series, blades, area_ratio, pitch_ratio, caution, variant, basis, source, reynolds, preference, j,
+           t0 + j * (t1 + j * (t2 + j * (t3 + j * (t4 + j * (t5 + j * (t6 + j * (t7 + j * t8))))))) AS kt,
+           q0 + j * (q1 + j * (q2 + j * (q3 + j * (q4 + j * (q5 + j * (q6 + j * (q7 + j * q8))))))) AS kq,
+           CASE WHEN basis = 'estimated' THEN ut0 + j * (ut1 + j * ut2) END AS kt_uncertainty,
+           CASE WHEN basis = 'estimated' THEN uq0 + j * (uq1 + j * uq2) END AS kq_uncertainty
+    FROM propcat_polynomials CROSS JOIN (SELECT n / 100 AS j FROM propcat_numbers) steps
+    WHERE j BETWEEN lowest - 1e-6 AND highest + 1e-6 AND j BETWEEN j_min - 1e-6 AND coalesce(j_max, 5) + 1e-6
 ),
 limited AS (
-    SELECT *, min(kt) OVER (PARTITION BY name, series, pitch_ratio, preference ORDER BY n) AS least_kt
-    FROM summed
-    WHERE j BETWEEN coalesce(lowest, 0) - 1e-6 AND coalesce(highest, 5) + 1e-6
+    SELECT *, min(kt) OVER (PARTITION BY name, series, pitch_ratio, preference ORDER BY j) AS least_kt FROM summed
 )
 SELECT *, CASE WHEN kq > 0 THEN j * kt / (6.283185307179586 * kq) END AS eta FROM limited WHERE least_kt >= 0;
 

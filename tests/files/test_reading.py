@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from catalogue import CatalogueError
 from catalogue.files import grids
 from catalogue.files.points import read_curve
+from catalogue.files.resistance import read_resistance
 
 ROWS = [(0.0, 0.392, 0.0521), (0.3, 0.301, 0.0416), (0.6, 0.179, 0.0272), (0.9, 0.037, 0.0092), (1.0, -0.014, 0.0024)]
 CLEAN = "J,KT,KQ\n" + "".join(f"{j},{kt},{kq}\n" for j, kt, kq in ROWS)
@@ -38,7 +39,14 @@ def read(tmp_path):
     order=st.permutations(range(4)),
     rows=st.permutations(ROWS),
     style=st.sampled_from([(",", "."), (";", ","), (";", "."), ("\t", ","), ("\t", "."), ("   ", "."), (" ", ",")]),
-    above=st.sampled_from(["", "Prüfung Nr. 12, 15,6 °C\n\n", "# KT and KQ of model 7\n"]),
+    above=st.sampled_from(
+        [
+            "",
+            "Prüfung Nr. 12, 15,6 °C\n\n",
+            "# KT and KQ of model 7\n",
+            "Test of J KT KQ eta Rn V for the yard in open water\n",
+        ]
+    ),
     units=st.booleans(),
     below=st.sampled_from(["", "\n\n", "\nMeasured at 15 rps, 2 runs\n"]),
     minus=st.sampled_from("-−"),
@@ -127,6 +135,19 @@ def test_a_mistake_is_named_with_its_place(read, text, message):
     with pytest.raises(CatalogueError) as caught:
         read(text)
     assert message in str(caught.value)
+
+
+def test_the_potsdam_tables_own_headings_are_read(tmp_path):
+    (tmp_path / "f.txt").write_text(
+        "No.\tJ\tK_T\t10K_Q\tη_O\tC_Th\tRe [10^6]\n1\t0.0000\t0.9545\t2.0801\t0.000\t999.99\t0.509\n", "utf-8"
+    )
+    assert read_curve(tmp_path / "f.txt")["reynolds"].tolist() == [509_000]
+
+
+def test_a_lone_thousands_separator_is_not_taken_for_a_decimal_mark(tmp_path):
+    (tmp_path / "r.csv").write_text("V [kn];R [kN]\n17;880\n18;1,060\n")
+    with pytest.raises(CatalogueError, match=r"^r.csv, line 3, column R \[kN\]: 1,060 may be a decimal[^\n]*$"):
+        read_resistance(tmp_path / "r.csv")
 
 
 def test_eta_in_per_cent_is_read_once_the_heading_says_so(read):
