@@ -1,6 +1,8 @@
 """Whole look-up processes, and a million propellers through the API."""
 
+import compileall
 import sys
+from pathlib import Path
 
 import numpy as np
 
@@ -9,6 +11,8 @@ from catalogue import Particulars
 
 
 def main() -> None:
+    # As pip leaves an installed package, and as the baseline's libraries are.
+    compileall.compile_dir(Path(__file__).parent.parent / "catalogue", quiet=1)
     with scratch_catalogue() as (catalogue, path):
         imports = process(sys.executable, "-c", "import typer, numpy, sqlalchemy")
         particulars = ["--blades", 4, "--area-ratio", 0.55, "--pitch-ratio", 0.9, "--db", path]

@@ -9,7 +9,12 @@ from typing import TYPE_CHECKING
 from catalogue.errors import CatalogueError, DatabaseError, InputError, NotFoundError, OutOfRangeError
 
 if TYPE_CHECKING:
-    from catalogue.api import Catalogue, Curve, Design, Duty, Limits, Particulars, Table
+    from catalogue.api import Catalogue
+    from catalogue.query.curve import Curve
+    from catalogue.query.duty import Duty
+    from catalogue.query.limits import Limits
+    from catalogue.query.particulars import Particulars
+    from catalogue.query.table import Design, Table
 
 __all__ = [
     "Catalogue",
@@ -26,10 +31,23 @@ __all__ = [
     "Table",
 ]
 
+_HOMES = {
+    "Catalogue": "api",
+    "Curve": "query.curve",
+    "Design": "query.table",
+    "Duty": "query.duty",
+    "Limits": "query.limits",
+    "Particulars": "query.particulars",
+    "Table": "query.table",
+}
+
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        # numpy and SQLAlchemy load on first use, so that the command line can tune the interpreter before they do.
-        if name not in __all__:
+        # Each loads on first use, so that a command pays only for what it needs.
+        if name not in _HOMES:
             raise AttributeError(f"module 'catalogue' has no attribute {name!r}")
-        return getattr(import_module("catalogue.api"), name)
+        return getattr(import_module(f"catalogue.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

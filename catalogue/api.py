@@ -13,8 +13,6 @@ from numpy.typing import ArrayLike
 from catalogue.editing import Editing
 from catalogue.errors import InputError
 from catalogue.query.curve import Curve, curve
-from catalogue.query.duty import Duty
-from catalogue.query.limits import Limits
 from catalogue.query.particulars import Bases, Particulars
 from catalogue.query.subject import Choice, resolve
 from catalogue.query.table import Design, Table
@@ -24,7 +22,8 @@ from catalogue.store.lifecycle import make_ready, require_current
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["Catalogue", "Curve", "Design", "Duty", "Limits", "Particulars", "Table"]
+    from catalogue.query.duty import Duty
+    from catalogue.query.limits import Limits
 
 
 class Catalogue(Editing):
@@ -160,8 +159,8 @@ class Catalogue(Editing):
 
     def select(
         self,
-        duty: Duty,
-        limits: Limits | None = None,
+        duty: "Duty",
+        limits: "Limits | None" = None,
         *,
         series: str | None = None,
         blades: int | None = None,
@@ -169,6 +168,7 @@ class Catalogue(Editing):
         area_basis: str = "nominal",
     ) -> Table:
         """The best propeller of each series and blade number for a duty, best first."""
+        from catalogue.query.limits import Limits
         from catalogue.query.select import select
 
         with self._database.reading() as connection:
@@ -177,7 +177,7 @@ class Catalogue(Editing):
     def operate(
         self,
         propeller: Particulars | str,
-        duty: Duty,
+        duty: "Duty",
         *,
         series: str | None = None,
         pitch_ratio: float | None = None,
@@ -209,7 +209,7 @@ class Catalogue(Editing):
     def cavitation(
         self,
         propeller: Particulars | str,
-        duty: Duty,
+        duty: "Duty",
         *,
         series: str | None = None,
         pitch_ratio: float | None = None,

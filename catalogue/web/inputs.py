@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from catalogue.api import Duty, Limits, Particulars
+from catalogue import Duty, Limits, Particulars
 from catalogue.errors import InputError
 from catalogue.files.quantities import parse_values, typed_duty, typed_limits
 from catalogue.query.particulars import name_or_particulars, particulars_from

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 from starlette.concurrency import run_in_threadpool
 
-from catalogue.api import Catalogue
+from catalogue import Catalogue
 
 
 async def _catalogue(request: Request) -> Catalogue:

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.templating import Jinja2Templates
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from catalogue.api import Catalogue
+from catalogue import Catalogue
 from catalogue.charts.figure import render
 from catalogue.errors import CatalogueError, DatabaseError, InputError
 from catalogue.files.text import for_people

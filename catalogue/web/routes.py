@@ -9,7 +9,7 @@ from urllib.parse import quote
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel
 
-from catalogue.api import Table
+from catalogue import Table
 from catalogue.files.text import write_csv
 from catalogue.web import inputs
 from catalogue.web.opening import Open
