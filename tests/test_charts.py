@@ -12,6 +12,8 @@ from catalogue import Duty
         ("kq-j5 'SSPA 4.53'", ["optimum diameter", "estimated (dashed)"]),
         ("bp-delta MAU4-55", ["optimum diameter", "Basis: published", "Suh"]),
         ("optimum --series sspa --area-ratio 0.6", ["Z = 4", "Z = 5", "Z = 6, extended"]),
+        ("kt-j4 --series wageningen-b --blades 6 --area-ratio 1", ["Outside the area ratios tested"]),
+        ("open-water B2-30", ["Kuiper"]),
         ("kd-cavitation", ["20 %", "no 30 % data"]),
         ("blade 'SSPA 1956 tanker'", ["Basis: design", "Lindgren"]),
     ],

@@ -8,6 +8,7 @@ import shutil
 import pytest
 import typer
 
+import catalogue
 from catalogue import DatabaseError
 from catalogue.cli.main import app, main
 from tests.support import ROOT, sql
@@ -75,3 +76,10 @@ def test_every_documented_query_gives_rows(url, query):
             sql(url, query)
     else:
         assert sql(url, query)
+
+
+def test_all_of_the_public_api_is_documented():
+    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    methods = [name for name in dir(catalogue.Catalogue) if not name.startswith("_")]
+    assert [name for name in catalogue.__all__ + methods if not re.search(rf"[`.]{name}\b", page)] == []
+    assert all(getattr(catalogue, name).__doc__ for name in catalogue.__all__)

@@ -64,7 +64,14 @@ def load_diagram(title: str, kind: Kind, found: LoadMap, citations: Iterable[str
         Line2D([], [], color=colour, label=label, linewidth=width, linestyle=style) for colour, label, width in entries
     ]
     axes.legend(handles=handles, loc="upper right", framealpha=1)
-    credit(figure, [found.basis], citations, kind.remark, "The optimum is drawn where it lies inside the pitch range.")
+    credit(
+        figure,
+        [found.basis],
+        citations,
+        *found.cautions,
+        kind.remark,
+        "The optimum is drawn where it lies inside the pitch range.",
+    )
     return figure
 
 

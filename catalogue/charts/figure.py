@@ -46,7 +46,9 @@ def line_style(basis: str) -> Literal["-", "--"]:
 def credit(figure: Figure, bases: Iterable[str], citations: Iterable[str], *more: str) -> None:
     """The basis and the source, under the chart."""
     kinds = [f"{basis} (dashed)" if basis == "estimated" else basis for basis in dict.fromkeys(bases)]
-    text = " ".join([f"Basis: {', '.join(kinds)}.", *more, f"Source: {'; '.join(dict.fromkeys(citations))}."])
+    text = " ".join(
+        [f"Basis: {', '.join(kinds)}.", *filter(None, more), f"Source: {'; '.join(dict.fromkeys(citations))}."]
+    )
     figure.supxlabel(plain_lines(text, int(17 * figure.get_figwidth())), fontsize=7.5, color="#555555")
 
 

@@ -120,9 +120,12 @@ def _optimum(connection: Connection, wanted: Wanted) -> Figure:
         raise InputError("The optimum chart needs --series and --area-ratio.")
     key, area = find_series(connection, wanted.series).key, checked("Area ratio", wanted.area_ratio, AREA_RATIO).item()
     found = [f for f in families(connection, key, wanted.blades) if f.area_range[0] <= area <= f.area_range[1]]
+    found = [family for family in found if not family.untested(np.array(area))]
     ranges = [f.pitch_range for f in found if f.pitch_range[1] > f.pitch_range[0]]
     if not ranges:
-        raise OutOfRangeError(f"The {key} series has no group with a range of pitch ratios at area ratio {area:g}.")
+        raise OutOfRangeError(
+            f"The {key} series has no tested group with a range of pitch ratios at area ratio {area:g}."
+        )
     style, maps = design.KINDS["kq-j5"], []
     for family in found:
         lone = family.pitch_range not in ranges

@@ -51,6 +51,7 @@ def open_water_diagram(
     legend = [Line2D([], [], color=c, linestyle=line_style(bases[0]), label=label) for _, label, _, c in _QUANTITIES]
     remarks = ["Figures on the curves are P/D."] if len(curves) > 1 else [_BAND] if "estimated" in bases else []
     remarks += ["Crosses: extrapolated."] if any(curve["extrapolated"].any() for curve in curves) else []
+    remarks += [caution] if (caution := curves[0]["caution"].flat[0]) else []
     if points is not None and len(points):
         for key, _, factor, colour in _QUANTITIES:
             axes.plot(

@@ -8,7 +8,9 @@ from catalogue.hydro.arrays import Array
 from catalogue.hydro.fairing import Points, lerbs_fairing
 from catalogue.hydro.lerbs import EquivalentProfile
 from catalogue.hydro.operating import advance_ratio_for
+from catalogue.query.curve import cautions
 from catalogue.query.family import Family
+from catalogue.store.vocabulary import CURVE_BASES
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,7 @@ class LoadMap:
     pitch_basis: str
     basis: str
     sources: Array
+    cautions: list[str]
     extended: bool
     pitches: Array
     loads: Array
@@ -46,12 +49,14 @@ def load_map(
     j = np.where(answer.covered, j, np.nan)
     used = [family.regressions[place] for place in np.unique(answer.leading)]
     shape, sources = (len(pitches), len(columns)), np.array([regression.source for regression in used])
+    warnings = cautions(family, bool(family.untested(np.array(area))))
     eta = answer.curves.eta(j).reshape(shape)
     return LoadMap(
         family.blades,
         family.conventions.pitch_basis,
-        used[-1].basis,
+        max((r.basis for r in used), key=CURVE_BASES.index),
         sources,
+        warnings,
         extended,
         pitches,
         columns,

@@ -135,10 +135,8 @@ def select(
     area = None if area_ratio is None else checked("Area ratio", area_ratio, AREA_RATIO)
     ranged = [(f, ends) for f in candidates if (ends := _area_range(f, area, Bases(area=area_basis).area))]
     if not ranged:
-        there = "; ".join(f"{f.series} with {f.blades} blades has {span(*f.area_range)}" for f in candidates[:12])
-        raise OutOfRangeError(
-            f"No curves match --series, --blades and --area-ratio. {there and f'In area ratio, {there}.'}"
-        )
+        there = [f"{f.series} with {f.blades} blades has area ratios {span(*f.area_range)}." for f in candidates[:12]]
+        raise OutOfRangeError("\n".join(["No curves match --series, --blades and --area-ratio.", *there]))
     problem = _Problem([family for family, _ in ranged], demand, limits, np.array([ends for _, ends in ranged]).T)
     areas, trial, merit = problem.solve()
     if not (merit > 0).any():
@@ -193,6 +191,9 @@ def _record(
     ]
     edges += ["only pitch"] if family.pitch_range[0] == family.pitch_range[1] else []
     binding = [b.option[2:] for b, slack in zip(trial.bounds, trial.slacks()[:, place], strict=True) if slack < _BINDS]
+    warnings = cautions(family, bool(family.untested(np.array(area))))
+    if problem.demand.depth is not None and numbers["diameter_m"] > 2 * problem.demand.depth:
+        warnings.append("At this --depth the blades break the surface. Give --max-diameter.")
     bands = [
         band.item() if leading.basis == "estimated" else np.nan for band in answer.curves.uncertainty(numbers["j"])
     ]
@@ -214,7 +215,7 @@ def _record(
             "area_basis": family.conventions.area_basis,
             "source": leading.source,
         }
-        | {"caution": " ".join(cautions(family, bool(family.untested(np.array(area))))) or None}
+        | {"caution": " ".join(warnings) or None}
     )
 
 

@@ -152,3 +152,8 @@ def test_a_bad_duty_names_the_options_at_fault(propcat, line, status, message):
     run = propcat(line)
     assert (run.status, run.out) == (status, "")
     assert message in run.err
+
+
+def test_a_propeller_that_would_break_the_surface_is_flagged(propcat):
+    (row,) = propcat(f"{TANKER} --depth 3 --series wageningen-b --blades 4").rows
+    assert (row["diameter_m"] > 6, "break the surface" in row["caution"]) == (True, True)

@@ -5,7 +5,7 @@ import pytest
 from catalogue import DatabaseError
 from catalogue.store.database import Database
 from catalogue.store.migrating import migrate_down
-from tests.support import add_own_test, contents, sql
+from tests.support import ROOT, add_own_test, contents, sql
 
 PASSWORD = "p'a\"ss%s;w@rd"
 SEEDED_WRITES = [
@@ -96,3 +96,25 @@ def test_a_role_can_be_lowered_and_taken_away_whatever_the_users_name(propcat, u
 @pytest.mark.parametrize(("name", "message"), [("public", "cannot be"), ("x" * 64, "63 bytes"), ("admin", "an admin")])
 def test_users_that_cannot_be_restricted_are_refused(propcat, own_postgresql, name, message):
     assert message in propcat("db grant --role analyst", name, db=own_postgresql).err
+
+
+def test_an_owner_who_is_no_superuser_sets_it_up_and_an_editor_imports(propcat, server, monkeypatch, tmp_path):
+    owner, editor = (f"{kind}_{secrets.token_hex(4)}" for kind in ("owner", "tank"))
+    sql(server.url("postgres"), f"CREATE ROLE {owner} LOGIN CREATEROLE PASSWORD 'own'")
+    sql(server.url("postgres"), f"CREATE DATABASE {owner} OWNER {owner}")
+    admin, tank = server.url(owner, owner, "own"), server.url(owner, editor, PASSWORD)
+    monkeypatch.setenv("PROPCAT_USER_PASSWORD", PASSWORD)
+    importing = ("import --name KP214", ROOT / "examples" / "tank-test.csv")
+    for url, line in (
+        (admin, ["db init"]),
+        (admin, [f"db grant {editor} --role editor"]),
+        (tank, importing),
+        (tank, ["db backup", tmp_path / "b.zip"]),
+        (tank, ["remove KP214"]),
+        (admin, ["db restore", tmp_path / "b.zip"]),
+        (tank, [*importing, "--test", "second"]),
+    ):
+        run = propcat(*line, db=url)
+        assert run.status == 0, run.err
+    assert sql(tank, "SELECT DISTINCT imported_by FROM measured_points WHERE name = 'KP214'") == [(editor,)]
+    assert propcat("db restore --replace", tmp_path / "b.zip", db=tank).status == 1
