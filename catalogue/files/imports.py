@@ -21,8 +21,12 @@ from catalogue.store.vocabulary import name_key
 MOST_FILES = 10_000
 _NAMES = ("name", "series", "test", "variant")
 _RANGES = {"area_ratio": words.AREA_RATIO, "pitch_ratio": words.PITCH_RATIO, "hub_ratio": (0.05, 0.6)}
-_CHOICES = {"pitch_basis": words.PITCH_BASES, "area_basis": words.AREA_BASES}
-_CHOICES |= {"mean_line": words.MEAN_LINES, "correction": words.CORRECTIONS}  # type: ignore[dict-item]
+_CHOICES: dict[str, tuple[str, ...]] = {
+    "pitch_basis": words.PITCH_BASES,
+    "area_basis": words.AREA_BASES,
+    "mean_line": words.MEAN_LINES,
+    "correction": words.CORRECTIONS,
+}
 _PARTICULARS = ("series", "blades", "area_ratio", "pitch_basis", "area_basis", "diameter_m", "hub_ratio", "mean_line")
 
 

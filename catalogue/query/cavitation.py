@@ -17,8 +17,8 @@ from catalogue.query.subject import Subject
 from catalogue.query.table import Table, tabulate
 from catalogue.store.database import rows
 
-COLUMNS = ("criterion", "quantity", "value", "limit", "verdict", "basis", "limit_uncertainty", "cavitation_number")
-COLUMNS += ("max_lift_coefficient", "hull_pressure", "hull_pressure_of", "kt", "thrust_kn", "rpm")  # type: ignore[assignment]
+_VERDICT = ("criterion", "quantity", "value", "limit", "verdict", "basis", "limit_uncertainty", "cavitation_number")
+COLUMNS = (*_VERDICT, "max_lift_coefficient", "hull_pressure", "hull_pressure_of", "kt", "thrust_kn", "rpm")
 SCOPE = "The KD lines hold for KD propellers in that paper's container-ship wake, and its table has no 30 % data."
 ASSUMED = (
     "The paper calls its cavitation number local, and it is taken at 0.8R with the blade upright. Its hull pressures "
