@@ -7,8 +7,7 @@ import typer
 from typer import Argument, Context, Option
 
 from catalogue.cli import options as o
-from catalogue.cli.output import note, show, show_record
-from catalogue.errors import InputError
+from catalogue.cli.output import HIT_DETAIL, note, show, show_record
 
 app = typer.Typer()
 
@@ -42,9 +41,9 @@ def design(
     """Design a wake-adapted propeller by the vortex theory of Lindgren & Johnsson (1956)."""
     from catalogue import Table
     from catalogue.files.exports import write_tables
+    from catalogue.query.particulars import one_of
 
-    if part not in (None, *_PARTS):
-        raise InputError(f"--part {part!r} is not one of: {', '.join(_PARTS)}.")
+    one_of("--part", part, (None, *_PARTS))
     catalogue = o.catalogue(ctx)
     found = catalogue.design(case)
     if geometry:
@@ -61,7 +60,7 @@ def design(
         if part is None:
             show_record(ctx, found.summary)
             print("\nThe nearest catalogued propellers")
-            show(ctx, found.nearest, hide=("pitch_ratio_min", "pitch_ratio_max", "area_basis"))
+            show(ctx, found.nearest, hide=HIT_DETAIL)
     elif part in (None, "tables"):
         show(ctx, Table(found.columns))
     else:

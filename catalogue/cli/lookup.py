@@ -7,7 +7,7 @@ import typer
 from typer import Context, Option
 
 from catalogue.cli import options as o
-from catalogue.cli.output import show, show_curve
+from catalogue.cli.output import HIT_DETAIL, show, show_curve
 from catalogue.errors import InputError
 from catalogue.query.particulars import name_or_particulars, particulars_from
 
@@ -42,7 +42,7 @@ def nearest(
     hits = o.catalogue(ctx).nearest(
         what, series=series, limit=limit, pitch_ratio=pitch, pitch_basis=pitch_basis, area_basis=area_basis
     )
-    show(ctx, hits, hide=("pitch_ratio_min", "pitch_ratio_max", "area_basis"))
+    show(ctx, hits, hide=HIT_DETAIL)
 
 
 @app.command()

@@ -19,6 +19,8 @@ CONTEXT = (
     *("variant", "reynolds", "scaling", "correction", "source", "reference"),
 )
 """Columns that a table for people states once, above the rows, when they are the same in all."""
+HIT_DETAIL = ("pitch_ratio_min", "pitch_ratio_max", "area_basis")
+"""Columns of `nearest` that a table for people leaves out."""
 _SAID_IN_NOTES = ("caution", "near")
 
 

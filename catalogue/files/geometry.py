@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from catalogue.files.faults import Faults
 from catalogue.files.sheets import Sheet, read_sheet
 
 COLUMNS = (
@@ -29,11 +28,10 @@ _LIMITS = {
 
 def read_geometry(path: Path) -> tuple[list[dict[str, Any]], dict[str, Any]]:
     """The sections of a geometry file, and what its other columns say of the whole propeller."""
-    faults = Faults()
-    sheet = read_sheet(path, faults)
+    sheet = read_sheet(path)
     found = sections(sheet)
     whole = {key: sheet.single(key) for key in ("blades", "hub_ratio", "mean_line")}
-    faults.raise_any()
+    sheet.faults.raise_any()
     return found, {key: value for key, value in whole.items() if value is not None}
 
 

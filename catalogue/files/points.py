@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from catalogue.errors import CatalogueError
-from catalogue.files.faults import Faults
 from catalogue.files.sheets import Sheet, read_sheet
 from catalogue.hydro import plausibility
 from catalogue.hydro.arrays import Array
@@ -51,7 +50,7 @@ def tank_from(
 
 def read_curve(path: Path) -> dict[str, Array]:
     """The points of a file that holds one test."""
-    sheet = read_sheet(path, Faults())
+    sheet = read_sheet(path)
     for key in ("name", "test"):
         sheet.single(key)
     found = read_points(sheet, {key: sheet.single(key) for key in ("pitch_ratio", "diameter_m")}, Tank())[1]
@@ -60,12 +59,12 @@ def read_curve(path: Path) -> dict[str, Array]:
 
 
 def _hub_runs(path: Path) -> HubRuns:
-    sheet = read_sheet(path, Faults())
+    sheet = read_sheet(path)
     sheet.require(*HUB)
     sheet.faults.raise_any()
     for key in HUB:
         sheet.fault_where(np.isnan(sheet.column(key)), key, "the value is missing.")
-    _within_limits(sheet, HUB[:2])
+    _outside_limits(sheet, HUB[:2])
     sheet.fault_where(sheet.column(HUB[1]) == 0, HUB[1], "the hub must turn.")
     if np.nansum(sheet.column("resistance_n")) > 0:
         sheet.fault("the hub's force acts against the thrust, so write it negative.", "resistance_n")
@@ -112,7 +111,7 @@ def check_physics(sheet: Sheet, pitch_ratio: float | None) -> None:
     if both.any() and (mistake := plausibility.classic_mistake(j[both], thrust[both], torque[both], pitch)):
         sheet.fault(f"{mistake}.", "kq", int(np.argmax(both)))
         return
-    if _within_limits(sheet, _STORED):
+    if _outside_limits(sheet, _STORED):
         return
     beyond = plausibility.too_little_torque(j, thrust, torque)
     sheet.fault_where(beyond, "kq", "with this thrust and so little torque the efficiency would beat an actuator disc.")
@@ -209,7 +208,7 @@ def _wrong_units(sheet: Sheet, diameter: float, density: float, pitch_ratio: flo
 def _water(sheet: Sheet, tank: Tank) -> dict[str, Any]:
     keys = ("water_temperature_c", "density_kg_m3", "viscosity_m2_s")
     temperature, density, viscosity = (
-        (None,) * 3 if _within_limits(sheet, keys) else (_mean(sheet.column(key)) for key in keys)
+        (None,) * 3 if _outside_limits(sheet, keys) else (_mean(sheet.column(key)) for key in keys)
     )
     temperature = tank.temperature if temperature is None else temperature
     if temperature is not None:
@@ -218,7 +217,7 @@ def _water(sheet: Sheet, tank: Tank) -> dict[str, Any]:
     return dict(zip(keys, (temperature, density, viscosity), strict=True))
 
 
-def _within_limits(sheet: Sheet, keys: tuple[str, ...]) -> bool:
+def _outside_limits(sheet: Sheet, keys: tuple[str, ...]) -> bool:
     """A fault for each value outside its physical limits. True if there are any."""
     before = len(sheet.faults)
     for key in keys:

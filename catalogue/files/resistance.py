@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from catalogue.files.faults import Faults
 from catalogue.files.sheets import read_sheet
 from catalogue.hydro.arrays import Array
 
@@ -13,7 +12,7 @@ _EXAMPLES = {"speed_m_s": "V [kn]", "resistance_n": "R [kN]"}
 
 def read_resistance(path: Path) -> tuple[Array, Array]:
     """Speeds in m/s, rising, and forces in N. Nothing in such a table shows its units, so it must state them."""
-    sheet = read_sheet(path, Faults())
+    sheet = read_sheet(path)
     if sheet.require(*_EXAMPLES):
         sheet = sheet.take(np.argsort(sheet.column("speed_m_s"), kind="stable"))
         sheet = sheet.take((sheet.column("speed_m_s") != 0) | (sheet.column("resistance_n") != 0))

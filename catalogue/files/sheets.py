@@ -65,12 +65,11 @@ class Sheet:
         column = self.headings[key].written if key in self.headings else key
         self.faults.add(self.label, cause, 0 if row is None else int(self.lines[row]), column)
 
-    def fault_where(self, wrong: Mask, key: str, cause: str) -> bool:
-        """A fault for each wrong row; `{}` in the cause is the value as it was written. True if there are any."""
+    def fault_where(self, wrong: Mask, key: str, cause: str) -> None:
+        """A fault for each wrong row; `{}` in the cause is the value as it was written."""
         factor = self.headings[key].factor if key in self.headings else 1.0
         for row in np.flatnonzero(wrong).tolist():
             self.fault(cause.replace("{}", f"{self.column(key)[row] / (factor or 1.0):g}"), key, row)
-        return bool(wrong.any())
 
     def require(self, *keys: str) -> bool:
         """Whether all these columns are there; a fault for each that is not."""
@@ -97,9 +96,9 @@ def read_sheets(path: Path, faults: Faults, encoding: str | None = None) -> list
     return sheets
 
 
-def read_sheet(path: Path, faults: Faults) -> Sheet:
+def read_sheet(path: Path) -> Sheet:
     """The one table of a file."""
-    first, *others = read_sheets(path, faults)
+    first, *others = read_sheets(path, Faults())
     if others:
         raise CatalogueError(f"{path.name} has {len(others) + 1} tables, and one is needed. Save that sheet by itself.")
     return first

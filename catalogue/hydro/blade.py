@@ -59,3 +59,8 @@ class Blade:
 def mid_chord_from_skew(r_over_r: Array, pitch: Array, skew_deg: Array) -> Array:
     """The distance along the pitch helix that a skew angle stands for, over the diameter."""
     return np.asarray(np.radians(skew_deg) * np.hypot(r_over_r / 2, pitch / (2 * np.pi)))
+
+
+def skew_from_mid_chord(r_over_r: Array, pitch: Array, mid_chord: Array) -> Array:
+    """The reverse, in degrees."""
+    return mid_chord / mid_chord_from_skew(r_over_r, pitch, np.ones_like(r_over_r))

@@ -9,6 +9,7 @@ from catalogue.errors import CatalogueError
 from catalogue.hydro.arrays import Array, Mask
 from catalogue.hydro.fitting import as_terms, design_matrix, fit_terms
 from catalogue.hydro.lerbs import EquivalentProfile, Polar
+from catalogue.hydro.openwater import past_zero_thrust
 from catalogue.hydro.plausibility import too_little_torque
 from catalogue.hydro.polynomials import Term, TermPair, evaluate
 
@@ -83,7 +84,7 @@ def lerbs_fairing(
     polar = Polar.fit(profile, points.j[both], pitch_factor * points.pitch_ratio[both], *points.values[:, both])
     pitches, samples, ranges = np.unique(np.linspace(*pitch_range, 7)), [], []
     for pitch in pitches:
-        j = np.linspace(0, 1.3 * pitch + 0.2, 400)
+        j = np.linspace(0, past_zero_thrust(pitch), 400)
         local = np.full_like(j, pitch * pitch_factor)
         kt, kq = profile.open_water(j, local, polar.lift, polar.drag)
         attack = profile.lift_and_drag(j, local, kt, kq)[0]

@@ -18,11 +18,21 @@ def ideal_torque(j: Real, kt: Real) -> Array:
     return np.asarray(kt * (j + np.sqrt(j**2 + 8 / np.pi * kt)) / (4 * np.pi))
 
 
+def past_zero_thrust(pitch_ratio: Real) -> Real:
+    """A J by which thrust is always gone, and no polynomial has turned up again."""
+    return 1.3 * pitch_ratio + 0.2
+
+
+def reference_force(density: Real, revolutions: Real, diameter: Real) -> Array:
+    """ρ·n²·D⁴ in N, which KT is the thrust over."""
+    return np.asarray(density * revolutions**2 * diameter**4)
+
+
 def coefficients(
     speed: Real, revolutions: Real, thrust: Real, torque: Real, diameter: Real, density: Real
 ) -> tuple[Array, Array, Array]:
     """J, KT and KQ from speed in m/s, revolutions in 1/s, thrust in N, torque in Nm, diameter in m and kg/m³."""
-    force = density * revolutions**2 * diameter**4
+    force = reference_force(density, revolutions, diameter)
     return np.divide(speed, revolutions * diameter), np.divide(thrust, force), np.divide(torque, force * diameter)
 
 

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, text
 from catalogue.query.names import find_propeller, find_series
 from catalogue.query.particulars import checked, checked_blades, one_of
 from catalogue.query.table import Table, tabulate
-from catalogue.store.database import rows
+from catalogue.store.database import collation, rows
 from catalogue.store.vocabulary import name_key
 
 _LIST = """
@@ -108,8 +108,7 @@ def series_list(connection: Connection) -> Table:
 
 def answer(connection: Connection, sql: str, **parameters: Any) -> Table:
     """The result of a query as a table, with text in the same order on both engines."""
-    collation = 'COLLATE "C"' if connection.dialect.name == "postgresql" else ""
-    result = connection.execute(text(sql.format(collation=collation)), parameters)
+    result = connection.execute(text(sql.format(collation=collation(connection))), parameters)
     return tabulate(list(result.keys()), result.mappings().all())
 
 

@@ -10,6 +10,7 @@ from catalogue.errors import InputError
 from catalogue.hydro import cavitation as criteria
 from catalogue.hydro.cavitation import BURRILL_LINES, KELLER_MARGINS, MARGINAL, CavitationChart, Observations
 from catalogue.hydro.curves import EDGE
+from catalogue.hydro.openwater import reference_force
 from catalogue.query.duty import Demand, Duty
 from catalogue.query.operate import operate
 from catalogue.query.particulars import Particulars, one_of, single
@@ -59,7 +60,7 @@ def cavitation(connection: Connection, what: Subject | Particulars, duty: Duty, 
     demand, margin = Demand.of(duty), KELLER_MARGINS[one_of("--screws", screws, tuple(KELLER_MARGINS))]
     if demand.depth is None:
         raise InputError("Cavitation needs the shaft's --depth.")
-    if any(part is not None and part.size > 1 for part in (demand.speed, demand.revolutions, *demand.loads.values())):
+    if demand.has_ranges:
         raise InputError("Cavitation is checked for one duty at a time.")
     at, notes = _working(what, duty, demand)
     if demand.depth < at.diameter / 2:
@@ -116,9 +117,8 @@ def _working(what: Subject | Particulars, duty: Duty, demand: Demand) -> tuple[_
         notes = [*table.notes, f"The operating point is from a curve whose basis is {row['basis']}."]
     else:
         thrust, rate, notes = demand.loads["thrust"].item(), np.asarray(demand.revolutions).item(), [demand.description]
-    return _Working(
-        blades, area, expanded, pitch, size, rate, thrust, thrust / (demand.water.density * rate**2 * size**4)
-    ), notes
+    kt = thrust / reference_force(demand.water.density, rate, size).item()
+    return _Working(blades, area, expanded, pitch, size, rate, thrust, kt), notes
 
 
 def _kd_rows(

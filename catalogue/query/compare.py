@@ -154,5 +154,5 @@ def _end(members: Sequence[Member], spread: Spread) -> float:
 
 def _records(numbers: Array, labels: dict[str, Any]) -> list[dict[str, Any]]:
     names = ("j", "kt", "kq", "kt_uncertainty", "kq_uncertainty", "weight", "eta")
-    eta = efficiency(*numbers[:3]) if numbers.size else numbers[0]
+    eta = efficiency(*numbers[:3])
     return [labels | dict(zip(names, row, strict=True)) for row in np.vstack([numbers, eta]).T.tolist()]

@@ -8,9 +8,10 @@ import numpy as np
 from sqlalchemy import Connection
 
 from catalogue.errors import OutOfRangeError
-from catalogue.hydro.blade import Blade, mid_chord_from_skew
+from catalogue.hydro.blade import Blade, skew_from_mid_chord
 from catalogue.hydro.lattice import Lattice
 from catalogue.hydro.liftingsurface import Solver
+from catalogue.hydro.openwater import reference_force
 from catalogue.hydro.scaling import REFERENCE_REYNOLDS
 from catalogue.query.designcase import Case
 from catalogue.query.estimate import Method, estimate, outside_validation, sample, stored_terms
@@ -57,7 +58,7 @@ def design(connection: Connection, case: Case) -> Design:
     unvalidated = outside_validation(blade)[0]
     if done.origins["k1"] == "computed" and not unvalidated:
         (point,) = estimate(method, "design", blade, np.pi * done.whole["lambda"], None, True)
-        force = done.density * (case.ship.rpm / 60) ** 2 * propeller.diameter**4 / 1e3
+        force = reference_force(done.density, case.ship.rpm / 60, propeller.diameter).item() / 1e3
         summary |= {
             "estimated_thrust_kn": force * point["kt"],
             "estimated_thrust_uncertainty_kn": force * point["kt_uncertainty"],
@@ -97,7 +98,8 @@ def entry_for(connection: Connection, found: Design, name: str) -> Entry:
         "mean_line": blade.mean_line
     }
     rate, thrust = whole["rpm"] / 60, 1e3 * (whole["thrust_kn"] or whole["checked_thrust_kn"])
-    point = {"j": np.pi * whole["lambda"], "kt": thrust / (whole["density_kg_m3"] * rate**2 * whole["diameter_m"] ** 4)}
+    force = reference_force(whole["density_kg_m3"], rate, whole["diameter_m"]).item()
+    point = {"j": np.pi * whole["lambda"], "kt": thrust / force}
     point |= {"speed_m_s": whole["advance_speed_m_s"], "revolutions_per_s": rate, "thrust_n": thrust}
     curve = CurveEntry(
         origin, "estimate", {"basis": "estimated", "method": "lifting surface", "reynolds": REFERENCE_REYNOLDS}, terms
@@ -135,7 +137,7 @@ def _sections(done: Procedure) -> list[dict[str, Any]]:
         "pitch_over_d": pitch,
         "thickness_over_chord": at["thickness_ratio"],
         "camber_over_chord": at["camber_ratio"],
-        "skew_deg": mid_chord / mid_chord_from_skew(X, pitch, np.ones(len(X))),
+        "skew_deg": skew_from_mid_chord(X, pitch, mid_chord),
         "rake_over_d": np.tan(np.radians(propeller.rake_deg)) * X / 2,
         "thickness_over_d": at["thickness_m"] / propeller.diameter,
     }

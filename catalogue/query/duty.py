@@ -129,6 +129,10 @@ class Demand:
     def advance(self) -> Array:
         return np.asarray(self.speed * (1 - self.wake))
 
+    @property
+    def has_ranges(self) -> bool:
+        return any(part is not None and part.size > 1 for part in (self.speed, self.revolutions, *self.loads.values()))
+
     def given(self) -> list[str]:
         """The options among the loads and the revolutions that were given."""
         return [f"--{name}" for name in self.loads] + (["--rpm"] if self.revolutions is not None else [])
@@ -165,12 +169,10 @@ class Demand:
             return solve(Scale(diameter=np.array([self.diameter])))
         point = solve(None)
         for _ in range(_PASSES):
-            point = solve(self.scale_at(point, chord_over_d))
+            point = solve(self._scale_at(point, chord_over_d))
         return point
 
-    def scale_at(self, point: Point, chord_over_d: Real) -> Scale | None:
-        if self.scale == "model":
-            return None
+    def _scale_at(self, point: Point, chord_over_d: Real) -> Scale:
         size = np.maximum(
             np.nan_to_num(np.broadcast_to(point.diameter, point.j.shape), nan=5.0), _SMALLEST_SHIP_PROPELLER
         )

@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 
 from catalogue.errors import OutOfRangeError
 from catalogue.hydro.arrays import Array
-from catalogue.hydro.blade import Blade
+from catalogue.hydro.blade import Blade, skew_from_mid_chord
 from catalogue.hydro.fitting import fit_terms
 from catalogue.hydro.lattice import Lattice
 from catalogue.hydro.liftingsurface import Constants, Solver
@@ -125,7 +125,7 @@ def outside_validation(blade: Blade) -> tuple[list[str], list[str]]:
     """What rules the blade out, and what only calls for care. The limits lie just beyond the validated blades."""
     x = np.clip(blade.r_over_r, 0.25, 0.95)
     sections, middle = blade.at(x), blade.at(np.array([0.7]))
-    skew = float(np.ptp(np.degrees(sections.mid_chord / np.hypot(x / 2, sections.pitch / (2 * np.pi)))))
+    skew = float(np.ptp(skew_from_mid_chord(x, sections.pitch, sections.mid_chord)))
     limits = [
         ("Blade number", blade.blades, 3, 7),
         ("Expanded area ratio", _area(blade), 0.28, 1.1),

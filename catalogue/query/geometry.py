@@ -14,6 +14,7 @@ from catalogue.query.names import find_propeller
 from catalogue.query.particulars import checked, checked_blades, one_of
 from catalogue.query.subject import own_pitch
 from catalogue.store.database import rows
+from catalogue.store.propellers import sections_of
 from catalogue.store.vocabulary import MEAN_LINES
 
 Record = Mapping[str, Any]
@@ -42,15 +43,11 @@ def given_blade(sections: Sequence[Record], whole: Record) -> Blade:
 
 def stored_blade(connection: Connection, propeller: Any, pitch_ratio: float) -> Blade:
     """The blade of a model, or of a group at a nominal pitch ratio."""
-    sections, ordinates = (
-        [row._asdict() for row in rows(connection, f"SELECT * FROM {table} ORDER BY {order}", id=propeller.id)]
-        for table, order in (
-            ("blade_section WHERE propeller_id = :id", "r_over_r"),
-            ("section_ordinate WHERE propeller_id = :id", "r_over_r, position"),
-        )
-    )
+    sections = sections_of(connection, propeller.id)
     if not sections:
         raise CatalogueError(f"The catalogue has no geometry for {propeller.name}.")
+    sql = "SELECT * FROM section_ordinate WHERE propeller_id = :id ORDER BY r_over_r, position"
+    ordinates = [row._asdict() for row in rows(connection, sql, id=propeller.id)]
     return blade_from(propeller._asdict() | {"pitch_ratio": pitch_ratio}, sections, ordinates)
 
 

@@ -14,7 +14,7 @@ from catalogue.query.particulars import Bases, Particulars, checked, checked_par
 from catalogue.query.ranges import covering
 from catalogue.query.subject import own_pitch
 from catalogue.query.table import Table, tabulate
-from catalogue.store.database import rows
+from catalogue.store.database import collation, rows
 from catalogue.store.vocabulary import PITCH_RATIO
 
 BLADE_STEP, AREA_STEP, PITCH_STEP = 0.2, 0.15, 0.10
@@ -170,7 +170,7 @@ def _search(connection: Connection, request: _Request, reach: float) -> list[Any
         window=" AND ".join(window),
         area=unknown if bases.area == "nominal" else f"{bases.area}_area_ratio",
         factor=unknown if bases.pitch == "nominal" else _PITCH_FACTOR[bases.pitch],
-        collation='COLLATE "C"' if connection.dialect.name == "postgresql" else "",
+        collation=collation(connection),
     )
     steps = {"blade_step": BLADE_STEP, "area_step": AREA_STEP, "pitch_step": PITCH_STEP}
     return rows(

@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 from catalogue.errors import InputError, OutOfRangeError
 from catalogue.hydro.arrays import Array, bracketed_root
 from catalogue.hydro.curves import EDGE, Curves, side_by_side
+from catalogue.hydro.openwater import past_zero_thrust
 from catalogue.hydro.operating import LOADS
 from catalogue.hydro.search import best_points
 from catalogue.query.constants import method_constants
@@ -81,8 +82,7 @@ class _Problem:
             if self.only_pitch_is_free:
                 pitch = self._pitch_for_load(area, scale)
             curves = self._curves(area, np.nan_to_num(pitch, nan=1.0), scale, answers)
-            # Thrust is always gone by this J, and no polynomial has turned up again.
-            point = demand.point_on(curves, np.minimum(curves.j_max, 1.3 * np.nan_to_num(pitch.ravel()) + 0.2))
+            point = demand.point_on(curves, np.minimum(curves.j_max, past_zero_thrust(np.nan_to_num(pitch.ravel()))))
             covered = np.concatenate([np.broadcast_to(answer.covered, area[0].shape) for answer in answers])
             valid = covered & curves.holds(np.nan_to_num(point.j, nan=9.0)) & np.isfinite(pitch.ravel())
             return replace(point, kt=np.where(valid, point.kt, np.nan))
@@ -111,7 +111,7 @@ class _Problem:
             curves = self._curves(area, pitch, scale, [])
             point = self.demand.point_on(curves, curves.j_max)
             # Far past zero thrust a polynomial means nothing; all that matters there is that the pitch is too low.
-            value = np.where(point.j > 1.3 * pitch.ravel() + 0.2, 0.0, (point.kt, point.kq)[load.row])
+            value = np.where(point.j > past_zero_thrust(pitch.ravel()), 0.0, (point.kt, point.kq)[load.row])
             return np.asarray(
                 load.amount(value, point.density, point.revolutions, point.diameter) / amount - 1
             ).reshape(area.shape)
@@ -140,7 +140,7 @@ def select(
     problem = _Problem([family for family, _ in ranged], demand, limits, np.array([ends for _, ends in ranged]).T)
     areas, trial, merit = problem.solve()
     if not (merit > 0).any():
-        raise OutOfRangeError(_why_nothing_fits(problem))
+        raise OutOfRangeError(_why_nothing_fits(problem, trial))
     eta_share = method_constants(connection, "uncertainty")["eta"]
     ranked = [place for place in np.argsort(-merit, kind="stable").tolist() if merit[place] > 0]
     columns = trial.point.columns()
@@ -163,7 +163,7 @@ def _checked(duty: Duty, limits: Limits) -> Demand:
         raise InputError(
             "Give --rpm, --diameter or both. With neither, a larger and slower propeller is always better."
         )
-    if any(part is not None and part.size > 1 for part in (demand.speed, demand.revolutions, *demand.loads.values())):
+    if demand.has_ranges:
         raise InputError("A selection is for one duty, not for a range of --speed, --rpm, --thrust or --power.")
     check_limits(limits, demand)
     return demand
@@ -242,10 +242,9 @@ def _notes(records: list[dict[str, Any]], demand: Demand, eta_share: float) -> l
     return notes + [f"{title(record)}: {record['caution']}" for record in records if record["caution"]]
 
 
-def _why_nothing_fits(problem: _Problem) -> str:
+def _why_nothing_fits(problem: _Problem, trial: _Trial) -> str:
     """Drop each limit in turn, and say what the best propeller would then need."""
     limits, advice = problem.limits, []
-    _, trial, _ = problem.solve()
     fields = {
         "--max-diameter": "max_diameter_m",
         "--max-rpm": "max_rpm",

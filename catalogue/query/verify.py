@@ -12,9 +12,10 @@ from sqlalchemy import Connection
 
 from catalogue.hydro.openwater import coefficients, efficiency
 from catalogue.hydro.outline import expanded_area_ratio
-from catalogue.hydro.polynomials import Term, TermPair, evaluate
+from catalogue.hydro.polynomials import TermPair, evaluate
 from catalogue.query.table import Table, tabulate
 from catalogue.store.database import rows
+from catalogue.store.fits import terms_of
 from catalogue.store.seeding import differences, natural_key
 from catalogue.store.vocabulary import POWER
 
@@ -53,9 +54,7 @@ def _readings(connection: Connection) -> Iterator[Finding]:
 
 def _polynomials(connection: Connection) -> Iterator[Finding]:
     for regression in rows(connection, "SELECT * FROM regression WHERE test_id IS NOT NULL AND basis = 'published'"):
-        sql = f"SELECT {', '.join(Term._fields)} FROM regression_term WHERE regression_id = :id"
-        terms = [Term._make(term) for term in rows(connection, sql, id=regression.id)]
-        both = TermPair(terms, ("kt", "kq"), POWER[1], regression.blades_min)
+        both = TermPair(terms_of(connection, regression.id), ("kt", "kq"), POWER[1], regression.blades_min)
         pair = both.collapse(np.array([regression.pitch_ratio_min]), regression.area_ratio_min)
         for point in rows(connection, _POINTS + "t.id = :id", id=regression.test_id):
             # The Potsdam quartics miss their own points by up to 0.005 in KT and 0.002 in KQ.

@@ -103,6 +103,11 @@ def rows(connection: Connection, sql: str, **parameters: Any) -> list[Any]:
     return list(connection.execute(text(sql), parameters).all())
 
 
+def collation(connection: Connection) -> str:
+    """What follows a text column in ORDER BY, so that both engines sort it alike."""
+    return 'COLLATE "C"' if connection.dialect.name == "postgresql" else ""
+
+
 def driver(connection: Connection) -> Any:
     """The sqlite3 or psycopg connection underneath, for COPY and for statements with quoted names."""
     return connection.connection.driver_connection

@@ -58,6 +58,11 @@ def store_curve(connection: Connection, row: Record, propeller: Record | None, t
     )
 
 
+def terms_of(connection: Connection, regression_id: int) -> list[Term]:
+    sql = f"SELECT {', '.join(Term._fields)} FROM regression_term WHERE regression_id = :id"
+    return [Term._make(term) for term in rows(connection, sql, id=regression_id)]
+
+
 def fit_test(
     connection: Connection, propeller: Record, test: Record, points: Points, degree: int | None = None
 ) -> Fitted:

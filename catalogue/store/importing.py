@@ -10,7 +10,6 @@ from sqlalchemy import Connection, select
 from catalogue.errors import CatalogueError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.fairing import Points
-from catalogue.hydro.polynomials import Term
 from catalogue.store import derived, fits, propellers, removing, tables
 from catalogue.store.bulk import insert_rows
 from catalogue.store.database import driver, rows
@@ -178,8 +177,7 @@ class Importer:
         old = self._connection.execute(select(table).where(*mine, table.c.label == curve.label)).first()
         status = "added"
         if old is not None:
-            sql = f"SELECT {', '.join(Term._fields)} FROM regression_term WHERE regression_id = :id"
-            same = sorted(map(tuple, rows(self._connection, sql, id=old.id))) == sorted(curve.terms)
+            same = sorted(fits.terms_of(self._connection, old.id)) == sorted(curve.terms)
             if same and all(
                 getattr(old, column, value) == value for column, value in curve.row.items() if value is not None
             ):

@@ -97,7 +97,7 @@ def propeller(request: Request, catalogue: Open, query: Annotated[inputs.OneCurv
         part: catalogue.show(query.name, part, limit=inputs.MOST_ROWS)
         for part in ("points", "geometry", "curves", "errata")
     }
-    asked = _curve_of(catalogue, query)
+    asked = _curve_of(catalogue, query, row)
     curve = _attempt(lambda: catalogue.curve(asked["name"], pitch_ratio=asked["pitch_ratio"], variant=asked["variant"]))
     return _render(
         request, "propeller.html", found=parts | {"row": row, "curve": curve, "asked": asked}, most=inputs.MOST_ROWS
@@ -123,7 +123,8 @@ def compare_chart(catalogue: Open, query: Annotated[inputs.Compare, Query()]) ->
 
 @router.get("/curve.svg")
 def curve_chart(catalogue: Open, query: Annotated[inputs.OneCurve, Query()]) -> Response:
-    asked = _curve_of(catalogue, query)
+    (row,) = catalogue.show(query.name)
+    asked = _curve_of(catalogue, query, row)
     return _svg(
         catalogue.plot(catalogue.curve(asked["name"], pitch_ratio=asked["pitch_ratio"], variant=asked["variant"]))
     )
@@ -134,11 +135,11 @@ def blade_chart(catalogue: Open, query: Annotated[inputs.OneCurve, Query()]) -> 
     return _svg(catalogue.chart("blade", query.name, pitch_ratio=query.pitch_ratio))
 
 
-def _curve_of(catalogue: Catalogue, query: inputs.OneCurve) -> dict[str, Any]:
+def _curve_of(catalogue: Catalogue, query: inputs.OneCurve, row: dict[str, Any]) -> dict[str, Any]:
     """Until another is chosen, a group is shown at a pitch ratio that its curves cover, mid-range if one reaches
     there.
     """
-    (row,), pitch = catalogue.show(query.name), query.pitch_ratio
+    pitch = query.pitch_ratio
     if pitch is None and row["pitch_ratio_max"] > row["pitch_ratio_min"]:
         middle = round((row["pitch_ratio_min"] + row["pitch_ratio_max"]) / 2, 3)
         offered = [
