@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from catalogue.store.admin.lifecycle import initialise
 from catalogue.store.bulk import insert_rows
 from catalogue.store.database import Database
-from catalogue.store.lifecycle import initialise
 
 _FIRST_ID = 1_000_000
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from calibration.workbench import Workbench, lattices
 from catalogue.hydro.arrays import Array
-from catalogue.hydro.lattice import Lattice
-from catalogue.hydro.liftingsurface import Constants, Solver
-from catalogue.hydro.scaling import REFERENCE_REYNOLDS
-from catalogue.query.estimate import Method
-from catalogue.query.geometry import USUAL_MEAN_LINE
+from catalogue.hydro.ittc import REFERENCE_REYNOLDS
+from catalogue.hydro.solver.lattice import Lattice
+from catalogue.hydro.solver.lifting_surface import Constants, Solver
+from catalogue.query.curves.estimate import Method
+from catalogue.query.curves.geometry import USUAL_MEAN_LINE
 
 LEFT_OUT_BLADES = 5
 PITCH_RATIOS = (0.6, 1.0, 1.3)

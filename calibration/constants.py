@@ -9,8 +9,8 @@ from calibration import cases
 from calibration.cases import Case
 from calibration.workbench import Workbench, write_csv
 from catalogue.hydro.arrays import Array
-from catalogue.hydro.liftingsurface import Constants
-from catalogue.query.estimate import Method
+from catalogue.hydro.solver.lifting_surface import Constants
+from catalogue.query.curves.estimate import Method
 
 COVERAGE = 0.95
 

@@ -11,13 +11,13 @@ from scipy.optimize import brentq
 from calibration.workbench import Workbench, lattices, write_csv
 from catalogue import Particulars
 from catalogue.hydro.arrays import Array
-from catalogue.hydro.blade import Blade
-from catalogue.hydro.lattice import Lattice
-from catalogue.hydro.lerbs import EquivalentProfile, Polar
-from catalogue.hydro.liftingsurface import Solver
+from catalogue.hydro.fitting.lerbs import EquivalentProfile, Polar
+from catalogue.hydro.ittc import REFERENCE_REYNOLDS
 from catalogue.hydro.polynomials import Term
-from catalogue.hydro.scaling import REFERENCE_REYNOLDS
-from catalogue.query.estimate import Method, sample, stored_terms
+from catalogue.hydro.solver.blade import Blade
+from catalogue.hydro.solver.lattice import Lattice
+from catalogue.hydro.solver.lifting_surface import Solver
+from catalogue.query.curves.estimate import Method, sample, stored_terms
 
 COLUMNS = (
     "label",

@@ -9,8 +9,8 @@ from calibration.constants import upper_bound
 from calibration.workbench import Workbench, write_csv
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.combining import Spread
-from catalogue.hydro.scaling import REFERENCE_REYNOLDS
-from catalogue.query.compare import Member, blend, members_for
+from catalogue.hydro.ittc import REFERENCE_REYNOLDS
+from catalogue.query.lookup.compare import Member, blend, members_for
 from catalogue.query.particulars import Bases
 
 _REQUESTS = list(product(range(3, 7), (0.35, 0.45, 0.52, 0.6, 0.7, 0.8, 1.0), (0.6, 0.75, 0.9, 1.1, 1.3, 1.5)))

@@ -13,7 +13,7 @@ from calibration.workbench import Workbench
 from catalogue.hydro.combining import Spread
 from catalogue.hydro.openwater import efficiency
 from catalogue.query.constants import method_constants
-from catalogue.query.estimate import Method
+from catalogue.query.curves.estimate import Method
 
 DOCS = Path(__file__).parent.parent / "docs"
 _WORKING = (LOADINGS >= 0.4) & (LOADINGS <= 0.8)

@@ -10,11 +10,11 @@ from catalogue.errors import CatalogueError, DatabaseError, InputError, NotFound
 
 if TYPE_CHECKING:
     from catalogue.api import Catalogue
-    from catalogue.query.curve import Curve
-    from catalogue.query.duty import Duty
-    from catalogue.query.limits import Limits
+    from catalogue.query.curves.tabulation import Curve
     from catalogue.query.particulars import Particulars
-    from catalogue.query.table import Design, Table
+    from catalogue.query.ship.duty import Duty
+    from catalogue.query.ship.limits import Limits
+    from catalogue.table import Design, Table
 
 __all__ = [
     "Catalogue",
@@ -33,12 +33,12 @@ __all__ = [
 
 _HOMES = {
     "Catalogue": "api",
-    "Curve": "query.curve",
-    "Design": "query.table",
-    "Duty": "query.duty",
-    "Limits": "query.limits",
+    "Curve": "query.curves.tabulation",
+    "Design": "table",
+    "Duty": "query.ship.duty",
+    "Limits": "query.ship.limits",
     "Particulars": "query.particulars",
-    "Table": "query.table",
+    "Table": "table",
 }
 
 if not TYPE_CHECKING:

@@ -12,18 +12,18 @@ from numpy.typing import ArrayLike
 
 from catalogue.editing import Editing
 from catalogue.errors import InputError
-from catalogue.query.curve import Curve, curve
+from catalogue.query.curves.subject import Choice, resolve
+from catalogue.query.curves.tabulation import Curve, curve
 from catalogue.query.particulars import Bases, Particulars
-from catalogue.query.subject import Choice, resolve
-from catalogue.query.table import Design, Table
+from catalogue.store.admin.lifecycle import make_ready, require_current
 from catalogue.store.database import Database
-from catalogue.store.lifecycle import make_ready, require_current
+from catalogue.table import Design, Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from catalogue.query.duty import Duty
-    from catalogue.query.limits import Limits
+    from catalogue.query.ship.duty import Duty
+    from catalogue.query.ship.limits import Limits
 
 
 class Catalogue(Editing):
@@ -73,7 +73,7 @@ class Catalogue(Editing):
         area_basis: str = "nominal",
     ) -> Table:
         """The catalogued propellers closest to some particulars, or to a named one (a group needs `pitch_ratio`)."""
-        from catalogue.query.nearest import nearest
+        from catalogue.query.lookup.nearest import nearest
 
         with self._database.reading() as connection:
             return nearest(connection, propeller, series, limit, Bases(pitch_basis, area_basis), pitch_ratio)
@@ -82,8 +82,8 @@ class Catalogue(Editing):
         self, path: Path | str, *, series: str | None = None, blades: int | None = None, limit: int = 5
     ) -> Table:
         """The series propellers whose curves are closest to the test in a file, each at its best pitch."""
-        from catalogue.files.points import read_curve
-        from catalogue.query.matching import nearest_curve
+        from catalogue.files.point_file import read_curve
+        from catalogue.query.lookup.matching import nearest_curve
 
         points = read_curve(Path(path))
         with self._database.reading() as connection:
@@ -122,7 +122,7 @@ class Catalogue(Editing):
         area_basis: str = "expanded",
     ) -> Table:
         """The curve of every series that covers the particulars, at one Reynolds number, and a `combined` one."""
-        from catalogue.query.compare import compare
+        from catalogue.query.lookup.compare import compare
 
         with self._database.reading() as connection:
             return compare(connection, particulars, j, reynolds, Bases(pitch_basis, area_basis))
@@ -140,9 +140,9 @@ class Catalogue(Editing):
         extrapolate: bool = False,
     ) -> Curve:
         """Run the lifting-surface solver on a geometry file (a Path), or on a catalogued propeller (a name)."""
-        from catalogue.files.geometry import read_geometry
-        from catalogue.query.estimate import Method, estimate
-        from catalogue.query.geometry import given_blade, named_blade
+        from catalogue.files.blade_file import read_geometry
+        from catalogue.query.curves.estimate import Method, estimate
+        from catalogue.query.curves.geometry import given_blade, named_blade
 
         given = {"blades": blades, "hub_ratio": hub_ratio, "mean_line": mean_line}
         given = {name: value for name, value in given.items() if value is not None}
@@ -168,8 +168,8 @@ class Catalogue(Editing):
         area_basis: str = "nominal",
     ) -> Table:
         """The best propeller of each series and blade number for a duty, best first."""
-        from catalogue.query.limits import Limits
-        from catalogue.query.select import select
+        from catalogue.query.ship.limits import Limits
+        from catalogue.query.ship.select import select
 
         with self._database.reading() as connection:
             return select(connection, duty, limits or Limits(), series, blades, area_ratio, area_basis)
@@ -191,13 +191,13 @@ class Catalogue(Editing):
         rotative_efficiency: float = 1.0,
     ) -> Table:
         """A propeller's operating points; with a file of `resistance` against speed, the ship's speed–power table."""
-        from catalogue.query.operate import operate, speed_power
+        from catalogue.query.ship.operate import operate, speed_power
 
         choice = Choice(series, pitch_ratio, Bases(pitch_basis, area_basis), variant, basis)
         with self._database.reading() as connection:
             subject = resolve(connection, propeller, choice, scaled=duty.scale != "model")
         if resistance is not None:
-            from catalogue.files.resistance import read_resistance
+            from catalogue.files.resistance_file import read_resistance
 
             return speed_power(
                 subject, duty, read_resistance(Path(resistance)), thrust_deduction, propellers, rotative_efficiency
@@ -218,7 +218,7 @@ class Catalogue(Editing):
         screws: str = "single",
     ) -> Table:
         """A row for each criterion: Keller's, Burrill's three lines and, where it applies, the KD chart's three."""
-        from catalogue.query.cavitation import cavitation
+        from catalogue.query.ship.cavitation import cavitation
 
         choice = Choice(series, pitch_ratio, Bases(pitch_basis, area_basis))
         with self._database.reading() as connection:
@@ -230,8 +230,8 @@ class Catalogue(Editing):
 
     def design(self, case: Path | str) -> Design:
         """Design a propeller by the vortex theory of Lindgren & Johnsson (1956), from a TOML case file."""
-        from catalogue.files.case import read_case
-        from catalogue.query.design import design
+        from catalogue.files.case_file import read_case
+        from catalogue.query.design.summary import design
 
         checked_case = read_case(Path(case))
         with self._database.reading() as connection:
@@ -250,15 +250,15 @@ class Catalogue(Editing):
     ) -> "Figure":
         """One of the charts of `propcat chart`, written to a .png, .svg or .pdf file if one is named."""
         from catalogue.charts.figure import saved
-        from catalogue.charts.kinds import Wanted, chart
+        from catalogue.charts.menu import Wanted, chart
 
         with self._database.reading() as connection:
             return saved(chart(connection, kind, Wanted(name, series, blades, area_ratio, pitch_ratio)), path)
 
     def plot(self, answer: Table, path: Path | str | None = None) -> "Figure":
         """Draw an answer of `curve`, `estimate`, `compare` or `design`, and write it to a file if one is named."""
+        from catalogue.charts.answer_plots import diagram_of
         from catalogue.charts.figure import saved
-        from catalogue.charts.results import diagram_of
 
         with self._database.reading() as connection:
             return saved(diagram_of(connection, answer), path)
@@ -273,28 +273,28 @@ class Catalogue(Editing):
         offset: int = 0,
     ) -> Table:
         """The catalogued propellers, by series and particulars; `name` keeps those whose name contains it."""
-        from catalogue.query.browse import propellers
+        from catalogue.query.lookup.browse import propellers
 
         with self._database.reading() as connection:
             return propellers(connection, series, blades, name, limit, offset)
 
     def show(self, name: str, part: str = "particulars", *, limit: int | None = None, offset: int = 0) -> Table:
         """What is stored about one propeller: its particulars, points, geometry, curves or errata."""
-        from catalogue.query.browse import part_of
+        from catalogue.query.lookup.browse import part_of
 
         with self._database.reading() as connection:
             return part_of(connection, name, part, limit, offset)
 
     def series(self) -> Table:
         """The series, with their pitch and area conventions."""
-        from catalogue.query.browse import series_list
+        from catalogue.query.lookup.browse import series_list
 
         with self._database.reading() as connection:
             return series_list(connection)
 
     def sources(self) -> Table:
         """The publications, with how their figures reached the catalogue."""
-        from catalogue.query.browse import sources
+        from catalogue.query.lookup.browse import sources
 
         with self._database.reading() as connection:
             return sources(connection)

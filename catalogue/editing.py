@@ -4,16 +4,16 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from catalogue.checks import checked, one_of
 from catalogue.errors import CatalogueError, InputError
-from catalogue.query.names import find_propeller, find_series
-from catalogue.query.particulars import checked, one_of
-from catalogue.query.table import Design, Table, tabulate
 from catalogue.store import vocabulary as words
 from catalogue.store.database import Database, rows
+from catalogue.store.names import find_propeller, find_series
+from catalogue.table import Design, Table, tabulate
 
 if TYPE_CHECKING:
-    from catalogue.store.entries import Entry, Outcome
-    from catalogue.store.fits import Fitted
+    from catalogue.store.own.entries import Entry, Outcome
+    from catalogue.store.own.fits import Fitted
 
 
 class Editing:
@@ -54,8 +54,8 @@ class Editing:
 
         `progress` is called with the number of points stored so far and the number there are.
         """
-        from catalogue.files.imports import Reading
-        from catalogue.files.points import tank_from
+        from catalogue.files.point_file import tank_from
+        from catalogue.files.reading import Reading
 
         given: dict[str, Any] = {"name": name, "series": series, "test": test, "variant": variant, "citation": citation}
         given |= {"blades": blades, "area_ratio": area_ratio, "pitch_ratio": pitch_ratio, "diameter_m": diameter_m}
@@ -71,8 +71,8 @@ class Editing:
 
     def save_design(self, design: Design, name: str, *, replace: bool = False) -> Table:
         """Put an answer of `design` in the catalogue, with its geometry, its design point and an estimated curve."""
-        from catalogue.files.imports import valid
-        from catalogue.query.design import entry_for
+        from catalogue.files.reading import valid
+        from catalogue.query.design.summary import entry_for
 
         with self._database.reading() as connection:
             entry = entry_for(connection, design, valid("name", name))
@@ -82,7 +82,7 @@ class Editing:
         self, name: str | None = None, *, test: str | None = None, variant: str | None = None, series: str | None = None
     ) -> Table:
         """Remove an own propeller, the company's data on a published one, one test, or one imported curve."""
-        from catalogue.store.removing import remove_from, remove_series_curve
+        from catalogue.store.own.removal import remove_from, remove_series_curve
 
         with self._database.writing() as connection:
             if name is not None and series is None and None in (test, variant):
@@ -106,7 +106,7 @@ class Editing:
 
         The answer has a row for each fit, or with `residuals` one for each point.
         """
-        from catalogue.store.fits import fit_group, refit_test
+        from catalogue.store.own.fits import fit_group, refit_test
 
         lerbs = one_of("Method", method, ("polynomial", "lerbs")) == "lerbs"
         if (degree is not None and lerbs) or (pitch_range and not lerbs) or (test and (group or lerbs)):
@@ -148,8 +148,8 @@ class Editing:
 
         Unless `part` is given, a workbook gets all three and anything else the points. The answer is the first.
         """
-        from catalogue.files.exports import write_tables
-        from catalogue.query.exports import PARTS, exported
+        from catalogue.files.writing import write_tables
+        from catalogue.query.lookup.export import PARTS, exported
 
         parts = [part] if part else PARTS if path and Path(path).suffix.lower() == ".xlsx" else PARTS[:1]
         with self._database.snapshot() as connection:
@@ -180,7 +180,7 @@ class Editing:
         dry_run: bool = False,
         progress: Callable[[int, int], None] | None = None,
     ) -> Table:
-        from catalogue.store.importing import Importer
+        from catalogue.store.own.importer import Importer
 
         with self._database.writing(keep=not dry_run) as connection:
             importer = Importer(connection, replace=replace, progress=progress)
@@ -201,7 +201,7 @@ def _checked_range(pitch_range: tuple[float, float] | None) -> tuple[float, floa
 
 
 def _report(outcomes: "Sequence[Outcome]", notes: list[str]) -> Table:
-    from catalogue.store.entries import Outcome
+    from catalogue.store.own.entries import Outcome
 
     return tabulate(Outcome._fields, [outcome._asdict() for outcome in outcomes], notes)
 

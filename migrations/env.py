@@ -3,9 +3,9 @@
 from alembic import context
 from sqlalchemy import Connection
 
+from catalogue.store.admin.lifecycle import create_if_missing
 from catalogue.store.database import Database
-from catalogue.store.lifecycle import create_if_missing
-from catalogue.store.tables import metadata
+from catalogue.store.schema import metadata
 
 
 def run(connection: Connection) -> None:

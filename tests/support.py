@@ -15,7 +15,7 @@ import psycopg
 from sqlalchemy import select, text
 
 from catalogue.store.database import Database
-from catalogue.store.tables import metadata
+from catalogue.store.schema import metadata
 from tests.postgres import free_port
 
 ROOT = Path(__file__).parent.parent

@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from catalogue.errors import InputError
-from catalogue.files.text import printable
-from catalogue.store.lifecycle import replacing
+from catalogue.files.formatting import printable
+from catalogue.store.atomic import replacing
 
 FORMATS = ("png", "svg", "pdf")
 THRUST, TORQUE, EFFICIENCY, INK = "#1f5f8b", "#b4541a", "#2e7d4f", "#222222"

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from catalogue.cli.options import Format
-from catalogue.files.text import for_people, heading, write_csv, write_json
+from catalogue.files.formatting import for_people, heading, write_csv, write_json
 
 if TYPE_CHECKING:
     from catalogue import Catalogue, Curve, Table

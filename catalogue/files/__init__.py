@@ -1,1 +1,1 @@
-"""Reading and writing users' files."""
+"""Users' files, read and written: a module for each kind of file."""

@@ -1,1 +1,1 @@
-"""Formulas on numpy arrays, in SI units. Nothing here touches a database, a file or the screen."""
+"""Formulas on numpy arrays in SI units, with no database, file or screen; the shared ones are at the top."""

@@ -1,1 +1,1 @@
-"""Answers: each module reads the store and computes with hydro."""
+"""Answers, read from the store and computed with hydro; what every subject asks with is at the top."""

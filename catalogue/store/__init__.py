@@ -1,1 +1,1 @@
-"""Tables, connections, migrating, seeding, roles and backup: the only code that writes to the database."""
+"""The database, and the only code that writes to it; connections, the schema and shared reading are at the top."""

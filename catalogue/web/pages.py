@@ -12,7 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from catalogue import Catalogue
 from catalogue.charts.figure import render
 from catalogue.errors import CatalogueError, DatabaseError, InputError
-from catalogue.files.text import for_people
+from catalogue.files.formatting import for_people
 from catalogue.store.vocabulary import COMBINED
 from catalogue.web import inputs
 from catalogue.web.opening import Open

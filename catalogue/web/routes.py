@@ -10,7 +10,7 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel
 
 from catalogue import Table
-from catalogue.files.text import write_csv
+from catalogue.files.formatting import write_csv
 from catalogue.web import inputs
 from catalogue.web.opening import Open
 

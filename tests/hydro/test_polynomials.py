@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from catalogue.hydro.arrays import bracketed_root
-from catalogue.hydro.curves import Curves
+from catalogue.hydro.curve_set import Curves
 from catalogue.hydro.polynomials import Term, TermPair, evaluate, stays_positive
 
 powers = st.integers(0, 4)

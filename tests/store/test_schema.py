@@ -4,10 +4,10 @@ from alembic.migration import MigrationContext
 from sqlalchemy import create_engine, inspect
 
 from catalogue import DatabaseError
+from catalogue.store.admin.lifecycle import create_if_missing
+from catalogue.store.admin.migrating import migrate, migrate_down
 from catalogue.store.database import Database
-from catalogue.store.lifecycle import create_if_missing
-from catalogue.store.migrating import migrate, migrate_down
-from catalogue.store.tables import metadata
+from catalogue.store.schema import metadata
 from tests.support import sql
 
 

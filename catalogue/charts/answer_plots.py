@@ -1,0 +1,52 @@
+"""The chart that goes with an answer of curve, estimate, compare or design."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from sqlalchemy import Connection
+
+from catalogue.charts.curve_diagrams import comparison_diagram, open_water_diagram
+from catalogue.errors import InputError
+from catalogue.query.lookup.browse import citations, part_of
+from catalogue.table import Design, Table
+
+MOST_POINTS = 5000
+
+
+def diagram_of(connection: Connection, answer: Table) -> Figure:
+    if isinstance(answer, Design):
+        from catalogue.charts.blade_drawing import blade_diagram
+        from catalogue.query.design.summary import SOURCE, blade_of
+
+        (whole,) = answer.summary
+        title = "D = {diameter_m:g} m, Z = {blades}, AE/A0 {area_ratio:.3f}, P0.7/D {pitch_ratio:.3f}".format(**whole)
+        remark = (
+            "The sections' thickness form is schematic; the ordinates are exact. The procedure is that of the source."
+        )
+        return blade_diagram(
+            title, blade_of(answer.geometry), "design", citations(connection, np.array([SOURCE])), remark
+        )
+    if "weight" not in answer.columns and "extrapolated" not in answer.columns:
+        raise InputError("Only the answers of curve, estimate, compare and design can be plotted.")
+    last = {name: column.flat[-1] for name, column in answer.columns.items()}
+    particulars = describe(last)
+    if "weight" in answer.columns:
+        return comparison_diagram(f"Series compared: {particulars}", answer, citations(connection, answer["source"]))
+    if any((answer[name] != last[name]).any() for name in ("blades", "area_ratio", "pitch_ratio")):
+        raise InputError("A plot shows the curve of one propeller, not of arrays of particulars.")
+    points = None
+    if last["series"] and last["name"]:
+        points = part_of(connection, last["name"], "points", MOST_POINTS)
+        mine = points["pitch_ratio"] == last["pitch_ratio"]
+        if last["variant"] in points["test"].tolist():
+            mine &= points["test"] == last["variant"]
+        points = points.take(mine)
+    title = f"{last['name'] or last['series']}: {particulars}"
+    return open_water_diagram(title, [answer], citations(connection, answer["source"]), points)
+
+
+def describe(row: dict[str, object]) -> str:
+    text = (
+        f"Z = {row['blades']}, area ratio {row['area_ratio']:.3g}, P/D {row['pitch_ratio']:.4g} ({row['pitch_basis']})"
+    )
+    reynolds = row["reynolds"]
+    return f"{text}, Rn {reynolds:.2g}" if isinstance(reynolds, float) and reynolds > 0 else text

@@ -1,0 +1,121 @@
+"""The admin's commands."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Context, Option
+
+from catalogue.cli.options import Replace, database
+from catalogue.cli.output import note, show, show_record
+from catalogue.errors import CatalogueError
+
+PASSWORD_VARIABLE = "PROPCAT_USER_PASSWORD"
+
+app = typer.Typer(name="db", help="Set up, check and look after the database.", no_args_is_help=True)
+
+
+@app.command()
+def init(ctx: Context) -> None:
+    """Create or upgrade the schema and load the seeds, in one transaction. It can be repeated."""
+    from catalogue.store.admin.lifecycle import initialise
+
+    target = database(ctx)
+    note(*initialise(target), f"{target} is ready.")
+
+
+@app.command()
+def seed(ctx: Context) -> None:
+    """Bring the published data up to date with this program. The company's own data are left alone."""
+    from catalogue.store.admin.lifecycle import reseed
+    from catalogue.store.admin.status import seed_report
+
+    show(ctx, seed_report(reseed(database(ctx))))
+
+
+@app.command()
+def status(ctx: Context) -> None:
+    """Say which database this is, whether it is up to date and how much it holds. Nothing is changed."""
+    from catalogue.store.admin.status import status as read_status
+
+    show_record(ctx, read_status(database(ctx)))
+
+
+@app.command()
+def verify(ctx: Context) -> None:
+    """Recompute what the sources allow, and compare the published data with the seeds. Fails on a corrupt figure."""
+    from catalogue.store.admin.lifecycle import make_ready
+    from catalogue.store.seeds.verify import verify as run_checks
+
+    target = database(ctx)
+    note(*make_ready(target))
+    with target.snapshot() as connection:
+        report = run_checks(connection)
+    show(ctx, report)
+    if failed := report["failed"].sum():
+        raise CatalogueError(f"{failed} checks failed. `propcat db seed` restores published figures.")
+
+
+@app.command()
+def grant(
+    ctx: Context,
+    user: Annotated[str, Argument(metavar="USER", help="A PostgreSQL user. One that does not exist is created.")],
+    role: Annotated[
+        str,
+        Option(
+            "--role", metavar="ROLE", help="analyst reads everything; editor also imports and removes; none revokes."
+        ),
+    ],
+    ask_password: Annotated[
+        bool, Option("--ask-password", help=f"Prompt for the user's password. Else {PASSWORD_VARIABLE}, if set.")
+    ] = False,
+) -> None:
+    """Give a user of the PostgreSQL database a role. The database enforces it."""
+    from catalogue.store.admin.lifecycle import require_current
+    from catalogue.store.admin.roles import grant as give_role
+
+    target = database(ctx)
+    if target.path is not None:
+        raise CatalogueError("Roles need PostgreSQL. A SQLite catalogue is guarded by its file's permissions.")
+    password = os.environ.get(PASSWORD_VARIABLE)
+    if ask_password:
+        password = typer.prompt(f"Password for {user}", hide_input=True, confirmation_prompt=True, err=True)
+    with target.writing() as connection:
+        require_current(target, connection)
+        created = give_role(connection, user, role, password)
+    note(f"{user} now has the role {role}.")
+    if created and password is None:
+        note("The user is new and has no password. To set one, repeat this with --ask-password.")
+
+
+@app.command()
+def backup(
+    ctx: Context, file: Annotated[Path, Argument(metavar="FILE", help="The backup to write.")], replace: Replace = False
+) -> None:
+    """Write a consistent snapshot of the whole catalogue, which either engine can restore."""
+    from catalogue.store.admin.backup import back_up
+    from catalogue.store.admin.lifecycle import require_current
+
+    source = database(ctx)
+    if source.path is not None and not source.path.exists():
+        raise CatalogueError(f"There is no catalogue at {source}.")
+    with source.reading() as connection:
+        require_current(source, connection)
+    note(f"Wrote {sum(table.rows for table in back_up(source, file, replace=replace).tables):,} rows to {file}.")
+
+
+@app.command()
+def restore(
+    ctx: Context, file: Annotated[Path, Argument(metavar="FILE", help="The backup to read.")], replace: Replace = False
+) -> None:
+    """Check a backup, then make the database hold exactly what it holds, in one transaction."""
+    from catalogue.store.admin.backup import restore as load
+    from catalogue.store.admin.lifecycle import make_ready
+
+    target = database(ctx)
+    manifest = load(target, file, replace=replace)
+    note(
+        f"Restored {sum(table.rows for table in manifest.tables):,} rows, as of {manifest.created}.",
+        *make_ready(target),
+    )

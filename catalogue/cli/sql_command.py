@@ -1,0 +1,38 @@
+"""A user's own query."""
+
+from itertools import chain, islice
+from typing import Annotated
+
+import typer
+from typer import Argument, Context, Option
+
+from catalogue.cli.options import Format, database
+from catalogue.cli.output import note, print_aligned, write
+from catalogue.files.formatting import for_people
+
+app = typer.Typer()
+
+_ROWS_MEASURED = 1000
+
+
+@app.command()
+def sql(
+    ctx: Context,
+    query: Annotated[str, Argument(metavar="QUERY", help="One statement that returns rows.")],
+    timeout: Annotated[float, Option(metavar="SECONDS", help="Stop the query after this long.")] = 30,
+) -> None:
+    """Run a query on a connection that cannot write, and print the rows as they arrive."""
+    from catalogue.checks import checked
+    from catalogue.store.admin.lifecycle import make_ready
+    from catalogue.store.readonly import run_query
+
+    seconds, source = checked("--timeout", timeout, (0.001, 86_400), "s").item(), database(ctx)
+    note(*make_ready(source))
+    with run_query(source, query, seconds) as (names, rows):
+        first = list(islice(rows, _ROWS_MEASURED))
+        if ctx.obj.format is not Format.table:
+            write(ctx, names, chain(first, rows))
+            return
+        worded = [any(isinstance(row[place], str) for row in first) for place in range(len(names))]
+        lines = ([for_people("", cell) for cell in row] for row in chain([names], first, rows))
+        print_aligned(lines, worded, _ROWS_MEASURED)

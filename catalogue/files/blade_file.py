@@ -1,0 +1,69 @@
+"""Blade geometry from a user's table, checked row by row."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from catalogue.files.tabular.sheets import Sheet, read_sheet
+
+COLUMNS = (
+    *("r_over_r", "chord_over_d", "pitch_over_d", "thickness_over_chord", "camber_over_chord"),
+    *("skew_deg", "rake_over_d", "thickness_over_d"),
+)
+FEWEST_SECTIONS, MOST_SECTIONS = 5, 500
+
+_RATIO = "It must be a ratio, not millimetres or per cent."
+_LIMITS = {
+    "r_over_r": (0.05, 1.0, _RATIO),
+    "chord_over_d": (0.0, 1.5, _RATIO),
+    "pitch_over_d": (0.05, 4.0, _RATIO),
+    "thickness_over_chord": (0.0, 0.6, _RATIO),
+    "thickness_over_d": (0.0, 0.15, _RATIO),
+    "camber_over_chord": (-0.15, 0.15, _RATIO),
+    "skew_deg": (-90.0, 120.0, "It must be in degrees."),
+    "rake_over_d": (-0.5, 0.5, _RATIO),
+}
+
+
+def read_geometry(path: Path) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+    """The sections of a geometry file, and what its other columns say of the whole propeller."""
+    sheet = read_sheet(path)
+    found = sections(sheet)
+    whole = {key: sheet.single(key) for key in ("blades", "hub_ratio", "mean_line")}
+    sheet.faults.raise_any()
+    return found, {key: value for key, value in whole.items() if value is not None}
+
+
+def sections(sheet: Sheet) -> list[dict[str, Any]]:
+    """Rows of the blade_section table. Whatever is wrong goes to the sheet's faults."""
+    if "pitch_over_d" not in sheet and "pitch_ratio" in sheet and "/" in sheet.headings["pitch_ratio"].written:
+        sheet.numbers["pitch_over_d"] = sheet.numbers.pop("pitch_ratio")
+        sheet.headings = {key.replace("pitch_ratio", "pitch_over_d"): value for key, value in sheet.headings.items()}
+    thickness = (
+        "thickness_over_d" if "thickness_over_d" in sheet and "thickness_over_chord" not in sheet else COLUMNS[3]
+    )
+    needed = ("r_over_r", "chord_over_d", "pitch_over_d", thickness, "camber_over_chord")
+    if not sheet.require(*needed) or not len(sheet.lines):
+        return []
+    for key, (low, high, advice) in _LIMITS.items():
+        values = sheet.column(key)
+        sheet.fault_where(values > high, key, f"{{}} is above {high:g}. {advice}")
+        sheet.fault_where(values < low, key, "{} is negative." if low == 0 else f"{{}} is below {low:g}.")
+    x, chord = sheet.column("r_over_r"), sheet.column("chord_over_d")
+    # The innermost and outermost sections may leave out what a designer's table often does.
+    inner = np.ones(len(x), dtype=bool)
+    inner[[0, -1]] = False
+    for key in (*needed, *(key for key in ("skew_deg", "rake_over_d") if np.isfinite(sheet.column(key)).any())):
+        sheet.fault_where(np.isnan(sheet.column(key)) & (inner | (key in needed[:2])), key, "the value is missing.")
+    sheet.fault_where(np.diff(x, prepend=0) <= 0, "r_over_r", "{} is out of order: radii must rise from hub to tip.")
+    sheet.fault_where((chord == 0) & (x < 1), "chord_over_d", "only the tip may have no chord.")
+    sheet.fault_where((sheet.column(thickness) == 0) & (x < 1), thickness, "only the tip may have no thickness.")
+    if not FEWEST_SECTIONS <= len(x) <= MOST_SECTIONS:
+        sheet.fault(f"there are {len(x)} sections, and a blade takes {FEWEST_SECTIONS} to {MOST_SECTIONS}.", row=-1)
+    elif x[0] == x.min() and 0.45 < x[0] <= 1:
+        sheet.fault(f"the table starts at {x[0]:g}; it must reach down to the hub.", "r_over_r", 0)
+    elif x[-1] == x.max() and x[-1] < 0.95:
+        sheet.fault(f"the table ends at {x[-1]:g}; it must reach 0.95 at least.", "r_over_r", -1)
+    table = np.array([sheet.column(key)[:MOST_SECTIONS] for key in COLUMNS]).T.tolist()
+    return [{key: None if np.isnan(value) else value for key, value in zip(COLUMNS, row, strict=True)} for row in table]

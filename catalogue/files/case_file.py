@@ -1,0 +1,62 @@
+"""A design case from a TOML file, with messages that name the key."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from catalogue.errors import CatalogueError, InputError
+from catalogue.files.quantities import parse_quantity
+from catalogue.files.tabular.faults import Faults
+from catalogue.files.tabular.grids import decoded
+from catalogue.query.design.case import Case
+
+MOST_BYTES = 100_000
+_QUANTITIES = {
+    ("ship", "speed"): ("speed", "m/s"),
+    ("ship", "thrust"): ("force", "kN"),
+    ("ship", "power"): ("power", "kW"),
+    ("ship", "brake_power"): ("power", "kW"),
+    ("ship", "rpm"): ("revolutions", "rpm"),
+    ("ship", "depth"): ("length", "m"),
+    ("propeller", "diameter"): ("length", "m"),
+}
+_PLAINER = {"missing": "it is missing", "extra_forbidden": "there is no such key", "model_type": "it must be a [table]"}
+
+
+def read_case(path: Path) -> Case:
+    with path.open("rb") as file:
+        data = file.read(MOST_BYTES + 1)
+    if len(data) > MOST_BYTES:
+        raise CatalogueError(f"{path.name} is larger than a case file's limit of {MOST_BYTES // 1000} kB.")
+    try:
+        tables: dict[str, Any] = tomllib.loads(
+            decoded(path.name, data, None)[0].replace("\r\n", "\n").replace("\r", "\n")
+        )
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise CatalogueError(
+            f'{path.name} is not valid TOML: {error}. Write a value with a unit in quotes: "6.7m".'
+        ) from None
+    faults, unread = Faults(), set()
+    for (table, key), (dimension, unit) in _QUANTITIES.items():
+        if isinstance(tables.get(table), dict) and key in tables[table]:
+            try:
+                tables[table][key] = parse_quantity(
+                    f"{table}.{key}", str(tables[table][key]), dimension, unit, dimension != "speed"
+                )
+            except InputError as error:
+                faults.add(path.name, str(error))
+                unread.add((table, key))
+    try:
+        case = Case.model_validate(tables)
+    except ValidationError as error:
+        for fault in error.errors():
+            if fault["loc"] not in unread:
+                key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(
+                    "."
+                )
+                cause = _PLAINER.get(fault["type"]) or fault["msg"].removeprefix("Value error, ")
+                faults.add(path.name, f"{key}: {cause}." if key else f"{cause}.")
+    faults.raise_any()
+    return case

@@ -1,0 +1,241 @@
+"""Open-water points from a user's table: raw runs reduced, and everything held to physics."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from catalogue.checks import checked, one_of
+from catalogue.errors import CatalogueError
+from catalogue.files.tabular.sheets import Sheet, read_sheet
+from catalogue.hydro.arrays import Array
+from catalogue.hydro.fitting import plausibility
+from catalogue.hydro.fitting.dummy_hub import HubRuns
+from catalogue.hydro.openwater import coefficients, efficiency, section_reynolds
+from catalogue.hydro.water import TEMPERATURES, WATERS, Water
+from catalogue.store.vocabulary import ADVANCE_RATIO, REYNOLDS
+
+RAW = ("speed_m_s", "revolutions_per_s", "thrust_n", "torque_nm")
+HUB = ("speed_m_s", "revolutions_per_s", "resistance_n", "torque_nm")
+_STORED = ("j", "kt", "kq", "reynolds", *RAW)
+_LIMITS = {"j": ADVANCE_RATIO, "kt": (-2.0, 3.0), "kq": (-0.5, 1.0), "reynolds": REYNOLDS, "speed_m_s": (0.0, 100.0)}
+_LIMITS |= {"revolutions_per_s": (0.0, 200.0), "thrust_n": (-1e9, 1e9), "torque_nm": (-1e9, 1e9)}
+_LIMITS |= {"water_temperature_c": TEMPERATURES, "density_kg_m3": (950.0, 1100.0), "viscosity_m2_s": (4e-7, 3e-6)}
+_ASSUMED = dict(zip(RAW, ("m/s", "rev/s", "N", "Nm"), strict=True))
+
+
+@dataclass(frozen=True)
+class Tank:
+    """What the options say of a test, in SI."""
+
+    water: str = "fresh"
+    temperature: float | None = None
+    reynolds: float | None = None
+    chord: float | None = None
+    hub_runs: HubRuns | None = None
+
+
+def tank_from(
+    water: str, temperature: float | None, reynolds: float | None, chord: float | None, hub_runs: Path | None
+) -> Tank:
+    return Tank(
+        one_of("Water", water, WATERS),
+        None if temperature is None else checked("Temperature", temperature, TEMPERATURES, "°C").item(),
+        None if reynolds is None else checked("Reynolds number", reynolds, REYNOLDS).item(),
+        None if chord is None else checked("Chord", chord, (0.005, 8.0), "m").item(),
+        None if hub_runs is None else _hub_runs(hub_runs),
+    )
+
+
+def read_curve(path: Path) -> dict[str, Array]:
+    """The points of a file that holds one test."""
+    sheet = read_sheet(path)
+    for key in ("name", "test"):
+        sheet.single(key)
+    found = read_points(sheet, {key: sheet.single(key) for key in ("pitch_ratio", "diameter_m")}, Tank())[1]
+    sheet.faults.raise_any()
+    return found
+
+
+def _hub_runs(path: Path) -> HubRuns:
+    sheet = read_sheet(path)
+    sheet.require(*HUB)
+    sheet.faults.raise_any()
+    for key in HUB:
+        sheet.fault_where(np.isnan(sheet.column(key)), key, "the value is missing.")
+    _outside_limits(sheet, HUB[:2])
+    sheet.fault_where(sheet.column(HUB[1]) == 0, HUB[1], "the hub must turn.")
+    if np.nansum(sheet.column("resistance_n")) > 0:
+        sheet.fault("the hub's force acts against the thrust, so write it negative.", "resistance_n")
+    sheet.faults.raise_any()
+    return HubRuns(*(sheet.column(key) for key in HUB))
+
+
+def read_points(sheet: Sheet, whole: dict[str, Any], tank: Tank) -> tuple[dict[str, Any], dict[str, Array]]:
+    """The conditions and the points of one test, in order of J. `whole` has its pitch ratio, diameter and
+    correction.
+    """
+    before, raw = len(sheet.faults), "kt" not in sheet and "kq" not in sheet
+    conditions = _water(sheet, tank)
+    if tank.hub_runs and not raw:
+        sheet.fault("--hub-runs corrects raw runs (V, n, T, Q), and this file has KT and KQ.")
+    if raw and sheet.require(*RAW):
+        _reduce(sheet, whole, tank, conditions)
+    elif not raw and sheet.require("j", "kt", "kq"):
+        sheet = sheet.take(np.flatnonzero(np.isfinite([sheet.column(key) for key in ("kt", "kq", "eta")]).any(axis=0)))
+        sheet.fault_where(np.isnan(sheet.column("j")), "j", "J is missing.")
+        sheet.fault_where(
+            np.isnan(sheet.column("kt")) & np.isnan(sheet.column("kq")), "kt", "both KT and KQ are missing."
+        )
+    if "kt" in sheet.numbers and "kq" in sheet.numbers and "j" in sheet.numbers:
+        check_physics(sheet, whole.get("pitch_ratio"))
+    if tank.reynolds is not None and not np.isfinite(sheet.column("reynolds")).any():
+        sheet.numbers["reynolds"] = np.full(len(sheet.lines), tank.reynolds)
+    if len(sheet.faults) > before:
+        return conditions, {}
+    order = np.lexsort([sheet.column(key) for key in ("kq", "kt", "j")])
+    points = {
+        key: sheet.column(key)[order] for key in _STORED if key in _STORED[:3] or np.isfinite(sheet.column(key)).any()
+    }
+    return conditions | {"reynolds": _mean(points.get("reynolds", np.array([])))}, points
+
+
+def check_physics(sheet: Sheet, pitch_ratio: float | None) -> None:
+    """Name the classic mistake that explains the whole table, or else each impossible row."""
+    j, kt, kq = (sheet.column(key) for key in ("j", "kt", "kq"))
+    # Curves read off a chart at different J are held against each other by interpolation.
+    thrust, torque = _filled(j, kt), _filled(j, kq)
+    both = np.isfinite(j + thrust + torque)
+    pitch = pitch_ratio or max(float(np.nanmax(j, initial=0)), 1.0)
+    if both.any() and (mistake := plausibility.classic_mistake(j[both], thrust[both], torque[both], pitch)):
+        sheet.fault(f"{mistake}.", "kq", int(np.argmax(both)))
+        return
+    if _outside_limits(sheet, _STORED):
+        return
+    beyond = plausibility.too_little_torque(j, thrust, torque)
+    sheet.fault_where(beyond, "kq", "with this thrust and so little torque the efficiency would beat an actuator disc.")
+    sheet.fault_where(
+        plausibility.too_much_torque(j, thrust, torque, pitch), "kq", "the torque is far too large for the thrust."
+    )
+    known = np.isfinite(j + kt)
+    if known.sum() > 2 and np.ptp(j[known]) > 0.2 and np.polyfit(j[known], kt[known], 1)[0] > 0:
+        sheet.fault("thrust rises with J. Are the columns in the order of their headings?", "kt")
+    elif pitch_ratio and known.any() and plausibility.unlike_its_pitch(j[known], kt[known], pitch_ratio):
+        sheet.notes.append(
+            f"{sheet.label}: this thrust is unusual for pitch ratio {pitch_ratio:g}. Check the pitch ratio."
+        )
+    _check_efficiency(sheet, j, kt, kq)
+
+
+def _check_efficiency(sheet: Sheet, j: Array, kt: Array, kq: Array) -> None:
+    given, own = sheet.column("eta"), efficiency(j, kt, kq)
+    if (given > 1.5).sum() > np.isfinite(given).sum() / 3:
+        sheet.fault("η seems to be in per cent. If so, head the column eta [%].", "eta", int(np.nanargmax(given)))
+        return
+    # Room for KT and 10 KQ rounded to three decimals, which near zero thrust is a lot.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        wrong = np.abs(given - own) > 0.01 + 5e-4 * (j / (2 * np.pi) + np.abs(own) / 5) / np.abs(kq)
+    for row in np.flatnonzero(wrong & (kt > 0)).tolist():
+        sheet.fault(f"η is {given[row]:g}, but J, KT and KQ give {own[row]:.3f}.", "eta", row)
+
+
+def _reduce(sheet: Sheet, whole: dict[str, Any], tank: Tank, conditions: dict[str, Any]) -> None:
+    """Add J, KT and KQ to a sheet of raw runs, as the Potsdam report does."""
+    before, diameter = len(sheet.faults), whole.get("diameter_m")
+    for key in RAW:
+        sheet.fault_where(np.isnan(sheet.column(key)), key, "the value is missing.")
+    sheet.fault_where(sheet.column("revolutions_per_s") <= 0, "revolutions_per_s", "the propeller must turn ahead.")
+    if diameter is None:
+        sheet.fault("raw runs need the model's --diameter.")
+    if conditions["density_kg_m3"] is None:
+        sheet.fault("raw runs need the water's --temperature, or a column of it.")
+    if tank.hub_runs and not whole.get("correction"):
+        sheet.fault("--hub-runs needs --correction with-hub or blades-only.")
+    if len(sheet.faults) > before or diameter is None or not len(sheet.lines):
+        return
+    speed, rate, thrust, torque = (sheet.column(key) for key in RAW)
+    if assumed := [
+        f"{sheet.headings[key].written} in {unit}" for key, unit in _ASSUMED.items() if not sheet.headings[key].unit
+    ]:
+        sheet.notes.append(f"{sheet.label}: no units are given, so it is read with {', '.join(assumed)}.")
+    if _wrong_units(sheet, diameter, conditions["density_kg_m3"], whole.get("pitch_ratio")):
+        return
+    if tank.hub_runs:
+        try:
+            force, idle = tank.hub_runs.corrections(speed, rate, blades_only=whole["correction"] == "blades-only")
+        except CatalogueError as error:
+            sheet.fault(str(error))
+            return
+        thrust, torque = thrust - force, torque - idle
+    j, kt, kq = coefficients(speed, rate, thrust, torque, diameter, conditions["density_kg_m3"])
+    sheet.numbers |= {"j": j, "kt": kt, "kq": kq, "thrust_n": thrust, "torque_nm": torque}
+    if tank.chord and conditions["viscosity_m2_s"]:
+        sheet.numbers["reynolds"] = section_reynolds(
+            speed, rate, diameter, tank.chord, conditions["viscosity_m2_s"], 0.7
+        )
+
+
+def _wrong_units(sheet: Sheet, diameter: float, density: float, pitch_ratio: float | None) -> bool:
+    speed, rate, thrust, torque = (sheet.column(key) for key in RAW)
+
+    def sensible(v: float = 1, n: float = 1, t: float = 1, q: float = 1, d: float = 1) -> bool:
+        j, kt, kq = coefficients(speed * v, rate * n, thrust * t, torque * q, diameter * d, density)
+        if pitch_ratio is None:
+            return bool(0.02 < kt.max() < 2 and 0.002 < kq.max() < 0.6 and j.max() < 3)
+        return bool(0.002 < kq.max() < 0.6) and not plausibility.unlike_its_pitch(j, kt, pitch_ratio)
+
+    if sensible():
+        return False
+    guesses = [
+        (sensible(n=1 / 60), "revolutions_per_s", "these seem to be rpm. If so, head the column n [rpm]."),
+        (sensible(n=60), "revolutions_per_s", "these seem to be rev/s. If so, head the column n [rps]."),
+        (sensible(t=1e3, q=1e3) or sensible(t=1e3), "thrust_n", "these seem to be kN. If so, head the column T [kN]."),
+        (sensible(t=9.81, q=9.81), "thrust_n", "these seem to be kp. If so, head the columns T [kp] and Q [kpm]."),
+        (sensible(v=0.5144), "speed_m_s", "these seem to be knots. If so, head the column V [kn]."),
+        (sensible(v=1e-3), "speed_m_s", "these seem to be mm/s. Give them in m/s."),
+        (
+            True,
+            "thrust_n",
+            f"the runs do not suit a diameter of {diameter:g} m and this pitch. Check both, and the units.",
+        ),
+    ]
+    _, key, cause = next(guess for guess in guesses if guess[0])
+    sheet.fault(cause, key, 0)
+    return True
+
+
+def _water(sheet: Sheet, tank: Tank) -> dict[str, Any]:
+    keys = ("water_temperature_c", "density_kg_m3", "viscosity_m2_s")
+    temperature, density, viscosity = (
+        (None,) * 3 if _outside_limits(sheet, keys) else (_mean(sheet.column(key)) for key in keys)
+    )
+    temperature = tank.temperature if temperature is None else temperature
+    if temperature is not None:
+        water = Water.at(tank.water, temperature)
+        density, viscosity = density or water.density, viscosity or water.viscosity
+    return dict(zip(keys, (temperature, density, viscosity), strict=True))
+
+
+def _outside_limits(sheet: Sheet, keys: tuple[str, ...]) -> bool:
+    """A fault for each value outside its physical limits. True if there are any."""
+    before = len(sheet.faults)
+    for key in keys:
+        (low, high), values = _LIMITS[key], sheet.column(key)
+        sheet.fault_where(
+            (values < low) | (values > high), key, f"{{}} is not possible: it lies between {low:g} and {high:g}."
+        )
+    return len(sheet.faults) > before
+
+
+def _filled(j: Array, values: Array) -> Array:
+    known = np.flatnonzero(np.isfinite(j + values))
+    if len(known) in (0, len(j)):
+        return values
+    known = known[np.argsort(j[known])]
+    return np.where(np.isnan(values), np.interp(j, j[known], values[known], np.nan, np.nan), values)
+
+
+def _mean(values: Array) -> float | None:
+    known = values[np.isfinite(values)]
+    return None if not known.size else float(known[0] if np.ptp(known) == 0 else known.mean())

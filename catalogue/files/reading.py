@@ -1,0 +1,233 @@
+"""Files and folders read into entries: which kind of table each is, and which propeller each row belongs to."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from catalogue.checks import checked, one_of
+from catalogue.errors import CatalogueError, InputError
+from catalogue.files import blade_file, coefficient_file, point_file
+from catalogue.files.point_file import Tank
+from catalogue.files.tabular.faults import Faults
+from catalogue.files.tabular.grids import SUFFIXES
+from catalogue.files.tabular.sheets import Sheet, read_sheets
+from catalogue.query.particulars import checked_blades, checked_diameter
+from catalogue.store import vocabulary as words
+from catalogue.store.own.entries import CurveEntry, Entry, Origin, TestEntry
+from catalogue.store.vocabulary import name_key
+
+MOST_FILES = 10_000
+_NAMES = ("name", "series", "test", "variant")
+_RANGES = {"area_ratio": words.AREA_RATIO, "pitch_ratio": words.PITCH_RATIO, "hub_ratio": (0.05, 0.6)}
+_CHOICES: dict[str, tuple[str, ...]] = {
+    "pitch_basis": words.PITCH_BASES,
+    "area_basis": words.AREA_BASES,
+    "mean_line": words.MEAN_LINES,
+    "correction": words.CORRECTIONS,
+}
+_PARTICULARS = ("series", "blades", "area_ratio", "pitch_basis", "area_basis", "diameter_m", "hub_ratio", "mean_line")
+
+
+@dataclass
+class Reading:
+    """One import's files. `given` holds the options that a column of the same name could also give.
+
+    `stored` looks up a propeller that is already in the catalogue, whose particulars need not be repeated.
+    """
+
+    given: dict[str, Any]
+    tank: Tank
+    pitch_range: tuple[float, float] | None
+    encoding: str | None
+    stored: Callable[[str], dict[str, Any]]
+    faults: Faults = field(default_factory=Faults)
+    notes: list[str] = field(default_factory=list)
+    _entries: dict[Any, Entry] = field(default_factory=dict)
+
+    def read(self, path: Path) -> list[Entry]:
+        """All entries, or one error with all the faults of all the files."""
+        self.given = {key: valid(key, value) for key, value in self.given.items() if value is not None}
+        for file in _files(path, self.notes):
+            try:
+                sheets = read_sheets(file, self.faults, self.encoding)
+            except CatalogueError as error:
+                if file == path or isinstance(error, InputError):
+                    raise
+                self.faults.add(file.name, str(error))
+                continue
+            for sheet in sheets:
+                self._sheet(sheet, sheet.title if len(sheets) > 1 and sheet.title else file.stem)
+                self.notes += sheet.notes
+        self.faults.raise_any()
+        return list(self._entries.values())
+
+    def _sheet(self, sheet: Sheet, usual_name: str) -> None:
+        if "extrapolated" in sheet or ("basis" in sheet and "estimated" in sheet.texts["basis"].tolist()):
+            sheet.fault(
+                "these are computed curves. Only measurements and printed coefficients can be imported.", "basis"
+            )
+            return
+        if "name" in self.given and len(set(_carried_down(sheet, "name"))) > 1:
+            sheet.fault("the file names several propellers, so leave out --name.", "name")
+            return
+        kind = (
+            "geometry" if "r_over_r" in sheet else "curve" if "j_power" in sheet or "coefficient" in sheet else "points"
+        )
+        keys = {
+            "geometry": ["name"],
+            "curve": ["name", "series", "variant", "blades", "area_ratio"],
+            "points": ["name", "test", "pitch_ratio"],
+        }
+        for part in _parts(sheet, keys[kind]):
+            found = blade_file.sections(part) if kind == "geometry" else []
+            before = len(self.faults)
+            whole = self._whole(part)
+            if len(self.faults) > before:
+                continue
+            name = whole.get(
+                "name", None if kind == "curve" and "series" in whole else usual_name[: words.LONGEST_NAME]
+            )
+            origin = Origin(part.label, _columns(part), whole.get("citation"))
+            entry, known = self._entry(part, name, whole, origin), (self.stored(name) if name else {}) | whole
+            if kind == "curve":
+                self._curve(part, entry, known, origin)
+            elif kind == "points":
+                self._test(part, entry, known | {"stated_pitch": whole.get("pitch_ratio")}, origin)
+            elif entry.sections:
+                part.fault(f"{name} has a second geometry.", "r_over_r", 0)
+            else:
+                entry.sections, entry.origin = found, origin
+                entry.particulars |= {"pitch_ratio": whole["pitch_ratio"]} if "pitch_ratio" in whole else {}
+
+    def _whole(self, sheet: Sheet) -> dict[str, Any]:
+        """What holds for all rows. An option renames; otherwise it must agree with the column."""
+        whole = dict(self.given)
+        for key in (*_NAMES, *_PARTICULARS[1:], "pitch_ratio", "correction", "citation", "tested_on"):
+            if (value := sheet.single(key)) is None:
+                continue
+            try:
+                value = valid(key, value)
+            except InputError as error:
+                sheet.fault(str(error), key, 0)
+            if whole.setdefault(key, value) != value and key not in (*_NAMES, "citation"):
+                sheet.fault(f"the file has {value}, but the option says {whole[key]}.", key, 0)
+        return whole
+
+    def _entry(self, sheet: Sheet, name: str | None, whole: dict[str, Any], origin: Origin) -> Entry:
+        group = tuple(whole.get(key) for key in _PARTICULARS[:3])
+        entry = self._entries.setdefault(name_key(name) if name else group, Entry(origin, name, {}))
+        for key in _PARTICULARS:
+            if key in whole and entry.particulars.setdefault(key, whole[key]) != whole[key]:
+                sheet.fault(f"{name} has {entry.particulars[key]} elsewhere, and {whole[key]} here.", key, 0)
+        return entry
+
+    def _test(self, sheet: Sheet, entry: Entry, whole: dict[str, Any], origin: Origin) -> None:
+        conditions, found = point_file.read_points(sheet, whole, self.tank)
+        row = (
+            conditions
+            | {"pitch_ratio": whole["stated_pitch"]}
+            | {key: whole.get(key) for key in ("correction", "tested_on")}
+        )
+        label = whole.get("test")
+        if any(
+            (label and name_key(label)) == (t.label and name_key(t.label))
+            and (label or t.row["pitch_ratio"] == row["pitch_ratio"])
+            for t in entry.tests
+        ):
+            sheet.fault(f"{entry.name} has two tests of one name. Tell them apart in a column headed test.", "test", 0)
+        runs = dict(zip(point_file.HUB, vars(hub).values(), strict=True)) if (hub := self.tank.hub_runs) else None
+        entry.tests.append(TestEntry(origin, label, row, found, runs))
+
+    def _curve(self, sheet: Sheet, entry: Entry, whole: dict[str, Any], origin: Origin) -> None:
+        before, pitch = len(self.faults), whole.get("pitch_ratio")
+        low, high = self.pitch_range or (
+            (pitch, pitch) if pitch else (whole.get("pitch_ratio_min"), whole.get("pitch_ratio_max"))
+        )
+        given = {
+            "pitch_ratio_min": low,
+            "pitch_ratio_max": high,
+            "reynolds": self.tank.reynolds,
+            "correction": whole.get("correction"),
+        }
+        terms = coefficient_file.read_terms(sheet)
+        box = coefficient_file.read_box(sheet, {key: value for key, value in given.items() if value is not None})
+        if "blades" not in whole or "area_ratio" not in whole or not {"pitch_ratio_min", "pitch_ratio_max"} <= set(box):
+            sheet.fault("coefficients need --blades, --area-ratio, and --pitch-ratio or --pitch-range.")
+        if len(self.faults) == before:
+            coefficient_file.check_curve(sheet, terms, box, whole["blades"], whole["area_ratio"])
+            usual = "coefficients" if entry.name else f"Z{whole['blades']} {whole['area_ratio']:g} coefficients"
+            entry.curves.append(CurveEntry(origin, whole.get("variant", usual), box, terms))
+
+
+def valid(key: str, value: Any) -> Any:
+    """A particular in the form it is stored in, or an InputError."""
+    if key == "blades":
+        return int(checked_blades(value).item())
+    if key == "diameter_m":
+        return checked_diameter(value)
+    if key in _RANGES:
+        return checked(key.replace("_", " ").capitalize(), value, _RANGES[key]).item()
+    if key in _CHOICES:
+        return one_of(key.replace("_", " ").capitalize(), name_key(value), _CHOICES[key])
+    text, longest = " ".join(value.split()), 2000 if key == "citation" else words.LONGEST_NAME
+    if not name_key(text) or len(text) > longest or not text.isprintable():
+        raise InputError(f"The {key} {text!r:.60} must be 1 to {longest} printable characters.")
+    return name_key(text) if key == "series" else text
+
+
+def _files(path: Path, notes: list[str]) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    every = sorted(file for file in path.iterdir() if not file.name.startswith((".", "~$")))
+    files = [file for file in every if file.suffix.lower() in SUFFIXES and file.is_file()]
+    if not 0 < len(files) <= MOST_FILES:
+        raise CatalogueError(
+            f"{path} has {len(files):,} files of the kinds {', '.join(SUFFIXES)}; a folder takes 1 to {MOST_FILES:,}."
+        )
+    notes += [f"{file.name} is passed over." for file in sorted(set(every) - set(files))]
+    return files
+
+
+def _carried_down(sheet: Sheet, key: str) -> list[Any]:
+    """An empty cell repeats the one above, as in a sheet where a name stands only on its first row."""
+    if key not in sheet:
+        return [None] * len(sheet.lines)
+    column, filled = sheet.cells(key)
+    above = np.maximum.accumulate(np.where(filled, np.arange(len(column)), -1))
+    carried = column[above].astype(object)
+    carried[above < 0] = None
+    return list(carried)
+
+
+def _parts(sheet: Sheet, keys: list[str]) -> Iterator[Sheet]:
+    """The rows that agree in these columns, in order of first appearance. Nothing is carried past a new name."""
+    present = [key for key in keys if key in sheet]
+    if not present or not len(sheet.lines):
+        yield from [sheet] if len(sheet.lines) else []
+        return
+    key = present[0]
+    # A row without a name in a table of coefficients belongs to a series, not to the propeller above.
+    column = (
+        sheet.texts[key].tolist()
+        if key == "name" and "series" in keys and "series" in sheet
+        else _carried_down(sheet, key)
+    )
+    alike = {value: name_key(value) if isinstance(value, str) else value for value in dict.fromkeys(column)}
+    places = {value: place for place, value in enumerate(dict.fromkeys(alike.values()))}
+    numbers = {value: places[same] for value, same in alike.items()}
+    codes = np.fromiter(map(numbers.__getitem__, column), dtype=int)
+    order = np.argsort(codes, kind="stable")
+    for rows in np.split(order, 1 + np.flatnonzero(np.diff(codes[order]))):
+        yield from _parts(sheet.take(rows), present[1:])
+
+
+def _columns(sheet: Sheet) -> str:
+    return ", ".join(
+        key
+        if heading.written == key
+        else f"{key} from {heading.written!r}" + (f" in {heading.unit}" if heading.unit else "")
+        for key, heading in sheet.headings.items()
+    )

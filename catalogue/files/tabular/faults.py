@@ -1,0 +1,31 @@
+"""Collecting what is wrong with a file, so that its owner hears all of it at once."""
+
+from catalogue.errors import CatalogueError
+from catalogue.files.formatting import printable
+
+MOST_LISTED = 40
+
+
+class Faults:
+    def __init__(self) -> None:
+        self._messages: list[tuple[str, int, str]] = []
+        self._count = 0
+        self._cells: set[tuple[str, int, str | None]] = set()
+
+    def __len__(self) -> int:
+        return self._count
+
+    def add(self, file: str, cause: str, line: int = 0, column: str | None = None) -> None:
+        """Of several faults in one cell only the first is kept, for the others follow from it."""
+        if line and column and (file, line, column) in self._cells:
+            return
+        self._count += 1
+        if self._count <= MOST_LISTED:
+            self._cells.add((file, line, column))
+            place = [file, *([f"line {line}"] if line else []), *([f"column {column}"] if column else [])]
+            self._messages.append((file, line, printable(f"{', '.join(place)}: {cause}")))
+
+    def raise_any(self) -> None:
+        if self._count:
+            more = [f"… and {self._count - MOST_LISTED:,} more."] if self._count > MOST_LISTED else []
+            raise CatalogueError("\n".join([message for *_, message in sorted(self._messages)] + more))

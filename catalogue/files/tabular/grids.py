@@ -1,0 +1,209 @@
+"""Any supported file as rows of cells, with the line of each, within stated limits on size."""
+
+import codecs
+import csv
+import io
+import json
+import re
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from catalogue.errors import CatalogueError, InputError
+from catalogue.files.tabular.cells import is_number
+from catalogue.files.tabular.headings import is_unit, numeric_fields, recognise
+
+MOST_BYTES = 64_000_000
+MOST_UNPACKED_BYTES = 100_000_000
+MOST_ROWS = 1_100_000
+MOST_COLUMNS = 200
+MOST_CELLS = 8_000_000
+HEADER_LINES = 200
+"""The headings must stand within this many lines of the top."""
+SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".json", ".parquet")
+
+_CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 932, 936, 949, 950)]
+_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+
+
+@dataclass
+class Grid:
+    """`exact` cells come from a format that stores types; `guessed_encoding` is set where the file names none."""
+
+    label: str
+    rows: list[Sequence[Any]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    title: str | None = None
+    form: str = ""
+    spaced: bool = False
+    exact: bool = False
+    guessed_encoding: str | None = None
+
+    def fill(self, numbered: Iterable[tuple[int, Sequence[Any]]]) -> "Grid":
+        cells = 0
+        for line, row in numbered:
+            cells += len(row)
+            if line > MOST_ROWS or len(row) > MOST_COLUMNS or cells > MOST_CELLS:
+                raise _too_large(self.label)
+            self.rows.append(row)
+            self.lines.append(line)
+        return self
+
+
+def read_grids(path: Path, encoding: str | None = None) -> list[Grid]:
+    """One grid a file, or one a sheet. The format is told by content, since suffixes lie."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise CatalogueError(f"Cannot read {path}: {error.strerror}.") from error
+    if len(data) > MOST_BYTES:
+        raise CatalogueError(f"{path.name} is larger than the limit of {MOST_BYTES // 10**6} MB. Split it.")
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise CatalogueError(f"{path.name} is an old or password-protected workbook. Save it as plain xlsx or CSV.")
+    if data.startswith((b"PK\x03\x04", b"PAR1")):
+        try:
+            return _workbook(path.name, data) if data.startswith(b"PK") else [_parquet(path.name, data)]
+        except CatalogueError:
+            raise
+        except Exception as error:  # The readers raise many kinds for a damaged file.
+            raise CatalogueError(f"{path.name} is not a readable xlsx or Parquet file: {error}") from error
+    text, guessed = decoded(path.name, data, encoding)
+    grid = _json(path.name, text) if re.match(r"\s*\[\s*[{\]]", text) else _delimited(path.name, text)
+    grid.guessed_encoding = guessed
+    return [grid]
+
+
+def _too_large(label: str) -> CatalogueError:
+    return CatalogueError(
+        f"{label} is beyond the limits of {MOST_ROWS:,} rows, {MOST_COLUMNS} columns or {MOST_CELLS:,} cells. Split it."
+    )
+
+
+def decoded(label: str, data: bytes, encoding: str | None) -> tuple[str, str | None]:
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    start = data[:1000]
+    if marked is None and start.count(0) > len(start) / 4:
+        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    guessed = None
+    try:
+        text = data.decode(encoding or marked or "utf-8")
+    except LookupError:
+        raise InputError(f"--encoding {encoding!r} is not known. Try cp1252, cp1251 or cp932.") from None
+    except UnicodeError as error:
+        if encoding or marked:
+            raise CatalogueError(f"{label} is not {encoding or marked} text: {error}") from None
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(data[:100_000], cp_isolation=_CODE_PAGES).best()
+        # A few Western letters among numbers are often taken for another script.
+        western = not re.search(rb"[\x80-\xff]{3}", data[:100_000])
+        guessed = "cp1252" if best is None or western else best.encoding
+        text = data.decode(guessed, errors="replace")
+    if "\0" in text:
+        raise CatalogueError(f"{label} is not a text file, an xlsx workbook or a Parquet file.")
+    return text.lstrip("\ufeff").rstrip("\x1a"), guessed
+
+
+def _delimited(label: str, text: str) -> Grid:
+    if max(text.count("\n"), text.count("\r")) > MOST_ROWS or max(map(text.count, ",;\t")) > MOST_CELLS:
+        raise _too_large(label)
+    top = [line[:10_000] for line in re.split(r"\r\n|\r|\n", text[:1_000_000])[:HEADER_LINES]]
+
+    def fitness(delimiter: str | None) -> tuple[bool, int]:
+        rows = [
+            _words(line) if delimiter is None else next(csv.reader([line], delimiter=delimiter), []) for line in top
+        ]
+        known = max(numeric_fields(row[:MOST_COLUMNS]) for row in rows)
+        # A title may name the columns too, but its spaces do not split the numbers below it.
+        return known > 1 and sum(sum(map(is_number, row[:MOST_COLUMNS])) > 1 for row in rows) > 1, known
+
+    names = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", None: "spaces"}
+    delimiter = max(names, key=fitness)
+    grid, lines = Grid(label, form=f"text with {names[delimiter]}", spaced=delimiter is None), io.StringIO(text, None)
+    if delimiter is None:
+        return grid.fill((number, _words(line)) for number, line in enumerate(lines, 1))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=False)
+    try:
+        return grid.fill(_numbered(label, reader))
+    except csv.Error as error:
+        raise CatalogueError(f"{label}, line {reader.line_num}: {error}.") from None
+
+
+def _numbered(label: str, reader: Any) -> Iterator[tuple[int, list[str]]]:
+    line = 1
+    for row in reader:
+        # A quote that is never closed swallows the lines after it.
+        if reader.line_num > line and any(re.search(r"\n\s*-?\d[^\n]*[,;\t]\s*-?\d", cell) for cell in row):
+            raise CatalogueError(f"{label}, line {line}: a quotation mark is opened and not closed.")
+        yield line, row
+        line = reader.line_num + 1
+
+
+def _words(line: str) -> list[str]:
+    """Cells between spaces, with headings such as `10 KQ` and `V [m/s]` kept whole."""
+    words = line.split(None, MOST_COLUMNS)
+    if not words or not re.search("[A-DF-Za-df-zη]", line):
+        return words
+    line = re.sub(r"(?<![\w.,])10\s*[*·×x]?\s*(?=K_?\{?[QT])", "10", line, flags=re.IGNORECASE)
+    cells: list[str] = []
+    for word in re.findall(r'"[^"]*"|\[[^\]]*\]|\S+', line[:10_000]):
+        if cells and word[0] in "[(" and is_unit(word) and cells[-1][0] not in "[(" and recognise(cells[-1]):
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word.strip('"') or "-")
+    return cells[1:] if cells[0] == "#" and sum(map(bool, map(recognise, cells))) > len(cells) / 2 else cells
+
+
+def _workbook(label: str, data: bytes) -> list[Grid]:
+    if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MOST_UNPACKED_BYTES:
+        raise CatalogueError(f"{label} unpacks to more than the limit of {MOST_UNPACKED_BYTES // 10**6} MB. Use CSV.")
+    from openpyxl import load_workbook
+
+    books = [load_workbook(io.BytesIO(data), read_only=True, data_only=results) for results in (True, False)]
+    grids = []
+    for results, formulas in zip(*(book.worksheets for book in books), strict=True):
+        results.reset_dimensions()
+        formulas.reset_dimensions()
+        # A formula that no spreadsheet has computed has no result. It is passed on as text, to be reported.
+        rows = (
+            _trimmed([written if value is None else value for value, written in zip(*pair, strict=True)])
+            for pair in zip(results.values, formulas.values, strict=True)
+        )
+        grid = Grid(f"{label}, sheet {results.title}", title=results.title, form="workbook", exact=True)
+        grids.append(grid.fill(enumerate(rows, 1)))
+    return grids
+
+
+def _trimmed(row: list[Any]) -> list[Any]:
+    while row and row[-1] is None:
+        row.pop()
+    return row
+
+
+def _json(label: str, text: str) -> Grid:
+    if text.count("{") > MOST_ROWS or text.count(",") > MOST_CELLS:
+        raise _too_large(label)
+    try:
+        records = json.loads(text)
+        names = list(dict.fromkeys(name for record in records for name in record))
+        rows = ((line, [record.get(name) for name in names]) for line, record in enumerate(records, 2))
+        return Grid(label, form="JSON", exact=True).fill([(1, names)]).fill(rows)
+    except (ValueError, AttributeError, TypeError, RecursionError) as error:
+        raise CatalogueError(f"{label} is not a JSON array of flat objects: {error}") from None
+
+
+def _parquet(label: str, data: bytes) -> Grid:
+    from pyarrow import parquet
+
+    file = parquet.ParquetFile(io.BytesIO(data))
+    size = file.metadata
+    unpacked = sum(size.row_group(group).total_byte_size for group in range(size.num_row_groups))
+    if size.num_rows > MOST_ROWS or size.num_rows * size.num_columns > MOST_CELLS or unpacked > MOST_UNPACKED_BYTES:
+        raise _too_large(label)
+    columns = file.read().to_pydict()
+    return Grid(label, form="Parquet", exact=True).fill(
+        enumerate([list(columns), *zip(*columns.values(), strict=True)], 1)
+    )

@@ -1,0 +1,80 @@
+"""Tables written as CSV, xlsx, JSON or Parquet, in the form that import reads."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from catalogue.errors import CatalogueError, InputError
+from catalogue.files import blade_file
+from catalogue.files.formatting import write_csv, write_json
+from catalogue.store.atomic import replacing
+from catalogue.table import Table, tabulate
+
+FORMATS = (".csv", ".xlsx", ".json", ".parquet")
+_ROWS_OF_A_SHEET = 1_048_575
+_PARTICULARS = ("name", "blades", "area_ratio", "pitch_ratio")
+TEMPLATES = {
+    "points": (*_PARTICULARS, "test", "J", "KT", "10KQ"),
+    "runs": (*_PARTICULARS, "D [m]", "V [m/s]", "n [rps]", "T [N]", "Q [Nm]", "temperature [°C]"),
+    "geometry": (*_PARTICULARS, *blade_file.COLUMNS[:-1]),
+    "coefficients": (
+        *_PARTICULARS[:3],
+        "pitch_ratio_min",
+        "pitch_ratio_max",
+        "quantity",
+        "coefficient",
+        "j_power",
+        "pitch_power",
+    ),
+}
+
+
+def write_template(path: Path, part: str, *, replace: bool) -> None:
+    if part not in TEMPLATES or path.suffix.lower() not in FORMATS[:2]:
+        raise InputError(f"A template is a .csv or .xlsx file for one of: {', '.join(TEMPLATES)}.")
+    write_tables({part: tabulate(TEMPLATES[part], [])}, path, replace=replace)
+
+
+def write_tables(tables: Mapping[str, Table], path: Path, *, replace: bool) -> None:
+    """A workbook takes a sheet for each table; the other formats take one table."""
+    kind = path.suffix.lower()
+    if kind not in FORMATS:
+        raise InputError(f"{path.name} must end in one of {', '.join(FORMATS)}.")
+    if path.exists() and not replace:
+        raise CatalogueError(f"{path} exists. To overwrite it, add --replace.")
+    first = next(iter(tables.values()))
+    with replacing(path) as scratch:
+        if kind == ".xlsx":
+            _workbook(tables, scratch)
+        elif kind == ".parquet":
+            first.to_frame().to_parquet(scratch, index=False)
+        else:
+            # The byte-order mark is what makes Excel read a CSV file as UTF-8.
+            with scratch.open("w", encoding="utf-8-sig" if kind == ".csv" else "utf-8", newline="") as out:
+                (write_csv if kind == ".csv" else write_json)(
+                    list(first.columns), (list(row.values()) for row in first), out
+                )
+
+
+def _workbook(tables: Mapping[str, Table], path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    if max(map(len, tables.values())) > _ROWS_OF_A_SHEET:
+        raise CatalogueError(f"A sheet holds {_ROWS_OF_A_SHEET:,} rows. Use Parquet, or export one series at a time.")
+    book = Workbook(write_only=True)
+
+    def typed(sheet: Any, values: Sequence[Any]) -> list[Any]:
+        """Left to itself, openpyxl makes a formula of text that starts with =, and drops a number's last digit."""
+        cells = [None if value is None else WriteOnlyCell(sheet, str(value)) for value in values]
+        for cell, value in zip(cells, values, strict=True):
+            if cell is not None:
+                cell.data_type = "s" if isinstance(value, str) else "n"
+        return cells
+
+    for title, table in tables.items():
+        sheet = book.create_sheet(title)
+        sheet.append(typed(sheet, list(table.columns)))
+        for row in table:
+            sheet.append(typed(sheet, list(row.values())))
+    book.save(path)

@@ -1,0 +1,1 @@
+"""The equations of the 1956 design procedure, with its strength rules."""

@@ -1,0 +1,160 @@
+"""The design procedure of Lindgren & Johnsson (1956), one function for each equation, in SI and radians.
+
+x is r/R, l the chord and s the thickness. Equations 4, 11 and 13 are as corrected in the errata; 14 and 15 are in
+strength.py.
+"""
+
+import numpy as np
+from scipy.optimize import brentq
+
+from catalogue.errors import OutOfRangeError
+from catalogue.hydro.arrays import Array, Real
+from catalogue.hydro.outline import span_integral
+from catalogue.hydro.solver.goldstein import ideal_thrust_loading
+from catalogue.hydro.solver.sections import mean_line, slope_series
+
+WAKE_FIELD_FACTOR = 0.97
+PITCH_FACTOR = 1.03
+_IDEAL_ANGLE_DEG = {"naca-a0.8": 1.54}
+_LOWEST_EFFICIENCY = 0.25
+
+
+def thrust_from_propulsive_efficiency(power: float, efficiency: float, ship_speed: float, deduction: float) -> float:
+    """Equation 1."""
+    return power * efficiency / (ship_speed * (1 - deduction))
+
+
+def thrust_from_open_water_efficiency(power: float, efficiency: float, rotative: float, advance_speed: float) -> float:
+    """Equation 1a."""
+    return power * efficiency * rotative / advance_speed
+
+
+def advance_coefficient(advance_speed: float, revolutions: float, diameter: float) -> float:
+    """Equation 2: λ."""
+    return advance_speed / (np.pi * revolutions * diameter)
+
+
+def thrust_loading(thrust: float, density: float, advance_speed: float, diameter: float) -> float:
+    """Equation 3: CT."""
+    return thrust / (density / 2 * advance_speed**2 * np.pi * diameter**2 / 4)
+
+
+def frictionless_thrust_loading(loading: float, drag_ratio: float, advance: float) -> float:
+    """Equation 4: CTi. With λi in place of λ it is equation 4a."""
+    return loading / (1 - 2 * drag_ratio * advance)
+
+
+def power_loading(power: float, density: float, advance_speed: float, diameter: float) -> float:
+    """Equation 5: CP."""
+    return thrust_loading(power / advance_speed, density, advance_speed, diameter)
+
+
+def frictionless_power_loading(loading: float, drag_ratio: float, induced_advance: float) -> float:
+    """Equation 6: CPi."""
+    return loading / (1 + 2 / 3 * drag_ratio / induced_advance)
+
+
+def ideal_efficiency(advance: float, blades: int, loading: float, drag_ratio: float, *, from_power: bool) -> float:
+    """Kramer's ideal efficiency, which the paper reads from Fig. 2 for a CT and from Fig. 3 for a CP."""
+
+    def excess(efficiency: float) -> float:
+        thrust = ideal_thrust_loading(advance, efficiency, blades)
+        if from_power:
+            return thrust / efficiency - frictionless_power_loading(loading, drag_ratio, advance / efficiency)
+        return thrust - frictionless_thrust_loading(loading, drag_ratio, advance)
+
+    # Thrust has a greatest value as efficiency falls, and the root wanted is the first from the light side.
+    for low in np.arange(0.9, _LOWEST_EFFICIENCY, -0.1):
+        if excess(low) > 0:
+            return float(brentq(excess, low, 1.0, xtol=1e-9))
+    raise OutOfRangeError("No propeller of this diameter and revolutions carries that load. Raise one of them.")
+
+
+def wake_field_efficiency(efficiency: float, *, applies: bool) -> float:
+    """Equation 7, for a single-screw ship's wake when starting from thrust; otherwise equation 7a."""
+    return WAKE_FIELD_FACTOR * efficiency if applies else efficiency
+
+
+def induced_advance_coefficient(advance: float, efficiency: float) -> float:
+    """Equation 8: λi."""
+    return advance / efficiency
+
+
+def hydrodynamic_pitch_tangent(tan_beta: Array, efficiency: float, wake: float, local_wake: Array) -> Array:
+    """Equation 9: tan βi. In a uniform wake it is equation 9a, Betz's condition."""
+    return np.asarray(((1 - wake) / (1 - local_wake)) ** 0.75 * tan_beta / efficiency)
+
+
+def advance_tangent(x: Array, advance: float, wake: float, local_wake: Array) -> Array:
+    """Equation 10: tan β."""
+    return np.asarray(advance * (1 - local_wake) / ((1 - wake) * x))
+
+
+def lift_times_chord(x: Array, kappa: Array, beta: Array, beta_i: Array, diameter: float, blades: int) -> Array:
+    """Equation 11: CL·l."""
+    return np.asarray(4 * np.pi * diameter / blades * x * kappa * np.sin(beta_i) * np.tan(beta_i - beta))
+
+
+def cavitation_number(head: Array, density: float, velocity: Array) -> Array:
+    """Equation 12: σ, with `head` the static less the vapour pressure at the section in its top position."""
+    return np.asarray(head / (density / 2 * velocity**2))
+
+
+def resultant_velocity(local_speed: Array, beta: Array, beta_i: Array) -> Array:
+    """Equation 13."""
+    return np.asarray(local_speed * np.cos(beta_i - beta) / np.sin(beta))
+
+
+def chord_against_cavitation(thickness: Real, lift_chord: Real, allowed_suction: Real, speed_ups: Array) -> Array:
+    """Equation 16: the shortest chord whose greatest Δp/q is c·σ. This stands in for Figs. 9 to 11.
+
+    `speed_ups` has, along the chord, the rise in velocity per unit of s/l and per unit of CL.
+    """
+    rise = np.multiply.outer(thickness, speed_ups[0]) + np.multiply.outer(lift_chord, speed_ups[1])
+    return np.asarray(rise.max(axis=-1) / (np.sqrt(1 + allowed_suction) - 1))
+
+
+def effective_camber(lift: Array, thickness_ratio: Array, line: str) -> Array:
+    """Equation 17 for a circular mean line, which stands in for Fig. 12; scaled by thin-section theory for others."""
+    circular, own = (slope_series(mean_line(name), 2)[1] for name in ("circular", line))
+    return np.asarray(lift * (0.080 - 0.1 * thickness_ratio) * circular / own)
+
+
+def camber_correction(at_0_2: Array, slope: float, induced_advance: float) -> Array:
+    """Fig. 13b: k1 from its reading at λi = 0.2 and the constant A."""
+    return at_0_2 * (1 + slope * (0.2 - induced_advance))
+
+
+def geometric_camber(effective: Array, correction: Array) -> Array:
+    """Equation 18."""
+    return np.asarray(effective / correction)
+
+
+def friction_angle(k2: Array, lift: Array) -> Array:
+    """Equation 19: Δα, with k2 from Table 8 in degrees."""
+    return np.asarray(np.radians(k2 * lift))
+
+
+def pitch_angle(beta_i: Array, friction: Array, lift: Array, line: str) -> Array:
+    """Equation 20, and for a mean line with an ideal angle of attack equation 20a: φ."""
+    return np.asarray(beta_i + friction + np.radians(_IDEAL_ANGLE_DEG.get(line, 0.0) * lift))
+
+
+def uncorrected_pitch_ratio(x: Real, angle: Real) -> Array:
+    """Equation 21."""
+    return np.asarray(np.pi * x * np.tan(angle))
+
+
+def corrected_pitch_ratio(uncorrected: Array) -> Array:
+    """Equation 22."""
+    return PITCH_FACTOR * uncorrected
+
+
+def thrust_and_torque(
+    x: Array, lift_per_span: Array, beta_i: Array, drag_ratio: float, diameter: float
+) -> tuple[float, float]:
+    """The check: all blades' lift per metre of span, with its drag, summed from the hub to nothing at the tip."""
+    forward = lift_per_span * (np.cos(beta_i) - drag_ratio * np.sin(beta_i))
+    turning = lift_per_span * (np.sin(beta_i) + drag_ratio * np.cos(beta_i)) * x * diameter / 2
+    thrust, torque = (span_integral(x, part, x[0]) * diameter / 2 for part in (forward, turning))
+    return thrust, torque

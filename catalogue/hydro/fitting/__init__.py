@@ -1,0 +1,1 @@
+"""From what a tank measured to a faired curve."""

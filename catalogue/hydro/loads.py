@@ -1,0 +1,82 @@
+"""Where a propeller works for a given load, and the load coefficients of the design charts. SI throughout."""
+
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from catalogue.hydro.arrays import Array, Real, bracketed_root
+from catalogue.hydro.curve_set import Curves
+from catalogue.hydro.polynomials import derivative, evaluate
+
+KNOT = 1852 / 3600
+BRITISH_KNOT = 6080 * 0.3048 / 3600
+METRIC_HORSEPOWER = 75 * 9.80665
+
+
+@dataclass(frozen=True)
+class Load:
+    """A thrust, torque or power: amount = factor · ρ · K · n^rate_power · D^size_power, with K as KT or KQ."""
+
+    row: int
+    factor: float
+    rate_power: int
+    size_power: int
+
+    def amount(self, coefficient: Real, density: float, revolutions: Real, diameter: Real) -> Array:
+        return np.asarray(
+            coefficient * _power(revolutions, self.rate_power) * (self.factor * density * diameter**self.size_power)
+        )
+
+    def lightness(
+        self, amount: Real, density: float, speed: Real, revolutions: Real | None, diameter: Real | None
+    ) -> tuple[Array, int]:
+        """With one of n and D known, the load fixes J^m / K. Returns that, which is zero at rest, and m."""
+        if diameter is not None:
+            return self.amount(1 / amount, density, speed / diameter, diameter), self.rate_power
+        assert revolutions is not None
+        return self.amount(1 / amount, density, revolutions, speed / revolutions), self.size_power
+
+
+LOADS = {"thrust": Load(0, 1.0, 2, 4), "torque": Load(1, 1.0, 2, 5), "power": Load(1, 2 * np.pi, 3, 5)}
+
+
+def advance_ratio_for(curves: Curves, row: int, lightness: Array, power: int, highest: Array) -> Array:
+    """The J up to `highest` at which J^power equals lightness times KT (row 0) or KQ (row 1); NaN where there is
+    none.
+    """
+    polynomial = curves.values[row]
+
+    def excess(j: Array) -> Array:
+        return np.asarray(lightness * evaluate(polynomial, j) - _power(j, power))
+
+    if polynomial.shape[1] > 1 or lightness.size == 1:
+        return bracketed_root(excess, curves.j_min, highest)
+    # For many loads on one curve, a table gives a guess that two Newton steps make exact.
+    table = np.linspace(curves.j_min.item(), highest.item(), 513)
+    place = table / (table + np.maximum(evaluate(polynomial, table), 0) ** (1 / power))
+    root = lightness ** (1 / power)
+    j, slope = np.interp(root / (1 + root), place, table, np.nan, np.nan), derivative(polynomial)
+    for _ in range(10):
+        step = excess(j) / (lightness * evaluate(slope, j) - power * _power(j, power - 1) - 1e-300)
+        j -= step
+        if not np.any(np.abs(step) > 1e-8):
+            return np.asarray(j)
+    return bracketed_root(excess, curves.j_min, highest)
+
+
+def taylor_power_constant(
+    density: float = 1000.0, horsepower: float = METRIC_HORSEPOWER, knot: float = BRITISH_KNOT
+) -> float:
+    """Bp = N·√P / VA^2.5, in rpm, horsepower and knots, is this times √(KQ/J⁵). The defaults are the KD paper's."""
+    return float(60 * knot**2.5 * np.sqrt(2 * np.pi * density / horsepower))
+
+
+def taylor_advance_constant(knot: float = BRITISH_KNOT) -> float:
+    """δ = N·D / VA, in rpm, metres and knots, is this over J."""
+    return 60 * knot
+
+
+def _power(base: Real, exponent: int) -> Real:
+    """Several times faster than ** on arrays."""
+    return reduce(np.multiply, [base] * exponent)

@@ -1,0 +1,1 @@
+"""From stored terms or geometry to a curve: families, conventions, ranges and scale."""

@@ -1,0 +1,149 @@
+"""A curve estimated from geometry, with the uncertainty that validation found, for blades like those validated."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+from numpy.typing import ArrayLike
+from scipy.optimize import minimize_scalar
+from sqlalchemy import Connection
+
+from catalogue.checks import checked
+from catalogue.errors import OutOfRangeError
+from catalogue.hydro.arrays import Array
+from catalogue.hydro.fitting.least_squares import fit_terms
+from catalogue.hydro.openwater import efficiency
+from catalogue.hydro.outline import expanded_area_ratio
+from catalogue.hydro.polynomials import Term
+from catalogue.hydro.solver.blade import Blade, skew_from_mid_chord
+from catalogue.hydro.solver.lattice import Lattice
+from catalogue.hydro.solver.lifting_surface import Constants, Solver
+from catalogue.query.constants import method_constants
+from catalogue.query.curves.ranges import EXTRAPOLATE
+from catalogue.query.curves.tabulation import Curve, checked_reynolds, j_grid
+from catalogue.store.vocabulary import ADVANCE_RATIO
+
+BEYOND_ZERO = 0.15
+"""A stored estimate holds this far past zero thrust, so that it can be interpolated with curves that end later."""
+_CALIBRATED_MEAN_LINES = ("flat-face", "kh18")
+_J_DEGREE = 4
+_BLOCK = 500
+_VALIDATED_SKEW, _MOST_SKEW = 26.0, 45.0
+
+
+@dataclass(frozen=True)
+class Method:
+    """The solver's constants, and the 95 % half-widths over the bollard values as quadratics in J / zero-thrust J.
+
+    The band was found on the sections that the solver is calibrated for. `other_sections` widens it for the rest.
+    """
+
+    constants: Constants
+    band: Array
+    other_sections: float = 1.0
+
+    @classmethod
+    def stored(cls, connection: Connection) -> "Method":
+        band = method_constants(connection, "uncertainty")
+        coefficients = [[band[f"{quantity}_{power}"] for quantity in ("kt", "kq")] for power in range(3)]
+        return cls(Constants(**method_constants(connection, "solver")), np.array(coefficients), band["other_sections"])
+
+    def half_widths(self, mean_line: str, bollard: Array, loading: Array) -> Array:
+        widening = 1.0 if mean_line in _CALIBRATED_MEAN_LINES else self.other_sections
+        return np.asarray(widening * bollard.reshape(2, 1) * polyval(loading, self.band))
+
+
+def estimate(
+    method: Method, name: str, blade: Blade, j: ArrayLike | None, reynolds: float | None, extrapolate: bool
+) -> Curve:
+    reynolds = checked_reynolds(reynolds)
+    asked = None if j is None else checked("J", j, ADVANCE_RATIO)
+    unvalidated, notes = outside_validation(blade)
+    if unvalidated and not extrapolate:
+        raise OutOfRangeError("\n".join([*unvalidated, EXTRAPOLATE]))
+    solver = Solver(Lattice(blade), method.constants, reynolds)
+    end, bollard = solver.zero_thrust(), np.array(solver.open_water(np.zeros(1)))
+    if asked is not None and asked.max() > end + 1e-9 and not extrapolate:
+        raise OutOfRangeError(f"J {asked.max():g} is past {end:.4f}, where thrust falls to zero.\n{EXTRAPOLATE}")
+    labels = {
+        "name": name,
+        "series": None,
+        "source": "estimates",
+        "blades": blade.blades,
+        "area_ratio": _area(blade),
+        "pitch_ratio": np.pi * solver.lattice.advance,
+    }
+    words = {"pitch_basis": "0.7r", "area_basis": "expanded", "reynolds": reynolds, "caution": " ".join(notes) or None}
+
+    def columns(at: Array) -> dict[str, Array]:
+        flat = at.ravel()
+        kt, kq = np.hstack([solver.open_water(flat[start : start + _BLOCK]) for start in range(0, flat.size, _BLOCK)])
+        kt_band, kq_band = method.half_widths(blade.mean_line, bollard, flat / end)
+        found = {"j": flat, "kt": kt, "kq": kq, "eta": efficiency(flat, kt, kq), "basis": "estimated"}
+        found |= {"kt_uncertainty": kt_band, "kq_uncertainty": kq_band}
+        found |= {"extrapolated": (flat > end + 1e-9) | bool(unvalidated)} | labels | words
+        return {name: np.broadcast_to(values, flat.shape).reshape(at.shape) for name, values in found.items()}
+
+    def peak() -> Curve:
+        best = minimize_scalar(lambda at: -float(columns(np.array(at))["eta"]), bounds=(0.3 * end, end))
+        return Curve(columns(np.array(best.x)))
+
+    return Curve(columns(j_grid(0.0, end) if asked is None else asked), (*unvalidated, *notes), peak)
+
+
+def sample(solver: Solver) -> Array:
+    """J, KT and KQ from rest to beyond zero thrust, for `stored_terms`."""
+    j = np.linspace(0, solver.zero_thrust() + BEYOND_ZERO, 25)
+    return np.array([j, *solver.open_water(j)])
+
+
+def stored_terms(method: Method, mean_line: str, samples: dict[float, Array]) -> list[Term]:
+    """Polynomials through the samples of each nominal pitch ratio: the curve, its uncertainty and its limit in J."""
+    pitch_degree = min(len(samples) - 1, 3)
+    points, limits = [], []
+    for pitch, (j, kt, kq) in samples.items():
+        end = np.interp(0, -kt, j)
+        band = method.half_widths(mean_line, np.array([kt[0], kq[0]]), j / end)
+        points.append([j, np.full_like(j, pitch), kt, kq, *band])
+        limits.append([0.0, pitch, j[-1]])
+    j, pitch_ratio, *values = np.hstack(points)
+    degrees = {"kt": _J_DEGREE, "kq": _J_DEGREE, "kt_uncertainty": 2, "kq_uncertainty": 2}
+    terms = [
+        term
+        for (quantity, degree), column in zip(degrees.items(), values, strict=True)
+        for term in fit_terms(quantity, j, pitch_ratio, column, degree, pitch_degree)
+    ]
+    nowhere, pitches, ends = np.array(limits).T
+    return terms + fit_terms("j_max", nowhere, pitches, ends, 0, min(pitch_degree, 1))
+
+
+def _area(blade: Blade) -> float:
+    return expanded_area_ratio(blade.r_over_r, blade.chord, blade.blades, blade.hub_ratio)
+
+
+def outside_validation(blade: Blade) -> tuple[list[str], list[str]]:
+    """What rules the blade out, and what only calls for care. The limits lie just beyond the validated blades."""
+    x = np.clip(blade.r_over_r, 0.25, 0.95)
+    sections, middle = blade.at(x), blade.at(np.array([0.7]))
+    skew = float(np.ptp(skew_from_mid_chord(x, sections.pitch, sections.mid_chord)))
+    limits = [
+        ("Blade number", blade.blades, 3, 7),
+        ("Expanded area ratio", _area(blade), 0.28, 1.1),
+        ("Hub ratio", blade.hub_ratio, 0.14, 0.35),
+        ("Extent of skew in degrees", skew, 0, _MOST_SKEW),
+        ("At r/R 0.7, pitch over diameter", middle.pitch[0], 0.48, 1.7),
+        ("At r/R 0.7, thickness over chord", middle.thickness[0] / middle.chord[0], 0.02, 0.12),
+    ]
+    cambers = np.take_along_axis(sections.camber, np.abs(sections.camber).argmax(axis=1)[:, None], axis=1)[:, 0]
+    for radius, pitch, rake, camber in zip(blade.r_over_r, sections.pitch, sections.rake, cambers, strict=True):
+        limits.append((f"At r/R {radius:g}, pitch over that at 0.7R", pitch / middle.pitch[0], 0.5, 1.4))
+        limits.append((f"At r/R {radius:g}, rake over diameter", rake, -0.1, 0.15))
+        if blade.mean_line != "flat-face":
+            limits.append((f"At r/R {radius:g}, camber over chord", camber, -0.01, 0.08))
+    outside = [
+        f"{what} is {value:.3g}, outside what the solver was validated for ({low:g} to {high:g})."
+        for what, value, low, high in limits
+        if not low <= value <= high
+    ]
+    care = f"The skew is {skew:.0f}°, and no validated blade has more than {_VALIDATED_SKEW:.0f}°."
+    return outside, [care] if _VALIDATED_SKEW < skew <= _MOST_SKEW else []

@@ -1,0 +1,53 @@
+"""Refusals that name the value, the limit and the way on."""
+
+import numpy as np
+from sqlalchemy import Connection
+
+from catalogue.hydro.curve_set import EDGE
+from catalogue.query.curves.family import Family, families
+from catalogue.query.particulars import Bases
+
+EXTRAPOLATE = "To go beyond the range anyway, add --extrapolate."
+
+
+def span(low: float, high: float) -> str:
+    """A range as people write it: 0.50–1.10, or 0.75 only."""
+    return f"{_ratio(low)} only" if high - low < EDGE else f"{_ratio(low)}–{_ratio(high)}"
+
+
+def nominal(family: Family, area: float, pitch: float, bases: Bases) -> tuple[float, float]:
+    """One request in the family's own terms; the pitch is NaN if it cannot be converted."""
+    own_area = family.conventions.nominal_area(np.array(area), bases.area)
+    return float(own_area), float(family.conventions.nominal_pitch(np.array(pitch), own_area, bases.pitch))
+
+
+def why_outside(family: Family, area: float, pitch: float, bases: Bases, subject: str | None = None) -> str | None:
+    """Why the family does not cover the request, or None if it does."""
+    own_area, own_pitch = nominal(family, area, pitch, bases)
+    if family.covers(np.array([own_area]), np.array([own_pitch]))[0]:
+        return None
+    subject = subject or f"the {family.series} series with {family.blades} blades"
+    if np.isnan(own_pitch):
+        return f"The {bases.pitch} pitch of {subject} is not known; use --pitch-basis nominal."
+    for what, asked, own, (low, high) in (
+        ("Area ratio", area, own_area, family.area_range),
+        ("Pitch ratio", pitch, own_pitch, family.pitch_range),
+    ):
+        if not low - EDGE <= own <= high + EDGE:
+            converted = f" ({own:.4g} in its own terms)" if abs(own - asked) > EDGE else ""
+            return f"{what} {asked:g}{converted} is outside {subject} ({span(low, high)})."
+    return f"No curve of {subject} covers pitch ratio {pitch:g} at area ratio {area:g}."
+
+
+def covering(connection: Connection, blades: int, area: float, pitch: float, bases: Bases) -> list[str]:
+    """The series that have a curve for these particulars."""
+    return [f.series for f in families(connection, blades=blades) if why_outside(f, area, pitch, bases) is None]
+
+
+def way_on(connection: Connection, blades: int, area: float, pitch: float, bases: Bases) -> str:
+    others = covering(connection, blades, area, pitch, bases)
+    return f"These cover it: {', '.join(others[:20])}." if others else "No series covers it."
+
+
+def _ratio(value: float) -> str:
+    return f"{value:.2f}" if abs(value - round(value, 2)) < EDGE else f"{value:.6g}"

@@ -1,0 +1,197 @@
+"""What a question is about: a named propeller, or particulars within a series, resolved to families of curves."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sqlalchemy import Connection
+
+from catalogue.checks import checked, common_shape, one_of
+from catalogue.errors import CatalogueError, InputError, NotFoundError, OutOfRangeError
+from catalogue.hydro.arrays import Array, Index
+from catalogue.hydro.curve_set import EDGE
+from catalogue.query.curves.family import Family, families, family_of
+from catalogue.query.curves.ranges import EXTRAPOLATE, span, way_on, why_outside
+from catalogue.query.particulars import Bases, Particulars, checked_particulars
+from catalogue.store.database import rows
+from catalogue.store.names import find_propeller, find_series
+from catalogue.store.vocabulary import CURVE_BASES, PITCH_RATIO, name_key
+
+BLOCK = 8192
+"""Propellers computed at a time: few enough for the terms to stay in the processor's cache."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """How the user singled out a curve, beyond the name or the particulars."""
+
+    series: str | None = None
+    pitch_ratio: ArrayLike | None = None
+    bases: Bases = Bases()  # noqa: RUF009
+    variant: str | None = None
+    basis: str | None = None
+    extrapolate: bool = False
+
+
+@dataclass(frozen=True)
+class Subject:
+    """One or many propellers with nominal particulars, and the family of each blade number among them."""
+
+    name: str | None
+    series: str
+    families: dict[int, Family]
+    blades: Index
+    area_ratio: Array
+    pitch_ratio: Array
+    diameter: float | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return np.broadcast_shapes(self.blades.shape, self.area_ratio.shape, self.pitch_ratio.shape)
+
+    def blocks(self, shape: tuple[int, ...]) -> Iterator[tuple[Family, Index | slice, Array, Array]]:
+        """Flat places in an answer of this shape, with their area and pitch ratios; one of each if all are alike."""
+        if np.prod(self.shape) == 1:
+            yield self.families[int(self.blades.item())], slice(None), self.area_ratio.ravel(), self.pitch_ratio.ravel()
+            return
+        blades, area, pitch = (flat(part, shape) for part in (self.blades, self.area_ratio, self.pitch_ratio))
+        stretch = BLOCK * len(self.families)
+        for start in range(0, blades.size, stretch):
+            for z, family in self.families.items():
+                places = start + np.flatnonzero(blades[start : start + stretch] == z)
+                if places.size:
+                    yield family, places, area.take(places), pitch.take(places)
+
+
+def flat(values: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    return np.broadcast_to(values, shape).reshape(-1)
+
+
+def resolve(connection: Connection, what: str | Particulars, choice: Choice, *, scaled: bool = False) -> Subject:
+    """Find the curves, and refuse particulars that they do not cover."""
+    one_of("Basis", choice.basis, (None, *CURVE_BASES))
+    if isinstance(what, str):
+        if choice.series is not None:
+            raise InputError("Give a propeller's name, or --series with particulars, not both.")
+        return _named(connection, find_propeller(connection, what), choice, scaled)
+    if choice.series is None:
+        raise InputError("Particulars need a --series to look in. `propcat compare` draws on every series.")
+    if choice.pitch_ratio is not None:
+        raise InputError("The particulars already have a pitch ratio.")
+    return _in_series(connection, find_series(connection, choice.series).key, what, choice)
+
+
+def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool) -> Subject:
+    name, low, high = propeller.name, propeller.pitch_ratio_min, propeller.pitch_ratio_max
+    whole = family_of(connection, propeller, scaled=scaled)
+    if not whole.regressions:
+        others = way_on(connection, propeller.blades, propeller.area_ratio, low, Bases())
+        raise CatalogueError(f"{name} has no open-water curve yet. `propcat show` gives what there is. {others}")
+    family = _narrowed(whole, choice, name)
+    area = np.array(propeller.area_ratio)
+    asked = (
+        np.array(own_pitch(propeller, None))
+        if choice.pitch_ratio is None
+        else checked("Pitch ratio", choice.pitch_ratio, PITCH_RATIO)
+    )
+    bases = Bases("nominal" if choice.pitch_ratio is None else choice.bases.pitch)
+    pitch = family.conventions.nominal_pitch(asked, area, bases.pitch)
+    if high == low and not np.all(np.abs(pitch - low) <= EDGE):
+        other = f" For another, give --series {propeller.series} with particulars." if propeller.systematic else ""
+        raise OutOfRangeError(f"{name} is a model with nominal pitch ratio {span(low, high)}.{other}")
+    notes = _conversions(family, (area, asked), (area, pitch), bases)
+    if len(own := [r.label for r in whole.regressions if r.propeller_id is not None]) > 1 and not choice.variant:
+        notes.append(f"{name} has several curves. Choose with --variant: {', '.join(own[:20])}.")
+    blades = np.array(propeller.blades)
+    subject = Subject(
+        name, family.series, {family.blades: family}, blades, area, pitch, propeller.diameter_m, tuple(notes)
+    )
+    _require_covered(connection, subject, (area, asked), replace(choice, bases=bases))
+    return subject
+
+
+def own_pitch(propeller: Any, pitch_ratio: float | None) -> float:
+    """The nominal pitch ratio of a model, or the one chosen within a group's range."""
+    low, high = propeller.pitch_ratio_min, propeller.pitch_ratio_max
+    if pitch_ratio is None and high > low:
+        raise InputError(
+            f"{propeller.name} is a group with pitch ratios {span(low, high)}. Choose one with --pitch-ratio."
+        )
+    pitch: float = low if pitch_ratio is None else checked("Pitch ratio", pitch_ratio, PITCH_RATIO).item()
+    if not low - EDGE <= pitch <= high + EDGE:
+        raise OutOfRangeError(f"Pitch ratio {pitch:g} is outside {propeller.name} ({span(low, high)}).")
+    return pitch
+
+
+def _in_series(connection: Connection, series: str, particulars: Particulars, choice: Choice) -> Subject:
+    blades, asked_area, asked_pitch = checked_particulars(particulars)
+    shape = common_shape(blades, asked_area, asked_pitch)
+    wanted = np.flatnonzero(np.bincount(blades.ravel())).tolist()
+    found = {f.blades: f for f in families(connection, series, wanted[0] if len(wanted) == 1 else None)}
+    for z in wanted:
+        if z not in found:
+            first = int(np.argmax(flat(blades, shape) == z))
+            request = (z, float(flat(asked_area, shape)[first]), float(flat(asked_pitch, shape)[first]))
+            raise OutOfRangeError(f"{_no_family(connection, series, z)} {way_on(connection, *request, choice.bases)}")
+    chosen = {z: _narrowed(found[z], choice, f"The {series} series") for z in wanted}
+    area = chosen[wanted[0]].conventions.nominal_area(asked_area, choice.bases.area)
+    pitch = asked_pitch
+    if choice.bases.pitch != "nominal":
+        for z, family in chosen.items():
+            pitch = np.where(
+                blades == z, family.conventions.nominal_pitch(asked_pitch, area, choice.bases.pitch), pitch
+            )
+    notes = _conversions(chosen[wanted[0]], (asked_area, asked_pitch), (area, pitch), choice.bases)
+    subject = Subject(None, series, chosen, blades, area, pitch, notes=tuple(notes))
+    _require_covered(connection, subject, (asked_area, asked_pitch), choice)
+    return subject
+
+
+def _conversions(family: Family, asked: tuple[Array, Array], own: tuple[Array, Array], bases: Bases) -> list[str]:
+    notes, conventions = [], family.conventions
+    for what, given, converted, basis, own_basis in (
+        ("Area ratio", asked[0], own[0], bases.area, conventions.area_basis),
+        ("Pitch ratio", asked[1], own[1], bases.pitch, conventions.pitch_basis),
+    ):
+        if basis not in ("nominal", own_basis):
+            before, after = (f" {value.item():.4g}" if converted.size == 1 else "" for value in (given, converted))
+            notes.append(
+                f"{what}{before} ({basis}) is taken as{after} ({own_basis}), the way {family.series} is labelled."
+            )
+    return notes
+
+
+def _no_family(connection: Connection, series: str, blades: int) -> str:
+    if numbers := [str(family.blades) for family in families(connection, series)]:
+        return f"The {series} series has no curves for {blades} blades (only {', '.join(numbers)})."
+    named = rows(connection, "SELECT 1 FROM regression WHERE series = :series LIMIT 1", series=series)
+    state = "has curves only for its propellers by name" if named else "has no open-water curves yet"
+    return f"The {series} series {state}. `propcat list --series {series}` shows what there is."
+
+
+def _narrowed(family: Family, choice: Choice, name: str) -> Family:
+    kept = [r for r in family.regressions if choice.basis in (None, r.basis)]
+    if choice.variant is not None:
+        kept = [r for r in kept if name_key(r.label) == name_key(choice.variant)]
+    if not kept:
+        there = ", ".join(f"{r.label} ({r.basis})" for r in family.regressions[:20])
+        raise NotFoundError(f"{name} has no such curve. There are: {there}.")
+    return replace(family, regressions=kept)
+
+
+def _require_covered(connection: Connection, subject: Subject, asked: tuple[Array, Array], choice: Choice) -> None:
+    if all(family.covers_throughout(subject.area_ratio, subject.pitch_ratio) for family in subject.families.values()):
+        return
+    shape = subject.shape
+    for family, places, area, pitch in subject.blocks(shape):
+        outside = np.isnan(pitch) if choice.extrapolate else ~family.covers(area, pitch)
+        if outside.any():
+            first = 0 if isinstance(places, slice) else int(places[np.argmax(outside)])
+            request = [float(flat(part, shape)[first]) for part in asked]
+            why = why_outside(family, request[0], request[1], choice.bases, subject.name)
+            where = "" if isinstance(places, slice) else f"At index {first}: "
+            others = way_on(connection, family.blades, request[0], request[1], choice.bases)
+            raise OutOfRangeError(f"{where}{why}\n{others} {'' if np.isnan(pitch).any() else EXTRAPOLATE}".strip())

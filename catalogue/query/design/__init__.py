@@ -1,0 +1,1 @@
+"""The 1956 design procedure: its case, its steps and its summary."""

@@ -1,0 +1,88 @@
+"""The series propellers whose curves are closest to a measured one."""
+
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection
+
+from catalogue.checks import checked
+from catalogue.errors import OutOfRangeError
+from catalogue.hydro.arrays import Array
+from catalogue.hydro.curve_set import EDGE
+from catalogue.query.curves.family import Family, family_of
+from catalogue.query.lookup.nearest import MOST_HITS
+from catalogue.query.particulars import checked_blades
+from catalogue.store.database import rows
+from catalogue.store.names import find_series
+from catalogue.table import Table, tabulate
+
+COLUMNS = (
+    "name",
+    "series",
+    "blades",
+    "area_ratio",
+    "pitch_ratio",
+    "distance",
+    "basis",
+    "kt_rms",
+    "kq_rms",
+    "pitch_basis",
+)
+CLOSE = 0.01
+_LEAST_SHARE = 0.7
+_MOST_POINTS = 2000
+_MOST_CANDIDATES = 2000
+
+
+def nearest_curve(
+    connection: Connection, points: dict[str, Array], series: str | None, blades: int | None, limit: int
+) -> Table:
+    """The distance is the root mean square of the differences in KT and in 10 KQ, over the points that give thrust."""
+    most = int(checked("Limit", limit, (1, MOST_HITS)).item())
+    conditions = [
+        "series = :series" if series else "(systematic OR seeded)",
+        *(["blades = :blades"] if blades is not None else []),
+    ]
+    chosen = {
+        "series": series and find_series(connection, series).key,
+        "blades": blades is not None and checked_blades(blades).item(),
+    }
+    candidates = rows(
+        connection, f"SELECT * FROM propeller WHERE {' AND '.join(conditions)} LIMIT {_MOST_CANDIDATES + 1}", **chosen
+    )
+    if len(candidates) > _MOST_CANDIDATES:
+        raise OutOfRangeError(
+            f"A curve is held against at most {_MOST_CANDIDATES:,} propellers. Give --series or --blades."
+        )
+    measured = np.array([points[key] for key in ("j", "kt", "kq")])
+    measured = measured[:, measured[0] <= measured[0, measured[1] > 0].max(initial=0)]
+    measured = measured[:, :: measured.shape[1] // _MOST_POINTS + 1]
+    hits = [hit for p in candidates if (hit := _best_pitch(p, family_of(connection, p, scaled=False), measured))]
+    if not hits:
+        raise OutOfRangeError("No catalogued curve reaches over the J of these points.")
+    hits.sort(key=lambda hit: (round(hit["distance"], 9), hit["series"], hit["name"]))
+    far = f"No curve is really close: the best differs by {hits[0]['distance']:.3f}, and close means {CLOSE:g} or less."
+    return tabulate(COLUMNS, hits[:most], [far] if hits[0]["distance"] > CLOSE else [])
+
+
+def _best_pitch(propeller: Any, family: Family, measured: Array) -> dict[str, Any] | None:
+    if not family.regressions or not measured.size:
+        return None
+    j, known = measured[0][:, None], np.isfinite(measured[1:])[..., None]
+    low, high = propeller.pitch_ratio_min, propeller.pitch_ratio_max
+    for _ in range(4 if high > low else 1):
+        pitches = np.unique(np.linspace(low, high, 41))
+        answer = family.answer(np.full_like(pitches, propeller.area_ratio), pitches)
+        curves = answer.curves
+        inside = (j >= curves.j_min - EDGE) & (j <= curves.j_max + EDGE)
+        squares = np.where(known & inside, np.array([curves.kt(j), curves.kq(j)]) - measured[1:, :, None], 0) ** 2
+        rms = np.sqrt(squares.sum(axis=1) / np.maximum((known & inside).sum(axis=1), 1))
+        distance = np.hypot(rms[0], 10 * rms[1]) / np.sqrt(2)
+        distance[~answer.covered | (inside.mean(axis=0) < _LEAST_SHARE)] = np.inf
+        best = int(np.argmin(distance))
+        if np.isinf(distance[best]):
+            return None
+        low, high = pitches[max(best - 1, 0)], pitches[min(best + 1, len(pitches) - 1)]
+    basis = family.regressions[np.broadcast_to(answer.leading, pitches.shape)[best]].basis
+    found = {"pitch_ratio": pitches[best], "distance": distance[best], "kt_rms": rms[0, best], "kq_rms": rms[1, best]}
+    return dict(propeller._asdict()) | found | {"basis": basis}

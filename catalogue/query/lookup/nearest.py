@@ -1,0 +1,201 @@
+"""The catalogued propellers nearest to some particulars."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import hypot, inf, sqrt
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection
+
+from catalogue.checks import checked, common_shape
+from catalogue.errors import InputError
+from catalogue.query.curves.ranges import covering
+from catalogue.query.curves.subject import own_pitch
+from catalogue.query.particulars import Bases, Particulars, checked_particulars
+from catalogue.store.database import collation, rows
+from catalogue.store.names import find_propeller, find_series
+from catalogue.store.vocabulary import PITCH_RATIO
+from catalogue.table import Table, tabulate
+
+BLADE_STEP, AREA_STEP, PITCH_STEP = 0.2, 0.15, 0.10
+"""The differences that each count as a distance of 1. A blade more or less counts as 5."""
+NEAR = 1.0
+MOST_HITS = 1000
+MOST_REQUESTS = 100_000
+_FIRST_REACH = 1 / 16
+
+COLUMNS = (
+    *("name", "series", "blades", "area_ratio", "pitch_ratio", "distance", "basis"),
+    *("blades_difference", "area_difference", "pitch_difference", "near"),
+    *("pitch_ratio_min", "pitch_ratio_max", "pitch_basis", "area_basis"),
+)
+
+_PITCH_FACTOR = {"nominal": "NULL", "mean": "mean_pitch_factor", "0.7r": "pitch_07_factor"}
+
+# Ties: distances equal to nine decimals, then a model before a group, then the series and the name.
+_SEARCH = """
+    SELECT hit.*, (
+        SELECT basis FROM (
+            SELECT basis, pitch_ratio_min AS low, pitch_ratio_max AS high FROM regression WHERE propeller_id = hit.id
+            UNION ALL
+            SELECT basis, pitch_ratio_min, pitch_ratio_max FROM regression
+            WHERE hit.systematic AND propeller_id IS NULL AND series = hit.series
+              AND hit.blades BETWEEN blades_min AND blades_max
+              AND hit.nominal_area BETWEEN area_ratio_min - 1e-6 AND area_ratio_max + 1e-6
+        ) curves
+        WHERE hit.pitch / hit.factor BETWEEN low - 1e-6 AND high + 1e-6
+        ORDER BY CASE basis WHEN 'published' THEN 0 WHEN 'fitted' THEN 1 ELSE 2 END LIMIT 1
+    ) AS basis
+    FROM (
+        SELECT *, round(1e9 * (
+                (blades - :blades) * (blades - :blades) / (:blade_step * :blade_step)
+                + (area - :area) * (area - :area) / (:area_step * :area_step)
+                + (pitch - :pitch) * (pitch - :pitch) / (:pitch_step * :pitch_step)
+            )) AS closeness
+        FROM (
+            SELECT *, CASE WHEN :pitch < pitch_ratio_min * factor THEN pitch_ratio_min * factor
+                           WHEN :pitch > pitch_ratio_max * factor THEN pitch_ratio_max * factor ELSE :pitch END AS pitch
+            FROM (
+                SELECT id, name, name_key, series, systematic, blades, area_ratio AS nominal_area,
+                       pitch_ratio_min, pitch_ratio_max, pitch_basis, area_basis,
+                       coalesce({area}, area_ratio) AS area, {area} IS NOT NULL AS area_converted,
+                       coalesce({factor}, 1) AS factor, {factor} IS NOT NULL AS pitch_converted
+                FROM propeller WHERE {window}
+            ) converted
+        ) offered
+        ORDER BY closeness, pitch_ratio_max > pitch_ratio_min, series {collation}, name_key {collation}
+        LIMIT :most
+    ) hit
+    ORDER BY closeness, pitch_ratio_max > pitch_ratio_min, series {collation}, name_key {collation}
+"""
+
+
+@dataclass(frozen=True)
+class _Request:
+    blades: int
+    area: float
+    pitch: float
+    bases: Bases
+    series: str | None
+    most: int
+    without: int | None = None
+
+
+def nearest(
+    connection: Connection,
+    what: Particulars | str,
+    series: str | None,
+    limit: int,
+    bases: Bases,
+    pitch_ratio: float | None = None,
+) -> Table:
+    """The nearest to some particulars, or to a named propeller. Arrays of particulars add a `request` column."""
+    most = int(checked("Limit", limit, (1, MOST_HITS)).item())
+    key = None if series is None else find_series(connection, series).key
+    if isinstance(what, str):
+        return _one(connection, _like(connection, what, pitch_ratio, _Request(0, 0, 0, bases, key, most)))
+    arrays = checked_particulars(what)
+    shape = common_shape(*arrays)
+    if np.prod(shape) > MOST_REQUESTS:
+        raise InputError(f"One call of nearest takes at most {MOST_REQUESTS:,} sets of particulars.")
+    requests = [_Request(int(z), float(a), float(p), bases, key, most) for z, a, p in np.broadcast(*arrays)]
+    if not shape:
+        return _one(connection, requests[0])
+    hits = [hit | {"request": place} for place, request in enumerate(requests) for hit in _hits(connection, request)]
+    return tabulate(("request", *COLUMNS), hits)
+
+
+def nearest_models(connection: Connection, propellers: Sequence[Mapping[str, Any]]) -> list[str | None]:
+    """For each, the name of the closest model or tested group in its own series, if that lists any."""
+    requests = [
+        _Request(p["blades"], float(p["area_ratio"]), float(p["pitch_ratio"]), Bases(), p["series"], 1)
+        for p in propellers
+    ]
+    return [next((row.name for row in _search(connection, request, 0.99 / BLADE_STEP)), None) for request in requests]
+
+
+def _like(connection: Connection, name: str, pitch_ratio: float | None, request: _Request) -> _Request:
+    propeller = find_propeller(connection, name)
+    bases = request.bases
+    if pitch_ratio is None:
+        pitch = own_pitch(propeller, None) * (getattr(propeller, _PITCH_FACTOR[bases.pitch], None) or 1.0)
+    else:
+        pitch = checked("Pitch ratio", pitch_ratio, PITCH_RATIO).item()
+    area = getattr(propeller, f"{bases.area}_area_ratio", None) or propeller.area_ratio
+    return replace(request, blades=propeller.blades, area=area, pitch=pitch, without=propeller.id)
+
+
+def _one(connection: Connection, request: _Request) -> Table:
+    hits, notes = _hits(connection, request), []
+    if not hits or not hits[0]["near"]:
+        notes.append(
+            f"Nothing is really near: the closest lies at {hits[0]['distance']:.2f}, and near means {NEAR:g} or less."
+            if hits
+            else f"The {request.series} series lists no other propellers."
+        )
+        if others := covering(connection, request.blades, request.area, request.pitch, request.bases):
+            notes.append(f"These series have a curve for the particulars all the same: {', '.join(others[:20])}.")
+    if request.bases.pitch == "nominal" and len({hit["pitch_basis"] for hit in hits}) > 1:
+        notes.append("These pitch ratios are defined differently. --pitch-basis 0.7r puts them on one footing.")
+    return tabulate(COLUMNS, hits, notes)
+
+
+def _hits(connection: Connection, request: _Request) -> list[dict[str, Any]]:
+    """Search a window that the index can serve, and widen it until nothing outside can be nearer."""
+    reach = _FIRST_REACH
+    while True:
+        hits = [_hit(row, request) for row in _search(connection, request, reach)]
+        farthest = hits[-1]["distance"] if len(hits) == request.most else inf
+        if farthest <= reach or reach == inf:
+            return hits
+        reach = farthest + 1e-9 if farthest < inf else reach * 4 if reach < 16 else inf
+
+
+def _search(connection: Connection, request: _Request, reach: float) -> list[Any]:
+    bases, window = request.bases, ["1 = 1"]
+    # Wider by what rounding the distance can hide, so that a tie on the edge is seen whole.
+    reach = sqrt(reach**2 + 2e-9)
+    if reach < inf:
+        others = int(reach * BLADE_STEP)
+        window = [f"blades IN ({', '.join(str(request.blades + more) for more in range(-others, others + 1))})"]
+        if bases.area == "nominal":
+            window.append("area_ratio BETWEEN :area - :reach * :area_step AND :area + :reach * :area_step")
+        if bases.pitch == "nominal":
+            window.append("pitch_ratio_min <= :pitch + :reach * :pitch_step")
+            window.append("pitch_ratio_max >= :pitch - :reach * :pitch_step")
+    window += ["series = :series"] if request.series else []
+    window += ["id <> :without"] if request.without else []
+    unknown = "CAST(NULL AS double precision)"
+    sql = _SEARCH.format(
+        window=" AND ".join(window),
+        area=unknown if bases.area == "nominal" else f"{bases.area}_area_ratio",
+        factor=unknown if bases.pitch == "nominal" else _PITCH_FACTOR[bases.pitch],
+        collation=collation(connection),
+    )
+    steps = {"blade_step": BLADE_STEP, "area_step": AREA_STEP, "pitch_step": PITCH_STEP}
+    return rows(
+        connection, sql, reach=reach, **steps, **{name: v for name, v in vars(request).items() if name != "bases"}
+    )
+
+
+def _hit(row: Any, request: _Request) -> dict[str, Any]:
+    blades, area, pitch = row.blades - request.blades, row.area - request.area, row.pitch - request.pitch
+    distance = hypot(blades / BLADE_STEP, area / AREA_STEP, pitch / PITCH_STEP)
+    return {
+        "name": row.name,
+        "series": row.series,
+        "blades": row.blades,
+        "area_ratio": row.area,
+        "pitch_ratio": row.pitch,
+        "distance": distance,
+        "basis": row.basis,
+        "blades_difference": blades,
+        "area_difference": area,
+        "pitch_difference": pitch,
+        "near": distance <= NEAR + 1e-9,
+        "pitch_ratio_min": row.pitch_ratio_min * row.factor,
+        "pitch_ratio_max": row.pitch_ratio_max * row.factor,
+        "pitch_basis": request.bases.pitch if row.pitch_converted else row.pitch_basis,
+        "area_basis": request.bases.area if row.area_converted else row.area_basis,
+    }

@@ -1,0 +1,1 @@
+"""A propeller behind a ship: duty, limits, select, operate and cavitation."""

@@ -1,0 +1,167 @@
+"""A propeller at its operating point, held against Keller's area, Burrill's lines and the KD-cavitation chart."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection
+
+from catalogue.checks import one_of
+from catalogue.errors import InputError
+from catalogue.hydro import criteria
+from catalogue.hydro.criteria import BURRILL_LINES, KELLER_MARGINS, MARGINAL, CavitationChart, Observations
+from catalogue.hydro.curve_set import EDGE
+from catalogue.hydro.openwater import reference_force
+from catalogue.query.curves.subject import Subject
+from catalogue.query.particulars import Particulars, single
+from catalogue.query.ship.duty import Demand, Duty
+from catalogue.query.ship.operate import operate
+from catalogue.store.database import rows
+from catalogue.table import Table, tabulate
+
+_VERDICT = ("criterion", "quantity", "value", "limit", "verdict", "basis", "limit_uncertainty", "cavitation_number")
+COLUMNS = (*_VERDICT, "max_lift_coefficient", "hull_pressure", "hull_pressure_of", "kt", "thrust_kn", "rpm")
+SCOPE = "The KD lines hold for KD propellers in that paper's container-ship wake, and its table has no 30 % data."
+ASSUMED = (
+    "The paper calls its cavitation number local, and it is taken at 0.8R with the blade upright. Its hull pressures "
+    "are measured model values in a unit that it does not state, so they are not converted to full scale."
+)
+
+
+@dataclass(frozen=True)
+class _Working:
+    """One propeller at one operating point, in SI."""
+
+    blades: int
+    area_ratio: float
+    expanded_area: float
+    pitch_ratio: float
+    diameter: float
+    revolutions: float
+    thrust: float
+    kt: float
+
+
+def observed(connection: Connection) -> tuple[list[Any], Observations]:
+    """The published observations, as rows and as arrays."""
+    found = rows(
+        connection,
+        """SELECT p.area_ratio, p.pitch_ratio_min, c.kt, max_lift_coefficient, cavitating_area_percent,
+                  cavitation_number, hull_pressure, c.caution, p.name, p.series, p.blades, p.source
+           FROM cavitation_observation c JOIN propeller p ON p.id = c.propeller_id
+           WHERE c.seeded ORDER BY p.name, c.kt""",
+    )
+    return found, Observations(*np.array([row[:6] for row in found], dtype=float).T)
+
+
+def cavitation(connection: Connection, what: Subject | Particulars, duty: Duty, screws: str) -> Table:
+    """With a curve, one of the load and the revolutions is enough. Bare particulars need both thrust and
+    revolutions.
+    """
+    demand, margin = Demand.of(duty), KELLER_MARGINS[one_of("--screws", screws, tuple(KELLER_MARGINS))]
+    if demand.depth is None:
+        raise InputError("Cavitation needs the shaft's --depth.")
+    if demand.has_ranges:
+        raise InputError("Cavitation is checked for one duty at a time.")
+    at, notes = _working(what, duty, demand)
+    if demand.depth < at.diameter / 2:
+        raise InputError(
+            f"At --depth {demand.depth:g} m a propeller of --diameter {at.diameter:g} m breaks the surface."
+        )
+    water, speed = demand.water, demand.advance.item()
+    head = water.head(demand.depth)
+    least = criteria.keller_area_ratio(at.thrust, at.diameter, at.blades, head, margin)  # type: ignore[arg-type]
+    records = [
+        _row(
+            "keller",
+            "expanded area ratio",
+            at.expanded_area,
+            least,
+            "passes" if at.expanded_area >= least - EDGE else "fails",
+        )
+    ]
+    pressure = criteria.dynamic_pressure(water.density, speed, at.revolutions, at.diameter, 0.7)
+    loading = criteria.burrill_loading(at.thrust, pressure, at.diameter, at.area_ratio, at.pitch_ratio)
+    for per_cent in BURRILL_LINES:
+        line = criteria.burrill_limit(head / pressure, per_cent)
+        verdict = _verdict(line - loading, MARGINAL * line)
+        records.append(
+            _row(f"burrill-{per_cent:g}", "thrust loading", loading, line, verdict)
+            | {"cavitation_number": head / pressure}
+        )
+    top = water.head(demand.depth - 0.4 * at.diameter) / criteria.dynamic_pressure(
+        water.density, speed, at.revolutions, at.diameter, 0.8
+    )
+    more, remarks = _kd_rows(connection, at, float(top), what.series if isinstance(what, Subject) else None)
+    point = {"kt": at.kt, "thrust_kn": at.thrust / 1e3, "rpm": 60 * at.revolutions}
+    return tabulate(COLUMNS, [record | point for record in records + more], notes + remarks)
+
+
+def _working(what: Subject | Particulars, duty: Duty, demand: Demand) -> tuple[_Working, list[str]]:
+    stated = demand.given() == ["--thrust", "--rpm"]
+    if isinstance(what, Subject):
+        blades, area, pitch = single(Particulars(what.blades, what.area_ratio, what.pitch_ratio))
+        expanded, size = (
+            what.families[blades].conventions.expanded_area(what.area_ratio).item(),
+            demand.diameter or what.diameter,
+        )
+    elif stated:
+        blades, area, pitch = single(what)
+        expanded, size = area, demand.diameter
+    else:
+        raise InputError("Without a NAME or a --series there is no curve, so give both --thrust and --rpm.")
+    if size is None:
+        raise InputError("The propeller needs a --diameter.")
+    if isinstance(what, Subject) and not stated:
+        (row,) = table = operate(what, duty)
+        thrust, rate = 1e3 * row["thrust_kn"], row["rpm"] / 60
+        notes = [*table.notes, f"The operating point is from a curve whose basis is {row['basis']}."]
+    else:
+        thrust, rate, notes = demand.loads["thrust"].item(), np.asarray(demand.revolutions).item(), [demand.description]
+    kt = thrust / reference_force(demand.water.density, rate, size).item()
+    return _Working(blades, area, expanded, pitch, size, rate, thrust, kt), notes
+
+
+def _kd_rows(
+    connection: Connection, at: _Working, sigma: float, series: str | None
+) -> tuple[list[dict[str, Any]], list[str]]:
+    found, seen = observed(connection)
+    if series not in (None, *(row.series for row in found)) or at.blades not in {row.blades for row in found}:
+        return [], [f"The KD-cavitation chart is left out. {SCOPE}"]
+    for what, value, column in (
+        ("Area ratio", at.area_ratio, seen.area_ratio),
+        ("Pitch ratio", at.pitch_ratio, seen.pitch_ratio),
+        ("KT", at.kt, seen.kt),
+    ):
+        if not column.min() - EDGE <= value <= column.max() + EDGE:
+            return [], [f"{what} {value:.3g} is outside the KD-cavitation chart ({column.min():g}–{column.max():g})."]
+    chart, (lift_errors, errors) = CavitationChart.fit(seen), criteria.left_out_errors(seen)
+    lift, records = chart.lift(at.area_ratio, at.pitch_ratio, at.kt).item(), []
+    distance = np.hypot(np.hypot(seen.area_ratio - at.area_ratio, seen.pitch_ratio - at.pitch_ratio), seen.kt - at.kt)
+    for per_cent in chart.lines:
+        mine, line = seen.per_cent == per_cent, chart.line(per_cent, lift).item()
+        band = line * np.quantile(np.abs(1 / (1 + errors[mine]) - 1), 0.95)
+        closest = found[np.argmin(np.where(mine & [row.caution is None for row in found], distance, np.inf))]
+        record = _row(f"kd-{per_cent:g}", "cavitation number", sigma, line, _verdict(sigma - line, band))
+        record |= {
+            "basis": "fitted",
+            "limit_uncertainty": band,
+            "cavitation_number": sigma,
+            "max_lift_coefficient": lift,
+        }
+        records.append(
+            record
+            | {"hull_pressure": closest.hull_pressure, "hull_pressure_of": f"{closest.name} at KT {closest.kt:g}"}
+        )
+    lift_rms, rms = (100 * np.sqrt(np.mean(part**2)) for part in (lift_errors, errors))
+    error = f"RMS error, leaving out one propeller at a time: {lift_rms:.1f} % in lift, {rms:.0f} % in the lines."
+    return records, [SCOPE, error, ASSUMED]
+
+
+def _row(criterion: str, quantity: str, value: Any, limit: Any, verdict: str) -> dict[str, Any]:
+    found = {"criterion": criterion, "quantity": quantity, "value": value, "limit": limit, "verdict": verdict}
+    return dict.fromkeys(COLUMNS) | found | {"basis": "published"}
+
+
+def _verdict(room: Any, doubt: Any) -> str:
+    return "marginal" if abs(room) <= doubt else "passes" if room > 0 else "fails"

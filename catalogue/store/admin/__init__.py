@@ -1,0 +1,1 @@
+"""Looking after a database: opening, migrating, roles, backup and status."""

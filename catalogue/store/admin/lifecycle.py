@@ -1,0 +1,113 @@
+"""Opening a database for use: checking its revision, and making or upgrading a SQLite file on the way."""
+
+import sqlite3
+from contextlib import closing
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sqlalchemy import Connection
+
+from catalogue.errors import DatabaseError
+from catalogue.store.atomic import replacing
+from catalogue.store.database import Database, connect_sqlite, rows
+from catalogue.store.resources import revisions, seeds_digest
+
+if TYPE_CHECKING:
+    from catalogue.store.seeds.loading import Difference
+
+_TABLES = {
+    "sqlite": "SELECT name FROM sqlite_master WHERE type = 'table'",
+    "postgresql": """
+        SELECT relname FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+        WHERE relkind = 'r' AND nspname = ANY (current_schemas(false))""",
+}
+
+
+def revision(database: Database, connection: Connection) -> str | None:
+    """The schema revision, or None where there is no catalogue yet. Anything this program cannot use is refused."""
+    tables = {name for (name,) in rows(connection, _TABLES[connection.dialect.name])}
+    stamped = rows(connection, "SELECT version_num FROM catalogue_version") if "catalogue_version" in tables else []
+    if not stamped:
+        if database.path and tables - {"catalogue_version"}:
+            raise DatabaseError(f"{database} is a database of something else. Name another file with --db.")
+        return None
+    found: str = stamped[0][0]
+    if found not in revisions():
+        raise DatabaseError(
+            f"{database} has schema {found}, newer than this program's {revisions()[-1]}. Upgrade propeller-catalogue."
+        )
+    return found
+
+
+def require_current(database: Database, connection: Connection) -> None:
+    """Refuse a database whose schema is missing or behind."""
+    found = revision(database, connection)
+    if found != revisions()[-1]:
+        state = f"has schema {found}, behind this program's {revisions()[-1]}" if found else "holds no catalogue"
+        raise DatabaseError(f"{database} {state}. An admin runs `propcat db init`.")
+
+
+def make_ready(database: Database) -> list[str]:
+    """Get the database ready for look-ups, and return anything its user should know. PostgreSQL is only read."""
+    notes = []
+    if database.path is not None:
+        create_if_missing(database)
+        with database.reading() as connection:
+            behind = revision(database, connection) != revisions()[-1]
+        if behind:
+            notes = initialise(database)
+    with database.reading() as connection:
+        if database.path is None:
+            require_current(database, connection)
+        if not seeds_are_current(connection):
+            notes.append("The database holds other seeds than this program. An admin runs `propcat db seed`.")
+    return notes
+
+
+def seeds_are_current(connection: Connection) -> bool:
+    return [tuple(row) for row in rows(connection, "SELECT digest FROM seed_state")] == [(seeds_digest(),)]
+
+
+def initialise(database: Database) -> list[str]:
+    """Migrate to the newest schema and seed, in one transaction. An older SQLite file is copied first."""
+    from catalogue.store.admin.migrating import migrate
+    from catalogue.store.seeds.loading import seed
+
+    create_if_missing(database)
+    notes = []
+    with database.writing() as connection:
+        found = revision(database, connection)
+        if database.path is not None and found not in (None, revisions()[-1]):
+            notes.append(f"Upgraded {database} from schema {found}. The old file is {_copy(database.path, found)}.")
+        migrate(connection)
+        seed(connection)
+    return notes
+
+
+def reseed(database: Database) -> "list[Difference]":
+    """Seed a database whose schema is current, and return what differed."""
+    from catalogue.store.seeds.loading import seed
+
+    if database.path is not None:
+        make_ready(database)
+    with database.writing() as connection:
+        require_current(database, connection)
+        return seed(connection)
+
+
+def create_if_missing(database: Database) -> None:
+    """Make an empty SQLite file. Filling it is one locked transaction, so a kill or a race leaves it usable."""
+    if database.path is not None and not database.path.exists():
+        try:
+            database.path.parent.mkdir(parents=True, exist_ok=True)
+            database.path.touch()
+        except OSError as error:
+            raise DatabaseError(f"Cannot create {database}: {error.strerror}.") from error
+
+
+def _copy(path: Path, old_revision: str | None) -> Path:
+    target = path.with_name(f"{path.name}.{old_revision}.{datetime.now(UTC):%Y%m%dT%H%M%S}.bak")
+    with replacing(target) as scratch, closing(connect_sqlite(path)) as old, closing(sqlite3.connect(scratch)) as new:
+        old.backup(new)
+    return target

@@ -1,0 +1,1 @@
+"""The company's own data: importing, fitting and removing."""

@@ -1,0 +1,97 @@
+"""An entry's propeller: how it differs from a stored namesake, and making or extending its row."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sqlalchemy import Connection, text
+
+from catalogue.errors import CatalogueError
+from catalogue.store import derived, schema
+from catalogue.store.database import rows
+from catalogue.store.derived import Record
+from catalogue.store.own.entries import Entry
+
+_CONVENTIONS = ("series", "pitch_basis", "area_basis")
+_REQUIRED = ("blades", "area_ratio")
+_OPTIONAL = ("diameter_m", "hub_ratio", "mean_line")
+_INSERT = schema.propeller.insert().returning(schema.propeller.c.id)
+
+
+def sections_of(connection: Connection, propeller_id: int) -> list[Record]:
+    sql = "SELECT * FROM blade_section WHERE propeller_id = :id ORDER BY r_over_r"
+    return [row._asdict() for row in rows(connection, sql, id=propeller_id)]
+
+
+def has_geometry(connection: Connection, propeller: Record, sections: Sequence[Record]) -> bool:
+    """Whether these are the sections already stored."""
+    stored = sections_of(connection, propeller["id"])
+    given = [{name: value for name, value in section.items() if value is not None} for section in sections]
+    return len(stored) == len(given) and all(new.items() <= old.items() for old, new in zip(stored, given, strict=True))
+
+
+def differences(connection: Connection, stored: Record, entry: Entry) -> list[str]:
+    """What keeps the entry from simply being added to the stored propeller."""
+    given, low, high = entry.particulars, stored["pitch_ratio_min"], stored["pitch_ratio_max"]
+    unlike = [
+        f"{name.replace('_', ' ')} {stored[name]}, not {given[name]}"
+        for name in _CONVENTIONS + _REQUIRED + _OPTIONAL
+        if stored[name] is not None and given.get(name) not in (None, stored[name])
+    ]
+    # A named test at another pitch is another setting of the blades. An unnamed one is more likely a slip.
+    may_widen = not stored["seeded"] and (high > low or (entry.tests and all(test.label for test in entry.tests)))
+    if not may_widen and (outside := [pitch for pitch in entry.pitches if not low - 1e-9 <= pitch <= high + 1e-9]):
+        unlike.append(f"pitch ratio {low:g}{f' to {high:g}' if high > low else ''}, not {outside[0]:g}")
+    if entry.design_point and not has_geometry(connection, stored, entry.sections):
+        unlike.append("another blade")
+    return unlike
+
+
+def inheriting(entry: Entry, stored: Record) -> Entry:
+    """A replacement keeps whatever it does not state of the propeller it replaces."""
+    kept = _REQUIRED + _OPTIONAL + (_CONVENTIONS if entry.particulars.get("series") in (None, stored["series"]) else ())
+    inherited = {name: stored[name] for name in kept}
+    if not entry.pitches and stored["pitch_ratio_min"] == stored["pitch_ratio_max"]:
+        inherited["pitch_ratio"] = stored["pitch_ratio_min"]
+    return replace(entry, particulars=inherited | entry.particulars)
+
+
+def require_particulars(entry: Entry) -> None:
+    lacking = [name for name in _REQUIRED if name not in entry.particulars] + ([] if entry.pitches else ["pitch_ratio"])
+    if lacking:
+        options = " and ".join(f"--{name.replace('_', '-')}" for name in lacking)
+        raise CatalogueError(f"{entry.name} is new, so it needs {options}, as options or as columns.")
+
+
+def insert(connection: Connection, entry: Entry, series: Record, cited: Record) -> Record:
+    row = {name: entry.particulars.get(name) for name in _CONVENTIONS + _REQUIRED + _OPTIONAL} | cited
+    row |= {"name": entry.name, "series": series["key"], "systematic": series["systematic"]}
+    row |= {"pitch_ratio_min": min(entry.pitches), "pitch_ratio_max": max(entry.pitches)}
+    row["basis"] = "measured" if entry.tests else "design" if entry.sections else "published"
+    row = derived.complete_propeller(row, series, [])
+    return row | {"id": connection.execute(_INSERT, row).scalar_one()}
+
+
+def extended(connection: Connection, stored: Record, entry: Entry) -> Record:
+    """An own propeller with the particulars that it lacked, and with its pitch range widened to the entry's."""
+    if stored["seeded"]:
+        return stored
+    more = {name: entry.particulars[name] for name in _OPTIONAL if stored[name] is None and name in entry.particulars}
+    pitches = [stored["pitch_ratio_min"], stored["pitch_ratio_max"], *entry.pitches]
+    return updated(connection, stored, more | {"pitch_ratio_min": min(pitches), "pitch_ratio_max": max(pitches)})
+
+
+def updated(connection: Connection, stored: Record, values: Record) -> Record:
+    if not values.items() <= stored.items():
+        connection.execute(schema.propeller.update().where(schema.propeller.c.id == stored["id"]).values(values))
+    return stored | values
+
+
+def narrow_pitch_range(connection: Connection, propeller_id: int) -> None:
+    """After a test has gone, an own propeller spans only what remains. A stored blade stands for the whole range."""
+    spanned = """FROM (SELECT pitch_ratio AS low, pitch_ratio AS high FROM open_water_test WHERE propeller_id = :id
+                       UNION ALL SELECT pitch_ratio_min, pitch_ratio_max FROM regression
+                       WHERE propeller_id = :id AND basis <> 'fitted') spanned"""
+    sql = f"""UPDATE propeller SET pitch_ratio_min = coalesce((SELECT min(low) {spanned}), pitch_ratio_min),
+                                   pitch_ratio_max = coalesce((SELECT max(high) {spanned}), pitch_ratio_max)
+              WHERE id = :id AND NOT seeded AND NOT EXISTS (SELECT 1 FROM blade_section WHERE propeller_id = :id)"""
+    connection.execute(text(sql), {"id": propeller_id})

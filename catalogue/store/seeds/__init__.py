@@ -1,0 +1,1 @@
+"""Reading and loading the published rows, and verifying them."""

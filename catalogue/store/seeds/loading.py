@@ -1,0 +1,108 @@
+"""Bringing the seeded rows of a database into line with seeds/, without touching the company's own."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Table, and_, select
+from sqlalchemy.exc import IntegrityError
+
+from catalogue.errors import CatalogueError
+from catalogue.store.resources import SEEDS
+from catalogue.store.schema import metadata
+from catalogue.store.seeds.source_folders import LINKS, Record, read_seeds
+
+_NATURAL_KEYS = {
+    "propeller": ("name_key",),
+    "open_water_test": ("propeller_id", "label"),
+    "regression": ("series", "propeller_id", "label"),
+}
+_UNKNOWN_PARENT = -1
+
+
+@dataclass(frozen=True)
+class Difference:
+    """What it takes to make one table's seeded rows equal the seeds."""
+
+    table: Table
+    missing: list[Record]
+    changed: list[tuple[Record, Record]]
+    surplus: list[Record]
+
+    def __len__(self) -> int:
+        return len(self.missing) + len(self.changed) + len(self.surplus)
+
+
+def seed(connection: Connection, folder: Path = SEEDS) -> list[Difference]:
+    """Add, update and remove seeded rows, and return what differed. The caller holds the transaction."""
+    done = []
+    try:
+        for difference in differences(connection, folder):
+            table = difference.table
+            if difference.missing:
+                connection.execute(table.insert(), difference.missing)
+            for stored, wanted in difference.changed:
+                connection.execute(table.update().where(_same_row(table, stored)).values(wanted))
+            done.append(difference)
+        for difference in reversed(done):
+            table = difference.table
+            for stored in difference.surplus:
+                connection.execute(table.delete().where(_same_row(table, stored)))
+    except IntegrityError as error:
+        raise CatalogueError(
+            f"The seeds cannot go into {table.name}, and nothing was changed: {' '.join(str(error.orig).split())}. "
+            "If an entry of the company's has a seed's name, or rests on a withdrawn seed, export and remove it first."
+        ) from error
+    return done
+
+
+def differences(connection: Connection, folder: Path = SEEDS) -> Iterator[Difference]:
+    """Table by table, parents first. Each is worked out only when asked for, so it sees the parents just stored."""
+    seeds = read_seeds(folder)
+    for table in metadata.sorted_tables:
+        key = natural_key(table)
+        stored = {
+            tuple(row[name] for name in key): dict(row)
+            for row in connection.execute(select(table).where(table.c.seeded)).mappings()
+        }
+        missing, changed = [], []
+        for wanted in _numbered(connection, table, seeds[table.name]):
+            old = stored.pop(tuple(wanted[name] for name in key), None)
+            if old is None:
+                missing.append(wanted)
+            elif any(old[name] != value for name, value in wanted.items()):
+                changed.append((old, wanted))
+        yield Difference(table, missing, changed, list(stored.values()))
+
+
+def natural_key(table: Table) -> tuple[str, ...]:
+    """The columns by which a row is the same row in every database."""
+    return _NATURAL_KEYS.get(table.name, tuple(table.primary_key.columns.keys()))
+
+
+def _numbered(connection: Connection, table: Table, records: list[Record]) -> list[Record]:
+    """Full rows, with the names of parents replaced by their numbers."""
+    numbers = {link: _parent_numbers(connection, link) for link in LINKS if f"{link}_id" in table.columns}
+    empty: Record = {name: None for name in table.columns.keys() if name != "id"} | {"seeded": True}  # noqa: SIM118
+    return [
+        empty
+        | {name: value for name, value in record.items() if name in empty}
+        | {
+            f"{link}_id": known.get(record[link], _UNKNOWN_PARENT)
+            for link, known in numbers.items()
+            if record.get(link)
+        }
+        for record in records
+    ]
+
+
+def _parent_numbers(connection: Connection, link: str) -> dict[str, int]:
+    parent = metadata.tables["open_water_test" if link == "test" else link]
+    name = parent.c.name if link == "propeller" else parent.c.label
+    named = connection.execute(select(name, parent.c.id).where(parent.c.seeded).order_by(parent.c.id))
+    return {row[0]: row[1] for row in named}
+
+
+def _same_row(table: Table, stored: Record) -> ColumnElement[Any]:
+    return and_(*(column == stored[column.name] for column in table.primary_key))

@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+
+from catalogue.hydro.fitting.lerbs import EquivalentProfile, Polar
+from tests.support import ROOT
+
+BLADE = (ROOT / "examples" / "blade.csv").read_text(encoding="utf-8")
+
+
+def test_vp1304_which_is_kept_out_of_the_fit_meets_the_targets_against_its_tank_points(local):
+    points = local.show("VP1304", "points")
+    working = (points["test"] == "n15-blades-only") & (points["j"] > 0.39 * 1.68) & (points["j"] < 0.8 * 1.68)
+    curve = local.estimate("VP1304", points["j"][working], reynolds=8.4e5)
+    assert working.sum() == 6
+    assert np.sqrt(np.mean((curve.kt / points["kt"][working] - 1) ** 2)) <= 0.04
+    assert np.sqrt(np.mean((curve.kq / points["kq"][working] - 1) ** 2)) <= 0.05
+    assert np.sqrt(np.mean((curve.eta - points["eta"][working]) ** 2)) <= 0.02
+
+
+def test_stored_kd_curves_pass_through_the_design_points(local):
+    for number in range(201, 221):
+        (model,) = local.show(f"KP{number}")
+        (row,) = local.curve(model["name"], model["design_j"])
+        assert row["kt"] == pytest.approx(model["design_kt"], rel=0.01)
+        assert (row["basis"], row["source"]) == ("estimated", "estimates")
+
+
+def test_stored_sspa_curves_have_the_printed_minimum_drag(local):
+    for name, width, printed in (("SSPA 4.47", 2.09, 0.0086), ("SSPA 5.60", 2.09, 0.0088)):
+        (group,) = local.show(name)
+        curves = [local.curve(name, pitch_ratio=pitch) for pitch in (0.65, 0.9, 1.15)]
+        j, pitch, kt, kq = (np.concatenate([c[key] for c in curves]) for key in ("j", "pitch_ratio", "kt", "kq"))
+        profile = EquivalentProfile(group["blades"], width * group["area_ratio"])
+        assert Polar.fit(profile, j, pitch / 0.9794, kt, kq).minimum_drag == pytest.approx(printed, rel=0.1)
+
+
+def test_every_estimate_has_an_uncertainty_that_varies_with_loading(local):
+    estimated = [row for row in local.list() if row["series"] in ("kd", "sspa", "sspa-1956")]
+    assert len(estimated) == 28
+    for row in estimated:
+        curve = local.curve(row["name"], pitch_ratio=row["pitch_ratio_max"])
+        assert set(curve["basis"]) == {"estimated"}
+        assert curve.kt[-1] == pytest.approx(0, abs=1e-12)
+        for band in (curve["kt_uncertainty"], curve["kq_uncertainty"]):
+            assert band.max() > 2 * band.min() > 0
+
+
+def test_a_shown_geometry_estimates_as_the_stored_propeller_does(propcat, tmp_path):
+    (tmp_path / "g.csv").write_text(propcat("show KP197 --geometry --format csv").out)
+    from_file = propcat(
+        "estimate --blades 4 --hub-ratio 0.18 --mean-line kh18 --reynolds 5e5 --j 0.3,0.7", tmp_path / "g.csv"
+    )
+    for row, stored in zip(from_file.rows, propcat("curve KP197 --j 0.3,0.7").rows, strict=True):
+        assert (row["kt"], row["kq"], row["basis"]) == (
+            pytest.approx(stored["kt"], rel=0.01),
+            pytest.approx(stored["kq"], rel=0.01),
+            "estimated",
+        )
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("0.5,0.302", "0.35,0.302", "line 6, column r_over_r: 0.35 is out of order"),
+        (
+            "0.6,0.315",
+            "0.6,78.75",
+            "line 7, column chord_over_d: 78.75 is above 1.5. It must be a ratio, not millimetres",
+        ),
+        ("0.6,0.315", "0.6,-0.315", "line 7, column chord_over_d: -0.315 is negative"),
+        ("0.99,0.061", "0.99,6.1", "line 7, column thickness_over_chord"),
+        ("0.99,0.061", ",0.061", "line 7, column pitch_over_d: the value is missing"),
+        ("camber_over_chord", "camber", "there is no column camber_over_chord"),
+        (BLADE[BLADE.index("0.3,") : BLADE.index("0.9,")], "", "there are 4 sections"),
+        (
+            "0.061,0.024",
+            "0.061,0.12",
+            "At r/R 0.6, camber over chord is 0.12, outside what the solver was validated for",
+        ),
+    ],
+)
+def test_bad_geometry_names_the_row_and_the_cause(propcat, tmp_path, old, new, message):
+    (tmp_path / "bad.csv").write_text(BLADE.replace(old, new))
+    run = propcat("estimate --blades 4", tmp_path / "bad.csv")
+    assert (run.status, run.out) == (1, "")
+    assert message in run.err
+
+
+def test_beyond_what_was_validated_it_refuses_or_marks_every_row(propcat):
+    blade = ROOT / "examples" / "blade.csv"
+    assert "Blade number is 2" in propcat("estimate --blades 2", blade).err
+    assert all(row["extrapolated"] for row in propcat("estimate --blades 2 --extrapolate", blade).rows)
+    assert "thrust falls to zero" in propcat("estimate --blades 4 --j 1.5", blade).err
+    assert "no geometry for MAU4-55" in propcat("estimate MAU4-55 --pitch-ratio 1").err

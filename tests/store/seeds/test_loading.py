@@ -1,0 +1,93 @@
+import shutil
+
+import pytest
+
+from catalogue import Catalogue, CatalogueError, Particulars
+from catalogue.store.database import Database
+from catalogue.store.resources import SEEDS
+from catalogue.store.seeds.loading import seed
+from tests.support import add_own_test, contents, sql
+
+
+@pytest.fixture
+def seeds(tmp_path):
+    return shutil.copytree(SEEDS, tmp_path / "seeds")
+
+
+def edit(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), encoding="utf-8")
+
+
+def seed_from(url, folder):
+    database = Database(url)
+    with database.writing() as connection:
+        seed(connection, folder)
+    database.close()
+
+
+def test_seeding_again_changes_nothing(propcat, own_url):
+    before = contents(own_url)
+    assert propcat("db seed", db=own_url).rows == []
+    assert contents(own_url) == before
+
+
+def test_changed_seeds_are_updated_and_the_companys_rows_are_left(propcat, own_url, seeds):
+    add_own_test(own_url, "B4-60")
+    before = contents(own_url)
+    edit(seeds / "kd-1991/table-2-design-points.csv", "KP214,0.718,0.1820\nKP215,0.845,0.1999\n", "KP214,0.7,0.182\n")
+    seed_from(own_url, seeds)
+    assert sql(own_url, "SELECT j FROM design_point WHERE kt IN (0.182, 0.1999)") == [(0.7,)]
+    assert "other seeds" in propcat("list", db=own_url).err
+    assert {"table": "design_point", "added": 1, "updated": 1, "removed": 0} in propcat("db seed", db=own_url).rows
+    assert contents(own_url) == before
+
+
+def test_a_seed_that_takes_a_companys_name_is_refused_whole(own_url, seeds):
+    add_own_test(own_url, "B4-60")
+    before = contents(own_url)
+    edit(seeds / "wageningen-b/propellers.csv", "B4-70,", "B4-60,4,0.60,,\nB4-70,")
+    edit(seeds / "mau/source.toml", "MAU series", "Renamed")
+    with pytest.raises(CatalogueError, match="nothing was changed"):
+        seed_from(own_url, seeds)
+    assert contents(own_url) == before
+
+
+def test_a_new_series_is_a_folder_and_no_code(own_url, seeds):
+    folder = shutil.copytree(seeds / "gawn-burrill", seeds / "twin")
+    edit(folder / "source.toml", '"gawn-burrill"', '"twin"')
+    edit(folder / "source.toml", '"Gawn-Burrill"', '"Twin"')
+    seed_from(own_url, seeds)
+    with Catalogue.open(own_url) as catalogue:
+        assert catalogue.curve(Particulars(3, 0.8, 1.2), 0.8, series="twin").kt == pytest.approx(0.235488, abs=5e-7)
+
+
+def test_a_misspelt_seed_column_is_not_dropped_in_silence(own_sqlite, seeds):
+    edit(seeds / "mau/terms.csv", "pitch_power", "pitch_pwoer")
+    with pytest.raises(CatalogueError, match=r"mau.*pitch_pwoer"):
+        seed_from(own_sqlite, seeds)
+
+
+def test_verify_passes_on_the_seeds_and_every_check_has_work(propcat, url):
+    assert all(row["checked"] > 40 and row["failed"] == 0 for row in propcat("db verify", db=url).rows)
+
+
+@pytest.mark.parametrize(
+    ("corruption", "check"),
+    [
+        ("open_water_point SET eta = eta + 0.005 WHERE number = 5", "η from J"),
+        ("open_water_point SET thrust_n = thrust_n * 1.002 WHERE number = 5", "from raw readings"),
+        ("regression_term SET coefficient = 0.965439 WHERE coefficient = 0.955439", "polynomials against points"),
+        ("blade_section SET chord_over_d = 0.8 WHERE chord_over_d = 0.3213", "area ratios from chords: KP197"),
+        ("blade_section SET trailing_edge_over_d = 0.2 WHERE r_over_r = 0.95", "edges summing to widths"),
+        ("regression_term SET coefficient = 0.00880497 WHERE coefficient = 0.00880496", "unlike the seeds"),
+    ],
+)
+def test_verify_fails_on_a_corrupt_figure_and_seed_mends_it(propcat, own_url, corruption, check):
+    assert sql(own_url, f"UPDATE {corruption}") > 0
+    run = propcat("db verify", db=own_url)
+    assert run.status == 1
+    assert check in run.err
+    propcat("db seed", db=own_url)
+    assert propcat("db verify", db=own_url).status == 0
