@@ -26,7 +26,7 @@ class Trial:
 
     def predict(self, spread: Spread) -> tuple[Array, Array]:
         found = blend(self.others, self.j, spread)
-        return found.combined, found.combined_uncertainty
+        return np.array(found.values), np.array(found.half_widths)
 
 
 def trials(bench: Workbench) -> list[Trial]:

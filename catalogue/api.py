@@ -4,14 +4,16 @@ Methods import what only they need: pandas, scipy and matplotlib each take as lo
 """
 
 import os
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from types import TracebackType
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from numpy.typing import ArrayLike
 
-from catalogue.editing import Editing
 from catalogue.errors import InputError
+from catalogue.messages import say
 from catalogue.query.curves.subject import Choice, resolve
 from catalogue.query.curves.tabulation import Curve, curve
 from catalogue.query.particulars import Bases, Particulars
@@ -26,8 +28,11 @@ if TYPE_CHECKING:
     from catalogue.query.ship.limits import Limits
 
 
-class Catalogue(Editing):
-    """An open catalogue. It is safe to share between threads, and always answers from the database as it is now."""
+class Catalogue:
+    """An open catalogue. It is safe to share between threads, and always answers from the database as it is now.
+
+    Each change is one transaction, and needs the editor's role in PostgreSQL.
+    """
 
     def __init__(self, database: Database, notes: tuple[str, ...]) -> None:
         self._database = database
@@ -76,7 +81,14 @@ class Catalogue(Editing):
         from catalogue.query.lookup.nearest import nearest
 
         with self._database.reading() as connection:
-            return nearest(connection, propeller, series, limit, Bases(pitch_basis, area_basis), pitch_ratio)
+            return nearest(
+                connection,
+                propeller,
+                series=series,
+                limit=limit,
+                bases=Bases(pitch_basis, area_basis),
+                pitch_ratio=pitch_ratio,
+            )
 
     def nearest_curve(
         self, path: Path | str, *, series: str | None = None, blades: int | None = None, limit: int = 5
@@ -87,7 +99,7 @@ class Catalogue(Editing):
 
         points = read_curve(Path(path))
         with self._database.reading() as connection:
-            return nearest_curve(connection, points, series, blades, limit)
+            return nearest_curve(connection, points, series=series, blades=blades, limit=limit)
 
     def curve(
         self,
@@ -107,10 +119,17 @@ class Catalogue(Editing):
 
         Particulars and `j` broadcast together. Without `j` the curve runs over its whole range.
         """
-        choice = Choice(series, pitch_ratio, Bases(pitch_basis, area_basis), variant, basis, extrapolate)
+        choice = Choice(
+            series=series,
+            pitch_ratio=pitch_ratio,
+            bases=Bases(pitch_basis, area_basis),
+            variant=variant,
+            basis=basis,
+            extrapolate=extrapolate,
+        )
         with self._database.reading() as connection:
             subject = resolve(connection, propeller, choice, scaled=reynolds is not None)
-        return curve(subject, j, reynolds, extrapolate)
+        return curve(subject, j, reynolds=reynolds, extrapolate=extrapolate)
 
     def compare(
         self,
@@ -125,7 +144,7 @@ class Catalogue(Editing):
         from catalogue.query.lookup.compare import compare
 
         with self._database.reading() as connection:
-            return compare(connection, particulars, j, reynolds, Bases(pitch_basis, area_basis))
+            return compare(connection, particulars, j, reynolds=reynolds, bases=Bases(pitch_basis, area_basis))
 
     def estimate(
         self,
@@ -151,11 +170,11 @@ class Catalogue(Editing):
             if isinstance(geometry, str) and not given:
                 name, blade = named_blade(connection, geometry, pitch_ratio)
             elif pitch_ratio is not None:
-                raise InputError("--pitch-ratio goes with a catalogued group; a geometry file has its own pitch.")
+                raise InputError(say("`pitch_ratio` goes with a catalogued group; a geometry file has its own pitch."))
             else:
                 sections, whole = read_geometry(Path(geometry))
                 name, blade = Path(geometry).name, given_blade(sections, whole | given)
-        return estimate(method, name, blade, j, reynolds, extrapolate)
+        return estimate(method, name, blade, j, reynolds=reynolds, extrapolate=extrapolate)
 
     def select(
         self,
@@ -172,7 +191,15 @@ class Catalogue(Editing):
         from catalogue.query.ship.select import select
 
         with self._database.reading() as connection:
-            return select(connection, duty, limits or Limits(), series, blades, area_ratio, area_basis)
+            return select(
+                connection,
+                duty,
+                limits or Limits(),
+                series=series,
+                blades=blades,
+                area_ratio=area_ratio,
+                area_basis=area_basis,
+            )
 
     def operate(
         self,
@@ -193,17 +220,24 @@ class Catalogue(Editing):
         """A propeller's operating points; with a file of `resistance` against speed, the ship's speed–power table."""
         from catalogue.query.ship.operate import operate, speed_power
 
-        choice = Choice(series, pitch_ratio, Bases(pitch_basis, area_basis), variant, basis)
+        choice = Choice(
+            series=series, pitch_ratio=pitch_ratio, bases=Bases(pitch_basis, area_basis), variant=variant, basis=basis
+        )
         with self._database.reading() as connection:
             subject = resolve(connection, propeller, choice, scaled=duty.scale != "model")
         if resistance is not None:
             from catalogue.files.resistance_file import read_resistance
 
             return speed_power(
-                subject, duty, read_resistance(Path(resistance)), thrust_deduction, propellers, rotative_efficiency
+                subject,
+                duty,
+                read_resistance(Path(resistance)),
+                thrust_deduction=thrust_deduction,
+                propellers=propellers,
+                rotative=rotative_efficiency,
             )
         if (thrust_deduction, propellers) != (0.0, 1):
-            raise InputError("--thrust-deduction and --propellers go with --resistance.")
+            raise InputError(say("`thrust_deduction` and `propellers` go with `resistance`."))
         return operate(subject, duty, rotative_efficiency)
 
     def cavitation(
@@ -220,11 +254,11 @@ class Catalogue(Editing):
         """A row for each criterion: Keller's, Burrill's three lines and, where it applies, the KD chart's three."""
         from catalogue.query.ship.cavitation import cavitation
 
-        choice = Choice(series, pitch_ratio, Bases(pitch_basis, area_basis))
+        choice = Choice(series=series, pitch_ratio=pitch_ratio, bases=Bases(pitch_basis, area_basis))
         with self._database.reading() as connection:
             if isinstance(propeller, Particulars) and series is None:
                 if choice.bases != Bases():
-                    raise InputError("Converting with --pitch-basis or --area-basis needs a NAME or a --series.")
+                    raise InputError(say("Converting with `pitch_basis` or `area_basis` needs a name or a `series`."))
                 return cavitation(connection, propeller, duty, screws)
             return cavitation(connection, resolve(connection, propeller, choice, scaled=True), duty, screws)
 
@@ -253,7 +287,8 @@ class Catalogue(Editing):
         from catalogue.charts.menu import Wanted, chart
 
         with self._database.reading() as connection:
-            return saved(chart(connection, kind, Wanted(name, series, blades, area_ratio, pitch_ratio)), path)
+            wanted = Wanted(name=name, series=series, blades=blades, area_ratio=area_ratio, pitch_ratio=pitch_ratio)
+            return saved(chart(connection, kind, wanted), path)
 
     def plot(self, answer: Table, path: Path | str | None = None) -> "Figure":
         """Draw an answer of `curve`, `estimate`, `compare` or `design`, and write it to a file if one is named."""
@@ -276,14 +311,14 @@ class Catalogue(Editing):
         from catalogue.query.lookup.browse import propellers
 
         with self._database.reading() as connection:
-            return propellers(connection, series, blades, name, limit, offset)
+            return propellers(connection, series=series, blades=blades, name=name, limit=limit, offset=offset)
 
     def show(self, name: str, part: str = "particulars", *, limit: int | None = None, offset: int = 0) -> Table:
         """What is stored about one propeller: its particulars, points, geometry, curves or errata."""
         from catalogue.query.lookup.browse import part_of
 
         with self._database.reading() as connection:
-            return part_of(connection, name, part, limit, offset)
+            return part_of(connection, name, part, limit=limit, offset=offset)
 
     def series(self) -> Table:
         """The series, with their pitch and area conventions."""
@@ -298,3 +333,115 @@ class Catalogue(Editing):
 
         with self._database.reading() as connection:
             return sources(connection)
+
+    def import_(
+        self,
+        path: Path | str,
+        *,
+        name: str | None = None,
+        series: str | None = None,
+        blades: int | None = None,
+        area_ratio: float | None = None,
+        pitch_ratio: float | None = None,
+        pitch_range: tuple[float, float] | None = None,
+        pitch_basis: str = "nominal",
+        area_basis: str = "nominal",
+        diameter_m: float | None = None,
+        hub_ratio: float | None = None,
+        mean_line: str | None = None,
+        test: str | None = None,
+        variant: str | None = None,
+        citation: str | None = None,
+        reynolds: float | None = None,
+        water: str = "fresh",
+        temperature_c: float | None = None,
+        chord_m: float | None = None,
+        hub_runs: Path | str | None = None,
+        correction: str | None = None,
+        encoding: str | None = None,
+        replace: bool = False,
+        dry_run: bool = False,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Table:
+        """Import a file or a folder of points, raw runs, geometry or coefficients; all of it or nothing.
+
+        `progress` is called with the number of points stored so far and the number there are.
+        """
+        from catalogue.files.point_file import tank_from
+        from catalogue.files.reading import Reading
+        from catalogue.store.own.importer import store_entries
+        from catalogue.store.own.propellers import stored_particulars
+
+        given: dict[str, Any] = {"name": name, "series": series, "test": test, "variant": variant, "citation": citation}
+        given |= {"blades": blades, "area_ratio": area_ratio, "pitch_ratio": pitch_ratio, "diameter_m": diameter_m}
+        given |= {"hub_ratio": hub_ratio, "mean_line": mean_line, "correction": correction}
+        given |= {"pitch_basis": pitch_basis, "area_basis": area_basis}
+        tank = tank_from(water=water, temperature=temperature_c, reynolds=reynolds, chord=chord_m, hub_runs=hub_runs)
+        with self._database.reading() as connection:
+            stored = partial(stored_particulars, connection)
+            reading = Reading(given=given, tank=tank, pitch_range=pitch_range, encoding=encoding, stored=stored)
+            entries = reading.read(Path(path))
+        with self._database.writing(keep=not dry_run) as connection:
+            report = store_entries(connection, entries, replace=replace, progress=progress)
+        return report.table(reading.notes, dry_run=dry_run)
+
+    def save_design(self, design: Design, name: str, *, replace: bool = False) -> Table:
+        """Put an answer of `design` in the catalogue, with its geometry, its design point and an estimated curve."""
+        from catalogue.files.reading import valid
+        from catalogue.query.design.summary import entry_for
+        from catalogue.store.own.importer import store_entries
+
+        with self._database.reading() as connection:
+            entry = entry_for(connection, design, valid("name", name))
+        with self._database.writing() as connection:
+            return store_entries(connection, [entry], replace=replace).table()
+
+    def remove(
+        self, name: str | None = None, *, test: str | None = None, variant: str | None = None, series: str | None = None
+    ) -> Table:
+        """Remove an own propeller, the company's data on a published one, one test, or one imported curve."""
+        from catalogue.store.own.removal import remove
+
+        with self._database.writing() as connection:
+            return remove(connection, name=name, test=test, variant=variant, series=series).table()
+
+    def fit(
+        self,
+        name: str,
+        *,
+        test: str | None = None,
+        group: bool = False,
+        method: str = "polynomial",
+        degree: int | None = None,
+        pitch_range: tuple[float, float] | None = None,
+        residuals: bool = False,
+    ) -> Table:
+        """Fit and store a curve for each of a propeller's tests, or for its whole `group` (as Lerbs' always does).
+
+        The answer has a row for each fit, or with `residuals` one for each point.
+        """
+        from catalogue.store.own.on_request import FitRequest, fit, fit_table
+
+        request = FitRequest.checked(test=test, group=group, method=method, degree=degree, pitch_range=pitch_range)
+        with self._database.writing() as connection:
+            return fit_table(fit(connection, name, request), residuals=residuals)
+
+    def export(
+        self,
+        path: Path | str | None = None,
+        *,
+        name: str | None = None,
+        series: str | None = None,
+        part: str | None = None,
+        replace: bool = False,
+    ) -> Table:
+        """The points, geometry or coefficients of a propeller, of a series, or else of all the company's own.
+
+        Unless `part` is given, a workbook gets all three and anything else the points. The answer is the first.
+        """
+        from catalogue.files.writing import export
+
+        with self._database.snapshot() as connection:
+            return export(
+                connection, Path(path) if path else None, name=name, series=series, part=part, replace=replace
+            )

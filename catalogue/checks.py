@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from catalogue.errors import InputError
 from catalogue.hydro.arrays import Array, Index
+from catalogue.messages import Parameter, joined, say
 
 MOST_VALUES = 20_000_000
 """The most rows that one call of the API computes."""
@@ -15,21 +16,35 @@ MOST_VALUES = 20_000_000
 Choice = TypeVar("Choice", bound=str | None)
 
 
-def checked(what: str, value: ArrayLike, limits: tuple[float, float], unit: str = "") -> Array:
+def checked(what: str | Parameter, value: ArrayLike, limits: tuple[float, float], unit: str = "") -> Array:
     """The value as an array of floats, all of them inside the limits."""
     try:
         values = np.asarray(value, dtype=float)
     except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{what} must be a number, not {value!r:.40}.") from None
+        raise InputError(say("{} must be a number, not {!r:.40}.", what, value)) from None
     low, high = limits
     if values.size == 0:
-        raise InputError(f"{what} has no values.")
+        raise InputError(say("{} has no values.", what))
     if not (values.min() >= low and values.max() <= high):
         bad = values[~((values >= low) & (values <= high))].flat[0]
-        hint = f" Did you mean {bad / 100:g}?" if "ratio" in what and bad >= 10 and low <= bad / 100 <= high else ""
+        per_cent = isinstance(what, str) and "ratio" in what and bad >= 10 and low <= bad / 100 <= high
+        hint = f" Did you mean {bad / 100:g}?" if per_cent else ""
         unit = f" {unit}".rstrip()
-        raise InputError(f"{what} {bad:g}{unit} is not possible: it lies between {low:g} and {high:g}{unit}.{hint}")
+        raise InputError(
+            say("{} {:g}{} is not possible: it lies between {:g} and {:g}{}.{}", what, bad, unit, low, high, unit, hint)
+        )
     return values
+
+
+def checked_range(
+    what: str, ends: tuple[float, float] | None, limits: tuple[float, float]
+) -> tuple[float, float] | None:
+    if ends is None:
+        return None
+    values = checked(what, ends, limits)
+    if values.shape != (2,) or values[0] > values[1]:
+        raise InputError(f"A range of {what.lower()} has a lower and an upper end, such as 0.5 and 1.1.")
+    return values[0].item(), values[1].item()
 
 
 def common_shape(*arrays: Array | Index) -> tuple[int, ...]:
@@ -43,7 +58,7 @@ def common_shape(*arrays: Array | Index) -> tuple[int, ...]:
     return shape
 
 
-def one_of(what: str, value: Choice, choices: Sequence[str | None]) -> Choice:
+def one_of(what: str | Parameter, value: Choice, choices: Sequence[str | None]) -> Choice:
     if value not in choices:
-        raise InputError(f"{what} {value!r} is not one of: {', '.join(choice for choice in choices if choice)}.")
+        raise InputError(say("{} {!r} is not one of: {}.", what, value, joined(", ", choices)))
     return value

@@ -1,8 +1,15 @@
 """The ways the catalogue says no. Each message names the cause and, where there is one, the way on."""
 
+from catalogue.messages import Message
+
 
 class CatalogueError(Exception):
     """A refusal. The command line prints the message and exits with 1."""
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names of the parameters that the message mentions."""
+        return message_of(self).parameters
 
 
 class InputError(CatalogueError, ValueError):
@@ -19,3 +26,8 @@ class OutOfRangeError(CatalogueError):
 
 class DatabaseError(CatalogueError):
     """The database cannot be reached, read or changed."""
+
+
+def message_of(error: Exception) -> Message:
+    """Unlike `str(error)`, this can still be spelt for any front end."""
+    return Message(error.args[0] if error.args and isinstance(error.args[0], Message) else str(error))

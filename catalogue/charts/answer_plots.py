@@ -35,7 +35,7 @@ def diagram_of(connection: Connection, answer: Table) -> Figure:
         raise InputError("A plot shows the curve of one propeller, not of arrays of particulars.")
     points = None
     if last["series"] and last["name"]:
-        points = part_of(connection, last["name"], "points", MOST_POINTS)
+        points = part_of(connection, last["name"], "points", limit=MOST_POINTS)
         mine = points["pitch_ratio"] == last["pitch_ratio"]
         if last["variant"] in points["test"].tolist():
             mine &= points["test"] == last["variant"]

@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from catalogue.charts.figure import EFFICIENCY, INK, PALETTE, THRUST, credit, grid, line_style, new_figure
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.loads import taylor_advance_constant, taylor_power_constant
+from catalogue.hydro.openwater import Coefficient
 from catalogue.query.curves.load_maps import LoadMap
 
 _BP = taylor_power_constant()
@@ -19,11 +20,9 @@ _BP = taylor_power_constant()
 
 @dataclass(frozen=True)
 class Kind:
-    """`row` and `power` define the load, as KT or KQ over a power of J; the functions turn it and J into what is
-    drawn.
-    """
+    """The load is the `coefficient` over a `power` of J; the functions turn it and J into what is drawn."""
 
-    row: int
+    coefficient: Coefficient
     power: int
     loads: tuple[float, float]
     label: str
@@ -34,10 +33,10 @@ class Kind:
 
 
 KINDS = {
-    "kt-j4": Kind(0, 4, (0.08, 100), "$K_T\\,/\\,J^4$"),
-    "kq-j5": Kind(1, 5, (0.015, 30), "$K_Q\\,/\\,J^5$"),
+    "kt-j4": Kind("kt", 4, (0.08, 100), "$K_T\\,/\\,J^4$"),
+    "kq-j5": Kind("kq", 5, (0.015, 30), "$K_Q\\,/\\,J^5$"),
     "bp-delta": Kind(
-        1,
+        "kq",
         5,
         ((4 / _BP) ** 2, (200 / _BP) ** 2),
         "$B_P = N\\,\\sqrt{P}\\,/\\,V_A^{2.5}$",

@@ -14,6 +14,7 @@ from catalogue.charts.kd_diagram import cavitation_diagram
 from catalogue.checks import checked, one_of
 from catalogue.errors import InputError, OutOfRangeError
 from catalogue.hydro.arrays import Array
+from catalogue.messages import say
 from catalogue.query.curves.family import Family, families
 from catalogue.query.curves.geometry import stored_blade
 from catalogue.query.curves.load_maps import extended_in_pitch, load_map
@@ -28,7 +29,7 @@ from catalogue.store.vocabulary import AREA_RATIO
 KINDS = ("open-water", *load_diagrams.KINDS, "optimum", "kd-cavitation", "blade")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Wanted:
     name: str | None
     series: str | None
@@ -42,7 +43,7 @@ def chart(connection: Connection, kind: str, wanted: Wanted) -> Figure:
         found, seen = observed(connection)
         return cavitation_diagram(seen, citations(connection, np.array([row.source for row in found])))
     if wanted.name is not None and (wanted.series, wanted.blades, wanted.area_ratio) != (None, None, None):
-        raise InputError("Give a NAME, or --series with particulars, not both.")
+        raise InputError(say("Give a name, or `series` with particulars, not both."))
     if kind == "blade":
         return _blade(connection, wanted)
     if kind == "optimum":
@@ -53,7 +54,7 @@ def chart(connection: Connection, kind: str, wanted: Wanted) -> Figure:
     if family.pitch_range[0] == family.pitch_range[1]:
         raise OutOfRangeError(f"A design chart needs a range of pitch ratios, and {title} has one.")
     style = load_diagrams.KINDS[kind]
-    mapped = load_map(family, area, style.row, style.power, style.loads)
+    mapped = load_map(family, area, style.coefficient, style.power, style.loads)
     return load_diagrams.load_diagram(title, style, mapped, citations(connection, mapped.sources))
 
 
@@ -63,13 +64,15 @@ def _group(connection: Connection, wanted: Wanted) -> tuple[str, Family, float]:
         propeller = find_propeller(connection, wanted.name)
         subject = resolve(connection, wanted.name, Choice(pitch_ratio=propeller.pitch_ratio_min))
     elif wanted.series is None or wanted.blades is None or wanted.area_ratio is None:
-        raise InputError("Give a NAME, or --series, --blades and --area-ratio.")
+        raise InputError(say("Give a name, or `series`, `blades` and `area_ratio`."))
     else:
         there = families(
             connection, find_series(connection, wanted.series).key, int(checked_blades(wanted.blades).item())
         )
         pitch = float(np.mean(there[0].pitch_range)) if there else 1.0
-        subject = resolve(connection, Particulars(wanted.blades, wanted.area_ratio, pitch), Choice(wanted.series))
+        subject = resolve(
+            connection, Particulars(wanted.blades, wanted.area_ratio, pitch), Choice(series=wanted.series)
+        )
     ((blades, family),), area = subject.families.items(), subject.area_ratio.item()
     title = f"{subject.name or subject.series}: Z = {blades}, {family.conventions.area_basis} area ratio {area:.3g}"
     return title, family, area
@@ -80,12 +83,12 @@ def _open_water(connection: Connection, wanted: Wanted) -> Figure:
     if wanted.name is None:
         (low, high), points = (
             family.pitch_range,
-            group_points(connection, family.series, family.blades, area, MOST_POINTS),
+            group_points(connection, series=family.series, blades=family.blades, area_ratio=area, limit=MOST_POINTS),
         )
     else:
         propeller, points = (
             find_propeller(connection, wanted.name),
-            part_of(connection, wanted.name, "points", MOST_POINTS),
+            part_of(connection, wanted.name, "points", limit=MOST_POINTS),
         )
         low, high = propeller.pitch_ratio_min, propeller.pitch_ratio_max
     tested = np.unique(points["pitch_ratio"].astype(float))
@@ -94,7 +97,7 @@ def _open_water(connection: Connection, wanted: Wanted) -> Figure:
     subjects = [
         resolve(connection, wanted.name, Choice(pitch_ratio=pitch))
         if wanted.name
-        else resolve(connection, Particulars(family.blades, area, pitch), Choice(family.series))
+        else resolve(connection, Particulars(family.blades, area, pitch), Choice(series=family.series))
         for pitch in pitches[covered]
     ]
     curves = [curve(subject, None, step=0.01) for subject in subjects]
@@ -118,7 +121,7 @@ def _pitches(low: float, high: float, tested: Array) -> Array:
 
 def _optimum(connection: Connection, wanted: Wanted) -> Figure:
     if wanted.series is None or wanted.area_ratio is None:
-        raise InputError("The optimum chart needs --series and --area-ratio.")
+        raise InputError(say("The optimum chart needs `series` and `area_ratio`."))
     key, area = find_series(connection, wanted.series).key, checked("Area ratio", wanted.area_ratio, AREA_RATIO).item()
     found = [f for f in families(connection, key, wanted.blades) if f.area_range[0] <= area <= f.area_range[1]]
     found = [family for family in found if not family.untested(np.array(area))]
@@ -132,14 +135,14 @@ def _optimum(connection: Connection, wanted: Wanted) -> Figure:
         lone = family.pitch_range not in ranges
         if not lone or family.conventions.solidity_factor:
             wide = extended_in_pitch(family, area, ranges[0]) if lone else family
-            maps.append(load_map(wide, area, style.row, style.power, style.loads, lone))
+            maps.append(load_map(wide, area, style.coefficient, style.power, style.loads, extended=lone))
     cited = citations(connection, np.concatenate([mapped.sources for mapped in maps]))
     return load_diagrams.optimum_diagram(f"{key}: propellers of optimum diameter, area ratio {area:g}", maps, cited)
 
 
 def _blade(connection: Connection, wanted: Wanted) -> Figure:
     if wanted.name is None:
-        raise InputError("The blade chart needs a propeller's NAME.")
+        raise InputError("The blade chart needs a propeller's name.")
     propeller = find_propeller(connection, wanted.name)
     middle = (propeller.pitch_ratio_min + propeller.pitch_ratio_max) / 2
     pitch = own_pitch(propeller, middle if wanted.pitch_ratio is None else wanted.pitch_ratio)

@@ -10,8 +10,9 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from catalogue.cli.flags import spell
 from catalogue.cli.options import Format, Session
-from catalogue.errors import CatalogueError, InputError
+from catalogue.errors import CatalogueError, InputError, message_of
 
 COMMANDS = {
     "nearest": "lookup_commands",
@@ -113,7 +114,7 @@ def main(arguments: list[str]) -> int:
 
 def _message(error: Exception) -> str:
     if isinstance(error, CatalogueError):
-        return str(error)
+        return spell(message_of(error))
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
     return f"Unexpected {type(error).__name__}: {error}\nRun it again with --debug, and report what that prints."

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
+from catalogue.cli.flags import spell
 from catalogue.files.quantities import parse_quantity, parse_values
 
 if TYPE_CHECKING:
@@ -70,7 +71,7 @@ def catalogue(ctx: typer.Context) -> "Catalogue":
 
     opened = ctx.with_resource(Catalogue.open(ctx.obj.url))
     for note in opened.notes:
-        print(note, file=sys.stderr)
+        print(spell(note), file=sys.stderr)
     return opened
 
 

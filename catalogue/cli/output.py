@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from catalogue.cli.flags import spell
 from catalogue.cli.options import Format
 from catalogue.files.formatting import for_people, heading, write_csv, write_json
 
@@ -79,7 +80,7 @@ def print_aligned(lines: Iterable[Sequence[str]], left: Sequence[bool], measured
 def note(*lines: str) -> None:
     sys.stdout.flush()
     for line in lines:
-        print(line, file=sys.stderr)
+        print(spell(line), file=sys.stderr)
 
 
 def show_curve(ctx: typer.Context, catalogue: "Catalogue", curve: "Curve", *, peak: bool, plot: Path | None) -> None:

@@ -8,7 +8,7 @@ from typer import Context, Option
 
 from catalogue.cli import options as o
 from catalogue.cli.output import note
-from catalogue.errors import CatalogueError, DatabaseError
+from catalogue.errors import CatalogueError, DatabaseError, message_of
 
 app = typer.Typer()
 
@@ -31,7 +31,7 @@ def serve(
     try:
         o.catalogue(ctx).close()
     except DatabaseError as error:
-        note(str(error), "Requests get 503 until the database answers.")
+        note(message_of(error), "Requests get 503 until the database answers.")
     # A look-up's process spares itself collections; one that runs for months needs them.
     gc.freeze()
     gc.set_threshold(10_000)

@@ -8,7 +8,9 @@ from catalogue.files.tabular.headings import recognise
 from catalogue.files.tabular.sheets import Sheet
 from catalogue.hydro.curve_set import HIGHEST_J, Curves
 from catalogue.hydro.fitting import plausibility
+from catalogue.hydro.openwater import Pair
 from catalogue.hydro.polynomials import Term, TermPair
+from catalogue.messages import say
 from catalogue.store.vocabulary import ADVANCE_RATIO, PITCH_RATIO, POWER, REYNOLDS
 
 POWERS = Term._fields[2:6]
@@ -64,9 +66,9 @@ def check_curve(sheet: Sheet, terms: list[Term], box: dict[str, Any], blades: in
     """Hold the curve to the same physics as measured points, across its box."""
     pitches = np.linspace(box["pitch_ratio_min"], box["pitch_ratio_max"], 5)
     if np.ptp(pitches) and not any(term.pitch_power for term in terms):
-        sheet.fault("no term depends on pitch, so the curve holds for one --pitch-ratio, not for a range.")
+        sheet.fault(say("no term depends on pitch, so the curve holds for one `pitch_ratio`, not for a range."))
         return
-    values = TermPair(terms, ("kt", "kq"), POWER[1], blades).collapse(pitches, area_ratio)
+    values = Pair(*TermPair(terms, ("kt", "kq"), POWER[1], blades).collapse(pitches, area_ratio))
     curves = Curves(values, None, np.full(5, box.get("j_min", 0.0)), np.full(5, box.get("j_max", HIGHEST_J)))
     grid = np.linspace(curves.j_min, curves.j_end, 40)
     for pitch, j, kt, kq in zip(pitches, grid.T, curves.kt(grid).T, curves.kq(grid).T, strict=True):

@@ -14,6 +14,7 @@ from catalogue.hydro.fitting import plausibility
 from catalogue.hydro.fitting.dummy_hub import HubRuns
 from catalogue.hydro.openwater import coefficients, efficiency, section_reynolds
 from catalogue.hydro.water import TEMPERATURES, WATERS, Water
+from catalogue.messages import say
 from catalogue.store.vocabulary import ADVANCE_RATIO, REYNOLDS
 
 RAW = ("speed_m_s", "revolutions_per_s", "thrust_n", "torque_nm")
@@ -37,14 +38,14 @@ class Tank:
 
 
 def tank_from(
-    water: str, temperature: float | None, reynolds: float | None, chord: float | None, hub_runs: Path | None
+    *, water: str, temperature: float | None, reynolds: float | None, chord: float | None, hub_runs: Path | str | None
 ) -> Tank:
     return Tank(
         one_of("Water", water, WATERS),
         None if temperature is None else checked("Temperature", temperature, TEMPERATURES, "°C").item(),
         None if reynolds is None else checked("Reynolds number", reynolds, REYNOLDS).item(),
         None if chord is None else checked("Chord", chord, (0.005, 8.0), "m").item(),
-        None if hub_runs is None else _hub_runs(hub_runs),
+        _hub_runs(Path(hub_runs)) if hub_runs else None,
     )
 
 
@@ -79,7 +80,7 @@ def read_points(sheet: Sheet, whole: dict[str, Any], tank: Tank) -> tuple[dict[s
     before, raw = len(sheet.faults), "kt" not in sheet and "kq" not in sheet
     conditions = _water(sheet, tank)
     if tank.hub_runs and not raw:
-        sheet.fault("--hub-runs corrects raw runs (V, n, T, Q), and this file has KT and KQ.")
+        sheet.fault(say("`hub_runs` corrects raw runs (V, n, T, Q), and this file has KT and KQ."))
     if raw and sheet.require(*RAW):
         _reduce(sheet, whole, tank, conditions)
     elif not raw and sheet.require("j", "kt", "kq"):
@@ -147,11 +148,11 @@ def _reduce(sheet: Sheet, whole: dict[str, Any], tank: Tank, conditions: dict[st
         sheet.fault_where(np.isnan(sheet.column(key)), key, "the value is missing.")
     sheet.fault_where(sheet.column("revolutions_per_s") <= 0, "revolutions_per_s", "the propeller must turn ahead.")
     if diameter is None:
-        sheet.fault("raw runs need the model's --diameter.")
+        sheet.fault(say("raw runs need the model's `diameter_m`."))
     if conditions["density_kg_m3"] is None:
-        sheet.fault("raw runs need the water's --temperature, or a column of it.")
+        sheet.fault(say("raw runs need the water's `temperature_c`, or a column of it."))
     if tank.hub_runs and not whole.get("correction"):
-        sheet.fault("--hub-runs needs --correction with-hub or blades-only.")
+        sheet.fault(say("`hub_runs` needs `correction` with-hub or blades-only."))
     if len(sheet.faults) > before or diameter is None or not len(sheet.lines):
         return
     speed, rate, thrust, torque = (sheet.column(key) for key in RAW)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from catalogue.errors import InputError
+from catalogue.messages import Parameter, say
 
 MOST_STEPS = 100_000
 _KILOPOND = 9.80665
@@ -37,44 +38,44 @@ def unit_factor(dimension: str, unit: str) -> float | None:
     return {name.lower(): factor for name, factor in UNITS[dimension].items()}.get(plain.lower())
 
 
-def parse_quantities(what: str, text: str, dimension: str, unit: str, bare: bool = True) -> list[float]:
+def parse_quantities(what: str | Parameter, text: str, dimension: str, unit: str, bare: bool = True) -> list[float]:
     """Values such as 15800PS or 10:16:2kn, in `unit`. A `bare` number is in that unit already."""
     parts = _QUANTITY.fullmatch(text.replace("−", "-"))
     known = ", ".join(UNITS[dimension])
     if parts is None:
-        raise InputError(f"{what} {text!r:.60} is not a number with a unit ({known}).")
+        raise InputError(say("{} {!r:.60} is not a number with a unit ({}).", what, text, known))
     if not parts["unit"] and not bare:
-        raise InputError(f"{what} {text} needs its unit, such as {text}kn or {text}m/s.")
+        raise InputError(say("{} {} needs its unit, such as {}kn or {}m/s.", what, text, text, text))
     factor = unit_factor(dimension, parts["unit"] or unit)
     if factor is None:
-        raise InputError(f"{what} cannot be given in {parts['unit']!r:.30}. Its units are: {known}.")
+        raise InputError(say("{} cannot be given in {!r:.30}. Its units are: {}.", what, parts["unit"], known))
     return [value * (factor / UNITS[dimension][unit]) for value in parse_values(what, parts["number"])]
 
 
-def parse_quantity(what: str, text: str, dimension: str, unit: str, bare: bool = True) -> float:
+def parse_quantity(what: str | Parameter, text: str, dimension: str, unit: str, bare: bool = True) -> float:
     values = parse_quantities(what, text, dimension, unit, bare)
     if len(values) > 1:
-        raise InputError(f"{what} takes one value, not {text!r:.60}. Write decimals with a point.")
+        raise InputError(say("{} takes one value, not {!r:.60}. Write decimals with a point.", what, text))
     return values[0]
 
 
-def parse_values(what: str, text: str, most: int = MOST_STEPS) -> list[float]:
+def parse_values(what: str | Parameter, text: str, most: int = MOST_STEPS) -> list[float]:
     """One number, a list such as 0.2,0.4, or start:stop:step with both ends included."""
     try:
         values = [float(part) for part in text.replace("−", "-").split(":" if ":" in text else ",")]
     except ValueError:
         values = []
     if not values or not all(map(math.isfinite, values)) or (":" in text and len(values) != 3):
-        raise InputError(f"{what} {text!r:.60} cannot be read. Write 0.5, or 0.2,0.4, or 0:0.8:0.05.")
+        raise InputError(say("{} {!r:.60} cannot be read. Write 0.5, or 0.2,0.4, or 0:0.8:0.05.", what, text))
     if len(values) > most:
-        raise InputError(f"{what} has {len(values):,} values; the limit is {most:,}.")
+        raise InputError(say("{} has {:,} values; the limit is {:,}.", what, len(values), most))
     if ":" not in text:
         return values
     start, stop, step = values
     if step <= 0 or stop < start:
-        raise InputError(f"{what} {text} must run upwards, with a step above zero.")
+        raise InputError(say("{} {} must run upwards, with a step above zero.", what, text))
     if (steps := (stop - start) / step + 1e-9) >= most:
-        raise InputError(f"{what} {text} would make {steps + 1:.3g} rows; the limit is {most:,}.")
+        raise InputError(say("{} {} would make {:.3g} rows; the limit is {:,}.", what, text, steps + 1, most))
     return [round(start + place * step, 12) for place in range(int(steps) + 1)]
 
 
@@ -114,9 +115,15 @@ def _converted(options: Mapping[str, Any], known: dict[str, tuple[str, str, str]
     fields: dict[str, Any] = {}
     for option, (field, dimension, unit) in known.items():
         if (text := options.get(option)) is not None:
-            arguments = (f"--{option.replace('_', '-')}", text, dimension, unit, dimension != "speed")
+            arguments = (Parameter(field), text, dimension, unit, dimension != "speed")
             # 17,2kn is far more likely a decimal comma than two speeds, so lists are not taken.
             fields[field] = (parse_quantities if ranges and ":" in text and dimension != "length" else parse_quantity)(
                 *arguments
             )
     return fields
+
+
+def typed_name(parameter: str) -> str:
+    """A parameter's name where its value is typed with a unit, so that the name needs none: speed for speed_m_s."""
+    fields = {field: option for option, (field, *_) in (_DUTY | _LIMITS).items()}
+    return (fields | {"temperature_c": "temperature", "chord_m": "chord"}).get(parameter, parameter)

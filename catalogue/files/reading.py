@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from catalogue.checks import checked, one_of
-from catalogue.errors import CatalogueError, InputError
+from catalogue.checks import checked, checked_range, one_of
+from catalogue.errors import CatalogueError, InputError, message_of
 from catalogue.files import blade_file, coefficient_file, point_file
 from catalogue.files.point_file import Tank
 from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import SUFFIXES
 from catalogue.files.tabular.sheets import Sheet, read_sheets
+from catalogue.messages import say
 from catalogue.query.particulars import checked_blades, checked_diameter
 from catalogue.store import vocabulary as words
 from catalogue.store.own.entries import CurveEntry, Entry, Origin, TestEntry
@@ -31,7 +32,7 @@ _CHOICES: dict[str, tuple[str, ...]] = {
 _PARTICULARS = ("series", "blades", "area_ratio", "pitch_basis", "area_basis", "diameter_m", "hub_ratio", "mean_line")
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Reading:
     """One import's files. `given` holds the options that a column of the same name could also give.
 
@@ -49,14 +50,16 @@ class Reading:
 
     def read(self, path: Path) -> list[Entry]:
         """All entries, or one error with all the faults of all the files."""
-        self.given = {key: valid(key, value) for key, value in self.given.items() if value is not None}
+        unstated = {key for key in ("pitch_basis", "area_basis") if self.given.get(key) == "nominal"}
+        self.given = {k: valid(k, value) for k, value in self.given.items() if value is not None and k not in unstated}
+        self.pitch_range = checked_range("Pitch ratio", self.pitch_range, words.PITCH_RATIO)
         for file in _files(path, self.notes):
             try:
                 sheets = read_sheets(file, self.faults, self.encoding)
             except CatalogueError as error:
                 if file == path or isinstance(error, InputError):
                     raise
-                self.faults.add(file.name, str(error))
+                self.faults.add(file.name, message_of(error))
                 continue
             for sheet in sheets:
                 self._sheet(sheet, sheet.title if len(sheets) > 1 and sheet.title else file.stem)
@@ -71,7 +74,7 @@ class Reading:
             )
             return
         if "name" in self.given and len(set(_carried_down(sheet, "name"))) > 1:
-            sheet.fault("the file names several propellers, so leave out --name.", "name")
+            sheet.fault(say("the file names several propellers, so leave out `name`."), "name")
             return
         kind = (
             "geometry" if "r_over_r" in sheet else "curve" if "j_power" in sheet or "coefficient" in sheet else "points"
@@ -155,7 +158,7 @@ class Reading:
         terms = coefficient_file.read_terms(sheet)
         box = coefficient_file.read_box(sheet, {key: value for key, value in given.items() if value is not None})
         if "blades" not in whole or "area_ratio" not in whole or not {"pitch_ratio_min", "pitch_ratio_max"} <= set(box):
-            sheet.fault("coefficients need --blades, --area-ratio, and --pitch-ratio or --pitch-range.")
+            sheet.fault(say("coefficients need `blades`, `area_ratio`, and `pitch_ratio` or `pitch_range`."))
         if len(self.faults) == before:
             coefficient_file.check_curve(sheet, terms, box, whole["blades"], whole["area_ratio"])
             usual = "coefficients" if entry.name else f"Z{whole['blades']} {whole['area_ratio']:g} coefficients"

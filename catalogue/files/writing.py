@@ -4,9 +4,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from sqlalchemy import Connection
+
 from catalogue.errors import CatalogueError, InputError
 from catalogue.files import blade_file
 from catalogue.files.formatting import write_csv, write_json
+from catalogue.messages import say
+from catalogue.query.lookup.export import PARTS, exported
 from catalogue.store.atomic import replacing
 from catalogue.table import Table, tabulate
 
@@ -29,6 +33,22 @@ TEMPLATES = {
 }
 
 
+def export(
+    connection: Connection, path: Path | None, *, name: str | None, series: str | None, part: str | None, replace: bool
+) -> Table:
+    """Unless `part` is given, a workbook gets all the parts and anything else the first. The answer is the first."""
+    parts = [part] if part else PARTS if path and path.suffix.lower() == ".xlsx" else PARTS[:1]
+    tables = {each: table for each in parts if len(table := exported(connection, each, name=name, series=series))}
+    if not tables:
+        raise CatalogueError(
+            say("There is nothing to export as {}. `part` takes {}.", " or ".join(parts), ", ".join(PARTS))
+        )
+    if path is not None:
+        write_tables(tables, path, replace=replace)
+    notes = [f"Wrote {len(table):,} rows of {each} to {path}." for each, table in tables.items() if path]
+    return Table(next(iter(tables.values())).columns, tuple(notes))
+
+
 def write_template(path: Path, part: str, *, replace: bool) -> None:
     if part not in TEMPLATES or path.suffix.lower() not in FORMATS[:2]:
         raise InputError(f"A template is a .csv or .xlsx file for one of: {', '.join(TEMPLATES)}.")
@@ -41,7 +61,7 @@ def write_tables(tables: Mapping[str, Table], path: Path, *, replace: bool) -> N
     if kind not in FORMATS:
         raise InputError(f"{path.name} must end in one of {', '.join(FORMATS)}.")
     if path.exists() and not replace:
-        raise CatalogueError(f"{path} exists. To overwrite it, add --replace.")
+        raise CatalogueError(say("{} exists. To overwrite it, add `replace=True`.", path))
     first = next(iter(tables.values()))
     with replacing(path) as scratch:
         if kind == ".xlsx":

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalogue.hydro.arrays import Array, Real
+from catalogue.hydro.openwater import Coefficient, Pair
 
 AREA_FADE, PITCH_FADE, J_FADE = 0.05, 0.10, 0.10
 """How far inside the end of its range a series reaches its full weight."""
@@ -23,10 +24,20 @@ class Spread:
     kq_floor: float
     kq_share: float
 
-    def of(self, values: Array) -> Array:
-        """For KT and KQ along the first axis."""
-        kt, kq = np.maximum(values, 0)
-        return np.array([self.kt_floor + self.kt_share * kt, self.kq_floor + self.kq_share * kq])
+    def of(self, values: Pair) -> Pair:
+        return Pair(
+            kt=self.kt_floor + self.kt_share * np.maximum(values.kt, 0),
+            kq=self.kq_floor + self.kq_share * np.maximum(values.kq, 0),
+        )
+
+
+@dataclass(frozen=True)
+class Combination:
+    """The combined curve with its 95 % half-widths at each J, and the weights, with a row for each series."""
+
+    values: Pair
+    half_widths: Pair
+    weights: Array
 
 
 def fade(depth: Real, width: float) -> Array:
@@ -34,16 +45,24 @@ def fade(depth: Real, width: float) -> Array:
     return np.asarray(np.clip(depth / width, 0, 1) + _FLOOR)
 
 
-def combine(values: Array, uncertainties: Array, closeness: Array, spread: Spread) -> tuple[Array, Array, Array]:
-    """Combined KT and KQ, their half-widths, and each series' weight.
+def combine(values: Pair, half_widths: Pair, closeness: Array, spread: Spread) -> Combination:
+    """Every array has a row for each series and a column for each J.
 
-    Values and uncertainties are shaped (2, series, J) and closeness (series, J). A series' evidence is the inverse
-    variance of its KT as a guess at another design's; KQ takes the same weights, so that η stays consistent.
+    A series' evidence is the inverse variance of its KT as a guess at another design's; KQ takes the same weights, so
+    that η stays consistent.
     """
-    weights = closeness / (spread.of(values)[0] ** 2 + uncertainties[0] ** 2)
-    total = weights.sum(axis=0)
-    weights = weights / np.where(total > 0, total, np.nan)
-    mean = (weights * values).sum(axis=1)
-    disagreement = (weights * (values - mean[:, None]) ** 2).sum(axis=1)
-    half_widths = np.sqrt(spread.of(mean) ** 2 + (weights * uncertainties).sum(axis=1) ** 2 + disagreement)
-    return mean, half_widths, weights
+    evidence = closeness / (spread.of(values).kt ** 2 + half_widths.kt**2)
+    total = evidence.sum(axis=0)
+    weights = evidence / np.where(total > 0, total, np.nan)
+
+    def weighted(rows: Array) -> Array:
+        return np.asarray((weights * rows).sum(axis=0))
+
+    mean = Pair(weighted(values.kt), weighted(values.kq))
+
+    def half_width(of: Coefficient) -> Array:
+        between_designs, of_the_series = spread.of(mean).of(of), weighted(half_widths.of(of))
+        disagreement = weighted((values.of(of) - mean.of(of)) ** 2)
+        return np.asarray(np.sqrt(between_designs**2 + of_the_series**2 + disagreement))
+
+    return Combination(mean, Pair(half_width("kt"), half_width("kq")), weights)

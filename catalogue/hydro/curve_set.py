@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from catalogue.hydro.arrays import Array, Mask, Real, bracketed_root
-from catalogue.hydro.openwater import efficiency, ideal_torque
+from catalogue.hydro.arrays import Array, Index, Mask, Real, bracketed_root
+from catalogue.hydro.openwater import Pair, efficiency, ideal_torque
 from catalogue.hydro.polynomials import SAMPLES, ZERO, derivative, evaluate, stays_positive
 
 HIGHEST_J = 5.0
@@ -23,34 +23,39 @@ EDGE = 1e-6
 
 @dataclass(frozen=True)
 class Curves:
-    """`values` holds KT and KQ and `uncertainties` their 95 % half-widths, shaped (2, powers of J, propellers)."""
+    """KT and KQ as polynomials, and likewise the 95 % half-widths of curves that state any."""
 
-    values: Array
-    uncertainties: Array | None
+    polynomials: Pair
+    half_widths: Pair | None
     j_min: Array
     j_max: Array
     scaled: bool = False
 
     def kt(self, j: Real) -> Array:
-        return evaluate(self.values[0], j)
+        return evaluate(self.polynomials.kt, j)
 
     def kq(self, j: Real) -> Array:
-        return evaluate(self.values[1], j)
+        return evaluate(self.polynomials.kq, j)
+
+    def at(self, j: Real) -> Pair:
+        return Pair(self.kt(j), self.kq(j))
 
     def eta(self, j: Real) -> Array:
         return efficiency(j, self.kt(j), self.kq(j))
 
-    def uncertainty(self, j: Real) -> tuple[Array, Array]:
-        """Half-widths of KT and KQ, or zeros for curves that state none."""
-        half_widths = np.zeros_like(self.values[:, :1]) if self.uncertainties is None else self.uncertainties
-        return evaluate(half_widths[0], j), evaluate(half_widths[1], j)
+    def uncertainty(self, j: Real) -> Pair:
+        """The half-widths at J, or zeros for curves that state none."""
+        if self.half_widths is None:
+            zero = np.zeros_like(self.j_min + j)
+            return Pair(zero, zero)
+        return Pair(evaluate(self.half_widths.kt, j), evaluate(self.half_widths.kq, j))
 
     def holds(self, j: Array) -> Mask:
         """Whether J is inside the stated limits and not past the first zero of KT."""
         inside = (j >= self.j_min - EDGE) & (j <= self.j_max + EDGE)
         if self.scaled:
             inside &= self._plausibility(np.linspace(self.j_min, j, SAMPLES + 1)).min(axis=0) >= -ZERO
-        return inside & stays_positive(self.values[0], self.j_min, j)
+        return inside & stays_positive(self.polynomials.kt, self.j_min, j)
 
     def _plausibility(self, j: Array) -> Array:
         """Positive while the efficiency is plausible: the torque less the least that this thrust can take."""
@@ -70,7 +75,7 @@ class Curves:
 
     def j_at_peak(self) -> Array:
         """J of the highest efficiency; the end of the curve if it still rises there."""
-        kt_slope, kq_slope = derivative(self.values[0]), derivative(self.values[1])
+        kt_slope, kq_slope = derivative(self.polynomials.kt), derivative(self.polynomials.kq)
 
         def rise(j: Array) -> Array:
             return (self.kt(j) + j * evaluate(kt_slope, j)) * self.kq(j) - j * self.kt(j) * evaluate(kq_slope, j)
@@ -83,10 +88,33 @@ class Curves:
 
 def side_by_side(parts: Sequence[Curves]) -> Curves:
     """The curves of several sets of propellers as one set, without their uncertainties."""
-    values = np.zeros((2, max(part.values.shape[1] for part in parts), sum(part.j_min.size for part in parts)))
+    j_min, j_max = np.concatenate([part.j_min for part in parts]), np.concatenate([part.j_max for part in parts])
+    joint = Pair(*np.zeros((2, max(len(part.polynomials.kt) for part in parts), j_min.size)))
     start = 0
     for part in parts:
-        values[:, : part.values.shape[1], start : start + part.j_min.size] = part.values
-        start += part.j_min.size
-    j_min, j_max = np.concatenate([part.j_min for part in parts]), np.concatenate([part.j_max for part in parts])
-    return Curves(values, None, j_min, j_max, parts[0].scaled)
+        powers, count = part.polynomials.kt.shape
+        joint.kt[:powers, start : start + count] = part.polynomials.kt
+        joint.kq[:powers, start : start + count] = part.polynomials.kq
+        start += count
+    return Curves(joint, None, j_min, j_max, parts[0].scaled)
+
+
+class WeightedSum:
+    """Curves built up from others, each propeller from its own. The sum holds where all its parts do."""
+
+    def __init__(self, degree: int, count: int) -> None:
+        self._polynomials = Pair(*np.zeros((2, degree + 1, count)))
+        self._half_widths = Pair(*np.zeros((2, degree + 1, count)))
+        self._j_min, self._j_max = np.zeros(count), np.full(count, HIGHEST_J)
+
+    def add(self, propellers: Index, weight: Array, part: Curves) -> None:
+        self._polynomials.kt[:, propellers] += weight * part.polynomials.kt
+        self._polynomials.kq[:, propellers] += weight * part.polynomials.kq
+        if part.half_widths is not None:
+            self._half_widths.kt[:, propellers] += np.abs(weight) * part.half_widths.kt
+            self._half_widths.kq[:, propellers] += np.abs(weight) * part.half_widths.kq
+        self._j_min[propellers] = np.maximum(self._j_min[propellers], part.j_min)
+        self._j_max[propellers] = np.minimum(self._j_max[propellers], part.j_max)
+
+    def curves(self, *, scaled: bool) -> Curves:
+        return Curves(self._polynomials, self._half_widths, self._j_min, self._j_max, scaled)

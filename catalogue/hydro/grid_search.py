@@ -2,66 +2,100 @@
 
 The merit of a propeller is piecewise smooth, with kinks at each group of a series, and cheap for whole arrays. A grid
 takes the kinks in its stride and finds the global optimum; a gradient method would do neither.
+
+Points are arrays with a row for x and one for y, and a column for each problem. Grids have an axis for the problems,
+then one for the nodes in x and one for those in y.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from catalogue.hydro.arrays import Array
+from catalogue.hydro.arrays import Array, Mask
 
-_FINEST = 2e-6
+_FINEST_CELL = 2e-6
 _MOST_ROUNDS = 30
 
-Assess = Callable[[Array, Array], tuple[Array, Array]]
-"""From x and y (problems, rows, columns): the merit, positive or NaN, and the slacks (constraints, problems, …)."""
+
+class Assessment(NamedTuple):
+    """Grids of the merit, positive or NaN, and of each constraint's slack, which is negative where it is broken."""
+
+    merit: Array
+    slacks: Array
 
 
-def best_points(assess: Assess, low: Array, high: Array, shape: tuple[int, int]) -> tuple[Array, Array]:
-    """x and y (2, problems) within the bounds, and each merit. A merit below zero is the least violation found."""
-    count = low.shape[1]
-    each, steps = np.arange(count), np.maximum(np.array(shape) - 1, 1)[:, None]
-    start, stop, best, record = low, high, low.copy(), np.full(count, -np.inf)
+class Best(NamedTuple):
+    """A point for each problem. Its score is its merit, or if no point meets the constraints its worst slack."""
+
+    point: Array
+    score: Array
+
+    def or_better(self, other: "Best") -> "Best":
+        better = other.score > self.score
+        return Best(np.where(better, other.point, self.point), np.where(better, other.score, self.score))
+
+
+def best_points(assess: Callable[[Array, Array], Assessment], low: Array, high: Array, nodes: tuple[int, int]) -> Best:
+    """The best point between `low` and `high`. It is always one that was assessed, never an interpolated one."""
+    cells = np.maximum(np.array(nodes) - 1, 1)[:, None]
+    best = Best(low, np.full(low.shape[1], -np.inf))
+    start, stop = low, high
     for _ in range(_MOST_ROUNDS):
-        cell = (stop - start) / steps
-        x, y = np.minimum(
-            start[..., None, None] + cell[..., None, None] * np.indices(shape)[:, None], high[..., None, None]
-        )
-        merit, slacks = assess(x, y)
-        worst = slacks.min(axis=0, initial=np.inf)
-        score = np.nan_to_num(np.where(worst >= 0, merit, worst + 0 * merit), nan=-np.inf).reshape(count, -1)
-        top = score.argmax(axis=1)
-        place, value = np.array(np.unravel_index(top, shape), dtype=float), score[each, top]
-        better = value > record
-        best[:, better], record[better] = np.array([x, y]).reshape(2, count, -1)[:, each, top][:, better], value[better]
-        if cell.max() < _FINEST:
+        cell = (stop - start) / cells
+        x, y = np.minimum(_each(start) + _each(cell) * np.indices(nodes)[:, None], _each(high))
+        found = assess(x, y)
+
+        node = _best_node(found)
+        improved = node.score > best.score
+        best = best.or_better(Best(np.minimum(start + cell * node.point, high), node.score))
+        if cell.max() < _FINEST_CELL:
             break
-        for axis in (0, 1) if len(slacks) else ():
-            place, value = _along_boundaries(merit, slacks, axis, place, value)
-        centre = np.where(np.isfinite(value), start + cell * place, best)
+
+        # An optimum on a constraint lies between the nodes, and the next window must be centred there.
+        aim = node.or_better(_best_on_constraints(found, "x")).or_better(_best_on_constraints(found, "y"))
+        centre = np.where(np.isfinite(aim.score), start + cell * aim.point, best.point)
         # An optimum on the window's own edge may lie beyond it, so there the window moves instead of shrinking.
-        at_edge = ((place < 0.01) & (start > low)) | ((place > steps - 0.01) & (stop < high))
-        reach = np.where(at_edge.any(axis=0) & better, (stop - start) / 2, 1.1 * cell)
+        on_edge: Mask = ((aim.point < 0.01) & (start > low)) | ((aim.point > cells - 0.01) & (stop < high))
+        reach = np.where(on_edge.any(axis=0) & improved, (stop - start) / 2, 1.1 * cell)
         start, stop = np.maximum(centre - reach, low), np.minimum(centre + reach, high)
-    return best, record
+    return best
 
 
-def _along_boundaries(merit: Array, slacks: Array, axis: int, place: Array, value: Array) -> tuple[Array, Array]:
-    """Improve on the best node with the points between nodes where a constraint is just met."""
-    if merit.shape[axis + 1] < 2:
-        return place, value
-    count = len(value)
-    first = slacks[..., :-1, :] if axis == 0 else slacks[..., :-1]
-    change, gain = np.diff(slacks, axis=axis + 2), np.diff(merit, axis=axis + 1)
+def _each(points: Array) -> Array:
+    """Points shaped to broadcast over their grids."""
+    return points[..., None, None]
+
+
+def _best_node(found: Assessment) -> Best:
+    worst_slack = found.slacks.min(axis=0, initial=np.inf)
+    score = np.where(worst_slack >= 0, found.merit, worst_slack)
+    return _highest(np.where(np.isnan(found.merit), np.nan, score))
+
+
+def _best_on_constraints(found: Assessment, along: str) -> Best:
+    """The best point on the lines between neighbouring nodes, with the merit and the slacks taken as linear there."""
+    axis = {"x": -2, "y": -1}[along]
+    if found.merit.shape[axis] < 2 or not len(found.slacks):
+        return Best(np.zeros((2, len(found.merit))), np.full(len(found.merit), -np.inf))
+    line_starts = np.s_[..., :-1, :] if along == "x" else np.s_[..., :-1]
+    slack, slack_gain = found.slacks[line_starts], np.diff(found.slacks, axis=axis)
+    merit, merit_gain = found.merit[line_starts], np.diff(found.merit, axis=axis)
+
+    # As shares of each line: where each constraint is just met, and from where to where all of them hold.
     with np.errstate(divide="ignore", invalid="ignore"):
-        crossing = -first / change
-    earliest = np.where(first < 0, np.where(change > 0, crossing, np.inf), 0).max(axis=0)
-    latest = np.minimum(np.where(change < 0, crossing, 1).min(axis=0), 1)
-    share = np.minimum(np.where(gain > 0, latest, earliest), 1)
-    between = np.where(earliest <= latest, (merit[:, :-1] if axis == 0 else merit[..., :-1]) + share * gain, np.nan)
-    score = np.nan_to_num(between, nan=-np.inf).reshape(count, -1)
-    top, each = score.argmax(axis=1), np.arange(count)
-    found = np.array(np.unravel_index(top, gain.shape[1:]), dtype=float)
-    found[axis] += share.reshape(count, -1)[each, top]
-    better = score[each, top] > value
-    return np.where(better, found, place), np.where(better, score[each, top], value)
+        just_met = -slack / slack_gain
+    allowed_from = np.where(slack < 0, np.where(slack_gain > 0, just_met, np.inf), 0).max(axis=0)
+    allowed_to = np.minimum(np.where(slack_gain < 0, just_met, 1).min(axis=0), 1)
+    share = np.minimum(np.where(merit_gain > 0, allowed_to, allowed_from), 1)
+
+    line = _highest(np.where(allowed_from <= allowed_to, merit + share * merit_gain, np.nan))
+    line.point[axis] += share[np.arange(len(share)), *line.point.astype(int)]
+    return line
+
+
+def _highest(scores: Array) -> Best:
+    """The node of each grid with the highest score, counted in cells from its corner."""
+    flat = np.nan_to_num(scores, nan=-np.inf).reshape(len(scores), -1)
+    node = np.unravel_index(flat.argmax(axis=1), scores.shape[1:])
+    return Best(np.array(node, dtype=float), flat.max(axis=1))

@@ -7,6 +7,7 @@ import numpy as np
 
 from catalogue.hydro.arrays import Array, Real, bracketed_root
 from catalogue.hydro.curve_set import Curves
+from catalogue.hydro.openwater import Coefficient
 from catalogue.hydro.polynomials import derivative, evaluate
 
 KNOT = 1852 / 3600
@@ -18,7 +19,7 @@ METRIC_HORSEPOWER = 75 * 9.80665
 class Load:
     """A thrust, torque or power: amount = factor · ρ · K · n^rate_power · D^size_power, with K as KT or KQ."""
 
-    row: int
+    coefficient: Coefficient
     factor: float
     rate_power: int
     size_power: int
@@ -38,14 +39,18 @@ class Load:
         return self.amount(1 / amount, density, revolutions, speed / revolutions), self.size_power
 
 
-LOADS = {"thrust": Load(0, 1.0, 2, 4), "torque": Load(1, 1.0, 2, 5), "power": Load(1, 2 * np.pi, 3, 5)}
+LOADS = {
+    "thrust": Load("kt", factor=1.0, rate_power=2, size_power=4),
+    "torque": Load("kq", factor=1.0, rate_power=2, size_power=5),
+    "power": Load("kq", factor=2 * np.pi, rate_power=3, size_power=5),
+}
 
 
-def advance_ratio_for(curves: Curves, row: int, lightness: Array, power: int, highest: Array) -> Array:
-    """The J up to `highest` at which J^power equals lightness times KT (row 0) or KQ (row 1); NaN where there is
-    none.
-    """
-    polynomial = curves.values[row]
+def advance_ratio_for(
+    curves: Curves, coefficient: Coefficient, *, lightness: Array, power: int, highest: Array
+) -> Array:
+    """The J up to `highest` at which J^power equals lightness times KT or KQ; NaN where there is none."""
+    polynomial = curves.polynomials.of(coefficient)
 
     def excess(j: Array) -> Array:
         return np.asarray(lightness * evaluate(polynomial, j) - _power(j, power))

@@ -1,8 +1,22 @@
 """Definitions of the open-water quantities."""
 
+from typing import Literal, NamedTuple
+
 import numpy as np
 
 from catalogue.hydro.arrays import Array, Real
+
+Coefficient = Literal["kt", "kq"]
+
+
+class Pair(NamedTuple):
+    """Anything that there is one of for thrust and one for torque: values, polynomials, half-widths, residuals."""
+
+    kt: Array
+    kq: Array
+
+    def of(self, coefficient: Coefficient) -> Array:
+        return self.kt if coefficient == "kt" else self.kq
 
 
 def efficiency(j: Real, kt: Real, kq: Real) -> Array:

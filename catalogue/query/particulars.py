@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from catalogue.checks import checked, one_of
 from catalogue.errors import InputError
 from catalogue.hydro.arrays import Array, Index
+from catalogue.messages import Parameter, joined, say
 from catalogue.store import vocabulary as words
 
 
@@ -34,10 +35,9 @@ class Bases:
 
 def particulars_from(blades: float | None, area_ratio: float | None, pitch_ratio: float | None) -> Particulars:
     if blades is None or area_ratio is None or pitch_ratio is None:
-        given = {"--blades": blades, "--area-ratio": area_ratio, "--pitch-ratio": pitch_ratio}
-        raise InputError(
-            f"The particulars lack {' and '.join(name for name, value in given.items() if value is None)}."
-        )
+        given = {"blades": blades, "area_ratio": area_ratio, "pitch_ratio": pitch_ratio}
+        lacking = [Parameter(name) for name, value in given.items() if value is None]
+        raise InputError(say("The particulars lack {}.", joined(" and ", lacking)))
     return Particulars(blades, area_ratio, pitch_ratio)
 
 

@@ -5,14 +5,17 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
-from sqlalchemy import URL, Connection, Engine, create_engine, make_url, text
+from sqlalchemy import URL, ColumnElement, Connection, Engine, Select, create_engine, make_url, text
 from sqlalchemy.exc import ArgumentError, DBAPIError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
 from sqlalchemy.pool import QueuePool
 
 from catalogue.errors import DatabaseError, InputError
+from catalogue.messages import say
+
+Query: TypeAlias = Select[Any]
 
 URL_VARIABLE = "PROPCAT_DATABASE_URL"
 CONNECT_SECONDS = 5
@@ -88,13 +91,13 @@ class Database:
         if "password authentication failed" in str(error) or "no password supplied" in str(error):
             return DatabaseError(f"{self} refused the user name or the password.")
         if "file is not a database" in cause:
-            return DatabaseError(f"{self} is not a SQLite database. Name another file with --db.")
+            return DatabaseError(say("{} is not a SQLite database. Name another file with `url`.", self))
         if cause.startswith(("connection ", "failed to resolve")):
             return DatabaseError(
                 f"Cannot connect to {self}: {cause.rpartition('failed: ')[2].removeprefix('FATAL:  ')}"
             )
         if getattr(error, "sqlstate", None) == "42501":
-            return DatabaseError(f"{self}: {cause}. An admin gives rights with `propcat db grant`.")
+            return DatabaseError(say("{}: {}. An admin gives rights with `db grant()`.", self, cause))
         return DatabaseError(f"{self}: {cause}")
 
 
@@ -103,9 +106,9 @@ def rows(connection: Connection, sql: str, **parameters: Any) -> list[Any]:
     return list(connection.execute(text(sql), parameters).all())
 
 
-def collation(connection: Connection) -> str:
-    """What follows a text column in ORDER BY, so that both engines sort it alike."""
-    return 'COLLATE "C"' if connection.dialect.name == "postgresql" else ""
+def alphabetical(column: ColumnElement[Any], dialect: str) -> ColumnElement[Any]:
+    """A text column for ORDER BY, so that both engines sort it alike."""
+    return column.collate("C") if dialect == "postgresql" else column
 
 
 def driver(connection: Connection) -> Any:

@@ -9,6 +9,7 @@ from catalogue.errors import CatalogueError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.outline import expanded_area_ratio, mean_pitch
 from catalogue.hydro.polynomials import Term
+from catalogue.messages import say
 from catalogue.store.vocabulary import name_key
 
 Record: TypeAlias = dict[str, Any]
@@ -65,8 +66,12 @@ def checked_factors(propeller: Record, sections: Sequence[Record]) -> Record:
     own, low, high = pitches[propeller["pitch_basis"]], propeller["pitch_ratio_min"], propeller["pitch_ratio_max"]
     if not 0.98 * low <= own <= 1.02 * high:
         raise CatalogueError(
-            f"The sections give a pitch ratio of {own:.3f} ({propeller['pitch_basis']}), not {low:g}. See "
-            "--pitch-basis."
+            say(
+                "The sections give a pitch ratio of {:.3f} ({}), not {:g}. See `pitch_basis`.",
+                own,
+                propeller["pitch_basis"],
+                low,
+            )
         )
     return {"pitch_07_factor": tidy(pitches["0.7r"] / own), "mean_pitch_factor": tidy(pitches["mean"] / own)}
 

@@ -5,6 +5,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from catalogue.errors import NotFoundError
+from catalogue.messages import say
 from catalogue.store.database import rows
 from catalogue.store.vocabulary import LONGEST_NAME, name_key
 
@@ -22,8 +23,8 @@ def find_propeller(connection: Connection, name: str) -> Any:
     if found := rows(connection, "SELECT * FROM propeller WHERE name_key = :key", key=key):
         return found[0]
     neighbours = {row.name_key: row.name for row in rows(connection, _NEIGHBOURS, key=key, most=_CANDIDATES)}
-    advice = _suggestion(key, neighbours) or "`propcat list` shows them all."
-    raise NotFoundError(f"No propeller is named {name!r:.110}. {advice}")
+    advice = _suggestion(key, neighbours) or say("`list()` shows them all.")
+    raise NotFoundError(say("No propeller is named {!r:.110}. {}", name, advice))
 
 
 def find_series(connection: Connection, name: str) -> Any:

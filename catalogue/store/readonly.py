@@ -7,11 +7,12 @@ from contextlib import closing, contextmanager
 from typing import Any, TypeAlias
 
 from catalogue.errors import CatalogueError
+from catalogue.messages import say
 from catalogue.store.database import Database, connect_sqlite, driver
 
 Result: TypeAlias = tuple[list[str], Iterator[Sequence[Any]]]
 
-_READ_ONLY = "`propcat sql` is read-only, and takes one statement that returns rows."
+_READ_ONLY = "A query is read-only, and must be one statement that returns rows."
 _READING = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, sqlite3.SQLITE_RECURSIVE)
 _LONGEST_VALUE = 50_000_000
 
@@ -24,7 +25,7 @@ def run_query(database: Database, statement: str, seconds: float) -> Iterator[Re
 
 
 def _too_slow(seconds: float) -> CatalogueError:
-    return CatalogueError(f"The query was stopped after {seconds:g} s. Allow it more with --timeout.")
+    return CatalogueError(say("The query was stopped after {:g} s. Allow it more with `timeout`.", seconds))
 
 
 @contextmanager

@@ -6,10 +6,14 @@ from functools import cache, cached_property, partial
 from itertools import groupby
 from typing import Any
 
-from sqlalchemy import Connection
+import numpy as np
+from sqlalchemy import Connection, Executable, and_, bindparam, select, text
 
+from catalogue.hydro.arrays import Array
+from catalogue.hydro.curve_set import HIGHEST_J, Curves
+from catalogue.hydro.openwater import Pair
 from catalogue.hydro.polynomials import Term, TermPair
-from catalogue.store.database import rows
+from catalogue.store import schema
 from catalogue.store.vocabulary import CURVE_BASES
 
 
@@ -49,34 +53,59 @@ class Regression:
         """The terms of two quantities, by degree in J and blade number. Each is built once."""
         return cache(partial(TermPair, self.terms))
 
+    def curves(self, blades: int, area: Array, pitch: Array, *, degree: int) -> Curves:
+        """Its curves at some area and pitch ratios, with polynomials padded to a degree, and their limits in J."""
+        polynomials = Pair(*self.pair(("kt", "kq"), degree, blades).collapse(pitch, area))
+        half_widths = None
+        if "kt_uncertainty" in self.quantities:
+            half_widths = Pair(*self.pair(("kt_uncertainty", "kq_uncertainty"), degree, blades).collapse(pitch, area))
+        j_min, j_max = np.full(area.size, self.j_min), np.full(area.size, self.j_max or HIGHEST_J)
+        if not self.quantities.isdisjoint(("j_min", "j_max")):
+            (lowest,), (highest,) = self.pair(("j_min", "j_max"), 0, blades).collapse(pitch, area)
+            j_min = np.maximum(j_min, lowest)
+            j_max = np.minimum(j_max, highest) if "j_max" in self.quantities else j_max
+        return Curves(polynomials, half_widths, j_min, j_max)
 
-_HEAD = [field.name for field in fields(Regression)][:-1]
-_SELECT = f"""
-    SELECT {", ".join(f"r.{name}" for name in _HEAD)}, {", ".join(f"t.{name}" for name in Term._fields)}
-    FROM regression r JOIN regression_term t ON t.regression_id = r.id"""
+
+_curve, _term = schema.regression.c, schema.regression_term.c
+_HEAD = [field.name for field in fields(Regression) if field.name != "terms"]
+_WITH_TERMS = select(*_curve[tuple(_HEAD)], *_term[Term._fields]).where(_term.regression_id == _curve.id)
+_HAS_BLADES = and_(_curve.blades_min <= bindparam("blades"), _curve.blades_max >= bindparam("blades"))
+_OF_PROPELLER = _WITH_TERMS.where(_curve.propeller_id == bindparam("id"))
+_OF_MEMBER = _OF_PROPELLER.union_all(
+    _WITH_TERMS.where(_curve.propeller_id.is_(None), _curve.series == bindparam("series"), _HAS_BLADES)
+)
 
 
 def of_series(connection: Connection, series: str | None, blades: int | None = None) -> list[Regression]:
     """The curves that answer look-ups by particulars. A group's goes before one model's, so as not to jump there."""
-    conditions = ["r.serves_series"]
-    conditions += ["r.series = :series"] if series else []
-    conditions += ["r.blades_min <= :blades AND r.blades_max >= :blades"] if blades else []
-    found = _read(connection, f"{_SELECT} WHERE {' AND '.join(conditions)}", series=series, blades=blades)
-    return _preferred_first(found, own_first=False)
+    query = _serving(in_series=series is not None, with_blades=blades is not None)
+    return _preferred_first(_read(connection, query, series=series, blades=blades), own_first=False)
 
 
 def of_propeller(connection: Connection, propeller: Any) -> list[Regression]:
     """A propeller's own curves, and those of its series if it is a member."""
-    sql = f"{_SELECT} WHERE r.propeller_id = :id"
-    if propeller.systematic:
-        sql += f""" UNION ALL {_SELECT}
-            WHERE r.propeller_id IS NULL AND r.series = :series AND :blades BETWEEN r.blades_min AND r.blades_max"""
-    found = _read(connection, sql, id=propeller.id, series=propeller.series, blades=propeller.blades)
+    query = _OF_MEMBER if propeller.systematic else _OF_PROPELLER
+    found = _read(connection, query, id=propeller.id, series=propeller.series, blades=propeller.blades)
     return _preferred_first(found, own_first=True)
 
 
-def _read(connection: Connection, sql: str, **parameters: Any) -> list[Regression]:
-    found = sorted((tuple(row) for row in rows(connection, sql, **parameters)), key=lambda row: row[0])
+def terms_of(connection: Connection, regression_id: int) -> list[Term]:
+    query = select(*_term[Term._fields]).where(_term.regression_id == regression_id)
+    return [Term._make(term) for term in connection.execute(query)]
+
+
+@cache
+def _serving(*, in_series: bool, with_blades: bool) -> Executable:
+    # Bare, as the partial index has it: SQLite does not take `serves_series = 1` for the same condition.
+    query = _WITH_TERMS.where(text("serves_series"))
+    if in_series:
+        query = query.where(_curve.series == bindparam("series"))
+    return query.where(_HAS_BLADES) if with_blades else query
+
+
+def _read(connection: Connection, query: Executable, **parameters: Any) -> list[Regression]:
+    found = sorted(map(tuple, connection.execute(query, parameters)), key=lambda row: row[0])
     return [
         Regression(**dict(zip(_HEAD, head, strict=True)), terms=tuple(Term._make(row[len(_HEAD) :]) for row in terms))
         for head, terms in groupby(found, key=lambda row: row[: len(_HEAD)])
@@ -94,8 +123,3 @@ def _preferred_first(regressions: Sequence[Regression], *, own_first: bool) -> l
             -r.id,
         ),
     )
-
-
-def terms_of(connection: Connection, regression_id: int) -> list[Term]:
-    sql = f"SELECT {', '.join(Term._fields)} FROM regression_term WHERE regression_id = :id"
-    return [Term._make(term) for term in rows(connection, sql, id=regression_id)]

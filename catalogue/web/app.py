@@ -11,8 +11,9 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 
-from catalogue.errors import CatalogueError, DatabaseError, InputError, NotFoundError
+from catalogue.errors import CatalogueError, DatabaseError, InputError, NotFoundError, message_of
 from catalogue.web import inputs, pages, routes
+from catalogue.web.wording import for_programs
 
 HEADERS = [
     # The charts style their own elements; no script may run at all.
@@ -62,5 +63,5 @@ async def _refuse(request: Request, raised: CatalogueError | RequestValidationEr
         logging.getLogger("uvicorn.error").warning("%s", error)
         error = DatabaseError("The database cannot be reached just now. Try again shortly.")
     if request.url.path.startswith("/api/"):
-        return JSONResponse({"detail": str(error)}, status)
+        return JSONResponse({"detail": for_programs(message_of(error))}, status)
     return pages.refusal_page(request, error, status)

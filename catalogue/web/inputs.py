@@ -8,6 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 from catalogue import Duty, Limits, Particulars
 from catalogue.errors import InputError
 from catalogue.files.quantities import parse_values, typed_duty, typed_limits
+from catalogue.messages import Parameter, joined, say
 from catalogue.query.particulars import name_or_particulars, particulars_from
 
 MOST_ROWS = 1000
@@ -78,7 +79,7 @@ class Compare(WithParticulars):
     reynolds: Number | None = None
 
     def advance_ratios(self) -> list[float] | None:
-        return None if self.j is None else parse_values("--j", self.j, MOST_ROWS)
+        return None if self.j is None else parse_values(Parameter("j"), self.j, MOST_ROWS)
 
     def arguments(self) -> dict[str, Any]:
         return {"particulars": self.particulars(), "j": self.advance_ratios()} | self.options(
@@ -145,13 +146,12 @@ class OneCurve(Query):
 
 
 def refusal(errors: Any) -> InputError:
-    """pydantic's list of faults as one message in the manner of the command line."""
-    lines = []
+    """pydantic's list of faults as one message."""
+    lines: list[str] = []
     for fault in errors:
-        cause = (
-            "there is no such parameter"
-            if fault["type"] == "extra_forbidden"
-            else fault["msg"].removeprefix("Value error, ")
-        )
-        lines.append(f"{str(fault['loc'][-1])[:60]}: {cause}.")
-    return InputError("\n".join(lines[:20]))
+        name = str(fault["loc"][-1])[:60]
+        if fault["type"] == "extra_forbidden":
+            lines.append(f"{name}: there is no such parameter.")
+        else:
+            lines.append(say("{}: {}.", Parameter(name), fault["msg"].removeprefix("Value error, ")))
+    return InputError(joined("\n", lines[:20]))

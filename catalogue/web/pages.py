@@ -11,12 +11,12 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from catalogue import Catalogue
 from catalogue.charts.figure import render
-from catalogue.errors import CatalogueError, DatabaseError, InputError
+from catalogue.errors import CatalogueError, DatabaseError, InputError, message_of
 from catalogue.files.formatting import for_people
 from catalogue.store.vocabulary import COMBINED
 from catalogue.web import inputs
 from catalogue.web.opening import Open
-from catalogue.web.wording import column_styles, heading, without_dashes
+from catalogue.web.wording import column_styles, for_pages, heading
 
 router = APIRouter(include_in_schema=False)
 
@@ -36,7 +36,7 @@ _environment = Environment(
     lstrip_blocks=True,
 )
 _environment.globals |= {"link": _link, "heading": heading, "column_styles": column_styles, "for_people": for_people}
-_environment.filters["plain"] = without_dashes
+_environment.filters["spelt"] = for_pages
 _templates = Jinja2Templates(env=_environment)
 _FORMS = {"/": "look-up.html", "/select": "select.html"}
 
@@ -49,7 +49,7 @@ def _render(request: Request, template: str, status: int = 200, **context: Any) 
 def refusal_page(request: Request, error: CatalogueError, status: int) -> Response:
     """A form is shown again, with what was typed in it."""
     template = "refusal.html" if status == 503 else _FORMS.get(request.url.path, "refusal.html")
-    return _render(request, template, status, refusal=str(error))
+    return _render(request, template, status, refusal=for_pages(message_of(error)))
 
 
 def _attempt(ask: Callable[[], Any]) -> dict[str, Any]:
@@ -59,7 +59,7 @@ def _attempt(ask: Callable[[], Any]) -> dict[str, Any]:
     except (DatabaseError, InputError):
         raise
     except CatalogueError as error:
-        return {"table": None, "why": str(error)}
+        return {"table": None, "why": for_pages(message_of(error))}
 
 
 @router.get("/")

@@ -13,6 +13,7 @@ from catalogue import Table
 from catalogue.files.formatting import write_csv
 from catalogue.web import inputs
 from catalogue.web.opening import Open
+from catalogue.web.wording import for_programs
 
 _LONGEST_NOTES = 3000
 
@@ -96,7 +97,7 @@ def _page(table: Table, query: inputs.Paged, request: Request, title: str) -> Re
 
 
 def _answer(table: Table, query: inputs.Query, title: str) -> Response:
-    notes = list(table.notes)
+    notes = [for_programs(note) for note in table.notes]
     while len(json.dumps(notes)) > _LONGEST_NOTES:
         notes.pop()
     headers = {"X-Notes": json.dumps(notes)} if notes else {}

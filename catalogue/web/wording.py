@@ -1,8 +1,10 @@
-"""How the pages head their columns and word the command line's messages."""
+"""How the pages head their columns, and how they and the JSON API spell what a message mentions."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
+
+from catalogue.files.quantities import typed_name
+from catalogue.messages import Parameter, Wording
 
 _HEADINGS = {
     "j": "J",
@@ -38,16 +40,50 @@ _HEADINGS = {
     "binds": "Limit that binds",
     "edge": "Edge of series",
 }
+_LABELS = {
+    "wake": "Wake fraction",
+    "rpm": "Revolutions",
+    "depth": "Shaft depth",
+    "variant": "Curve",
+    "pitch_basis": "The pitch is",
+    "area_basis": "The area is",
+    "j": "J",
+}
+_ROUTES = {"list": "propellers", "show": "propeller", "curve": "curve", "compare": "compare"}
+_PAGES = {"list": "“Browse”", "show": "Its page", "curve": "“Look up”", "compare": "“Look up”"}
 
 
 def heading(column: str) -> str:
     return _HEADINGS.get(column) or column.replace("_", " ").capitalize()
 
 
-def without_dashes(message: str) -> str:
-    """A form has fields where the command line has options."""
-    message = message.replace(" To go beyond the range anyway, add --extrapolate.", "").replace("`", "")
-    return re.sub(r"(?<![\w-])--([a-z-]+)", lambda option: f"“{option[1].replace('-', ' ')}”", message)
+class QueryNames(Wording):
+    """The JSON API names its query parameters and its routes."""
+
+    def parameter(self, mention: Parameter) -> str:
+        name, value = typed_name(mention.name), "true" if mention.value is True else mention.value
+        return f"`{name}`" if value is None else f"`{name}={value}`"
+
+    def command(self, name: str) -> str:
+        return f"`/api/v1/{_ROUTES[name]}`" if name in _ROUTES else super().command(name)
+
+
+class FieldLabels(Wording):
+    """A page names its fields as they are labelled, and other pages as its menu does."""
+
+    def parameter(self, mention: Parameter) -> str:
+        name = typed_name(mention.name)
+        label = f"“{_LABELS.get(name) or name.replace('_', ' ').capitalize()}”"
+        return f"{label} set to {mention.value}" if isinstance(mention.value, str) else label
+
+    def command(self, name: str) -> str:
+        return _PAGES.get(name) or f"the {name} command"
+
+    def offers(self, name: str) -> bool:
+        return name != "extrapolate"
+
+
+for_programs, for_pages = QueryNames().spell, FieldLabels().spell
 
 
 def column_styles(rows: Sequence[Mapping[str, Any]], names: Sequence[str]) -> dict[str, str]:

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from catalogue.hydro.arrays import bracketed_root
 from catalogue.hydro.curve_set import Curves
+from catalogue.hydro.openwater import Pair
 from catalogue.hydro.polynomials import Term, TermPair, evaluate, stays_positive
 
 powers = st.integers(0, 4)
@@ -26,11 +27,11 @@ def test_collapsed_terms_equal_their_plain_sum(terms):
 def test_a_curve_that_comes_back_above_zero_still_ends_at_its_first_zero():
     kt = np.polynomial.polynomial.polyfromroots([0.8, 1.2])[:, None]
     assert stays_positive(kt, np.zeros(1), np.array([0.5, 0.8, 1.0, 1.5])).tolist() == [True, True, False, False]
-    assert Curves(np.array([kt, kt]), None, np.zeros(1), np.array([3.0])).j_end == pytest.approx([0.8])
+    assert Curves(Pair(kt, kt), None, np.zeros(1), np.array([3.0])).j_end == pytest.approx([0.8])
 
 
 def test_the_peak_of_a_straight_thrust_line_over_constant_torque_is_halfway():
-    values = np.array([[[0.4], [-0.5]], [[0.03], [0.0]]])
+    values = Pair(kt=np.array([[0.4], [-0.5]]), kq=np.array([[0.03], [0.0]]))
     assert Curves(values, None, np.zeros(1), np.array([3.0])).j_at_peak() == pytest.approx([0.4])
 
 

@@ -2,6 +2,7 @@
 
 from catalogue.errors import CatalogueError
 from catalogue.files.formatting import printable
+from catalogue.messages import Message, joined, say
 
 MOST_LISTED = 40
 
@@ -23,9 +24,10 @@ class Faults:
         if self._count <= MOST_LISTED:
             self._cells.add((file, line, column))
             place = [file, *([f"line {line}"] if line else []), *([f"column {column}"] if column else [])]
-            self._messages.append((file, line, printable(f"{', '.join(place)}: {cause}")))
+            text = cause if isinstance(cause, Message) else printable(cause)
+            self._messages.append((file, line, say("{}: {}", printable(", ".join(place)), text)))
 
     def raise_any(self) -> None:
         if self._count:
             more = [f"… and {self._count - MOST_LISTED:,} more."] if self._count > MOST_LISTED else []
-            raise CatalogueError("\n".join([message for *_, message in sorted(self._messages)] + more))
+            raise CatalogueError(joined("\n", [message for *_, message in sorted(self._messages)] + more))

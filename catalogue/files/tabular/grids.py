@@ -14,6 +14,7 @@ from typing import Any
 from catalogue.errors import CatalogueError, InputError
 from catalogue.files.tabular.cells import is_number
 from catalogue.files.tabular.headings import is_unit, numeric_fields, recognise
+from catalogue.messages import say
 
 MOST_BYTES = 64_000_000
 MOST_UNPACKED_BYTES = 100_000_000
@@ -91,7 +92,7 @@ def decoded(label: str, data: bytes, encoding: str | None) -> tuple[str, str | N
     try:
         text = data.decode(encoding or marked or "utf-8")
     except LookupError:
-        raise InputError(f"--encoding {encoding!r} is not known. Try cp1252, cp1251 or cp932.") from None
+        raise InputError(say("`encoding` {!r} is not known. Try cp1252, cp1251 or cp932.", encoding)) from None
     except UnicodeError as error:
         if encoding or marked:
             raise CatalogueError(f"{label} is not {encoding or marked} text: {error}") from None

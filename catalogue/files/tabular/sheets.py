@@ -14,6 +14,7 @@ from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import HEADER_LINES, Grid, read_grids
 from catalogue.files.tabular.headings import Heading, is_unit, numeric_fields, recognise
 from catalogue.hydro.arrays import Array, Index, Mask
+from catalogue.messages import Parameter, say
 
 _COMMENT = re.compile(r"\s*(//|[!%]|#(?!VALUE!|DIV/0!|REF!|NAME\?|NUM!|NULL!))")
 _READ_OFF_CHARTS = ("kt", "kq", "eta")
@@ -87,8 +88,12 @@ def read_sheets(path: Path, faults: Faults, encoding: str | None = None) -> list
     sheets = [_understood(grid, top, faults) for grid, top in zip(grids, tops, strict=True) if top is not None]
     if not sheets:
         raise CatalogueError(
-            f"{path.name} has no line of known headings, such as J, KT, KQ or r_over_r, chord_over_d, "
-            f"in its first {HEADER_LINES} lines. `propcat import --template FILE` writes an example."
+            say(
+                "{} has no line of known headings, such as J, KT, KQ or r_over_r, chord_over_d, in its first {} "
+                "lines. `import()` can write a template to fill in.",
+                path.name,
+                HEADER_LINES,
+            )
         )
     sheets[0].notes += [
         f"{g.label} has no table." for g, top in zip(grids, tops, strict=True) if top is None and any(g.rows)
@@ -211,8 +216,10 @@ def _numbers(sheet: Sheet, heading: Heading, column: list[Any], marks: str) -> A
 def _texts(sheet: Sheet, grid: Grid, heading: Heading, column: list[Any]) -> Any:
     read = {cell: cells.words(cell, escaped=not grid.exact) for cell in {*map(_hashable, column)}}
     if grid.guessed_encoding and (doubtful := [text for text in read.values() if text and not text.isascii()]):
-        cause = f"the file does not say its encoding, and {doubtful[0]!r} may be misread. "
-        cause += f"Name it, as in --encoding {grid.guessed_encoding}."
+        named = Parameter("encoding", grid.guessed_encoding)
+        cause = say(
+            "the file does not say its encoding, and {!r} may be misread. Name it, as in {}.", doubtful[0], named
+        )
         sheet.faults.add(sheet.label, cause, column=heading.written)
     return np.array([read[_hashable(cell)] for cell in column], dtype=object)
 

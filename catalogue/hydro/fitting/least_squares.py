@@ -1,11 +1,30 @@
 """Least-squares polynomials in J and P/D."""
 
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.polynomials import Term
+
+
+class Solution(NamedTuple):
+    """`leverage` is the share that each value has in its own fitted value."""
+
+    coefficients: Array
+    residuals: Array
+    leverage: Array
+
+
+def solve(matrix: Array, values: Array) -> Solution:
+    """The combination of the matrix's columns that comes closest to the values, NaN left out."""
+    known = np.isfinite(values)
+    orthogonal, triangle = np.linalg.qr(matrix[known])
+    coefficients = np.linalg.solve(triangle, orthogonal.T @ values[known])
+    leverage = np.zeros(len(values))
+    leverage[known] = (orthogonal**2).sum(axis=1)
+    return Solution(coefficients, values - matrix @ coefficients, leverage)
 
 
 def design_matrix(j: Array, pitch_ratio: Array, j_degree: int, pitch_degree: int) -> Array:

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection
+from sqlalchemy import Connection, bindparam, select
 
 from catalogue.hydro.arrays import Array
+from catalogue.store import schema
 from catalogue.store.database import rows
 
 
@@ -49,13 +50,16 @@ class Conventions:
 
 
 _FIELDS = list(Conventions.__dataclass_fields__)
-_SELECT = f"SELECT series, blades, {', '.join(_FIELDS)} FROM subseries JOIN series ON series.key = subseries.series"
+_OF_EVERY_SERIES = select(
+    schema.subseries, *schema.series.c[tuple(name for name in _FIELDS if name in schema.series.c)]
+).join(schema.series)
+_OF_ONE_SERIES = _OF_EVERY_SERIES.where(schema.series.c.key == bindparam("series"))
 
 
 def of_series(connection: Connection, series: str | None) -> dict[tuple[str, int], Conventions]:
     """By series and blade number; of every series if none is named."""
-    found = rows(connection, f"{_SELECT} WHERE series = :series" if series else _SELECT, series=series)
-    return {(row.series, row.blades): Conventions(**dict(zip(_FIELDS, row[2:], strict=True))) for row in found}
+    found = connection.execute(_OF_ONE_SERIES if series else _OF_EVERY_SERIES, {"series": series}).mappings()
+    return {(row["series"], row["blades"]): Conventions(**{name: row[name] for name in _FIELDS}) for row in found}
 
 
 def of_propeller(connection: Connection, propeller: Any, *, with_section: bool) -> Conventions:

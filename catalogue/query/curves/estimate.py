@@ -18,6 +18,7 @@ from catalogue.hydro.polynomials import Term
 from catalogue.hydro.solver.blade import Blade, skew_from_mid_chord
 from catalogue.hydro.solver.lattice import Lattice
 from catalogue.hydro.solver.lifting_surface import Constants, Solver
+from catalogue.messages import joined, say
 from catalogue.query.constants import method_constants
 from catalogue.query.curves.ranges import EXTRAPOLATE
 from catalogue.query.curves.tabulation import Curve, checked_reynolds, j_grid
@@ -54,17 +55,19 @@ class Method:
 
 
 def estimate(
-    method: Method, name: str, blade: Blade, j: ArrayLike | None, reynolds: float | None, extrapolate: bool
+    method: Method, name: str, blade: Blade, j: ArrayLike | None, *, reynolds: float | None = None, extrapolate: bool
 ) -> Curve:
     reynolds = checked_reynolds(reynolds)
     asked = None if j is None else checked("J", j, ADVANCE_RATIO)
     unvalidated, notes = outside_validation(blade)
     if unvalidated and not extrapolate:
-        raise OutOfRangeError("\n".join([*unvalidated, EXTRAPOLATE]))
+        raise OutOfRangeError(joined("\n", [*unvalidated, EXTRAPOLATE]))
     solver = Solver(Lattice(blade), method.constants, reynolds)
     end, bollard = solver.zero_thrust(), np.array(solver.open_water(np.zeros(1)))
     if asked is not None and asked.max() > end + 1e-9 and not extrapolate:
-        raise OutOfRangeError(f"J {asked.max():g} is past {end:.4f}, where thrust falls to zero.\n{EXTRAPOLATE}")
+        raise OutOfRangeError(
+            say("J {:g} is past {:.4f}, where thrust falls to zero.\n{}", asked.max(), end, EXTRAPOLATE)
+        )
     labels = {
         "name": name,
         "series": None,

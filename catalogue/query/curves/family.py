@@ -1,7 +1,7 @@
 """The curves of one blade number in a series, or of one propeller, for any area and pitch ratio they cover."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 from typing import Any
@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection
 
-from catalogue.hydro.arrays import Array, Index, Mask
-from catalogue.hydro.curve_set import EDGE, HIGHEST_J, Curves
+from catalogue.hydro.arrays import Array, Index, Mask, Real
+from catalogue.hydro.curve_set import EDGE, Curves, WeightedSum
+from catalogue.hydro.openwater import Pair
 from catalogue.query.curves import conventions
 from catalogue.query.curves.conventions import Conventions
-from catalogue.query.curves.scale import Scale, add_scale_effect
+from catalogue.query.curves.groups import Groups, Neighbours
+from catalogue.query.curves.scale import NONE, Scale, add_scale_effect
 from catalogue.store import regressions
 from catalogue.store.regressions import Regression
 from catalogue.store.vocabulary import CURVE_BASES
@@ -24,13 +26,18 @@ class Answer:
     """Curves for some propellers. Where one is not `covered`, its curve is extrapolated or meaningless.
 
     `leading` is the place in the family of the regression that labels each curve: of two that are interpolated, the
-    one with the weaker basis. `scaling` is a place in SCALINGS. A single value stands for all.
+    one with the weaker basis. `scaling` is a place in SCALINGS. In all but the curves, a single value stands for all.
     """
 
     curves: Curves
     covered: Mask
     leading: Index
     scaling: Index
+    has_uncertainty: Mask
+
+    def uncertainty(self, j: Real) -> Pair:
+        """The 95 % half-widths of KT and KQ; NaN where none is known."""
+        return Pair(*(np.where(self.has_uncertainty, half_width, np.nan) for half_width in self.curves.uncertainty(j)))
 
 
 @dataclass(frozen=True)
@@ -55,21 +62,23 @@ class Family:
         return max(1, *(regression.degree for regression in self.regressions))
 
     @cached_property
-    def _boxes(self) -> Array:
-        boxes = [(r.area_ratio_min, r.area_ratio_max, r.pitch_ratio_min, r.pitch_ratio_max) for r in self.regressions]
-        return np.array(boxes).T
+    def _groups(self) -> Groups:
+        return Groups(self.regressions)
 
     @cached_property
-    def _ranks(self) -> Index:
+    def _weakness(self) -> Index:
         return np.array([CURVE_BASES.index(regression.basis) for regression in self.regressions])
 
+    @cached_property
+    def _has_uncertainty(self) -> Mask:
+        return np.array([regression.basis == "estimated" for regression in self.regressions])
+
     def covers(self, area: Array, pitch: Array) -> Mask:
-        return self._bracket(area, pitch)[2]
+        return self._groups.neighbours(area, pitch).covered
 
     def covers_throughout(self, area: Array, pitch: Array) -> bool:
-        """A quick proof for many propellers: one regression holds at every value between their extremes."""
-        lowest, highest = np.array([[area.min()], [pitch.min()]]), np.array([[area.max()], [pitch.max()]])
-        return bool(((self._boxes[::2] <= lowest) & (self._boxes[1::2] >= highest)).all(axis=0).any())
+        """Quicker than `covers` for many propellers, but it may say no though each of them is covered."""
+        return self._groups.one_covers_all(area, pitch)
 
     def chord_over_d(self, area: Array) -> Array:
         """At 0.75R; NaN where no geometry is known."""
@@ -83,65 +92,68 @@ class Family:
     def answer(self, area: Array, pitch: Array, scale: Scale | None = None) -> Answer:
         """The curves at nominal area and pitch ratios, given as flat arrays of one length."""
         if len(self.regressions) == 1:
-            curves, scaling = self._alone(self.regressions[0], area, pitch, scale)
-            covered = np.array([True]) if self.covers_throughout(area, pitch) else self.covers(area, pitch)
-            return Answer(curves, covered, np.array([0]), np.atleast_1d(scaling))
-        lower, upper, covered = self._bracket(area, pitch)
-        if not covered.all():
-            near_lower, near_upper, _ = self._bracket(*self._just_inside(area, pitch))
-            lower, upper = np.where(covered, lower, near_lower), np.where(covered, upper, near_upper)
-        below, above = self._boxes[1, lower], self._boxes[0, upper]
-        between = above > below + EDGE
-        share = np.where(between, (area - below) / np.where(between, above - below, 1.0), 0.0)
-        values, uncertainties = np.zeros((2, 2, self.degree + 1, area.size))
-        j_min, j_max = np.zeros(area.size), np.full(area.size, HIGHEST_J)
-        leading = np.where(between & (self._ranks[upper] > self._ranks[lower]), upper, lower)
-        scalings = np.zeros(area.size, dtype=int)
-        for place in {*lower.tolist(), *upper[between].tolist()}:
-            mine = np.flatnonzero((lower == place) | (between & (upper == place)))
-            weight = np.where(lower == place, 1 - share, share)[mine]
-            own_area = np.where(between, np.clip(area, *self._boxes[:2, place]), area)[mine]
-            part, scaling = self._alone(self.regressions[place], own_area, pitch[mine], scale and scale.take(mine))
-            values[..., mine] += weight * part.values
-            if part.uncertainties is not None:
-                uncertainties[..., mine] += np.abs(weight) * part.uncertainties
-            j_min[mine], j_max[mine] = np.maximum(j_min[mine], part.j_min), np.minimum(j_max[mine], part.j_max)
-            scalings[mine] = np.maximum(scalings[mine], scaling)
-        return Answer(Curves(values, uncertainties, j_min, j_max, scale is not None), covered, leading, scalings)
+            return self._answer_of_one(area, pitch, scale)
+        neighbours = self._neighbours(area, pitch)
+        total, scaling = WeightedSum(self.degree, area.size), np.full(area.size, NONE)
+        for place, propellers, group_area, weight in self._groups.contributions(neighbours, area):
+            their_scale = scale and scale.take(propellers)
+            curves, applied = self._curves_of(self.regressions[place], group_area, pitch[propellers], their_scale)
+            total.add(propellers, weight, curves)
+            scaling[propellers] = np.maximum(scaling[propellers], applied)
+        leading = self._weaker_of(neighbours)
+        return Answer(
+            total.curves(scaled=scale is not None),
+            covered=neighbours.covered,
+            leading=leading,
+            scaling=scaling,
+            has_uncertainty=self._has_uncertainty[leading],
+        )
 
-    def _bracket(self, area: Array, pitch: Array) -> tuple[Index, Index, Mask]:
-        """The preferred regressions nearest below and above each area, among those that cover the pitch."""
-        area_min, area_max, pitch_min, pitch_max = self._boxes[..., None]
-        at_pitch = (pitch >= pitch_min - EDGE) & (pitch <= pitch_max + EDGE)
-        is_lower, is_upper = at_pitch & (area >= area_min - EDGE), at_pitch & (area <= area_max + EDGE)
-        lower = np.where(is_lower, np.maximum(area - area_max - EDGE, 0), np.inf).argmin(axis=0)
-        upper = np.where(is_upper, np.maximum(area_min - area - EDGE, 0), np.inf).argmin(axis=0)
-        return lower, upper, is_lower.any(axis=0) & is_upper.any(axis=0)
+    def _answer_of_one(self, area: Array, pitch: Array, scale: Scale | None) -> Answer:
+        """A lone regression needs no weighing, which for a million propellers is most of the time."""
+        curves, scaling = self._curves_of(self.regressions[0], area, pitch, scale)
+        return Answer(
+            curves,
+            covered=np.array([True]) if self.covers_throughout(area, pitch) else self.covers(area, pitch),
+            leading=np.array([0]),
+            scaling=np.atleast_1d(scaling),
+            has_uncertainty=self._has_uncertainty,
+        )
 
-    def _just_inside(self, area: Array, pitch: Array) -> tuple[Array, Array]:
-        """Extrapolation continues the curves that hold next to the edge of the range."""
+    def _neighbours(self, area: Array, pitch: Array) -> Neighbours:
+        """Outside the range, extrapolation continues the groups that hold next to its edge."""
+        found = self._groups.neighbours(area, pitch)
+        if found.covered.all():
+            return found
         low, high = self.area_range
         inset = min(10 * EDGE, (high - low) / 2)
-        return np.clip(area, low + inset, high - inset), np.clip(pitch, *self.pitch_range)
+        at_edge = self._groups.neighbours(np.clip(area, low + inset, high - inset), np.clip(pitch, *self.pitch_range))
+        return found._replace(
+            below=np.where(found.covered, found.below, at_edge.below),
+            above=np.where(found.covered, found.above, at_edge.above),
+        )
 
-    def _alone(
+    def _weaker_of(self, neighbours: Neighbours) -> Index:
+        above_is_weaker = self._weakness[neighbours.above] > self._weakness[neighbours.below]
+        return np.where((self._groups.gap(neighbours) > 0) & above_is_weaker, neighbours.above, neighbours.below)
+
+    def _curves_of(
         self, regression: Regression, area: Array, pitch: Array, scale: Scale | None
     ) -> tuple[Curves, Index | int]:
-        values = regression.pair(("kt", "kq"), self.degree, self.blades).collapse(pitch, area)
-        scaling = (
-            add_scale_effect(values, regression, self.conventions, (pitch, area, self.blades), scale) if scale else 0
+        """One regression's curves at the scale, and the place in SCALINGS of what brought them there."""
+        curves = regression.curves(self.blades, area, pitch, degree=self.degree)
+        if scale is None:
+            return curves, NONE
+        applied = add_scale_effect(
+            curves.polynomials,
+            scale,
+            regression=regression,
+            conventions=self.conventions,
+            blades=self.blades,
+            area=area,
+            pitch=pitch,
         )
-        half_widths = None
-        if "kt_uncertainty" in regression.quantities:
-            half_widths = regression.pair(("kt_uncertainty", "kq_uncertainty"), self.degree, self.blades).collapse(
-                pitch, area
-            )
-        j_min, j_max = np.full(area.size, regression.j_min), np.full(area.size, regression.j_max or HIGHEST_J)
-        if not regression.quantities.isdisjoint(("j_min", "j_max")):
-            low, high = regression.pair(("j_min", "j_max"), 0, self.blades).collapse(pitch, area)[:, 0]
-            j_min = np.maximum(j_min, low)
-            j_max = np.minimum(j_max, high) if "j_max" in regression.quantities else j_max
-        return Curves(values, half_widths, j_min, j_max, scale is not None), scaling
+        return replace(curves, scaled=True), applied
 
 
 def families(

@@ -11,6 +11,7 @@ from catalogue.errors import CatalogueError, InputError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.solver import sections as shapes
 from catalogue.hydro.solver.blade import Blade, mid_chord_from_skew
+from catalogue.messages import say
 from catalogue.query.curves.subject import own_pitch
 from catalogue.query.particulars import checked_blades
 from catalogue.store.database import rows
@@ -34,7 +35,7 @@ def named_blade(connection: Connection, name: str, pitch_ratio: float | None) ->
 def given_blade(sections: Sequence[Record], whole: Record) -> Blade:
     """A blade from a user's sections; `whole` has the blade number, and perhaps the hub ratio and mean line."""
     if whole.get("blades") is None:
-        raise InputError("A geometry file needs --blades.")
+        raise InputError(say("A geometry file needs `blades`."))
     one_of("Mean line", whole.get("mean_line"), (None, *MEAN_LINES))
     if whole.get("hub_ratio") is not None:
         first = sections[0]["r_over_r"]
@@ -76,17 +77,17 @@ def blade_from(propeller: Record, sections: Sequence[Record], ordinates: Sequenc
         camber = np.outer(greatest, shapes.mean_line(mean_line))
         form = np.tile(shapes.plain_thickness(), (len(x), 1))
     return Blade(
-        propeller["blades"],
-        propeller.get("hub_ratio") or x[0],
-        mean_line,
-        x,
-        chord,
-        pitch,
-        thickness,
-        mid_chord,
-        rake,
-        camber,
-        form,
+        blades=propeller["blades"],
+        hub_ratio=propeller.get("hub_ratio") or x[0],
+        mean_line=mean_line,
+        r_over_r=x,
+        chord=chord,
+        pitch=pitch,
+        thickness=thickness,
+        mid_chord=mid_chord,
+        rake=rake,
+        camber=camber,
+        thickness_form=form,
     )
 
 

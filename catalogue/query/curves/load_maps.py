@@ -8,8 +8,9 @@ from catalogue.hydro.arrays import Array
 from catalogue.hydro.fitting.fairing import Points, lerbs_fairing
 from catalogue.hydro.fitting.lerbs import EquivalentProfile
 from catalogue.hydro.loads import advance_ratio_for
+from catalogue.hydro.openwater import Coefficient
 from catalogue.query.curves.family import Family
-from catalogue.query.curves.tabulation import cautions
+from catalogue.query.curves.labels import cautions
 from catalogue.store.vocabulary import CURVE_BASES
 
 
@@ -39,29 +40,35 @@ class LoadMap:
 
 
 def load_map(
-    family: Family, area: float, row: int, power: int, loads: tuple[float, float], extended: bool = False
+    family: Family,
+    area: float,
+    coefficient: Coefficient,
+    power: int,
+    loads: tuple[float, float],
+    *,
+    extended: bool = False,
 ) -> LoadMap:
-    """The load is KT (row 0) or KQ (row 1) over J^power."""
+    """The load is KT or KQ over J^power."""
     pitches, columns = np.linspace(*family.pitch_range, 61), np.geomspace(*loads, 140)
     pitch, load = (part.ravel() for part in np.meshgrid(pitches, columns, indexing="ij"))
     answer = family.answer(np.full_like(pitch, area), pitch)
-    j = advance_ratio_for(answer.curves, row, 1 / load, power, answer.curves.j_end)
+    j = advance_ratio_for(answer.curves, coefficient, lightness=1 / load, power=power, highest=answer.curves.j_end)
     j = np.where(answer.covered, j, np.nan)
     used = [family.regressions[place] for place in np.unique(answer.leading)]
     shape, sources = (len(pitches), len(columns)), np.array([regression.source for regression in used])
     warnings = cautions(family, bool(family.untested(np.array(area))))
     eta = answer.curves.eta(j).reshape(shape)
     return LoadMap(
-        family.blades,
-        family.conventions.pitch_basis,
-        max((r.basis for r in used), key=CURVE_BASES.index),
-        sources,
-        warnings,
-        extended,
-        pitches,
-        columns,
-        j.reshape(shape),
-        eta,
+        blades=family.blades,
+        pitch_basis=family.conventions.pitch_basis,
+        basis=max((r.basis for r in used), key=CURVE_BASES.index),
+        sources=sources,
+        cautions=warnings,
+        extended=extended,
+        pitches=pitches,
+        loads=columns,
+        j=j.reshape(shape),
+        eta=eta,
     )
 
 
@@ -70,9 +77,9 @@ def extended_in_pitch(family: Family, area: float, pitch_range: tuple[float, flo
     pitch = np.array(family.pitch_range[:1])
     answer, own = family.answer(np.array([area]), pitch), family.conventions
     j = np.linspace(answer.curves.j_min.item(), answer.curves.j_end.item(), 20)
-    points = Points(j, np.repeat(pitch, len(j)), np.array([answer.curves.kt(j), answer.curves.kq(j)]))
+    points = Points(j, np.repeat(pitch, len(j)), *answer.curves.at(j))
     profile = EquivalentProfile(family.blades, family.blades * family.chord_over_d(np.array(area)).item())
-    faired = lerbs_fairing(points, profile, own.pitch_07_slope or 1.0, pitch_range)
+    faired = lerbs_fairing(points, profile, pitch_factor=own.pitch_07_slope or 1.0, pitch_range=pitch_range)
     wider = replace(
         family.regressions[answer.leading.item()],
         terms=tuple(faired.terms),

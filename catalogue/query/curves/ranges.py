@@ -4,10 +4,11 @@ import numpy as np
 from sqlalchemy import Connection
 
 from catalogue.hydro.curve_set import EDGE
+from catalogue.messages import Hint, say
 from catalogue.query.curves.family import Family, families
 from catalogue.query.particulars import Bases
 
-EXTRAPOLATE = "To go beyond the range anyway, add --extrapolate."
+EXTRAPOLATE = Hint(say("To go beyond the range anyway, add `extrapolate=True`."))
 
 
 def span(low: float, high: float) -> str:
@@ -28,7 +29,7 @@ def why_outside(family: Family, area: float, pitch: float, bases: Bases, subject
         return None
     subject = subject or f"the {family.series} series with {family.blades} blades"
     if np.isnan(own_pitch):
-        return f"The {bases.pitch} pitch of {subject} is not known; use --pitch-basis nominal."
+        return say("The {} pitch of {} is not known; use `pitch_basis=nominal`.", bases.pitch, subject)
     for what, asked, own, (low, high) in (
         ("Area ratio", area, own_area, family.area_range),
         ("Pitch ratio", pitch, own_pitch, family.pitch_range),

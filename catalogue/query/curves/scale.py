@@ -6,10 +6,12 @@ import numpy as np
 
 from catalogue.hydro.arrays import Array, Index
 from catalogue.hydro.ittc import drag_correction, model_drag, ship_drag
+from catalogue.hydro.openwater import Pair
 from catalogue.query.curves.conventions import Conventions
 from catalogue.store.regressions import Regression
 
 SCALINGS = ("none", "series-reynolds-terms", "ittc-friction-line", "ittc-1978")
+NONE, SERIES_TERMS, FRICTION_LINE, ITTC_1978 = range(len(SCALINGS))
 UNSCALED = "no Reynolds number or no geometry is known, so its curve is left as tested"
 
 
@@ -30,31 +32,37 @@ class Scale:
 
 
 def add_scale_effect(
-    values: Array,
+    polynomials: Pair,
+    scale: Scale,
+    *,
     regression: Regression,
     conventions: Conventions,
-    particulars: tuple[Array, Array, int],
-    scale: Scale,
+    blades: int,
+    area: Array,
+    pitch: Array,
 ) -> Index | int:
     """Correct KT and KQ in place. Returns the place in SCALINGS of what was applied to each propeller."""
-    pitch, area, blades = particulars
     tested = regression.reynolds
     if tested is None:
-        return 0
-    own = np.zeros(pitch.shape, dtype=bool)
+        return NONE
+    by_own_terms = np.zeros(pitch.shape, dtype=bool)
     if scale.reynolds is not None and "kt_reynolds" in regression.quantities:
-        own |= scale.reynolds > tested
+        by_own_terms |= scale.reynolds > tested
         logarithm = np.log10(scale.reynolds) - (regression.log_reynolds_offset or 0.0)
-        terms = regression.pair(("kt_reynolds", "kq_reynolds"), values.shape[1] - 1, blades)
-        values += own * terms.collapse(pitch, area, logarithm)
+        terms = regression.pair(("kt_reynolds", "kq_reynolds"), len(polynomials.kt) - 1, blades)
+        added = Pair(*terms.collapse(pitch, area, logarithm))
+        polynomials.kt[:] += by_own_terms * added.kt
+        polynomials.kq[:] += by_own_terms * added.kq
     if conventions.solidity_factor is None or conventions.thickness_over_d is None:
-        return own.astype(int)
+        return np.where(by_own_terms, SERIES_TERMS, NONE)
     solidity = conventions.solidity_factor * area
     thickness = conventions.thickness_over_d * blades / solidity
     if scale.diameter is not None:
-        method, drag = np.array(3), ship_drag(solidity / blades * scale.diameter, thickness)
+        method, drag = np.array(ITTC_1978), ship_drag(solidity / blades * scale.diameter, thickness)
     else:
         reynolds = tested if scale.reynolds is None else scale.reynolds
-        method, drag = np.where(reynolds == tested, 0, 2), model_drag(reynolds, thickness)
-    values[:, 0] += ~own * np.array(drag_correction(model_drag(tested, thickness) - drag, pitch, solidity))
-    return np.where(own, 1, method)
+        method, drag = np.where(reynolds == tested, NONE, FRICTION_LINE), model_drag(reynolds, thickness)
+    more_thrust, more_torque = drag_correction(model_drag(tested, thickness) - drag, pitch, solidity)
+    polynomials.kt[0] += ~by_own_terms * more_thrust
+    polynomials.kq[0] += ~by_own_terms * more_torque
+    return np.where(by_own_terms, SERIES_TERMS, method)

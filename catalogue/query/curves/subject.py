@@ -12,6 +12,7 @@ from catalogue.checks import checked, common_shape, one_of
 from catalogue.errors import CatalogueError, InputError, NotFoundError, OutOfRangeError
 from catalogue.hydro.arrays import Array, Index
 from catalogue.hydro.curve_set import EDGE
+from catalogue.messages import Parameter, joined, say
 from catalogue.query.curves.family import Family, families, family_of
 from catalogue.query.curves.ranges import EXTRAPOLATE, span, way_on, why_outside
 from catalogue.query.particulars import Bases, Particulars, checked_particulars
@@ -23,7 +24,7 @@ BLOCK = 8192
 """Propellers computed at a time: few enough for the terms to stay in the processor's cache."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Choice:
     """How the user singled out a curve, beyond the name or the particulars."""
 
@@ -75,10 +76,10 @@ def resolve(connection: Connection, what: str | Particulars, choice: Choice, *, 
     one_of("Basis", choice.basis, (None, *CURVE_BASES))
     if isinstance(what, str):
         if choice.series is not None:
-            raise InputError("Give a propeller's name, or --series with particulars, not both.")
+            raise InputError(say("Give a propeller's name, or `series` with particulars, not both."))
         return _named(connection, find_propeller(connection, what), choice, scaled)
     if choice.series is None:
-        raise InputError("Particulars need a --series to look in. `propcat compare` draws on every series.")
+        raise InputError(say("Particulars need a `series` to look in. `compare()` draws on every series."))
     if choice.pitch_ratio is not None:
         raise InputError("The particulars already have a pitch ratio.")
     return _in_series(connection, find_series(connection, choice.series).key, what, choice)
@@ -89,7 +90,7 @@ def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool)
     whole = family_of(connection, propeller, scaled=scaled)
     if not whole.regressions:
         others = way_on(connection, propeller.blades, propeller.area_ratio, low, Bases())
-        raise CatalogueError(f"{name} has no open-water curve yet. `propcat show` gives what there is. {others}")
+        raise CatalogueError(say("{} has no open-water curve yet. `show()` gives what there is. {}", name, others))
     family = _narrowed(whole, choice, name)
     area = np.array(propeller.area_ratio)
     asked = (
@@ -100,14 +101,25 @@ def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool)
     bases = Bases("nominal" if choice.pitch_ratio is None else choice.bases.pitch)
     pitch = family.conventions.nominal_pitch(asked, area, bases.pitch)
     if high == low and not np.all(np.abs(pitch - low) <= EDGE):
-        other = f" For another, give --series {propeller.series} with particulars." if propeller.systematic else ""
-        raise OutOfRangeError(f"{name} is a model with nominal pitch ratio {span(low, high)}.{other}")
+        other = (
+            say(" For another, give {} with particulars.", Parameter("series", propeller.series))
+            if propeller.systematic
+            else ""
+        )
+        raise OutOfRangeError(say("{} is a model with nominal pitch ratio {}.{}", name, span(low, high), other))
     notes = _conversions(family, (area, asked), (area, pitch), bases)
     if len(own := [r.label for r in whole.regressions if r.propeller_id is not None]) > 1 and not choice.variant:
-        notes.append(f"{name} has several curves. Choose with --variant: {', '.join(own[:20])}.")
+        notes.append(say("{} has several curves. Choose with `variant`: {}.", name, ", ".join(own[:20])))
     blades = np.array(propeller.blades)
     subject = Subject(
-        name, family.series, {family.blades: family}, blades, area, pitch, propeller.diameter_m, tuple(notes)
+        name=name,
+        series=family.series,
+        families={family.blades: family},
+        blades=blades,
+        area_ratio=area,
+        pitch_ratio=pitch,
+        diameter=propeller.diameter_m,
+        notes=tuple(notes),
     )
     _require_covered(connection, subject, (area, asked), replace(choice, bases=bases))
     return subject
@@ -118,7 +130,7 @@ def own_pitch(propeller: Any, pitch_ratio: float | None) -> float:
     low, high = propeller.pitch_ratio_min, propeller.pitch_ratio_max
     if pitch_ratio is None and high > low:
         raise InputError(
-            f"{propeller.name} is a group with pitch ratios {span(low, high)}. Choose one with --pitch-ratio."
+            say("{} is a group with pitch ratios {}. Choose one with `pitch_ratio`.", propeller.name, span(low, high))
         )
     pitch: float = low if pitch_ratio is None else checked("Pitch ratio", pitch_ratio, PITCH_RATIO).item()
     if not low - EDGE <= pitch <= high + EDGE:
@@ -135,7 +147,9 @@ def _in_series(connection: Connection, series: str, particulars: Particulars, ch
         if z not in found:
             first = int(np.argmax(flat(blades, shape) == z))
             request = (z, float(flat(asked_area, shape)[first]), float(flat(asked_pitch, shape)[first]))
-            raise OutOfRangeError(f"{_no_family(connection, series, z)} {way_on(connection, *request, choice.bases)}")
+            raise OutOfRangeError(
+                joined(" ", [_no_family(connection, series, z), way_on(connection, *request, choice.bases)])
+            )
     chosen = {z: _narrowed(found[z], choice, f"The {series} series") for z in wanted}
     area = chosen[wanted[0]].conventions.nominal_area(asked_area, choice.bases.area)
     pitch = asked_pitch
@@ -145,7 +159,9 @@ def _in_series(connection: Connection, series: str, particulars: Particulars, ch
                 blades == z, family.conventions.nominal_pitch(asked_pitch, area, choice.bases.pitch), pitch
             )
     notes = _conversions(chosen[wanted[0]], (asked_area, asked_pitch), (area, pitch), choice.bases)
-    subject = Subject(None, series, chosen, blades, area, pitch, notes=tuple(notes))
+    subject = Subject(
+        name=None, series=series, families=chosen, blades=blades, area_ratio=area, pitch_ratio=pitch, notes=tuple(notes)
+    )
     _require_covered(connection, subject, (asked_area, asked_pitch), choice)
     return subject
 
@@ -169,7 +185,7 @@ def _no_family(connection: Connection, series: str, blades: int) -> str:
         return f"The {series} series has no curves for {blades} blades (only {', '.join(numbers)})."
     named = rows(connection, "SELECT 1 FROM regression WHERE series = :series LIMIT 1", series=series)
     state = "has curves only for its propellers by name" if named else "has no open-water curves yet"
-    return f"The {series} series {state}. `propcat list --series {series}` shows what there is."
+    return say("The {} series {}. `list()` shows what there is.", series, state)
 
 
 def _narrowed(family: Family, choice: Choice, name: str) -> Family:
@@ -194,4 +210,5 @@ def _require_covered(connection: Connection, subject: Subject, asked: tuple[Arra
             why = why_outside(family, request[0], request[1], choice.bases, subject.name)
             where = "" if isinstance(places, slice) else f"At index {first}: "
             others = way_on(connection, family.blades, request[0], request[1], choice.bases)
-            raise OutOfRangeError(f"{where}{why}\n{others} {'' if np.isnan(pitch).any() else EXTRAPOLATE}".strip())
+            ways = joined(" ", [others, None if np.isnan(pitch).any() else EXTRAPOLATE])
+            raise OutOfRangeError(say("{}{}\n{}", where, why, ways))

@@ -244,8 +244,17 @@ class Procedure:
         chord, count = at["chord_m"] / propeller.diameter, len(X)
         flat, form = np.zeros((count, len(mean_line("circular")))), np.tile(plain_thickness(), (count, 1))
         helicoid = Blade(
-            *(propeller.blades, X[0], propeller.mean_line, X, chord, np.full(count, np.pi * self.whole["lambda_i"])),
-            *(0 * X, chord * (0.5 - self.paper.forward), 0 * X, flat, form),
+            blades=propeller.blades,
+            hub_ratio=X[0],
+            mean_line=propeller.mean_line,
+            r_over_r=X,
+            chord=chord,
+            pitch=np.full(count, np.pi * self.whole["lambda_i"]),
+            thickness=np.zeros(count),
+            mid_chord=chord * (0.5 - self.paper.forward),
+            rake=np.zeros(count),
+            camber=flat,
+            thickness_form=form,
         )
         lattice = Lattice(helicoid)
         radii = lattice.strips.r_over_r

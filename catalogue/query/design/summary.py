@@ -57,7 +57,7 @@ def design(connection: Connection, case: Case) -> Design:
     ]
     unvalidated = outside_validation(blade)[0]
     if done.origins["k1"] == "computed" and not unvalidated:
-        (point,) = estimate(method, "design", blade, np.pi * done.whole["lambda"], None, True)
+        (point,) = estimate(method, "design", blade, np.pi * done.whole["lambda"], extrapolate=True)
         force = reference_force(done.density, case.ship.rpm / 60, propeller.diameter).item() / 1e3
         summary |= {
             "estimated_thrust_kn": force * point["kt"],
@@ -66,7 +66,7 @@ def design(connection: Connection, case: Case) -> Design:
     summary |= {f"{name}_origin": origin for name, origin in done.origins.items()} | {"basis": "design"}
     if (short := done.at["chord_m"] < 0.99 * done.at["chord_computed_m"])[1:].any():
         notes.append(f"The given chord at {X[1:][short[1:]][0]}R is shorter than cavitation allows.")
-    hits = nearest(connection, Particulars(**particulars), None, 5, Bases("0.7r", "expanded"))
+    hits = nearest(connection, Particulars(**particulars), limit=5, bases=Bases("0.7r", "expanded"))
     columns = done.at | {"basis": np.full(len(X), "design", dtype=object)}
     return Design(
         columns,

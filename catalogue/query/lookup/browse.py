@@ -1,116 +1,77 @@
 """What the catalogue holds: lists of propellers, and all that is stored about one."""
 
+import math
 from typing import Any
 
-from sqlalchemy import Connection, text
+from sqlalchemy import ColumnElement, Connection, and_, case, literal, select
 
 from catalogue.checks import checked, one_of
+from catalogue.hydro.curve_set import EDGE
+from catalogue.messages import say
 from catalogue.query.particulars import checked_blades
-from catalogue.store.database import collation, rows
+from catalogue.store import schema
+from catalogue.store.database import Query, alphabetical, rows
 from catalogue.store.names import find_propeller, find_series
 from catalogue.store.vocabulary import name_key
 from catalogue.table import Table, tabulate
 
-_LIST = """
-    SELECT name, series, blades, area_ratio, pitch_ratio_min, pitch_ratio_max, pitch_basis, area_basis, basis, source
-    FROM propeller WHERE {conditions}
-    ORDER BY series {collation}, blades, area_ratio, pitch_ratio_min, name_key {collation}"""
-
-_PARTS = {
-    "particulars": """
-        SELECT p.name, p.series, p.blades, p.area_ratio, p.pitch_ratio_min, p.pitch_ratio_max,
-               p.pitch_basis, p.area_basis, p.pitch_07_factor, p.mean_pitch_factor,
-               p.expanded_area_ratio, p.developed_area_ratio, p.diameter_m,
-               p.hub_ratio, p.rake_deg, p.skew_deg, p.section_type, p.mean_line, p.test_reynolds, p.minimum_drag,
-               d.j AS design_j, d.kt AS design_kt, d.kq AS design_kq, p.basis, p.caution,
-               p.source, p.reference, s.citation, s.provenance, s.definitions, s.imported_by, s.imported_at
-        FROM propeller p JOIN source s ON s.key = p.source LEFT JOIN design_point d ON d.propeller_id = p.id
-        WHERE p.id = :id""",
-    "points": """
-        SELECT t.label AS test, t.pitch_ratio, o.j, o.kt, o.kq,
-               CASE WHEN o.kq > 0 THEN o.j * o.kt / (6.283185307179586 * o.kq) END AS eta, 'measured' AS basis,
-               o.reynolds, o.speed_m_s, o.revolutions_per_s, o.thrust_n, o.torque_nm,
-               t.correction, t.source, t.reference
-        FROM open_water_test t JOIN open_water_point o ON o.test_id = t.id
-        WHERE t.propeller_id = :id ORDER BY t.label {collation}, o.number""",
-    "geometry": """
-        SELECT r_over_r, chord_over_d, pitch_over_d, thickness_over_chord, camber_over_chord, b.skew_deg, rake_over_d,
-               pitch_factor, thickness_over_d, leading_edge_over_d, max_thickness_position,
-               p.basis, p.source, b.reference
-        FROM blade_section b JOIN propeller p ON p.id = b.propeller_id WHERE p.id = :id ORDER BY r_over_r""",
-    "curves": """
-        SELECT label AS variant, basis, method, pitch_ratio_min, pitch_ratio_max, j_min, j_max, reynolds, correction,
-               kt_rms, kq_rms, minimum_drag, source, reference
-        FROM (
-            SELECT * FROM regression WHERE propeller_id = :id
-            UNION ALL
-            SELECT r.* FROM regression r JOIN propeller p ON p.id = :id AND p.systematic AND p.series = r.series
-            WHERE r.propeller_id IS NULL AND p.blades BETWEEN r.blades_min AND r.blades_max
-              AND p.area_ratio BETWEEN r.area_ratio_min - 1e-6 AND r.area_ratio_max + 1e-6
-        ) curves ORDER BY label {collation}""",
-    "errata": """
-        SELECT e.source, place, printed, used, status, reason FROM erratum e JOIN propeller p ON p.source = e.source
-        WHERE p.id = :id ORDER BY place {collation}""",
-}
-PARTS = tuple(_PARTS)
-_PAGE = " LIMIT :most OFFSET :offset"
+_propeller, _source, _series = schema.propeller.c, schema.source.c, schema.series.c
+_test, _point, _curve = schema.open_water_test.c, schema.open_water_point.c, schema.regression.c
 _ALL = 2**31 - 1
 
 
 def propellers(
-    connection: Connection, series: str | None, blades: int | None, name: str | None, limit: int | None, offset: int
+    connection: Connection, *, series: str | None, blades: int | None, name: str | None, limit: int | None, offset: int
 ) -> Table:
-    conditions, parameters = ["1 = 1"], dict[str, Any]()
-    if series is not None:
-        conditions.append("series = :series")
-        parameters["series"] = find_series(connection, series).key
-    if blades is not None:
-        conditions.append("blades = :blades")
-        parameters["blades"] = int(checked_blades(blades).item())
-    if name is not None and (key := name_key(name)):
-        conditions.append("replace(name_key, :part, '') <> name_key")
-        parameters["part"] = key
-    table = answer(
-        connection,
-        _LIST.replace("{conditions}", " AND ".join(conditions)) + _PAGE,
-        **parameters,
-        **_paging(limit, offset),
+    dialect = connection.dialect.name
+    query = select(
+        *_propeller["name", "series", "blades", "area_ratio", "pitch_ratio_min", "pitch_ratio_max"],
+        *_propeller["pitch_basis", "area_basis", "basis", "source"],
+    ).order_by(
+        alphabetical(_propeller.series, dialect),
+        *_propeller["blades", "area_ratio", "pitch_ratio_min"],
+        alphabetical(_propeller.name_key, dialect),
     )
-    if not len(table) and list(parameters) == ["series"] and not offset:
-        return Table(table.columns, (f"The {series} series lists no propellers; `curve --series` takes particulars.",))
+    if series is not None:
+        query = query.where(_propeller.series == find_series(connection, series).key)
+    if blades is not None:
+        query = query.where(_propeller.blades == int(checked_blades(blades).item()))
+    if part := name_key(name or ""):
+        query = query.where(_propeller.name_key.contains(part, autoescape=True))
+    table = answer(connection, _paged(query, limit, offset))
+    if not len(table) and series is not None and blades is None and not part and not offset:
+        note = say("The {} series lists no propellers; `curve()` takes particulars with `series`.", series)
+        return Table(table.columns, (note,))
     return table
 
 
-def part_of(connection: Connection, name: str, part: str, limit: int | None = None, offset: int = 0) -> Table:
-    one_of("Part", part, PARTS)
+def part_of(connection: Connection, name: str, part: str, *, limit: int | None = None, offset: int = 0) -> Table:
+    query_for = _PARTS[one_of("Part", part, PARTS)]
     propeller = find_propeller(connection, name)
-    table = answer(connection, _PARTS[part] + _PAGE, id=propeller.id, **_paging(limit, offset))
+    table = answer(connection, _paged(query_for(propeller, connection.dialect.name), limit, offset))
     return table if len(table) else Table(table.columns, (f"The catalogue has no {part} for {propeller.name}.",))
 
 
-def group_points(connection: Connection, series: str, blades: int, area_ratio: float, limit: int) -> Table:
+def group_points(connection: Connection, *, series: str, blades: int, area_ratio: float, limit: int) -> Table:
     """The measured points of a series' members with this blade number and area."""
-    members = """t.propeller_id IN (SELECT id FROM propeller
-        WHERE systematic AND series = :series AND blades = :blades AND area_ratio = :area)"""
-    sql = _PARTS["points"].replace("t.propeller_id = :id", members)
-    return answer(connection, sql + _PAGE, series=series, blades=blades, area=area_ratio, **_paging(limit, 0))
+    members = select(_propeller.id).filter_by(systematic=True, series=series, blades=blades, area_ratio=area_ratio)
+    return answer(connection, _points_where(_test.propeller_id.in_(members), connection.dialect.name).limit(limit))
 
 
 def sources(connection: Connection) -> Table:
     """The publications; a company's imports are cited with each entry."""
-    sql = "SELECT key AS source, citation, provenance, definitions FROM source WHERE seeded ORDER BY key {collation}"
-    return answer(connection, sql)
+    query = select(_source.key.label("source"), *_source["citation", "provenance", "definitions"]).where(_source.seeded)
+    return answer(connection, query.order_by(alphabetical(_source.key, connection.dialect.name)))
 
 
 def series_list(connection: Connection) -> Table:
-    sql = "SELECT key AS series, name, pitch_basis, area_basis, source FROM series ORDER BY key {collation}"
-    return answer(connection, sql)
+    query = select(_series.key.label("series"), *_series["name", "pitch_basis", "area_basis", "source"])
+    return answer(connection, query.order_by(alphabetical(_series.key, connection.dialect.name)))
 
 
-def answer(connection: Connection, sql: str, **parameters: Any) -> Table:
-    """The result of a query as a table, with text in the same order on both engines."""
-    result = connection.execute(text(sql.format(collation=collation(connection))), parameters)
-    return tabulate(list(result.keys()), result.mappings().all())
+def answer(connection: Connection, query: Query) -> Table:
+    result = connection.execute(query)
+    return tabulate([str(name) for name in result.keys()], result.mappings().all())  # noqa: SIM118
 
 
 def citations(connection: Connection, keys: Any) -> list[str]:
@@ -119,6 +80,80 @@ def citations(connection: Connection, keys: Any) -> list[str]:
     return [row.citation for key in dict.fromkeys(keys.flat) if key for row in rows(connection, sql, key=key)]
 
 
-def _paging(limit: int | None, offset: int) -> dict[str, int]:
+def _paged(query: Query, limit: int | None, offset: int) -> Query:
     most = checked("Limit", _ALL if limit is None else limit, (1, _ALL))
-    return {"most": int(most.item()), "offset": int(checked("Offset", offset, (0, _ALL)).item())}
+    return query.limit(int(most.item())).offset(int(checked("Offset", offset, (0, _ALL)).item()))
+
+
+def _particulars(propeller: Any, dialect: str) -> Query:
+    design = schema.design_point
+    columns = select(
+        *_propeller["name", "series", "blades", "area_ratio", "pitch_ratio_min", "pitch_ratio_max"],
+        *_propeller["pitch_basis", "area_basis", "pitch_07_factor", "mean_pitch_factor"],
+        *_propeller["expanded_area_ratio", "developed_area_ratio", "diameter_m", "hub_ratio", "rake_deg", "skew_deg"],
+        *_propeller["section_type", "mean_line", "test_reynolds", "minimum_drag"],
+        *(design.c[name].label(f"design_{name}") for name in ("j", "kt", "kq")),
+        *_propeller["basis", "caution", "source", "reference"],
+        *_source["citation", "provenance", "definitions", "imported_by", "imported_at"],
+    )
+    tables = schema.propeller.join(schema.source).outerjoin(design, design.c.propeller_id == _propeller.id)
+    return columns.select_from(tables).where(_propeller.id == propeller.id)
+
+
+def _points(propeller: Any, dialect: str) -> Query:
+    return _points_where(_test.propeller_id == propeller.id, dialect)
+
+
+def _points_where(condition: ColumnElement[bool], dialect: str) -> Query:
+    columns = select(
+        _test.label.label("test"),
+        _test.pitch_ratio,
+        *_point["j", "kt", "kq"],
+        case((_point.kq > 0, _point.j * _point.kt / (math.tau * _point.kq))).label("eta"),
+        literal("measured").label("basis"),
+        *_point["reynolds", "speed_m_s", "revolutions_per_s", "thrust_n", "torque_nm"],
+        *_test["correction", "source", "reference"],
+    )
+    order = alphabetical(_test.label, dialect), _point.number
+    return columns.where(_point.test_id == _test.id, condition).order_by(*order)
+
+
+def _geometry(propeller: Any, dialect: str) -> Query:
+    section = schema.blade_section.c
+    columns = select(
+        *section["r_over_r", "chord_over_d", "pitch_over_d", "thickness_over_chord", "camber_over_chord"],
+        *section["skew_deg", "rake_over_d", "pitch_factor", "thickness_over_d", "leading_edge_over_d"],
+        section.max_thickness_position,
+        *_propeller["basis", "source"],
+        section.reference,
+    )
+    return columns.where(section.propeller_id == _propeller.id, _propeller.id == propeller.id).order_by(
+        section.r_over_r
+    )
+
+
+def _curves(propeller: Any, dialect: str) -> Query:
+    applies = _curve.propeller_id == propeller.id
+    if propeller.systematic:
+        applies |= and_(
+            _curve.propeller_id.is_(None),
+            _curve.series == propeller.series,
+            literal(propeller.blades).between(_curve.blades_min, _curve.blades_max),
+            literal(propeller.area_ratio).between(_curve.area_ratio_min - EDGE, _curve.area_ratio_max + EDGE),
+        )
+    columns = select(
+        _curve.label.label("variant"),
+        *_curve["basis", "method", "pitch_ratio_min", "pitch_ratio_max", "j_min", "j_max", "reynolds", "correction"],
+        *_curve["kt_rms", "kq_rms", "minimum_drag", "source", "reference"],
+    )
+    return columns.where(applies).order_by(alphabetical(_curve.label, dialect))
+
+
+def _errata(propeller: Any, dialect: str) -> Query:
+    erratum = schema.erratum.c
+    columns = select(*erratum["source", "place", "printed", "used", "status", "reason"])
+    return columns.where(erratum.source == propeller.source).order_by(alphabetical(erratum.place, dialect))
+
+
+_PARTS = {"particulars": _particulars, "points": _points, "geometry": _geometry, "curves": _curves, "errata": _errata}
+PARTS = tuple(_PARTS)

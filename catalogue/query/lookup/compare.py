@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -11,15 +12,18 @@ from sqlalchemy import Connection
 from catalogue.checks import checked
 from catalogue.errors import OutOfRangeError
 from catalogue.hydro import combining
-from catalogue.hydro.arrays import Array, Mask, bracketed_root
-from catalogue.hydro.combining import Spread, combine, fade
+from catalogue.hydro.arrays import Array, bracketed_root
+from catalogue.hydro.combining import Combination, Spread, combine, fade
 from catalogue.hydro.curve_set import EDGE, Curves
-from catalogue.hydro.openwater import efficiency
+from catalogue.hydro.openwater import Pair, efficiency
+from catalogue.hydro.polynomials import ZERO
+from catalogue.messages import joined, say
 from catalogue.query.constants import method_constants
-from catalogue.query.curves.family import Family, families
+from catalogue.query.curves.family import Answer, Family, families
+from catalogue.query.curves.labels import cautions
 from catalogue.query.curves.ranges import nominal, why_outside
 from catalogue.query.curves.scale import SCALINGS, UNSCALED, Scale
-from catalogue.query.curves.tabulation import cautions, checked_reynolds, j_grid
+from catalogue.query.curves.tabulation import checked_reynolds, j_grid
 from catalogue.query.particulars import Bases, Particulars, single
 from catalogue.store.database import rows
 from catalogue.store.vocabulary import ADVANCE_RATIO, COMBINED
@@ -36,57 +40,46 @@ _MOST_LEFT_OUT = 20
 class Member:
     """One series' curve, how deep inside its range the request lies, and the columns that describe it."""
 
-    curves: Curves
+    answer: Answer
     closeness: float
     labels: dict[str, Any]
 
-
-@dataclass(frozen=True)
-class Blend:
-    """At each J: KT and KQ of each member (2, members, J) and of the combination (2, J), with their half-widths."""
-
-    values: Array
-    uncertainties: Array
-    holds: Mask
-    combined: Array
-    combined_uncertainty: Array
-    weights: Array
+    @property
+    def curves(self) -> Curves:
+        return self.answer.curves
 
 
 def compare(
-    connection: Connection, particulars: Particulars, j: ArrayLike | None, reynolds: float | None, bases: Bases
+    connection: Connection, particulars: Particulars, j: ArrayLike | None, *, reynolds: float | None, bases: Bases
 ) -> Table:
     blades, area, pitch = single(particulars)
     reynolds = checked_reynolds(reynolds)
     asked = None if j is None else checked("J", j, ADVANCE_RATIO).ravel()
-    members, left_out = members_for(connection, (blades, area, pitch), reynolds, bases)
+    members, notes = members_for(connection, (blades, area, pitch), reynolds, bases)
     if not members:
-        raise OutOfRangeError("\n".join(["No series covers these particulars.", *left_out]))
+        raise OutOfRangeError(joined("\n", ["No series covers these particulars.", *notes]))
     spread = Spread(**method_constants(connection, "spread"))
     start, end = min(member.curves.j_min.item() for member in members), _end(members, spread)
-    values = j_grid(start, end) if asked is None else asked
-    found = blend(members, values, spread)
-    if not (some := found.holds.any(axis=0)).all():
+    at = j_grid(start, end) if asked is None else asked
+    holding = np.array([member.curves.holds(at) for member in members])
+    if not (some := holding.any(axis=0)).all():
         raise OutOfRangeError(
-            f"J {values[~some][0]:g} is outside every series; together they run from {start:.4g} to {end:.4f}."
+            f"J {at[~some][0]:g} is outside every series; together they run from {start:.4g} to {end:.4f}."
         )
 
-    records, notes = [], list(left_out)
-    for place, member in enumerate(members):
-        name, estimated = member.labels["series"], member.labels["basis"] == "estimated"
-        uncertainty = found.uncertainties[:, place] if estimated else np.full((2, len(values)), np.nan)
-        numbers = np.vstack([values, found.values[:, place], uncertainty, found.weights[place]])
-        records += _records(numbers[:, found.holds[place]], member.labels)
+    combined = blend(members, at, spread)
+    records: list[dict[str, Any]] = []
+    for member, holds, weight in zip(members, holding, combined.weights, strict=True):
+        name, curves = member.labels["series"], member.curves
+        records += compress(_records(at, curves.at(at), member.answer.uncertainty(at), weight, member.labels), holds)
         notes += [f"{name}: {member.labels['caution']}"] if member.labels["caution"] else []
         notes += [f"For {name} {UNSCALED}."] if member.labels["reynolds"] != reynolds else []
-        if asked is not None and not found.holds[place].all():
-            notes.append(
-                f"{name} runs only from J {member.curves.j_min.item():.3g} to {member.curves.j_end.item():.3g}."
-            )
+        if asked is not None and not holds.all():
+            notes.append(f"{name} runs only from J {curves.j_min.item():.3g} to {curves.j_end.item():.3g}.")
     labels = dict.fromkeys(COLUMNS) | {"series": COMBINED, "basis": "estimated", "blades": blades, "reynolds": reynolds}
     labels |= {"area_ratio": area, "pitch_ratio": pitch, "pitch_basis": bases.pitch, "area_basis": bases.area}
-    numbers = np.vstack([values, found.combined, found.combined_uncertainty, np.ones_like(values)])
-    return tabulate(COLUMNS, records + _records(numbers[:, found.combined[0] >= -1e-12], labels), notes)
+    means = _records(at, combined.values, combined.half_widths, np.ones_like(at), labels)
+    return tabulate(COLUMNS, [*records, *compress(means, combined.values.kt >= -ZERO)], notes)
 
 
 def members_for(
@@ -99,21 +92,16 @@ def members_for(
     for (series,) in rows(connection, "SELECT DISTINCT series FROM subseries"):
         reasons.setdefault(series, f"It has no curves for {blades} blades.")
     members = [_member(f, *nominal(f, area, pitch, bases), reynolds) for f in found if reasons[f.series] is None]
-    return members, [f"Left out {name}: {why}" for name, why in sorted(reasons.items()) if why][:_MOST_LEFT_OUT]
+    left_out: list[str] = [say("Left out {}: {}", name, why) for name, why in sorted(reasons.items()) if why]
+    return members, left_out[:_MOST_LEFT_OUT]
 
 
-def blend(members: Sequence[Member], j: Array, spread: Spread) -> Blend:
+def blend(members: Sequence[Member], j: Array, spread: Spread) -> Combination:
     """A member that has passed its own zero of thrust stays in, so that the combination runs smoothly to its zero."""
-    curves = [member.curves for member in members]
-    values = np.array([(c.kt(j), c.kq(j)) for c in curves]).swapaxes(0, 1)
-    uncertainties = np.array([c.uncertainty(j) for c in curves]).swapaxes(0, 1)
+    values = Pair(*np.stack([member.curves.at(j) for member in members], axis=1))
+    half_widths = Pair(*np.stack([member.curves.uncertainty(j) for member in members], axis=1))
     closeness = np.array([member.closeness * _closeness_in_j(member.curves, j) for member in members])
-    return Blend(
-        values,
-        uncertainties,
-        np.array([c.holds(j) for c in curves]),
-        *combine(values, uncertainties, closeness, spread),
-    )
+    return combine(values, half_widths, closeness, spread)
 
 
 def _closeness_in_j(curves: Curves, j: Array) -> Array:
@@ -142,18 +130,18 @@ def _member(family: Family, area: float, pitch: float, reynolds: float) -> Membe
         "source": leading.source,
         "caution": " ".join(cautions(family, untested > EDGE)) or None,
     }
-    return Member(answer.curves, closeness, labels)
+    return Member(answer, closeness, labels)
 
 
 def _end(members: Sequence[Member], spread: Spread) -> float:
     ends = np.array([member.curves.j_end.item() for member in members])
     zero = bracketed_root(
-        lambda j: blend(members, j, spread).combined[0], ends.min(keepdims=True), ends.max(keepdims=True)
+        lambda j: blend(members, j, spread).values.kt, ends.min(keepdims=True), ends.max(keepdims=True)
     )
     return float(ends.max() if np.isnan(zero.item()) else zero.item())
 
 
-def _records(numbers: Array, labels: dict[str, Any]) -> list[dict[str, Any]]:
-    names = ("j", "kt", "kq", "kt_uncertainty", "kq_uncertainty", "weight", "eta")
-    eta = efficiency(*numbers[:3])
-    return [labels | dict(zip(names, row, strict=True)) for row in np.vstack([numbers, eta]).T.tolist()]
+def _records(j: Array, values: Pair, half_widths: Pair, weight: Array, labels: dict[str, Any]) -> list[dict[str, Any]]:
+    numbers = {"j": j, "kt": values.kt, "kq": values.kq, "eta": efficiency(j, values.kt, values.kq), "weight": weight}
+    numbers |= {"kt_uncertainty": half_widths.kt, "kq_uncertainty": half_widths.kq}
+    return [labels | dict(zip(numbers, row, strict=True)) for row in np.transpose(list(numbers.values())).tolist()]

@@ -1,52 +1,107 @@
 """Stored data as flat tables that carry their units and citations, and that import reads back."""
 
-from sqlalchemy import Connection
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, case, func, literal, select
 
 from catalogue.checks import one_of
 from catalogue.errors import InputError
+from catalogue.messages import say
 from catalogue.query.lookup.browse import answer
+from catalogue.store import schema
+from catalogue.store.database import Query, alphabetical
 from catalogue.store.names import find_propeller, find_series
 from catalogue.table import Table
 
-_PROPELLER = "p.name, p.series, p.blades, p.area_ratio, p.pitch_basis, p.area_basis, p.diameter_m, p.hub_ratio"
-_QUERIES = {
-    "points": f"""
-        SELECT {_PROPELLER}, x.pitch_ratio, x.label AS test, x.correction, x.tested_on,
-               o.j, o.kt, o.kq, o.reynolds, o.speed_m_s, o.revolutions_per_s, o.thrust_n, o.torque_nm,
-               x.water_temperature_c, x.density_kg_m3, x.viscosity_m2_s, 'measured' AS basis, s.citation
-        FROM open_water_test x JOIN open_water_point o ON o.test_id = x.id
-        JOIN propeller p ON p.id = x.propeller_id JOIN source s ON s.key = x.source
-        WHERE {{chosen}} ORDER BY p.name_key {{collation}}, x.label {{collation}}, o.number""",
-    "geometry": f"""
-        SELECT {_PROPELLER}, CASE WHEN p.pitch_ratio_min = p.pitch_ratio_max THEN p.pitch_ratio_min END AS pitch_ratio,
-               p.mean_line, x.r_over_r, x.chord_over_d, x.pitch_over_d, x.thickness_over_chord, x.camber_over_chord,
-               x.skew_deg, x.rake_over_d, x.thickness_over_d, p.basis, s.citation
-        FROM blade_section x JOIN propeller p ON p.id = x.propeller_id JOIN source s ON s.key = p.source
-        WHERE {{chosen}} AND x.pitch_factor IS NULL ORDER BY p.name_key {{collation}}, x.r_over_r""",
-    "coefficients": """
-        SELECT p.name, x.series, x.blades_min AS blades, x.area_ratio_min AS area_ratio,
-               coalesce(p.pitch_basis, f.pitch_basis) AS pitch_basis,
-               coalesce(p.area_basis, f.area_basis) AS area_basis,
-               x.label AS variant, x.pitch_ratio_min, x.pitch_ratio_max, x.j_min, x.j_max, x.reynolds, x.correction,
-               t.quantity, t.coefficient, t.j_power, t.pitch_power, t.area_power, t.blades_power, x.basis, s.citation
-        FROM regression x JOIN regression_term t ON t.regression_id = x.id JOIN series f ON f.key = x.series
-        JOIN source s ON s.key = x.source LEFT JOIN propeller p ON p.id = x.propeller_id
-        WHERE {chosen} AND x.basis = 'published' AND x.area_ratio_min = x.area_ratio_max
-        ORDER BY x.id, t.quantity, t.j_power, t.pitch_power, t.area_power, t.blades_power""",
-}
-PARTS = tuple(_QUERIES)
+_propeller, _source = schema.propeller.c, schema.source.c
+_PARTICULARS = _propeller[
+    "name", "series", "blades", "area_ratio", "pitch_basis", "area_basis", "diameter_m", "hub_ratio"
+]
 
 
-def exported(connection: Connection, part: str, name: str | None, series: str | None) -> Table:
+class _Part(NamedTuple):
+    """A query for all rows of one kind, and the columns that tell their series and whether they are seeded."""
+
+    query: Query
+    series: ColumnElement[Any]
+    seeded: ColumnElement[Any]
+
+
+def exported(connection: Connection, part: str, *, name: str | None, series: str | None) -> Table:
     """One propeller's, one series', or else all that is the company's own."""
-    query = _QUERIES[one_of("Part", part, PARTS)]
+    every = _PARTS[one_of("Part", part, PARTS)](connection.dialect.name)
     if name is not None and series is not None:
-        raise InputError("Give --name or --series, not both.")
+        raise InputError(say("Give `name` or `series`, not both."))
     if name is not None:
-        return answer(connection, query.replace("{chosen}", "p.id = :id"), id=find_propeller(connection, name).id)
-    if series is not None:
-        column = "x.series" if part == "coefficients" else "p.series"
-        return answer(
-            connection, query.replace("{chosen}", f"{column} = :key"), key=find_series(connection, series).key
+        chosen = _propeller.id == find_propeller(connection, name).id
+    elif series is not None:
+        chosen = every.series == find_series(connection, series).key
+    else:
+        chosen = ~every.seeded
+    return answer(connection, every.query.where(chosen))
+
+
+def _points(dialect: str) -> _Part:
+    test, point = schema.open_water_test.c, schema.open_water_point.c
+    query = (
+        select(
+            *_PARTICULARS,
+            test.pitch_ratio,
+            test.label.label("test"),
+            *test["correction", "tested_on"],
+            *point["j", "kt", "kq", "reynolds", "speed_m_s", "revolutions_per_s", "thrust_n", "torque_nm"],
+            *test["water_temperature_c", "density_kg_m3", "viscosity_m2_s"],
+            literal("measured").label("basis"),
+            _source.citation,
         )
-    return answer(connection, query.replace("{chosen}", "NOT x.seeded"))
+        .where(point.test_id == test.id, _propeller.id == test.propeller_id, _source.key == test.source)
+        .order_by(alphabetical(_propeller.name_key, dialect), alphabetical(test.label, dialect), point.number)
+    )
+    return _Part(query, _propeller.series, test.seeded)
+
+
+def _geometry(dialect: str) -> _Part:
+    section, is_model = schema.blade_section.c, _propeller.pitch_ratio_min == _propeller.pitch_ratio_max
+    query = (
+        select(
+            *_PARTICULARS,
+            case((is_model, _propeller.pitch_ratio_min)).label("pitch_ratio"),
+            _propeller.mean_line,
+            *section["r_over_r", "chord_over_d", "pitch_over_d", "thickness_over_chord", "camber_over_chord"],
+            *section["skew_deg", "rake_over_d", "thickness_over_d"],
+            _propeller.basis,
+            _source.citation,
+        )
+        .where(_propeller.id == section.propeller_id, _source.key == _propeller.source, section.pitch_factor.is_(None))
+        .order_by(alphabetical(_propeller.name_key, dialect), section.r_over_r)
+    )
+    return _Part(query, _propeller.series, section.seeded)
+
+
+def _coefficients(dialect: str) -> _Part:
+    curve, term, series = schema.regression.c, schema.regression_term.c, schema.series.c
+    powers = term["j_power", "pitch_power", "area_power", "blades_power"]
+    query = (
+        select(
+            _propeller.name,
+            curve.series,
+            curve.blades_min.label("blades"),
+            curve.area_ratio_min.label("area_ratio"),
+            *(func.coalesce(_propeller[basis], series[basis]).label(basis) for basis in ("pitch_basis", "area_basis")),
+            curve.label.label("variant"),
+            *curve["pitch_ratio_min", "pitch_ratio_max", "j_min", "j_max", "reynolds", "correction"],
+            *term["quantity", "coefficient"],
+            *powers,
+            curve.basis,
+            _source.citation,
+        )
+        .select_from(schema.regression.outerjoin(schema.propeller, _propeller.id == curve.propeller_id))
+        .where(term.regression_id == curve.id, series.key == curve.series, _source.key == curve.source)
+        .where(curve.basis == "published", curve.area_ratio_min == curve.area_ratio_max)
+        .order_by(curve.id, alphabetical(term.quantity, dialect), *powers)
+    )
+    return _Part(query, curve.series, curve.seeded)
+
+
+_PARTS = {"points": _points, "geometry": _geometry, "coefficients": _coefficients}
+PARTS = tuple(_PARTS)

@@ -3,16 +3,17 @@
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection
+from sqlalchemy import Connection, select
 
 from catalogue.checks import checked
 from catalogue.errors import OutOfRangeError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.curve_set import EDGE
+from catalogue.messages import say
 from catalogue.query.curves.family import Family, family_of
 from catalogue.query.lookup.nearest import MOST_HITS
 from catalogue.query.particulars import checked_blades
-from catalogue.store.database import rows
+from catalogue.store import schema
 from catalogue.store.names import find_series
 from catalogue.table import Table, tabulate
 
@@ -35,24 +36,21 @@ _MOST_CANDIDATES = 2000
 
 
 def nearest_curve(
-    connection: Connection, points: dict[str, Array], series: str | None, blades: int | None, limit: int
+    connection: Connection, points: dict[str, Array], *, series: str | None, blades: int | None, limit: int
 ) -> Table:
     """The distance is the root mean square of the differences in KT and in 10 KQ, over the points that give thrust."""
     most = int(checked("Limit", limit, (1, MOST_HITS)).item())
-    conditions = [
-        "series = :series" if series else "(systematic OR seeded)",
-        *(["blades = :blades"] if blades is not None else []),
-    ]
-    chosen = {
-        "series": series and find_series(connection, series).key,
-        "blades": blades is not None and checked_blades(blades).item(),
-    }
-    candidates = rows(
-        connection, f"SELECT * FROM propeller WHERE {' AND '.join(conditions)} LIMIT {_MOST_CANDIDATES + 1}", **chosen
+    propeller = schema.propeller.c
+    listed = (
+        propeller.series == find_series(connection, series).key if series else propeller.systematic | propeller.seeded
     )
+    query = select(schema.propeller).where(listed).limit(_MOST_CANDIDATES + 1)
+    if blades is not None:
+        query = query.where(propeller.blades == int(checked_blades(blades).item()))
+    candidates = connection.execute(query).all()
     if len(candidates) > _MOST_CANDIDATES:
         raise OutOfRangeError(
-            f"A curve is held against at most {_MOST_CANDIDATES:,} propellers. Give --series or --blades."
+            say("A curve is held against at most {:,} propellers. Give `series` or `blades`.", _MOST_CANDIDATES)
         )
     measured = np.array([points[key] for key in ("j", "kt", "kq")])
     measured = measured[:, measured[0] <= measured[0, measured[1] > 0].max(initial=0)]

@@ -10,16 +10,15 @@ from sqlalchemy import Connection
 
 from catalogue.checks import checked, common_shape
 from catalogue.errors import InputError
+from catalogue.messages import say
 from catalogue.query.curves.ranges import covering
 from catalogue.query.curves.subject import own_pitch
+from catalogue.query.lookup.proximity import AREA_STEP, BLADE_STEP, PITCH_FACTORS, PITCH_STEP, closest_first
 from catalogue.query.particulars import Bases, Particulars, checked_particulars
-from catalogue.store.database import collation, rows
 from catalogue.store.names import find_propeller, find_series
 from catalogue.store.vocabulary import PITCH_RATIO
 from catalogue.table import Table, tabulate
 
-BLADE_STEP, AREA_STEP, PITCH_STEP = 0.2, 0.15, 0.10
-"""The differences that each count as a distance of 1. A blade more or less counts as 5."""
 NEAR = 1.0
 MOST_HITS = 1000
 MOST_REQUESTS = 100_000
@@ -31,51 +30,12 @@ COLUMNS = (
     *("pitch_ratio_min", "pitch_ratio_max", "pitch_basis", "area_basis"),
 )
 
-_PITCH_FACTOR = {"nominal": "NULL", "mean": "mean_pitch_factor", "0.7r": "pitch_07_factor"}
 
-# Ties: distances equal to nine decimals, then a model before a group, then the series and the name.
-_SEARCH = """
-    SELECT hit.*, (
-        SELECT basis FROM (
-            SELECT basis, pitch_ratio_min AS low, pitch_ratio_max AS high FROM regression WHERE propeller_id = hit.id
-            UNION ALL
-            SELECT basis, pitch_ratio_min, pitch_ratio_max FROM regression
-            WHERE hit.systematic AND propeller_id IS NULL AND series = hit.series
-              AND hit.blades BETWEEN blades_min AND blades_max
-              AND hit.nominal_area BETWEEN area_ratio_min - 1e-6 AND area_ratio_max + 1e-6
-        ) curves
-        WHERE hit.pitch / hit.factor BETWEEN low - 1e-6 AND high + 1e-6
-        ORDER BY CASE basis WHEN 'published' THEN 0 WHEN 'fitted' THEN 1 ELSE 2 END LIMIT 1
-    ) AS basis
-    FROM (
-        SELECT *, round(1e9 * (
-                (blades - :blades) * (blades - :blades) / (:blade_step * :blade_step)
-                + (area - :area) * (area - :area) / (:area_step * :area_step)
-                + (pitch - :pitch) * (pitch - :pitch) / (:pitch_step * :pitch_step)
-            )) AS closeness
-        FROM (
-            SELECT *, CASE WHEN :pitch < pitch_ratio_min * factor THEN pitch_ratio_min * factor
-                           WHEN :pitch > pitch_ratio_max * factor THEN pitch_ratio_max * factor ELSE :pitch END AS pitch
-            FROM (
-                SELECT id, name, name_key, series, systematic, blades, area_ratio AS nominal_area,
-                       pitch_ratio_min, pitch_ratio_max, pitch_basis, area_basis,
-                       coalesce({area}, area_ratio) AS area, {area} IS NOT NULL AS area_converted,
-                       coalesce({factor}, 1) AS factor, {factor} IS NOT NULL AS pitch_converted
-                FROM propeller WHERE {window}
-            ) converted
-        ) offered
-        ORDER BY closeness, pitch_ratio_max > pitch_ratio_min, series {collation}, name_key {collation}
-        LIMIT :most
-    ) hit
-    ORDER BY closeness, pitch_ratio_max > pitch_ratio_min, series {collation}, name_key {collation}
-"""
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class _Request:
-    blades: int
-    area: float
-    pitch: float
+    blades: int = 0
+    area: float = 0.0
+    pitch: float = 0.0
     bases: Bases
     series: str | None
     most: int
@@ -85,7 +45,8 @@ class _Request:
 def nearest(
     connection: Connection,
     what: Particulars | str,
-    series: str | None,
+    *,
+    series: str | None = None,
     limit: int,
     bases: Bases,
     pitch_ratio: float | None = None,
@@ -94,12 +55,15 @@ def nearest(
     most = int(checked("Limit", limit, (1, MOST_HITS)).item())
     key = None if series is None else find_series(connection, series).key
     if isinstance(what, str):
-        return _one(connection, _like(connection, what, pitch_ratio, _Request(0, 0, 0, bases, key, most)))
+        return _one(connection, _like(connection, what, pitch_ratio, _Request(bases=bases, series=key, most=most)))
     arrays = checked_particulars(what)
     shape = common_shape(*arrays)
     if np.prod(shape) > MOST_REQUESTS:
         raise InputError(f"One call of nearest takes at most {MOST_REQUESTS:,} sets of particulars.")
-    requests = [_Request(int(z), float(a), float(p), bases, key, most) for z, a, p in np.broadcast(*arrays)]
+    requests = [
+        _Request(blades=int(z), area=float(a), pitch=float(p), bases=bases, series=key, most=most)
+        for z, a, p in np.broadcast(*arrays)
+    ]
     if not shape:
         return _one(connection, requests[0])
     hits = [hit | {"request": place} for place, request in enumerate(requests) for hit in _hits(connection, request)]
@@ -109,7 +73,14 @@ def nearest(
 def nearest_models(connection: Connection, propellers: Sequence[Mapping[str, Any]]) -> list[str | None]:
     """For each, the name of the closest model or tested group in its own series, if that lists any."""
     requests = [
-        _Request(p["blades"], float(p["area_ratio"]), float(p["pitch_ratio"]), Bases(), p["series"], 1)
+        _Request(
+            blades=p["blades"],
+            area=float(p["area_ratio"]),
+            pitch=float(p["pitch_ratio"]),
+            bases=Bases(),
+            series=p["series"],
+            most=1,
+        )
         for p in propellers
     ]
     return [next((row.name for row in _search(connection, request, 0.99 / BLADE_STEP)), None) for request in requests]
@@ -119,7 +90,7 @@ def _like(connection: Connection, name: str, pitch_ratio: float | None, request:
     propeller = find_propeller(connection, name)
     bases = request.bases
     if pitch_ratio is None:
-        pitch = own_pitch(propeller, None) * (getattr(propeller, _PITCH_FACTOR[bases.pitch], None) or 1.0)
+        pitch = own_pitch(propeller, None) * (getattr(propeller, PITCH_FACTORS.get(bases.pitch, ""), None) or 1.0)
     else:
         pitch = checked("Pitch ratio", pitch_ratio, PITCH_RATIO).item()
     area = getattr(propeller, f"{bases.area}_area_ratio", None) or propeller.area_ratio
@@ -137,7 +108,7 @@ def _one(connection: Connection, request: _Request) -> Table:
         if others := covering(connection, request.blades, request.area, request.pitch, request.bases):
             notes.append(f"These series have a curve for the particulars all the same: {', '.join(others[:20])}.")
     if request.bases.pitch == "nominal" and len({hit["pitch_basis"] for hit in hits}) > 1:
-        notes.append("These pitch ratios are defined differently. --pitch-basis 0.7r puts them on one footing.")
+        notes.append(say("These pitch ratios are defined differently. `pitch_basis=0.7r` puts them on one footing."))
     return tabulate(COLUMNS, hits, notes)
 
 
@@ -152,31 +123,21 @@ def _hits(connection: Connection, request: _Request) -> list[dict[str, Any]]:
         reach = farthest + 1e-9 if farthest < inf else reach * 4 if reach < 16 else inf
 
 
-def _search(connection: Connection, request: _Request, reach: float) -> list[Any]:
-    bases, window = request.bases, ["1 = 1"]
-    # Wider by what rounding the distance can hide, so that a tie on the edge is seen whole.
-    reach = sqrt(reach**2 + 2e-9)
+def _search(connection: Connection, request: _Request, reach: float) -> Sequence[Any]:
+    query = closest_first(
+        connection.dialect.name,
+        request.bases,
+        windowed=reach < inf,
+        in_series=request.series is not None,
+        without_one=request.without is not None,
+    )
+    parameters = {name: value for name, value in vars(request).items() if name != "bases"}
     if reach < inf:
+        # Wider by what rounding the distance can hide, so that a tie on the edge is seen whole.
+        reach = sqrt(reach**2 + 2e-9)
         others = int(reach * BLADE_STEP)
-        window = [f"blades IN ({', '.join(str(request.blades + more) for more in range(-others, others + 1))})"]
-        if bases.area == "nominal":
-            window.append("area_ratio BETWEEN :area - :reach * :area_step AND :area + :reach * :area_step")
-        if bases.pitch == "nominal":
-            window.append("pitch_ratio_min <= :pitch + :reach * :pitch_step")
-            window.append("pitch_ratio_max >= :pitch - :reach * :pitch_step")
-    window += ["series = :series"] if request.series else []
-    window += ["id <> :without"] if request.without else []
-    unknown = "CAST(NULL AS double precision)"
-    sql = _SEARCH.format(
-        window=" AND ".join(window),
-        area=unknown if bases.area == "nominal" else f"{bases.area}_area_ratio",
-        factor=unknown if bases.pitch == "nominal" else _PITCH_FACTOR[bases.pitch],
-        collation=collation(connection),
-    )
-    steps = {"blade_step": BLADE_STEP, "area_step": AREA_STEP, "pitch_step": PITCH_STEP}
-    return rows(
-        connection, sql, reach=reach, **steps, **{name: v for name, v in vars(request).items() if name != "bases"}
-    )
+        parameters |= {"reach": reach, "blade_numbers": [request.blades + more for more in range(-others, others + 1)]}
+    return connection.execute(query, parameters).all()
 
 
 def _hit(row: Any, request: _Request) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from catalogue.hydro import criteria
 from catalogue.hydro.criteria import BURRILL_LINES, KELLER_MARGINS, MARGINAL, CavitationChart, Observations
 from catalogue.hydro.curve_set import EDGE
 from catalogue.hydro.openwater import reference_force
+from catalogue.messages import Parameter, say
 from catalogue.query.curves.subject import Subject
 from catalogue.query.particulars import Particulars, single
 from catalogue.query.ship.duty import Demand, Duty
@@ -58,15 +59,15 @@ def cavitation(connection: Connection, what: Subject | Particulars, duty: Duty, 
     """With a curve, one of the load and the revolutions is enough. Bare particulars need both thrust and
     revolutions.
     """
-    demand, margin = Demand.of(duty), KELLER_MARGINS[one_of("--screws", screws, tuple(KELLER_MARGINS))]
+    demand, margin = Demand.of(duty), KELLER_MARGINS[one_of(Parameter("screws"), screws, tuple(KELLER_MARGINS))]
     if demand.depth is None:
-        raise InputError("Cavitation needs the shaft's --depth.")
+        raise InputError(say("Cavitation needs `depth_m`, that of the shaft."))
     if demand.has_ranges:
         raise InputError("Cavitation is checked for one duty at a time.")
     at, notes = _working(what, duty, demand)
     if demand.depth < at.diameter / 2:
         raise InputError(
-            f"At --depth {demand.depth:g} m a propeller of --diameter {at.diameter:g} m breaks the surface."
+            say("At `depth_m` {:g} m a propeller of `diameter_m` {:g} m breaks the surface.", demand.depth, at.diameter)
         )
     water, speed = demand.water, demand.advance.item()
     head = water.head(demand.depth)
@@ -98,7 +99,7 @@ def cavitation(connection: Connection, what: Subject | Particulars, duty: Duty, 
 
 
 def _working(what: Subject | Particulars, duty: Duty, demand: Demand) -> tuple[_Working, list[str]]:
-    stated = demand.given() == ["--thrust", "--rpm"]
+    stated = demand.given() == [Parameter("thrust_kn"), Parameter("rpm")]
     if isinstance(what, Subject):
         blades, area, pitch = single(Particulars(what.blades, what.area_ratio, what.pitch_ratio))
         expanded, size = (
@@ -109,9 +110,9 @@ def _working(what: Subject | Particulars, duty: Duty, demand: Demand) -> tuple[_
         blades, area, pitch = single(what)
         expanded, size = area, demand.diameter
     else:
-        raise InputError("Without a NAME or a --series there is no curve, so give both --thrust and --rpm.")
+        raise InputError(say("Without a name or a `series` there is no curve, so give both `thrust_kn` and `rpm`."))
     if size is None:
-        raise InputError("The propeller needs a --diameter.")
+        raise InputError(say("The propeller needs a `diameter_m`."))
     if isinstance(what, Subject) and not stated:
         (row,) = table = operate(what, duty)
         thrust, rate = 1e3 * row["thrust_kn"], row["rpm"] / 60
@@ -119,7 +120,16 @@ def _working(what: Subject | Particulars, duty: Duty, demand: Demand) -> tuple[_
     else:
         thrust, rate, notes = demand.loads["thrust"].item(), np.asarray(demand.revolutions).item(), [demand.description]
     kt = thrust / reference_force(demand.water.density, rate, size).item()
-    return _Working(blades, area, expanded, pitch, size, rate, thrust, kt), notes
+    return _Working(
+        blades=blades,
+        area_ratio=area,
+        expanded_area=expanded,
+        pitch_ratio=pitch,
+        diameter=size,
+        revolutions=rate,
+        thrust=thrust,
+        kt=kt,
+    ), notes
 
 
 def _kd_rows(

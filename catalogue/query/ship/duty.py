@@ -15,12 +15,15 @@ from catalogue.hydro.ittc import HIGHEST_REYNOLDS
 from catalogue.hydro.loads import LOADS, advance_ratio_for
 from catalogue.hydro.openwater import efficiency, section_reynolds
 from catalogue.hydro.water import TEMPERATURES, WATERS, Water
+from catalogue.messages import Parameter, say
 from catalogue.query.curves.scale import Scale
 from catalogue.query.particulars import checked_diameter
 
 SCALES = ("model", "ittc", "series")
+RPM = (1, 12_000)
 _SMALLEST_SHIP_PROPELLER = 0.5
 _PASSES = 5
+_LOAD_FIELDS = {"thrust": ("thrust_kn", "kN"), "torque": ("torque_knm", "kNm"), "power": ("power_kw", "kW")}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,31 +102,39 @@ class Demand:
     @classmethod
     def of(cls, duty: Duty) -> "Demand":
         if duty.speed_m_s is None:
-            raise InputError("The duty lacks --speed. For a bollard pull, give 0kn.")
-        given = {"thrust": (duty.thrust_kn, "kN"), "torque": (duty.torque_knm, "kNm"), "power": (duty.power_kw, "kW")}
+            raise InputError(say("The duty lacks `speed_m_s`. For a bollard pull, give a speed of 0."))
+        loads = {
+            name: 1e3 * checked(Parameter(field), amount, (1e-6, 5e5), unit)
+            for name, (field, unit) in _LOAD_FIELDS.items()
+            if (amount := getattr(duty, field)) is not None
+        }
         water = Water.at(
-            one_of("--water", duty.water, WATERS),
-            checked("--temperature", duty.temperature_c, TEMPERATURES, "°C").item(),
+            one_of(Parameter("water"), duty.water, WATERS),
+            checked(Parameter("temperature_c"), duty.temperature_c, TEMPERATURES, "°C").item(),
         )
         diameter = None if duty.diameter_m is None else checked_diameter(duty.diameter_m)
-        if one_of("--scale", duty.scale, SCALES) != "model" and diameter and diameter < _SMALLEST_SHIP_PROPELLER:
+        if (
+            one_of(Parameter("scale"), duty.scale, SCALES) != "model"
+            and diameter
+            and diameter < _SMALLEST_SHIP_PROPELLER
+        ):
             raise InputError(
-                f"--scale {duty.scale} is for a ship's propeller, and --diameter {diameter:g} m is a model's."
+                say(
+                    "{} is for a ship's propeller, and `diameter_m` {:g} m is a model's.",
+                    Parameter("scale", duty.scale),
+                    diameter,
+                )
             )
         return cls(
-            checked("--speed", duty.speed_m_s, (0, 60), "m/s"),
-            checked("--wake", duty.wake, (-0.2, 0.9)).item(),
-            {
-                name: 1e3 * checked(f"--{name}", v, (1e-6, 5e5), unit)
-                for name, (v, unit) in given.items()
-                if v is not None
-            },
-            None if duty.rpm is None else checked("--rpm", duty.rpm, (1, 12_000)) / 60,
-            diameter,
-            None if duty.depth_m is None else checked("--depth", duty.depth_m, (0, 1000), "m").item(),
-            water,
-            duty.scale,
-            f"{duty.water.capitalize()} water at {duty.temperature_c:g} °C, {water.density:.1f} kg/m³.",
+            speed=checked(Parameter("speed_m_s"), duty.speed_m_s, (0, 60), "m/s"),
+            wake=checked(Parameter("wake"), duty.wake, (-0.2, 0.9)).item(),
+            loads=loads,
+            revolutions=None if duty.rpm is None else checked(Parameter("rpm"), duty.rpm, RPM) / 60,
+            diameter=diameter,
+            depth=None if duty.depth_m is None else checked(Parameter("depth_m"), duty.depth_m, (0, 1000), "m").item(),
+            water=water,
+            scale=duty.scale,
+            description=f"{duty.water.capitalize()} water at {duty.temperature_c:g} °C, {water.density:.1f} kg/m³.",
         )
 
     @cached_property
@@ -134,12 +145,13 @@ class Demand:
     def has_ranges(self) -> bool:
         return any(part is not None and part.size > 1 for part in (self.speed, self.revolutions, *self.loads.values()))
 
-    def given(self) -> list[str]:
-        """The options among the loads and the revolutions that were given."""
-        return [f"--{name}" for name in self.loads] + (["--rpm"] if self.revolutions is not None else [])
+    def given(self) -> list[Parameter]:
+        """Which of the loads and the revolutions were given."""
+        loads = [Parameter(_LOAD_FIELDS[name][0]) for name in self.loads]
+        return loads if self.revolutions is None else [*loads, Parameter("rpm")]
 
     def notes(self) -> list[str]:
-        model = ["The curves are at model scale, as tested. --scale ittc corrects them for a ship."]
+        model = [say("The curves are at model scale, as tested. `scale=ittc` corrects them for a ship.")]
         return [self.description, *(model if self.scale == "model" else [])]
 
     def point_on(self, curves: Curves, highest: Array) -> Point:
@@ -147,19 +159,25 @@ class Demand:
         density, rate, size = self.water.density, self.revolutions, self.diameter
         if rate is not None and size is not None:
             j = self.advance / (rate * size) + np.zeros_like(highest)
-            return Point(j, curves.kt(j), curves.kq(j), rate, np.array(size), density)
+            return Point(j, curves.kt(j), curves.kq(j), revolutions=rate, diameter=np.array(size), density=density)
         ((name, amount),) = self.loads.items()
         load = LOADS[name]
         lightness, power = load.lightness(amount, density, self.advance, rate, size)
-        j = advance_ratio_for(curves, load.row, np.atleast_1d(lightness), power, highest)
-        values = curves.kt(j), curves.kq(j)
-        # From the coefficient rather than from J, which says nothing at rest.
+        j = advance_ratio_for(
+            curves, load.coefficient, lightness=np.atleast_1d(lightness), power=power, highest=highest
+        )
+        values = curves.at(j)
+        # The unknown one of n and D follows from the coefficient rather than from J, which says nothing at rest.
+        at_unity = load.amount(values.of(load.coefficient), density, 1.0 if rate is None else rate, size or 1.0)
         with np.errstate(invalid="ignore", divide="ignore"):
-            unknown = (amount / load.amount(values[load.row], density, 1.0 if rate is None else rate, size or 1.0)) ** (
-                1 / power
-            )
+            unknown = (amount / at_unity) ** (1 / power)
         return Point(
-            j, *values, unknown if rate is None else rate, unknown if size is None else np.array(size), density
+            j=j,
+            kt=values.kt,
+            kq=values.kq,
+            revolutions=unknown if rate is None else rate,
+            diameter=unknown if size is None else np.array(size),
+            density=density,
         )
 
     def at_scale(self, solve: Callable[[Scale | None], Point], chord_over_d: Real) -> Point:

@@ -8,10 +8,11 @@ from catalogue.checks import checked, common_shape
 from catalogue.errors import InputError, OutOfRangeError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.loads import KNOT
+from catalogue.messages import Parameter, joined, say
 from catalogue.query.curves.family import Answer
+from catalogue.query.curves.labels import Labels, subject_columns
 from catalogue.query.curves.scale import Scale
 from catalogue.query.curves.subject import Subject, flat
-from catalogue.query.curves.tabulation import Labels, subject_columns
 from catalogue.query.ship.duty import Demand, Duty, Point
 from catalogue.table import Table
 
@@ -25,12 +26,11 @@ def operate(subject: Subject, duty: Duty, rotative: float = 1.0) -> Table:
     own_size = duty.diameter_m is None and subject.diameter is not None
     demand = Demand.of(replace(duty, diameter_m=subject.diameter) if own_size else duty)
     if len(given := demand.given()) != 1:
-        raise InputError(
-            f"Give one of --rpm, --thrust, --torque and --power{', not ' + ' and '.join(given) if given else ''}."
-        )
+        instead = say(", not {}", joined(" and ", given)) if given else ""
+        raise InputError(say("Give one of `rpm`, `thrust_kn`, `torque_knm` and `power_kw`{}.", instead))
     if demand.diameter is None:
-        raise InputError("The propeller needs a --diameter.")
-    rotative = checked("--rotative-efficiency", rotative, (0.8, 1.2)).item()
+        raise InputError(say("The propeller needs a `diameter_m`."))
+    rotative = checked(Parameter("rotative_efficiency"), rotative, (0.8, 1.2)).item()
     known = demand.revolutions if demand.revolutions is not None else next(iter(demand.loads.values()))
     shape = common_shape(demand.speed, known)
     demand = replace(
@@ -52,8 +52,14 @@ def operate(subject: Subject, duty: Duty, rotative: float = 1.0) -> Table:
     curves = answer.curves
     if (outside := ~((point.j >= curves.j_min - 1e-9) & (point.j <= curves.j_end + 1e-9))).any():
         raise OutOfRangeError(
-            f"At --speed {demand.speed[outside][0]:.4g} m/s this {given[0]} puts the propeller outside its curve, "
-            f"which gives thrust from J {curves.j_min[0]:.3g} to {curves.j_end[0]:.3g}."
+            say(
+                "At `speed_m_s` {:.4g} m/s this {} puts the propeller outside its curve, which gives thrust from J "
+                "{:.3g} to {:.3g}.",
+                demand.speed[outside][0],
+                given[0],
+                curves.j_min[0],
+                curves.j_end[0],
+            )
         )
     labels = Labels(subject, shape, scale)
     labels.add(family, everywhere, answer, area)
@@ -63,9 +69,8 @@ def operate(subject: Subject, duty: Duty, rotative: float = 1.0) -> Table:
         "advance_speed_m_s": demand.advance,
     } | point.columns()
     numbers |= {name: numbers[name] / rotative for name in ("torque_knm", "power_kw") if rotative != 1}
-    estimated = family.regressions[answer.leading[0]].basis == "estimated"
-    bands = curves.uncertainty(point.j) if estimated else np.broadcast_to(np.nan, (2, point.j.size))
-    numbers |= {"kt_uncertainty": bands[0], "kq_uncertainty": bands[1]}
+    uncertainty = answer.uncertainty(point.j)
+    numbers |= {"kt_uncertainty": uncertainty.kt, "kq_uncertainty": uncertainty.kq}
     columns = {name: values.reshape(shape) for name, values in numbers.items()}
     notes = [*labels.notes(), *demand.notes()]
     notes += [f"The diameter is the catalogued one, {demand.diameter:g} m."] if own_size else []
@@ -73,7 +78,13 @@ def operate(subject: Subject, duty: Duty, rotative: float = 1.0) -> Table:
 
 
 def speed_power(
-    subject: Subject, duty: Duty, curve: tuple[Array, Array], thrust_deduction: float, propellers: int, rotative: float
+    subject: Subject,
+    duty: Duty,
+    curve: tuple[Array, Array],
+    *,
+    thrust_deduction: float,
+    propellers: int,
+    rotative: float,
 ) -> Table:
     """The operating points that overcome a resistance curve of speeds in m/s and forces in N."""
     from scipy.interpolate import PchipInterpolator
@@ -81,14 +92,18 @@ def speed_power(
     speeds, forces = curve
     demand = Demand.of(duty if duty.speed_m_s is not None else replace(duty, speed_m_s=speeds))
     if demand.given():
-        raise InputError(f"--resistance sets the thrust, so leave out {' and '.join(demand.given())}.")
+        raise InputError(say("`resistance` sets the thrust, so leave out {}.", joined(" and ", demand.given())))
     if demand.speed.min() < speeds[0] - 1e-9 or demand.speed.max() > speeds[-1] + 1e-9:
         raise OutOfRangeError(
-            f"--speed is outside the resistance curve, which runs from {speeds[0]:.4g} to {speeds[-1]:.4g} m/s."
+            say(
+                "`speed_m_s` is outside the resistance curve, which runs from {:.4g} to {:.4g} m/s.",
+                speeds[0],
+                speeds[-1],
+            )
         )
     resistance = PchipInterpolator(speeds, forces)(demand.speed) / 1e3 if len(speeds) > 1 else forces / 1e3
-    share = (1 - checked("--thrust-deduction", thrust_deduction, (-0.1, 0.6))) * checked(
-        "--propellers", propellers, (1, 8)
+    share = (1 - checked(Parameter("thrust_deduction"), thrust_deduction, (-0.1, 0.6))) * checked(
+        Parameter("propellers"), propellers, (1, 8)
     )
     table = operate(subject, replace(duty, speed_m_s=demand.speed, thrust_kn=resistance / share), rotative)
     hull = {"resistance_kn": resistance, "effective_power_kw": resistance * demand.speed}

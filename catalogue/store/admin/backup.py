@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 from sqlalchemy import Connection, MetaData
 
 from catalogue.errors import CatalogueError
+from catalogue.messages import say
 from catalogue.store.admin.lifecycle import create_if_missing, require_current, revision
 from catalogue.store.atomic import replacing
 from catalogue.store.bulk import BLOCK, copy_in, copy_out
@@ -44,7 +45,9 @@ def back_up(database: Database, path: Path, *, replace: bool) -> Manifest:
     """Write one consistent state of the database. The file appears only once it is whole."""
     if path.exists() and (not replace or path.resolve() == database.path):
         raise CatalogueError(
-            f"{path} is the database itself." if replace else f"{path} exists. To overwrite it, add --replace."
+            f"{path} is the database itself."
+            if replace
+            else say("{} exists. To overwrite it, add `replace=True`.", path)
         )
     entries = []
     with (
@@ -132,7 +135,7 @@ def _present(connection: Connection) -> MetaData:
 def _empty(database: Database, connection: Connection, replace: bool) -> None:
     names = [table.name for table in _present(connection).sorted_tables]
     if not replace and any(rows(connection, f"SELECT 1 FROM {name} WHERE NOT seeded LIMIT 1") for name in names):
-        raise CatalogueError(f"{database} holds the company's own data. To overwrite them, add --replace.")
+        raise CatalogueError(say("{} holds the company's own data. To overwrite them, add `replace=True`.", database))
     for statement in (
         [f"DELETE FROM {name}" for name in names[::-1]] if database.path else [f"TRUNCATE {', '.join(names)}"]
     ):

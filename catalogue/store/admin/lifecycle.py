@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from sqlalchemy import Connection
 
 from catalogue.errors import DatabaseError
+from catalogue.messages import say
 from catalogue.store.atomic import replacing
 from catalogue.store.database import Database, connect_sqlite, rows
 from catalogue.store.resources import revisions, seeds_digest
@@ -30,7 +31,7 @@ def revision(database: Database, connection: Connection) -> str | None:
     stamped = rows(connection, "SELECT version_num FROM catalogue_version") if "catalogue_version" in tables else []
     if not stamped:
         if database.path and tables - {"catalogue_version"}:
-            raise DatabaseError(f"{database} is a database of something else. Name another file with --db.")
+            raise DatabaseError(say("{} is a database of something else. Name another file with `url`.", database))
         return None
     found: str = stamped[0][0]
     if found not in revisions():
@@ -45,7 +46,7 @@ def require_current(database: Database, connection: Connection) -> None:
     found = revision(database, connection)
     if found != revisions()[-1]:
         state = f"has schema {found}, behind this program's {revisions()[-1]}" if found else "holds no catalogue"
-        raise DatabaseError(f"{database} {state}. An admin runs `propcat db init`.")
+        raise DatabaseError(say("{} {}. An admin runs `db init()`.", database, state))
 
 
 def make_ready(database: Database) -> list[str]:
@@ -61,7 +62,7 @@ def make_ready(database: Database) -> list[str]:
         if database.path is None:
             require_current(database, connection)
         if not seeds_are_current(connection):
-            notes.append("The database holds other seeds than this program. An admin runs `propcat db seed`.")
+            notes.append(say("The database holds other seeds than this program. An admin runs `db seed()`."))
     return notes
 
 

@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 
 from catalogue.checks import one_of
 from catalogue.errors import CatalogueError, InputError
+from catalogue.messages import Parameter
 from catalogue.store.database import driver, rows
 
 ROLES = ("analyst", "editor", "none")
@@ -31,7 +32,7 @@ def grant(connection: Connection, name: str, role: str, password: str | None) ->
     """Give a user exactly the rights of one role. Returns whether the user had to be created."""
     from psycopg import sql
 
-    one_of("--role", role, ROLES)
+    one_of(Parameter("role"), role, ROLES)
     if not name.isprintable() or not 0 < len(name.encode()) <= _LONGEST_NAME or name in ("public", "none"):
         raise InputError(
             f"{name!r} cannot be a user: a name has 1 to {_LONGEST_NAME} bytes, and is not public or none."

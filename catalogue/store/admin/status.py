@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from catalogue.messages import say
 from catalogue.store.admin.lifecycle import revision, seeds_are_current
 from catalogue.store.database import Database, rows
 from catalogue.store.resources import revisions
@@ -32,7 +33,7 @@ def status(database: Database) -> Table:
             if report["schema"] == newest:
                 report["seeds"] = "current" if seeds_are_current(connection) else "stale"
                 report |= {name: rows(connection, f"SELECT count(*) FROM {of}")[0][0] for name, of in _COUNTS.items()}
-    notes = [] if report["seeds"] == "current" else ["It is not up to date. Run `propcat db init`."]
+    notes = [] if report["seeds"] == "current" else [say("It is not up to date. Run `db init()`.")]
     return tabulate(report, [report], notes)
 
 

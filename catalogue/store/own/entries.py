@@ -1,10 +1,12 @@
 """What an import brings, once it has been read and checked, and the line of the report on each part."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.polynomials import Term
+from catalogue.table import Table, tabulate
 
 COMPANY = "company"
 """The series of own propellers that belong to no family. Nothing is interpolated between them."""
@@ -67,3 +69,16 @@ class Outcome(NamedTuple):
     rows: int
     status: str
     columns: str | None = None
+
+
+@dataclass
+class Report:
+    """What a change did: a line for each part, and what its author should know."""
+
+    outcomes: list[Outcome] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def table(self, first_notes: Sequence[str] = (), *, dry_run: bool = False) -> Table:
+        outcomes = [o._replace(status=f"would be {o.status}") if dry_run else o for o in self.outcomes]
+        notes = [*first_notes, *self.notes, *(["This was a dry run: nothing was stored."] if dry_run else [])]
+        return tabulate(Outcome._fields, [outcome._asdict() for outcome in outcomes], notes)

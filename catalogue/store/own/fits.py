@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, and_, select
 
-from catalogue.errors import CatalogueError
+from catalogue.errors import CatalogueError, message_of
 from catalogue.hydro.fitting.fairing import Fairing, Points, lerbs_fairing, polynomial_fairing
 from catalogue.hydro.fitting.lerbs import EquivalentProfile
 from catalogue.hydro.polynomials import Term
+from catalogue.messages import say
 from catalogue.store import schema
 from catalogue.store.bulk import insert_rows
 from catalogue.store.database import driver, rows
@@ -32,19 +33,19 @@ class Fitted:
     tests: Sequence[str]
 
     def summary(self) -> Record:
-        counts = {"points": len(self.points.j), "outliers": int(self.fairing.outliers.any(axis=0).sum())}
+        counts = {"points": len(self.points.j), "outliers": int(np.any(self.fairing.outliers, axis=0).sum())}
         return {"variant": self.label} | counts | _described(self.fairing)
 
     def residual_rows(self) -> list[Record]:
         names = ("test", "j", "kt", "kq", "kt_residual", "kq_residual", "outlier")
         numbers = np.vstack([self.points.j, self.points.values, self.fairing.residuals]).tolist()
-        columns = (self.tests, *numbers, self.fairing.outliers.any(axis=0).tolist())
+        columns = (self.tests, *numbers, np.any(self.fairing.outliers, axis=0).tolist())
         return [dict(zip(names, row, strict=True)) | {"basis": "measured"} for row in zip(*columns, strict=True)]
 
     def outlier_notes(self, name: str) -> list[str]:
         return [
             f"{name}, {self.tests[place]}: {('KT', 'KQ')[row]} at J {self.points.j[place]:g} is an outlier, "
-            f"{self.fairing.residuals[row, place]:+.2g} from the curve. It is still in the fit."
+            f"{self.fairing.residuals[row][place]:+.2g} from the curve. It is still in the fit."
             for row, place in np.argwhere(self.fairing.outliers)[:20]
         ]
 
@@ -98,7 +99,9 @@ def fit_group(
     tested = (float(points.pitch_ratio.min()), float(points.pitch_ratio.max()))
     if method == "lerbs":
         profile = EquivalentProfile(propeller["blades"], _solidity(connection, propeller))
-        fairing = lerbs_fairing(points, profile, propeller.get("pitch_07_factor") or 1.0, pitch_range or tested)
+        fairing = lerbs_fairing(
+            points, profile, pitch_factor=propeller.get("pitch_07_factor") or 1.0, pitch_range=pitch_range or tested
+        )
     else:
         fairing = polynomial_fairing(points, degree)
     connection.execute(_regression.delete().where(_group_curve(propeller)))
@@ -122,7 +125,7 @@ def refresh_group(connection: Connection, propeller: Record) -> list[str]:
     try:
         fitted = fit_group(connection, propeller, "lerbs" if lerbs else "polynomial", None, None)
     except CatalogueError as error:
-        return [f"{name} has curves only at its tested pitch ratios. {error}"]
+        return [say("{} has curves only at its tested pitch ratios. {}", name, message_of(error))]
     low, high = fitted.fairing.pitch_range
     return [f"{name} now has a curve for pitch ratios {low:g} to {high:g} ({fitted.fairing.method})."]
 
@@ -133,9 +136,9 @@ def stored_points(connection: Connection, tests: Sequence[Record]) -> tuple[Poin
     parts = [np.array(driver(connection).execute(sql.format(test["id"])).fetchall(), dtype=float) for test in tests]
     counts = [len(part) for part in parts]
     if not counts or not all(counts):
-        raise CatalogueError("There are no measured points to fit. `propcat import` adds some.")
+        raise CatalogueError(say("There are no measured points to fit. Add some with `import()`."))
     every = np.vstack(parts).T
-    return Points(every[0], np.repeat([test["pitch_ratio"] for test in tests], counts), every[1:]), counts
+    return Points(every[0], np.repeat([test["pitch_ratio"] for test in tests], counts), *every[1:]), counts
 
 
 def _described(fairing: Fairing) -> Record:

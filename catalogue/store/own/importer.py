@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, select
 
-from catalogue.errors import CatalogueError
+from catalogue.errors import CatalogueError, message_of
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.fitting.fairing import Points
+from catalogue.messages import joined, say
 from catalogue.store import derived, schema
 from catalogue.store.bulk import insert_rows
 from catalogue.store.database import driver, rows
 from catalogue.store.derived import Record
 from catalogue.store.own import fits, propellers, removal
-from catalogue.store.own.entries import CurveEntry, Entry, Outcome, TestEntry
+from catalogue.store.own.entries import CurveEntry, Entry, Outcome, Report, TestEntry
 from catalogue.store.own.membership import refresh_subseries, series_for
 from catalogue.store.own.provenance import Provenance
 from catalogue.store.regressions import terms_of
@@ -25,7 +26,19 @@ _NEW_TEST = schema.open_water_test.insert().returning(schema.open_water_test.c.i
 _CHUNK = 50_000
 
 
-class Importer:
+def store_entries(
+    connection: Connection,
+    entries: Sequence[Entry],
+    *,
+    replace: bool,
+    progress: Callable[[int, int], None] | None = None,
+) -> Report:
+    importer = _Importer(connection, replace=replace, progress=progress)
+    importer.run(entries)
+    return Report(importer.outcomes, importer.notes)
+
+
+class _Importer:
     """One import. `outcomes` and `notes` are its report; every clash is gathered before any is raised."""
 
     def __init__(self, connection: Connection, *, replace: bool, progress: Callable[[int, int], None] | None) -> None:
@@ -42,10 +55,10 @@ class Importer:
             try:
                 self._store(entry)
             except CatalogueError as error:
-                problems.append(f"{entry.origin.file}: {error}")
+                problems.append(say("{}: {}", entry.origin.file, message_of(error)))
         if problems:
             more = [f"… and {len(problems) - 40:,} more."] if len(problems) > 40 else []
-            raise CatalogueError("\n".join([*problems[:40], *more, "Nothing was imported."]))
+            raise CatalogueError(joined("\n", [*problems[:40], *more, "Nothing was imported."]))
         for propeller in self._changed.values():
             self.notes += fits.refresh_group(self._connection, propeller)
         for series, blades in {(p["series"], p["blades"]) for p in self._changed.values() if p["systematic"]}:
@@ -55,7 +68,7 @@ class Importer:
     def _store(self, entry: Entry) -> None:
         if entry.name is None:
             if not (series := self._series(entry))["systematic"]:
-                raise CatalogueError(f"Coefficients without a --name need a series other than {series['key']}.")
+                raise CatalogueError(say("Coefficients without a `name` need a series other than {}.", series["key"]))
             group = {name: entry.particulars[name] for name in ("blades", "area_ratio")} | {"series": series["key"]}
             for curve in entry.curves:
                 self._curve(None, curve, group)
@@ -94,9 +107,9 @@ class Importer:
             if not (unlike := "; ".join(propellers.differences(connection, stored, entry))):
                 return propellers.extended(connection, stored, entry), False
             if stored["seeded"]:
-                raise CatalogueError(f"{row.name} is a published propeller with {unlike}. Use another --name.")
-            otherwise = ", or name a test at another pitch with --test" if "pitch ratio" in unlike else ""
-            self._clash(f"{row.name} exists with {unlike}", f", which removes all that it has{otherwise}")
+                raise CatalogueError(say("{} is a published propeller with {}. Use another `name`.", row.name, unlike))
+            otherwise = say(", or name a test at another pitch with `test`") if "pitch ratio" in unlike else ""
+            self._clash(f"{row.name} exists with {unlike}", say(", which removes all that it has{}", otherwise))
             self.outcomes += removal.delete_propeller(connection, stored)
             self._note_change(stored)
             entry = propellers.inheriting(entry, stored)
@@ -112,7 +125,7 @@ class Importer:
         connection, name, status = self._connection, propeller["name"], "unchanged"
         if not propellers.has_geometry(connection, propeller, entry.sections):
             if propeller["seeded"]:
-                raise CatalogueError(f"{name} is published, and its geometry cannot change. Use another --name.")
+                raise CatalogueError(say("{} is published, and its geometry cannot change. Use another `name`.", name))
             had = propellers.sections_of(connection, propeller["id"])
             status = self._clash(f"{name} already has another geometry") if had else "added"
             self.outcomes += removal.delete_geometry(connection, propeller)
@@ -126,7 +139,7 @@ class Importer:
         table, low, high = schema.open_water_test, propeller["pitch_ratio_min"], propeller["pitch_ratio_max"]
         if test.row["pitch_ratio"] is None and high > low:
             raise CatalogueError(
-                f"{propeller['name']} has pitch ratios {low:g} to {high:g}. Give the test's --pitch-ratio."
+                say("{} has pitch ratios {:g} to {:g}. Give the test's `pitch_ratio`.", propeller["name"], low, high)
             )
         row = test.row | {"pitch_ratio": test.row["pitch_ratio"] or low, "propeller_id": propeller["id"]}
         row["label"] = label = test.label or f"P/D {row['pitch_ratio']:g}"
@@ -139,9 +152,11 @@ class Importer:
             status = "unchanged"
         elif namesake is not None:
             if namesake.seeded:
-                raise CatalogueError(f"Test {label} of {propeller['name']} is published. Name yours with --test.")
+                raise CatalogueError(
+                    say("Test {} of {} is published. Name yours with `test`.", label, propeller["name"])
+                )
             status = self._clash(
-                f"{propeller['name']} already has another test {label!r}", ", or name this one with --test"
+                f"{propeller['name']} already has another test {label!r}", say(", or name this one with `test`")
             )
             removal.delete_tests(self._connection, propeller, [namesake])
         self.outcomes.append(Outcome(propeller["name"], "points", label, size, status, test.origin.columns))
@@ -157,9 +172,7 @@ class Importer:
                 {"propeller_id": propeller["id"], "label": label, "reference": test.origin.file},
                 test.hub_runs,
             )
-        points = Points(
-            test.points["j"], np.full(size, row["pitch_ratio"]), np.array([test.points["kt"], test.points["kq"]])
-        )
+        points = Points(test.points["j"], np.full(size, row["pitch_ratio"]), test.points["kt"], test.points["kq"])
         self.notes += fits.fit_test(self._connection, propeller, row, points).outlier_notes(propeller["name"])
 
     def _same_test(self, stored: Any, row: Record, test: TestEntry) -> bool:
@@ -186,11 +199,11 @@ class Importer:
                 status = "unchanged"
             elif old.seeded or old.test_id:
                 raise CatalogueError(
-                    f"{name} has a curve {curve.label!r} that cannot be replaced. Name yours with --variant."
+                    say("{} has a curve {!r} that cannot be replaced. Name yours with `variant`.", name, curve.label)
                 )
             else:
                 status = self._clash(
-                    f"{name} already has another curve {curve.label!r}", ", or name this one with --variant"
+                    f"{name} already has another curve {curve.label!r}", say(", or name this one with `variant`")
                 )
                 self._connection.execute(table.delete().where(table.c.id == old.id))
         if status != "unchanged":
@@ -202,7 +215,7 @@ class Importer:
 
     def _clash(self, what: str, otherwise: str = "") -> str:
         if not self._replace:
-            raise CatalogueError(f"{what}. To overwrite it, add --replace{otherwise}.")
+            raise CatalogueError(say("{}. To overwrite it, add `replace=True`{}.", what, otherwise))
         return "replaced"
 
     def _copy(self, table: str, shared: Record, columns: dict[str, Array]) -> None:

@@ -6,15 +6,27 @@ from dataclasses import replace
 from sqlalchemy import Connection, text
 
 from catalogue.errors import CatalogueError
+from catalogue.messages import Parameter, joined, say
 from catalogue.store import derived, schema
 from catalogue.store.database import rows
 from catalogue.store.derived import Record
 from catalogue.store.own.entries import Entry
+from catalogue.store.vocabulary import name_key
 
 _CONVENTIONS = ("series", "pitch_basis", "area_basis")
 _REQUIRED = ("blades", "area_ratio")
 _OPTIONAL = ("diameter_m", "hub_ratio", "mean_line")
 _INSERT = schema.propeller.insert().returning(schema.propeller.c.id)
+
+
+def stored_particulars(connection: Connection, name: str) -> Record:
+    """What an import need not repeat of a propeller that is there already; nothing if it is new."""
+    sql = """SELECT blades, area_ratio, diameter_m, pitch_ratio_min, pitch_ratio_max
+             FROM propeller WHERE name_key = :key"""
+    found = [row._asdict() for row in rows(connection, sql, key=name_key(name))]
+    if found and found[0]["pitch_ratio_min"] == found[0]["pitch_ratio_max"]:
+        found[0]["pitch_ratio"] = found[0]["pitch_ratio_min"]
+    return found[0] if found else {}
 
 
 def sections_of(connection: Connection, propeller_id: int) -> list[Record]:
@@ -58,8 +70,8 @@ def inheriting(entry: Entry, stored: Record) -> Entry:
 def require_particulars(entry: Entry) -> None:
     lacking = [name for name in _REQUIRED if name not in entry.particulars] + ([] if entry.pitches else ["pitch_ratio"])
     if lacking:
-        options = " and ".join(f"--{name.replace('_', '-')}" for name in lacking)
-        raise CatalogueError(f"{entry.name} is new, so it needs {options}, as options or as columns.")
+        options = joined(" and ", map(Parameter, lacking))
+        raise CatalogueError(say("{} is new, so it needs {}, as options or as columns.", entry.name, options))
 
 
 def insert(connection: Connection, entry: Entry, series: Record, cited: Record) -> Record:

@@ -5,19 +5,29 @@ from typing import Any
 
 from sqlalchemy import Connection, text
 
-from catalogue.errors import CatalogueError, NotFoundError
+from catalogue.errors import CatalogueError, InputError, NotFoundError
+from catalogue.messages import say
 from catalogue.store.database import rows
 from catalogue.store.derived import Record
-from catalogue.store.own.entries import Outcome
+from catalogue.store.names import find_propeller, find_series
+from catalogue.store.own.entries import Outcome, Report
 from catalogue.store.own.fits import refresh_group
 from catalogue.store.own.membership import refresh_subseries
 from catalogue.store.own.propellers import narrow_pitch_range
 from catalogue.store.vocabulary import name_key
 
 
-def remove_from(
-    connection: Connection, propeller: Record, test: str | None, variant: str | None
-) -> tuple[list[Outcome], list[str]]:
+def remove(
+    connection: Connection, *, name: str | None, test: str | None, variant: str | None, series: str | None
+) -> Report:
+    if name is not None and series is None and None in (test, variant):
+        return _remove_from(connection, find_propeller(connection, name)._asdict(), test, variant)
+    if name is None and test is None and series is not None and variant is not None:
+        return Report(_remove_series_curve(connection, find_series(connection, series).key, variant))
+    raise InputError(say("Give a name, with `test` or `variant` if you like, or else `series` with `variant`."))
+
+
+def _remove_from(connection: Connection, propeller: Record, test: str | None, variant: str | None) -> Report:
     """One test, one curve, or else all that is the company's: the propeller itself, unless it is published."""
     if test is not None:
         outcomes = delete_tests(
@@ -32,10 +42,10 @@ def remove_from(
     notes = refresh_group(connection, propeller)
     refresh_subseries(connection, propeller["series"], propeller["blades"])
     prune(connection)
-    return outcomes, notes
+    return Report(outcomes, notes)
 
 
-def remove_series_curve(connection: Connection, series: str, variant: str) -> list[Outcome]:
+def _remove_series_curve(connection: Connection, series: str, variant: str) -> list[Outcome]:
     sql = "SELECT * FROM regression WHERE series = :series AND propeller_id IS NULL AND NOT seeded"
     (curve,) = _labelled(rows(connection, sql, series=series), variant, "curve")
     outcomes = _delete_curves(connection, series, [curve])

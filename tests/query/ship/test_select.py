@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from catalogue import Duty, Limits, OutOfRangeError, Particulars
@@ -49,6 +49,7 @@ def brute_force(local, group, duty, limits):
     st.floats(4.5, 7),
     st.floats(28, 50),
 )
+@example(GROUPS[1], 5.5619071090883665, 629.2239817986152, False, True, 4.635794963233357 + 0.2, 28.0)
 def test_each_optimum_beats_a_dense_grid_and_operate_gives_back_the_duty(
     local, group, speed, load, by_power, by_size, largest, tip
 ):
@@ -130,7 +131,7 @@ def test_a_propeller_chosen_on_burrills_line_lies_on_it(propcat):
         (f"{TANKER} --wake 1", 2, "--wake 1"),
         (f"{TANKER} --max-rpm 90", 2, "--rpm is outside"),
         (f"{TANKER} --diameter 7 --max-diameter 6", 2, "--diameter is above --max-diameter"),
-        (f"{TANKER} --cavitation keller", 2, "needs the shaft's --depth"),
+        (f"{TANKER} --cavitation keller", 2, "--cavitation needs --depth"),
         (f"{TANKER} --blades 4 --max-diameter 3 --max-tip-speed 60m/s", 1, "Relax --max-diameter"),
         (f"{TANKER} --blades 4 --depth 6.5 --area-ratio 0.4", 1, "Relax --cavitation keller"),
         (
@@ -157,3 +158,16 @@ def test_a_bad_duty_names_the_options_at_fault(propcat, line, status, message):
 def test_a_propeller_that_would_break_the_surface_is_flagged(propcat):
     (row,) = propcat(f"{TANKER} --depth 3 --series wageningen-b --blades 4").rows
     assert (row["diameter_m"] > 6, "break the surface" in row["caution"]) == (True, True)
+
+
+@settings(max_examples=40)
+@given(
+    st.floats(4, 8), st.floats(300, 700), st.sampled_from(["max_rpm", "min_rpm", "max_tip_speed_m_s", "max_diameter_m"])
+)
+def test_an_answer_on_a_limit_lies_inside_it_by_more_than_rounding(local, speed, thrust, limit):
+    known = {"rpm": 120} if limit == "max_diameter_m" else {"diameter_m": 4.6}
+    duty, column, sign = Duty(speed_m_s=speed, thrust_kn=thrust, **known), limit[4:], 1 if "max" in limit else -1
+    (free,) = local.select(duty, series="mau", blades=5)
+    bound = round(free[column] * (1 - 0.04 * sign), 2)
+    (held,) = local.select(duty, Limits(**{limit: bound}), series="mau", blades=5)
+    assert 1e-12 < sign * (1 - held[column] / bound) < 1e-4

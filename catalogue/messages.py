@@ -1,0 +1,102 @@
+"""Refusals and notes that know which parameters and commands they mention, so that each front end can spell them.
+
+In a template, what stands between backticks is a mention, by its name in the Python API:
+
+    say("{} is a group. Choose with `pitch_ratio`, or see `list()`.", name)
+    say("Try `method=lerbs`, or add `extrapolate=True`.")
+
+Only the template is read in that way. Users' text goes in as a value, and stays text.
+"""
+
+from collections.abc import Iterable
+from string import Formatter
+from typing import NamedTuple, Self
+
+
+class Parameter(NamedTuple):
+    """`value` is what to give it, if the message says; True switches it on."""
+
+    name: str
+    value: str | bool | None = None
+
+
+class Command(NamedTuple):
+    name: str
+
+
+class Wording:
+    """How Python's users read a mention. Each other front end has a subclass."""
+
+    def parameter(self, mention: Parameter) -> str:
+        return f"`{mention.name}`" if mention.value is None else f"`{mention.name}={mention.value!r}`"
+
+    def command(self, name: str) -> str:
+        methods = {"import": "import_"} | {method: method for method in ("compare", "curve", "list", "show")}
+        return f"`Catalogue.{methods[name]}`" if name in methods else f"the `{name}` command"
+
+    def offers(self, name: str) -> bool:
+        """Whether its users can give this parameter at all."""
+        return True
+
+    def spell(self, part: "str | Parameter | Command") -> str:
+        if isinstance(part, Parameter):
+            return self.parameter(part)
+        if isinstance(part, Command):
+            return self.command(part.name)
+        if not isinstance(part, Message):
+            return part
+        if isinstance(part, Hint) and not all(map(self.offers, part.parameters)):
+            return ""
+        return "".join(map(self.spell, part.parts)).rstrip()
+
+
+class Message(str):
+    """Text in Python's wording, which keeps the parts it was made of."""
+
+    parts: tuple[str | Parameter | Command, ...]
+
+    def __new__(cls, *parts: str | Parameter | Command) -> Self:
+        message = super().__new__(cls, "".join(map(Wording().spell, parts)))
+        message.parts = parts
+        return message
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names of the parameters it mentions, each once."""
+        names: list[str] = []
+        for part in self.parts:
+            if isinstance(part, Parameter):
+                names.append(part.name)
+            elif isinstance(part, Message):
+                names += part.parameters
+        return tuple(dict.fromkeys(names))
+
+
+class Hint(Message):
+    """A way on, which a front end leaves out if it lacks a parameter that it takes."""
+
+
+def say(template: str, *values: object) -> Message:
+    """Like `template.format(*values)`; a value may itself be a message or a mention."""
+    parts: list[str | Parameter | Command] = []
+    formatter, waiting = Formatter(), iter(values)
+    for literal, field, spec, conversion in formatter.parse(template):
+        pieces = enumerate(literal.split("`"))
+        parts += [_mention(piece) if place % 2 else piece for place, piece in pieces]
+        if field is not None:
+            value = formatter.convert_field(next(waiting), conversion)
+            parts.append(value if isinstance(value, Message | Parameter | Command) else format(value, spec or ""))
+    return Message(*parts)
+
+
+def joined(separator: str, parts: Iterable[str | Parameter | None]) -> Message:
+    """Like `separator.join(parts)`, without the empty ones."""
+    pieces = [piece for part in parts if part for piece in (separator, part)]
+    return Message(*pieces[1:])
+
+
+def _mention(written: str) -> Parameter | Command:
+    if written.endswith("()"):
+        return Command(written.removesuffix("()"))
+    name, _, value = written.partition("=")
+    return Parameter(name, True if value == "True" else value or None)

@@ -1,0 +1,100 @@
+"""The columns and notes that say which propeller each row of an answer is about, and where its numbers come from."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from catalogue.hydro.arrays import Array, Index
+from catalogue.query.curves.family import Answer, Family
+from catalogue.query.curves.ranges import span
+from catalogue.query.curves.scale import NONE, SCALINGS, UNSCALED, Scale
+from catalogue.query.curves.subject import Subject
+
+UNTESTED = "Outside the area ratios tested with this blade number"
+
+
+class _Kind(NamedTuple):
+    """All that a row's labels depend on. Even a million rows have only a few kinds."""
+
+    blades: int
+    leading: int
+    scaling: int
+    untested: bool
+
+
+class Labels:
+    """Collects the labels block by block."""
+
+    def __init__(self, subject: Subject, shape: tuple[int, ...], scale: Scale | None) -> None:
+        self._subject, self._shape, self._scale = subject, shape, scale
+        self._kinds: dict[_Kind, int] = {}
+        self._kind_of_row = np.zeros(int(np.prod(shape)), dtype=np.int16)
+
+    def add(self, family: Family, places: Index | slice, answer: Answer, area: Array) -> None:
+        # Each propeller's kind is packed into one number, so that numpy can find the few that occur.
+        sizes = (len(family.regressions), len(SCALINGS), 2)
+        codes = (answer.leading * len(SCALINGS) + answer.scaling) * 2 + family.untested(area)
+        numbers = np.zeros(codes.max() + 1, dtype=np.int16)
+        for code in np.flatnonzero(np.bincount(codes)):
+            leading, scaling, untested = map(int, np.unravel_index(code, sizes))
+            kind = _Kind(family.blades, leading, scaling, bool(untested))
+            numbers[code] = self._kinds.setdefault(kind, len(self._kinds))
+        self._kind_of_row[places] = numbers.take(codes)
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        records = [self._record(kind) for kind in self._kinds]
+        columns = {}
+        for name in records[0]:
+            values = np.array([record[name] for record in records], dtype=float if name == "reynolds" else object)
+            alike = all(record[name] == records[0][name] for record in records)
+            spread = np.broadcast_to(values[:1].reshape(()), self._shape)
+            columns[name] = spread if alike else values.take(self._kind_of_row).reshape(self._shape)
+        return columns
+
+    def notes(self) -> list[str]:
+        notes = list(self._subject.notes)
+        for kind in self._kinds:
+            family = self._subject.families[kind.blades]
+            notes += cautions(family, kind.untested)
+            tested = family.regressions[kind.leading].reynolds
+            if self._scale and kind.scaling == NONE and tested != self._asked_reynolds():
+                notes.append(f"For {self._subject.name or family.series} {UNSCALED}.")
+        return list(dict.fromkeys(notes))
+
+    def _asked_reynolds(self) -> float:
+        """NaN unless one Reynolds number was asked for all rows."""
+        reynolds = self._scale.reynolds if self._scale else None
+        return reynolds.item() if reynolds is not None and reynolds.size == 1 else np.nan
+
+    def _record(self, kind: _Kind) -> dict[str, Any]:
+        family = self._subject.families[kind.blades]
+        regression = family.regressions[kind.leading]
+        return {
+            "basis": regression.basis,
+            "pitch_basis": family.conventions.pitch_basis,
+            "area_basis": family.conventions.area_basis,
+            "variant": regression.label if regression.propeller_id is not None else None,
+            "reynolds": regression.reynolds if kind.scaling == NONE else self._asked_reynolds(),
+            "scaling": SCALINGS[kind.scaling],
+            "source": regression.source,
+            "caution": " ".join(cautions(family, kind.untested)) or None,
+        }
+
+
+def cautions(family: Family, untested: bool) -> list[str]:
+    own = family.conventions
+    tested = span(own.tested_area_min or 0.0, own.tested_area_max or 0.0)
+    return [text for text in (own.caution, untested and f"{UNTESTED} ({tested}).") if text]
+
+
+def subject_columns(subject: Subject, shape: tuple[int, ...]) -> dict[str, NDArray[Any]]:
+    """Which propeller each row is about, in its series' own terms."""
+    parts = {
+        "name": np.array(subject.name, dtype=object),
+        "series": np.array(subject.series, dtype=object),
+        "blades": subject.blades,
+        "area_ratio": subject.area_ratio,
+        "pitch_ratio": subject.pitch_ratio,
+    }
+    return {name: np.broadcast_to(part, shape) for name, part in parts.items()}

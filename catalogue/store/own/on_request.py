@@ -1,0 +1,74 @@
+"""The fits that someone asks for by name, and the report on them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+from sqlalchemy import Connection
+
+from catalogue.checks import checked, checked_range, one_of
+from catalogue.errors import CatalogueError, InputError
+from catalogue.messages import say
+from catalogue.store.database import rows
+from catalogue.store.names import find_propeller
+from catalogue.store.own.fits import Fitted, fit_group, refit_test
+from catalogue.store.vocabulary import PITCH_RATIO, POWER, name_key
+from catalogue.table import Table, tabulate
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitRequest:
+    test: str | None
+    group: bool
+    method: str
+    degree: int | None
+    pitch_range: tuple[float, float] | None
+
+    @classmethod
+    def checked(
+        cls, *, test: str | None, group: bool, method: str, degree: int | None, pitch_range: tuple[float, float] | None
+    ) -> Self:
+        lerbs = one_of("Method", method, ("polynomial", "lerbs")) == "lerbs"
+        if (degree is not None and lerbs) or (pitch_range and not lerbs) or (test and (group or lerbs)):
+            raise InputError(
+                say(
+                    "`degree` goes with polynomials, `pitch_range` with `method=lerbs`, "
+                    "and `test` with neither that nor `group=True`."
+                )
+            )
+        return cls(
+            test=test,
+            group=group or lerbs,
+            method=method,
+            degree=None if degree is None else int(checked("Degree", degree, (1, POWER[1])).item()),
+            pitch_range=checked_range("Pitch ratio", pitch_range, PITCH_RATIO),
+        )
+
+
+class NamedFits(NamedTuple):
+    name: str
+    fits: list[Fitted]
+
+
+def fit(connection: Connection, name: str, request: FitRequest) -> NamedFits:
+    propeller = find_propeller(connection, name)._asdict()
+    if request.group:
+        return NamedFits(
+            propeller["name"], [fit_group(connection, propeller, request.method, request.degree, request.pitch_range)]
+        )
+    tests = rows(connection, "SELECT * FROM open_water_test WHERE propeller_id = :id ORDER BY id", id=propeller["id"])
+    chosen = [t._asdict() for t in tests if request.test is None or name_key(t.label) == name_key(request.test)]
+    if not chosen:
+        raise CatalogueError(
+            f"{propeller['name']} has no such test. It has: {', '.join(t.label for t in tests[:20]) or 'none'}."
+        )
+    return NamedFits(propeller["name"], [refit_test(connection, propeller, test, request.degree) for test in chosen])
+
+
+def fit_table(found: NamedFits, *, residuals: bool) -> Table:
+    """A row for each fit, or with `residuals` one for each point."""
+    notes = [note for fitted in found.fits for note in fitted.outlier_notes(found.name)]
+    if residuals:
+        records = [record for fitted in found.fits for record in fitted.residual_rows()]
+    else:
+        records = [{"name": found.name} | fitted.summary() for fitted in found.fits]
+    return tabulate(records[0], records, notes)
