@@ -1,0 +1,78 @@
+"""What users stored with a release opens, whole, in every later one. The expected values are the release's own."""
+
+import pytest
+
+from catalogue import Catalogue, Particulars
+from tests.promises.stored import stored_rows
+from tests.support import ROOT, sql
+
+# Five times the noise in the made-up points.
+NEAR = {"kt": 0.005, "kq": 0.00075}
+
+
+def assert_near(curve, points):
+    for quantity, tolerance in NEAR.items():
+        assert curve[quantity] == pytest.approx([point[quantity] for point in points], abs=tolerance), quantity
+
+
+def inner_points(answered, name, test=None):
+    """A fit may stop short of the last point that has thrust, and rows of zeros are no measurements."""
+    return [p for p in answered["shown"]["points"][name] if test in (None, p["test"]) and p["kt"] > 0.02]
+
+
+def test_an_old_database_opens_and_takes_new_data(old_sqlite, answered):
+    with Catalogue.open(old_sqlite) as catalogue:
+        catalogue.import_(ROOT / "examples/tank-test.csv", name="New", blades=4, area_ratio=0.55, pitch_ratio=0.9)
+        assert set(catalogue.list()["name"]) >= {"New", *answered["variants"]}
+
+
+def test_every_stored_row_is_kept_bit_for_bit(old_url, answered):
+    today = stored_rows(lambda query: sql(old_url, query))
+    for kind, rows in answered["stored"].items():
+        assert rows, kind
+        assert repr(today[kind]) == repr(rows), kind
+
+
+@pytest.mark.parametrize("part", ["particulars", "points", "geometry"])
+def test_show_gives_what_the_release_gave(old_catalogue, answered, part):
+    for name, rows in answered["shown"][part].items():
+        assert [{column: row[column] for column in rows[0]} for row in old_catalogue.show(name, part)] == rows, name
+
+
+def test_every_curve_keeps_its_name(old_catalogue, answered):
+    for name, variants in answered["variants"].items():
+        assert set(old_catalogue.show(name, "curves")["variant"]) >= set(variants), name
+
+
+@pytest.mark.parametrize("kind", ["chosen", "imported", "design"])
+def test_chosen_fits_coefficients_and_designs_give_the_same_kt_and_kq(old_catalogue, answered, kind):
+    for title, then in answered["curves"][kind].items():
+        what = then.get("name") or Particulars(*then["particulars"])
+        now = old_catalogue.curve(what, then["j"], series=then.get("series"))
+        assert now["basis"].tolist() == then["basis"], title
+        # Processors may round a sum differently.
+        assert now.kt == pytest.approx(then["kt"], abs=1e-13), title
+        assert now.kq == pytest.approx(then["kq"], abs=1e-13), title
+
+
+@pytest.mark.parametrize("name", ["One-off", "Raw", "Gap", "Zeros", "KP214", "MAU-own", "Blade", "Auto-0.8"])
+def test_an_automatic_fit_still_passes_near_its_points(old_catalogue, answered, name):
+    points = inner_points(answered, name)
+    curve = old_catalogue.curve(name, [point["j"] for point in points])
+    assert set(curve["basis"]) == {"fitted"}
+    assert_near(curve, points)
+
+
+@pytest.mark.parametrize("test", ["design", "coarse"])
+def test_each_pitch_setting_still_passes_near_its_points(old_catalogue, answered, test):
+    points = inner_points(answered, "Two-pitch", test)
+    assert_near(
+        old_catalogue.curve("Two-pitch", [p["j"] for p in points], pitch_ratio=points[0]["pitch_ratio"]), points
+    )
+
+
+def test_an_automatic_group_fit_still_runs_between_the_tested_pitches(old_catalogue, answered):
+    pairs = zip(inner_points(answered, "Auto-0.8"), inner_points(answered, "Auto-0.9"), strict=False)
+    between = [{name: (low[name] + high[name]) / 2 for name in ("j", "kt", "kq")} for low, high in pairs]
+    curve = old_catalogue.curve(Particulars(4, 0.55, 0.85), [point["j"] for point in between], series="own-auto")
+    assert_near(curve, between)
