@@ -282,7 +282,7 @@ class Catalogue:
         area_ratio: float | None = None,
         pitch_ratio: float | None = None,
     ) -> "Figure":
-        """One of the charts of `propcat chart`, written to a .png, .svg or .pdf file if one is named."""
+        """A design chart, open-water diagram or blade, written to a .png, .svg or .pdf file if one is named."""
         from catalogue.charts.figure import saved
         from catalogue.charts.menu import Wanted, chart
 

@@ -1,8 +1,9 @@
+import os
 import shlex
 import shutil
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 from catalogue import Catalogue
 from catalogue.cli.main import main
@@ -14,7 +15,24 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
+# The workers and the commands that they start inherit these. Each has a core at most, so more threads only queue up;
+# and without bytecode every start would compile the package afresh.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
 ENGINES = ("sqlite", "postgresql")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--more-examples", type=int, default=1, metavar="N", help="give property tests N times as many")
+
+
+def pytest_collection_modifyitems(config, items):
+    """A test's own number of examples would win over a profile's, so each is multiplied."""
+    for test in {item.function for item in items if is_hypothesis_test(item.function)}:
+        own = test._hypothesis_internal_use_settings
+        more = own.max_examples * config.getoption("more_examples")
+        test._hypothesis_internal_use_settings = settings(own, max_examples=more)
 
 
 @pytest.fixture(autouse=True)
@@ -24,7 +42,7 @@ def _never_the_users_own_database(monkeypatch, tmp_path):
 
 @pytest.fixture(scope="session")
 def server():
-    with Server() as running:
+    with Server(durable=False) as running:
         yield running
 
 

@@ -1,4 +1,4 @@
-"""The charts that `propcat chart` draws, each from a name or from a series and particulars."""
+"""The charts that can be asked for by kind, each from a name or from a series and particulars."""
 
 from dataclasses import dataclass
 

@@ -1,12 +1,13 @@
 """What people do with the pages, in a real Chromium."""
 
 import csv
-import os
 import shutil
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
+
+from tests.postgres import lacking
 
 PAGES = [
     "",
@@ -24,7 +25,7 @@ def browser():
     with sync_playwright() as playwright:
         path = shutil.which("chromium") or shutil.which("google-chrome") or playwright.chromium.executable_path
         if not Path(path).exists():
-            (pytest.fail if os.environ.get("PROPCAT_REQUIRE_BROWSER") else pytest.skip)("Chromium is not installed")
+            lacking("Chromium")
         yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
 
 

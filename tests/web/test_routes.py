@@ -12,6 +12,18 @@ from tests.postgres import Server
 from tests.support import PROPCAT, ROOT, get, serving
 
 
+def as_query_parameters(text):
+    for flag, name in {
+        "--extrapolate": "`extrapolate=true`",
+        "--speed": "`speed`",
+        "--scale ittc": "`scale=ittc`",
+        "--pitch-basis 0.7r": "`pitch_basis=0.7r`",
+        "--variant": "`variant`",
+    }.items():
+        text = text.replace(flag, name)
+    return text
+
+
 @pytest.mark.parametrize(
     ("route", "line"),
     [
@@ -40,11 +52,11 @@ from tests.support import PROPCAT, ROOT, get, serving
 def test_a_route_answers_or_refuses_as_its_command_does(site, propcat, route, line):
     (status, headers, text), run = get(f"{site}/api/v1/{route}"), propcat(line)
     if run.status:
-        assert (status // 100, json.loads(text)) == (4, {"detail": run.err.strip()})
+        assert (status // 100, json.loads(text)) == (4, {"detail": as_query_parameters(run.err.strip())})
     else:
         assert (status, json.loads(text)) == (200, run.rows)
         assert json.loads(headers.get("X-Notes", "[]")) == [
-            line for line in run.err.splitlines() if "Highest" not in line
+            as_query_parameters(line) for line in run.err.splitlines() if "Highest" not in line
         ]
 
 
@@ -133,3 +145,11 @@ def test_every_documented_address_answers(site):
     addresses = re.findall(r"`(/[^`]*)`", (ROOT / "docs" / "web.md").read_text(encoding="utf-8"))
     assert len(addresses) > 10
     assert [address for address in addresses if get(site + address)[0] != 200] == []
+
+
+def test_a_page_names_fields_by_their_labels_and_offers_only_what_it_has(site):
+    assert "The particulars lack “Pitch ratio”." in get(f"{site}/?blades=4&area_ratio=0.55")[2]
+    assert "Give “Revolutions”, “Diameter” or both" in get(f"{site}/select?speed=12kn&thrust=100")[2]
+    outside = get(f"{site}/propeller?name=B4-55&pitch_ratio=1.5")[2]
+    assert ("These cover it: mau." in outside, "extrapolate" in outside.lower()) == (True, False)
+    assert "named &#39;--speed `x`&#39;" in get(f"{site}/propeller?name={quote('--speed `x`')}")[2]

@@ -15,7 +15,7 @@ from catalogue.store.database import Database, connect_sqlite, rows
 from catalogue.store.resources import revisions, seeds_digest
 
 if TYPE_CHECKING:
-    from catalogue.store.seeds.loading import Difference
+    from catalogue.store.seeds.seeder import Difference
 
 _TABLES = {
     "sqlite": "SELECT name FROM sqlite_master WHERE type = 'table'",
@@ -73,7 +73,7 @@ def seeds_are_current(connection: Connection) -> bool:
 def initialise(database: Database) -> list[str]:
     """Migrate to the newest schema and seed, in one transaction. An older SQLite file is copied first."""
     from catalogue.store.admin.migrating import migrate
-    from catalogue.store.seeds.loading import seed
+    from catalogue.store.seeds.seeder import seed
 
     create_if_missing(database)
     notes = []
@@ -88,7 +88,7 @@ def initialise(database: Database) -> list[str]:
 
 def reseed(database: Database) -> "list[Difference]":
     """Seed a database whose schema is current, and return what differed."""
-    from catalogue.store.seeds.loading import seed
+    from catalogue.store.seeds.seeder import seed
 
     if database.path is not None:
         make_ready(database)

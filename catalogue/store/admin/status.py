@@ -9,7 +9,7 @@ from catalogue.store.resources import revisions
 from catalogue.table import Table, tabulate
 
 if TYPE_CHECKING:
-    from catalogue.store.seeds.loading import Difference
+    from catalogue.store.seeds.seeder import Difference
 
 _COUNTS = {
     "series": "series",

@@ -15,7 +15,7 @@ from catalogue.hydro.outline import expanded_area_ratio
 from catalogue.hydro.polynomials import TermPair, evaluate
 from catalogue.store.database import rows
 from catalogue.store.regressions import terms_of
-from catalogue.store.seeds.loading import differences, natural_key
+from catalogue.store.seeds.seeder import differences, natural_key
 from catalogue.store.vocabulary import POWER
 from catalogue.table import Table, tabulate
 

@@ -128,7 +128,9 @@ def test_one_bad_element_of_an_array_is_named(local):
 
 
 def test_outside_a_series_it_names_the_range_and_the_series_that_cover_it(catalogue):
-    with pytest.raises(OutOfRangeError, match=r"(?s)1\.5 is outside .*\(0\.50–1\.40\).*cover it: mau.*--extrapolate"):
+    with pytest.raises(
+        OutOfRangeError, match=r"(?s)1\.5 is outside .*\(0\.50–1\.40\).*cover it: mau.*`extrapolate=True`"
+    ):
         catalogue.curve(Particulars(4, 0.55, 1.5), series="wageningen-b")
     with pytest.raises(OutOfRangeError, match=r"7 blades \(only 3, 4, 5, 6\).*wageningen-b"):
         catalogue.curve(Particulars(7, 0.7, 1.0), series="mau", extrapolate=True)

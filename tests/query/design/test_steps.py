@@ -142,7 +142,7 @@ def test_a_design_is_saved_drawn_and_written_as_estimate_and_import_read_it(prop
     assert "Basis: design" in (tmp_path / "b.svg").read_text(encoding="utf-8")
     with Catalogue.open(own_url) as own:
         other = own.design(READINGS)
-        for name, message in (("Mine", "--replace"), ("KP214", "published")):
+        for name, message in (("Mine", "`replace=True`"), ("KP214", "published")):
             with pytest.raises(CatalogueError, match=message):
                 own.save_design(other, name)
         own.save_design(other, "Mine", replace=True)

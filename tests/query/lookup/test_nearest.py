@@ -58,7 +58,7 @@ def test_pitch_at_07r_finds_the_model_whose_mean_pitch_is_lower(catalogue):
 
 def test_like_leaves_out_the_propeller_itself(catalogue):
     assert catalogue.nearest("kp 214", limit=1)["name"].tolist() == ["SSPA 4.60"]
-    with pytest.raises(InputError, match="--pitch-ratio"):
+    with pytest.raises(InputError, match="`pitch_ratio`"):
         catalogue.nearest("B4-55")
 
 

@@ -77,7 +77,7 @@ def test_the_dummy_hub_runs_give_the_reports_two_corrections(own, own_sqlite, lo
         ((1, 1, 1e-3, 1e-3), {}, "column T: these seem to be kN"),
         ((1, 1, 1, 1), {"diameter_m": 2.5}, "do not suit a diameter of 2.5 m"),
         ((1, 1, 1, 1), {"diameter_m": 250}, "millimetres"),
-        ((1, 1, 1, 1), {"temperature_c": None}, "--temperature"),
+        ((1, 1, 1, 1), {"temperature_c": None}, "`temperature_c`"),
     ],
 )
 def test_wrong_units_in_raw_runs_are_caught(own, local, tmp_path, factors, options, message):

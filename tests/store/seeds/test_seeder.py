@@ -5,7 +5,7 @@ import pytest
 from catalogue import Catalogue, CatalogueError, Particulars
 from catalogue.store.database import Database
 from catalogue.store.resources import SEEDS
-from catalogue.store.seeds.loading import seed
+from catalogue.store.seeds.seeder import seed
 from tests.support import add_own_test, contents, sql
 
 
