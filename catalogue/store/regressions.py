@@ -13,7 +13,7 @@ from catalogue.hydro.arrays import Array
 from catalogue.hydro.curve_set import HIGHEST_J, Curves
 from catalogue.hydro.openwater import Pair
 from catalogue.hydro.polynomials import Term, TermPair
-from catalogue.store import schema
+from catalogue.store import handles
 from catalogue.store.vocabulary import CURVE_BASES
 
 
@@ -67,7 +67,7 @@ class Regression:
         return Curves(polynomials, half_widths, j_min, j_max)
 
 
-_curve, _term = schema.regression.c, schema.regression_term.c
+_curve, _term = handles.regression.c, handles.regression_term.c
 _HEAD = [field.name for field in fields(Regression) if field.name != "terms"]
 _WITH_TERMS = select(*_curve[tuple(_HEAD)], *_term[Term._fields]).where(_term.regression_id == _curve.id)
 _HAS_BLADES = and_(_curve.blades_min <= bindparam("blades"), _curve.blades_max >= bindparam("blades"))

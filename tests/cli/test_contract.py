@@ -89,3 +89,4 @@ def test_a_look_up_loads_none_of_the_heavy_libraries(sqlite_url, line):
     command = [sys.executable, "-c", script, "--db", sqlite_url, *line.split()]
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
     assert not {"pandas", "scipy", "alembic", "matplotlib", "rich"} & set(loaded)
+    assert not {"catalogue.store.schema", "sqlalchemy.dialects.postgresql"} & set(loaded)

@@ -1,4 +1,5 @@
 import ast
+import re
 from collections import Counter
 
 import pytest
@@ -24,3 +25,10 @@ def test_no_two_modules_share_a_name_or_differ_only_in_its_ending():
 def test_the_tests_mirror_the_package():
     folders = {path.parent.relative_to(ROOT / "tests") for path in (ROOT / "tests").rglob("test_*.py")}
     assert {str(folder) for folder in folders if not (PACKAGE / folder).is_dir()} == {"project", "promises"}
+
+
+def test_every_module_that_the_guide_names_exists():
+    named = re.findall(r"[\w/]+\.py", (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8"))
+    modules = [path.as_posix() for path in (ROOT / "catalogue").rglob("*.py")]
+    assert len(named) > 10
+    assert [name for name in named if not any(module.endswith(f"/{name}") for module in modules)] == []

@@ -1,9 +1,10 @@
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
-from sqlalchemy import create_engine, inspect
+from sqlalchemy import TableClause, create_engine, inspect
 
 from catalogue import DatabaseError
+from catalogue.store import handles
 from catalogue.store.admin.lifecycle import create_if_missing
 from catalogue.store.admin.migrating import migrate, migrate_down
 from catalogue.store.database import Database
@@ -29,6 +30,13 @@ def test_check_constraints_match_the_models_too(sqlite_url):
     metadata.create_all(modelled)
     for table in metadata.tables:
         assert inspect(migrated).get_check_constraints(table) == inspect(modelled).get_check_constraints(table)
+
+
+def test_the_handles_name_only_columns_of_the_schema():
+    tables = [handle for handle in vars(handles).values() if isinstance(handle, TableClause)]
+    assert tables
+    for handle in tables:
+        assert set(handle.c.keys()) <= set(metadata.tables[handle.name].c.keys())
 
 
 def test_every_column_has_a_comment_and_every_number_its_unit():

@@ -7,7 +7,7 @@ import numpy as np
 from sqlalchemy import Connection, bindparam, select
 
 from catalogue.hydro.arrays import Array
-from catalogue.store import schema
+from catalogue.store import handles
 from catalogue.store.database import rows
 
 
@@ -51,9 +51,9 @@ class Conventions:
 
 _FIELDS = list(Conventions.__dataclass_fields__)
 _OF_EVERY_SERIES = select(
-    schema.subseries, *schema.series.c[tuple(name for name in _FIELDS if name in schema.series.c)]
-).join(schema.series)
-_OF_ONE_SERIES = _OF_EVERY_SERIES.where(schema.series.c.key == bindparam("series"))
+    handles.subseries, *handles.series.c[tuple(name for name in _FIELDS if name in handles.series.c)]
+).where(handles.series.c.key == handles.subseries.c.series)
+_OF_ONE_SERIES = _OF_EVERY_SERIES.where(handles.series.c.key == bindparam("series"))
 
 
 def of_series(connection: Connection, series: str | None) -> dict[tuple[str, int], Conventions]:

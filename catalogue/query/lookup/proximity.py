@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Double, Integer, bindparam, case, cast, fu
 
 from catalogue.hydro.curve_set import EDGE
 from catalogue.query.particulars import Bases
-from catalogue.store import schema
+from catalogue.store import handles
 from catalogue.store.database import Query, alphabetical
 from catalogue.store.vocabulary import CURVE_BASES
 
@@ -17,7 +17,7 @@ BLADE_STEP, AREA_STEP, PITCH_STEP = 0.2, 0.15, 0.10
 PITCH_FACTORS = {"mean": "mean_pitch_factor", "0.7r": "pitch_07_factor"}
 """The column that turns a propeller's nominal pitch into each other kind."""
 
-_propeller, _curve = schema.propeller.c, schema.regression.c
+_propeller, _curve = handles.propeller.c, handles.regression.c
 _blades, _area, _pitch = (
     bindparam("blades", type_=Integer),
     bindparam("area", type_=Double),
