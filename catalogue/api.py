@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Self
 from numpy.typing import ArrayLike
 
 from catalogue.errors import InputError
-from catalogue.messages import say
+from catalogue.messages import keep_notes, say
 from catalogue.query.curves.subject import Choice, resolve
 from catalogue.query.curves.tabulation import Curve, curve
 from catalogue.query.particulars import Bases, Particulars
@@ -34,9 +34,11 @@ class Catalogue:
     Each change is one transaction, and needs the editor's role in PostgreSQL.
     """
 
+    notes: tuple[str, ...]
+
     def __init__(self, database: Database, notes: tuple[str, ...]) -> None:
         self._database = database
-        self.notes = notes
+        keep_notes(self, notes)
 
     @classmethod
     def open(cls, url: str | os.PathLike[str] | None = None) -> Self:

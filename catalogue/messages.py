@@ -10,7 +10,7 @@ Only the template is read in that way. Users' text goes in as a value, and stays
 
 from collections.abc import Iterable
 from string import Formatter
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 
 class Parameter(NamedTuple):
@@ -31,12 +31,12 @@ class Wording:
         return f"`{mention.name}`" if mention.value is None else f"`{mention.name}={mention.value!r}`"
 
     def command(self, name: str) -> str:
-        methods = {"import": "import_"} | {method: method for method in ("compare", "curve", "list", "show")}
+        methods = {"import": "import_"} | {method: method for method in ("compare", "curve", "list")}
         return f"`Catalogue.{methods[name]}`" if name in methods else f"the `{name}` command"
 
     def offers(self, name: str) -> bool:
         """Whether its users can give this parameter at all."""
-        return True
+        return name != "template"
 
     def spell(self, part: "str | Parameter | Command") -> str:
         if isinstance(part, Parameter):
@@ -93,6 +93,17 @@ def joined(separator: str, parts: Iterable[str | Parameter | None]) -> Message:
     """Like `separator.join(parts)`, without the empty ones."""
     pieces = [piece for part in parts if part for piece in (separator, part)]
     return Message(*pieces[1:])
+
+
+def keep_notes(holder: object, notes: Iterable[str]) -> None:
+    """Give it `notes` of plain text, which any serialiser takes, and keep the messages aside for `notes_of`."""
+    messages = tuple(notes)
+    vars(holder).update(notes=tuple(map(str, messages)), _messages=messages)
+
+
+def notes_of(holder: Any) -> tuple[str, ...]:
+    """Unlike `holder.notes`, these can still be spelt for any front end."""
+    return tuple(getattr(holder, "_messages", holder.notes))
 
 
 def _mention(written: str) -> Parameter | Command:

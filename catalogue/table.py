@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from catalogue.messages import keep_notes, notes_of
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -18,6 +20,9 @@ class Table:
 
     columns: Mapping[str, NDArray[Any]]
     notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        keep_notes(self, self.notes)
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self.columns[name]
@@ -32,7 +37,7 @@ class Table:
 
     def take(self, rows: NDArray[Any] | slice) -> "Table":
         """The rows that a mask, an array of places or a slice picks."""
-        return Table({name: column.reshape(-1)[rows] for name, column in self.columns.items()}, self.notes)
+        return Table({name: column.reshape(-1)[rows] for name, column in self.columns.items()}, notes_of(self))
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd

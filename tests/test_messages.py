@@ -4,9 +4,9 @@ import re
 
 import pytest
 
-from catalogue import Duty, InputError
+from catalogue import Duty, InputError, OutOfRangeError
 from catalogue.cli.flags import spell
-from catalogue.messages import Command, Hint, Parameter, joined, say
+from catalogue.messages import Command, Hint, Parameter, joined, notes_of, say
 from catalogue.web.wording import for_pages, for_programs
 from tests.project.test_docs import commands
 from tests.support import ROOT
@@ -29,7 +29,7 @@ def test_each_front_end_spells_a_mention_in_its_own_way():
     assert message == "Give `pitch_ratio` or `speed_m_s`, with `scale='ittc'`. See `Catalogue.list`."
     assert spell(message) == "Give --pitch-ratio or --speed, with --scale ittc. See `propcat list`."
     assert for_programs(message) == "Give `pitch_ratio` or `speed`, with `scale=ittc`. See `/api/v1/propellers`."
-    assert for_pages(message) == "Give “Pitch ratio” or “Speed”, with “Scale” set to ittc. See “Browse”."
+    assert for_pages(message) == "Give “Pitch ratio” or “Speed”, with “Scale” set to “ship, ITTC 1978”. See “Browse”."
 
 
 def test_users_text_is_never_taken_for_a_mention():
@@ -46,6 +46,18 @@ def test_a_refusal_carries_its_parameters_to_another_process_too(local):
     with pytest.raises(InputError) as caught:
         local.select(Duty(speed_m_s=5, thrust_kn=100))
     assert pickle.loads(pickle.dumps(caught.value)).parameters == ("rpm", "diameter_m")
+
+
+def test_notes_are_plain_text_in_python_and_keep_their_mentions_for_the_terminal(local):
+    curve = local.curve("VP1304")
+    assert {type(note) for note in curve.notes} == {str}
+    assert "--variant" in spell(notes_of(curve.take(slice(1)))[0])
+
+
+def test_a_refusal_offers_no_parameter_that_the_call_lacks(local):
+    with pytest.raises(OutOfRangeError) as caught:
+        local.operate("B4-55", Duty(speed_m_s=5, rpm=100, diameter_m=5), pitch_ratio=1.8)
+    assert caught.value.parameters == ()
 
 
 def test_nothing_below_the_front_ends_holds_a_flag_or_a_command_line():

@@ -8,6 +8,7 @@ from typer import Argument, Context, Option
 
 from catalogue.cli import options as o
 from catalogue.cli.output import HIT_DETAIL, note, show, show_record
+from catalogue.messages import notes_of
 
 app = typer.Typer()
 
@@ -65,4 +66,4 @@ def design(
         show(ctx, Table(found.columns))
     else:
         (show_record if part == "summary" else show)(ctx, getattr(found, str(part)))
-    note(*found.notes, *([f"Saved as {save}."] if save is not None else []))
+    note(*notes_of(found), *([f"Saved as {save}."] if save is not None else []))

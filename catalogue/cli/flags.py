@@ -12,5 +12,8 @@ class Flags(Wording):
     def command(self, name: str) -> str:
         return f"`propcat {name}`"
 
+    def offers(self, name: str) -> bool:
+        return True
+
 
 spell = Flags().spell

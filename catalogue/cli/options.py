@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from catalogue.cli.flags import spell
 from catalogue.files.quantities import parse_quantity, parse_values
+from catalogue.messages import notes_of
 
 if TYPE_CHECKING:
     from catalogue import Catalogue
@@ -70,7 +71,7 @@ def catalogue(ctx: typer.Context) -> "Catalogue":
     from catalogue import Catalogue
 
     opened = ctx.with_resource(Catalogue.open(ctx.obj.url))
-    for note in opened.notes:
+    for note in notes_of(opened):
         print(spell(note), file=sys.stderr)
     return opened
 

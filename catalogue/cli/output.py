@@ -11,6 +11,7 @@ import typer
 from catalogue.cli.flags import spell
 from catalogue.cli.options import Format
 from catalogue.files.formatting import for_people, heading, write_csv, write_json
+from catalogue.messages import notes_of
 
 if TYPE_CHECKING:
     from catalogue import Catalogue, Curve, Table
@@ -42,7 +43,7 @@ def show(ctx: typer.Context, table: "Table", context: Collection[str] = (), hide
         cells = [[for_people(name, row[name]) for name in names] for row in rows]
         worded = [any(isinstance(row[name], str) for row in rows) for name in names]
         print_aligned([[heading(name) for name in names], *cells], worded)
-    note(*table.notes)
+    note(*notes_of(table))
 
 
 def show_record(ctx: typer.Context, table: "Table") -> None:
@@ -60,7 +61,7 @@ def show_record(ctx: typer.Context, table: "Table") -> None:
             print(
                 fill(line, max(get_terminal_size().columns, 80), subsequent_indent=" " * margin, break_long_words=False)
             )
-    return note(*table.notes)
+    return note(*notes_of(table))
 
 
 def write(ctx: typer.Context, names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -13,6 +13,7 @@ from catalogue.cli import options as o
 from catalogue.cli.output import note, show
 from catalogue.errors import InputError
 from catalogue.files.quantities import parse_values
+from catalogue.messages import notes_of
 
 app = typer.Typer()
 
@@ -150,7 +151,7 @@ def export(
 ) -> None:
     """Export a propeller, a series or else all the company's own data, in a form that import reads back."""
     table = o.catalogue(ctx).export(file, name=name, series=series, part=part, replace=replace)
-    return note(*table.notes) if file else show(ctx, table, tuple(table.columns))
+    return note(*notes_of(table)) if file else show(ctx, table, tuple(table.columns))
 
 
 def _range(text: str | None) -> tuple[float, float] | None:

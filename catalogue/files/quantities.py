@@ -44,7 +44,7 @@ def parse_quantities(what: str | Parameter, text: str, dimension: str, unit: str
     known = ", ".join(UNITS[dimension])
     if parts is None:
         raise InputError(say("{} {!r:.60} is not a number with a unit ({}).", what, text, known))
-    if not parts["unit"] and not bare:
+    if not parts["unit"] and not bare and parts["number"] != "0":
         raise InputError(say("{} {} needs its unit, such as {}kn or {}m/s.", what, text, text, text))
     factor = unit_factor(dimension, parts["unit"] or unit)
     if factor is None:

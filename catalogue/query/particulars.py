@@ -79,5 +79,5 @@ def checked_blades(value: ArrayLike) -> Index:
 
 def checked_diameter(value: float) -> float:
     if isinstance(value, int | float) and words.DIAMETER[1] < value <= 1000 * words.DIAMETER[1]:
-        raise InputError(f"A diameter of {value:g} m seems to be millimetres. If so, give the unit: {value:g}mm.")
+        raise InputError(f"A diameter of {value:g} m seems to be millimetres. If so, it is {value / 1000:g} m.")
     return checked("Diameter", value, words.DIAMETER, "m").item()

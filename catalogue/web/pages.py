@@ -13,6 +13,7 @@ from catalogue import Catalogue
 from catalogue.charts.figure import render
 from catalogue.errors import CatalogueError, DatabaseError, InputError, message_of
 from catalogue.files.formatting import for_people
+from catalogue.messages import notes_of
 from catalogue.store.vocabulary import COMBINED
 from catalogue.web import inputs
 from catalogue.web.opening import Open
@@ -37,6 +38,7 @@ _environment = Environment(
 )
 _environment.globals |= {"link": _link, "heading": heading, "column_styles": column_styles, "for_people": for_people}
 _environment.filters["spelt"] = for_pages
+_environment.globals["notes_of"] = notes_of
 _templates = Jinja2Templates(env=_environment)
 _FORMS = {"/": "look-up.html", "/select": "select.html"}
 

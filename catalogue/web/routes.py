@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from catalogue import Table
 from catalogue.files.formatting import write_csv
+from catalogue.messages import notes_of
 from catalogue.web import inputs
 from catalogue.web.opening import Open
 from catalogue.web.wording import for_programs
@@ -97,7 +98,7 @@ def _page(table: Table, query: inputs.Paged, request: Request, title: str) -> Re
 
 
 def _answer(table: Table, query: inputs.Query, title: str) -> Response:
-    notes = [for_programs(note) for note in table.notes]
+    notes = [for_programs(note) for note in notes_of(table)]
     while len(json.dumps(notes)) > _LONGEST_NOTES:
         notes.pop()
     headers = {"X-Notes": json.dumps(notes)} if notes else {}

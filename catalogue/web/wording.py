@@ -49,8 +49,9 @@ _LABELS = {
     "area_basis": "The area is",
     "j": "J",
 }
-_ROUTES = {"list": "propellers", "show": "propeller", "curve": "curve", "compare": "compare"}
-_PAGES = {"list": "“Browse”", "show": "Its page", "curve": "“Look up”", "compare": "“Look up”"}
+_MENU_ITEMS = {"0.7r": "at 0.7R", "nominal": "each series’ own", "ittc": "ship, ITTC 1978", "keller": "Keller"}
+_ROUTES = {"list": "propellers", "curve": "curve", "compare": "compare"}
+_PAGES = {"list": "“Browse”", "curve": "“Look up”", "compare": "“Look up”"}
 
 
 def heading(column: str) -> str:
@@ -74,7 +75,9 @@ class FieldLabels(Wording):
     def parameter(self, mention: Parameter) -> str:
         name = typed_name(mention.name)
         label = f"“{_LABELS.get(name) or name.replace('_', ' ').capitalize()}”"
-        return f"{label} set to {mention.value}" if isinstance(mention.value, str) else label
+        if not isinstance(mention.value, str):
+            return label
+        return f"{label} set to “{_MENU_ITEMS.get(mention.value, mention.value)}”"
 
     def command(self, name: str) -> str:
         return _PAGES.get(name) or f"the {name} command"

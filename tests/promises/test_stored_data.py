@@ -1,7 +1,10 @@
 """What users stored with a release opens, whole, in every later one. The expected values are the release's own."""
 
+import pickle
+
 import pytest
 
+import catalogue as package
 from catalogue import Catalogue, Particulars
 from tests.promises.stored import stored_rows
 from tests.support import ROOT, sql
@@ -76,3 +79,9 @@ def test_an_automatic_group_fit_still_runs_between_the_tested_pitches(old_catalo
     between = [{name: (low[name] + high[name]) / 2 for name in ("j", "kt", "kq")} for low, high in pairs]
     curve = old_catalogue.curve(Particulars(4, 0.55, 0.85), [point["j"] for point in between], series="own-auto")
     assert_near(curve, between)
+
+
+@pytest.mark.parametrize("where", ["curve.Curve", "duty.Duty", "limits.Limits", "table.Table", "table.Design"])
+def test_a_pickle_of_the_first_release_finds_its_class(where):
+    module, name = where.split(".")
+    assert pickle.loads(f"ccatalogue.query.{module}\n{name}\n.".encode()) is getattr(package, name)

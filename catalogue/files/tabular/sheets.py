@@ -14,7 +14,7 @@ from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import HEADER_LINES, Grid, read_grids
 from catalogue.files.tabular.headings import Heading, is_unit, numeric_fields, recognise
 from catalogue.hydro.arrays import Array, Index, Mask
-from catalogue.messages import Parameter, say
+from catalogue.messages import Hint, Parameter, say
 
 _COMMENT = re.compile(r"\s*(//|[!%]|#(?!VALUE!|DIV/0!|REF!|NAME\?|NUM!|NULL!))")
 _READ_OFF_CHARTS = ("kt", "kq", "eta")
@@ -90,9 +90,10 @@ def read_sheets(path: Path, faults: Faults, encoding: str | None = None) -> list
         raise CatalogueError(
             say(
                 "{} has no line of known headings, such as J, KT, KQ or r_over_r, chord_over_d, in its first {} "
-                "lines. `import()` can write a template to fill in.",
+                "lines. {}",
                 path.name,
                 HEADER_LINES,
+                Hint(say("`import()` with `template` writes a table to fill in.")),
             )
         )
     sheets[0].notes += [

@@ -26,14 +26,17 @@ BLOCK = 8192
 
 @dataclass(frozen=True, kw_only=True)
 class Choice:
-    """How the user singled out a curve, beyond the name or the particulars."""
+    """How the user singled out a curve, beyond the name or the particulars.
+
+    `extrapolate` is None where the call has no such parameter.
+    """
 
     series: str | None = None
     pitch_ratio: ArrayLike | None = None
     bases: Bases = Bases()  # noqa: RUF009
     variant: str | None = None
     basis: str | None = None
-    extrapolate: bool = False
+    extrapolate: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -90,7 +93,7 @@ def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool)
     whole = family_of(connection, propeller, scaled=scaled)
     if not whole.regressions:
         others = way_on(connection, propeller.blades, propeller.area_ratio, low, Bases())
-        raise CatalogueError(say("{} has no open-water curve yet. `show()` gives what there is. {}", name, others))
+        raise CatalogueError(say("{} has no open-water curve yet. {}", name, others))
     family = _narrowed(whole, choice, name)
     area = np.array(propeller.area_ratio)
     asked = (
@@ -210,5 +213,6 @@ def _require_covered(connection: Connection, subject: Subject, asked: tuple[Arra
             why = why_outside(family, request[0], request[1], choice.bases, subject.name)
             where = "" if isinstance(places, slice) else f"At index {first}: "
             others = way_on(connection, family.blades, request[0], request[1], choice.bases)
-            ways = joined(" ", [others, None if np.isnan(pitch).any() else EXTRAPOLATE])
+            can_extrapolate = choice.extrapolate is not None and not np.isnan(pitch).any()
+            ways = joined(" ", [others, EXTRAPOLATE if can_extrapolate else None])
             raise OutOfRangeError(say("{}{}\n{}", where, why, ways))

@@ -12,7 +12,7 @@ from catalogue.hydro import criteria
 from catalogue.hydro.criteria import BURRILL_LINES, KELLER_MARGINS, MARGINAL, CavitationChart, Observations
 from catalogue.hydro.curve_set import EDGE
 from catalogue.hydro.openwater import reference_force
-from catalogue.messages import Parameter, say
+from catalogue.messages import Parameter, notes_of, say
 from catalogue.query.curves.subject import Subject
 from catalogue.query.particulars import Particulars, single
 from catalogue.query.ship.duty import Demand, Duty
@@ -116,7 +116,7 @@ def _working(what: Subject | Particulars, duty: Duty, demand: Demand) -> tuple[_
     if isinstance(what, Subject) and not stated:
         (row,) = table = operate(what, duty)
         thrust, rate = 1e3 * row["thrust_kn"], row["rpm"] / 60
-        notes = [*table.notes, f"The operating point is from a curve whose basis is {row['basis']}."]
+        notes = [*notes_of(table), f"The operating point is from a curve whose basis is {row['basis']}."]
     else:
         thrust, rate, notes = demand.loads["thrust"].item(), np.asarray(demand.revolutions).item(), [demand.description]
     kt = thrust / reference_force(demand.water.density, rate, size).item()

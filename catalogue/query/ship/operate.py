@@ -8,7 +8,7 @@ from catalogue.checks import checked, common_shape
 from catalogue.errors import InputError, OutOfRangeError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.loads import KNOT
-from catalogue.messages import Parameter, joined, say
+from catalogue.messages import Parameter, joined, notes_of, say
 from catalogue.query.curves.family import Answer
 from catalogue.query.curves.labels import Labels, subject_columns
 from catalogue.query.curves.scale import Scale
@@ -109,5 +109,5 @@ def speed_power(
     hull = {"resistance_kn": resistance, "effective_power_kw": resistance * demand.speed}
     return Table(
         {**table.columns, **hull},
-        table.notes + (("Thrust, torque and power are for each propeller.",) if propellers > 1 else ()),
+        notes_of(table) + (("Thrust, torque and power are for each propeller.",) if propellers > 1 else ()),
     )
