@@ -364,13 +364,16 @@ class Catalogue:
         replace: bool = False,
         dry_run: bool = False,
         progress: Callable[[int, int], None] | None = None,
+        plot: Path | str | None = None,
     ) -> Table:
         """Import a file or a folder of points, raw runs, geometry or coefficients; all of it or nothing.
 
-        `progress` is called with the number of points stored so far and the number there are.
+        `progress` is called with the number of points stored so far and the number there are. `plot` names a
+        .png, .svg or .pdf file for the tests' points, curves and bands.
         """
         from catalogue.files.point_file import tank_from
         from catalogue.files.reading import Reading
+        from catalogue.query.lookup.changes import Watch
         from catalogue.store.own.importer import store_entries
         from catalogue.store.own.propellers import stored_particulars
 
@@ -384,7 +387,16 @@ class Catalogue:
             reading = Reading(given=given, tank=tank, pitch_range=pitch_range, encoding=encoding, stored=stored)
             entries = reading.read(Path(path))
         with self._database.writing(keep=not dry_run) as connection:
+            watch = Watch(
+                connection, names=[e.name for e in entries], series=[e.particulars.get("series") for e in entries]
+            )
             report = store_entries(connection, entries, replace=replace, progress=progress)
+            report.notes += watch.notes()
+            if plot is not None:
+                from catalogue.charts.figure import saved
+                from catalogue.charts.import_plot import import_diagram
+
+                saved(import_diagram(connection, report.outcomes), plot)
         return report.table(reading.notes, dry_run=dry_run)
 
     def save_design(self, design: Design, name: str, *, replace: bool = False) -> Table:
@@ -402,10 +414,14 @@ class Catalogue:
         self, name: str | None = None, *, test: str | None = None, variant: str | None = None, series: str | None = None
     ) -> Table:
         """Remove an own propeller, the company's data on a published one, one test, or one imported curve."""
+        from catalogue.query.lookup.changes import Watch
         from catalogue.store.own.removal import remove
 
         with self._database.writing() as connection:
-            return remove(connection, name=name, test=test, variant=variant, series=series).table()
+            watch = Watch(connection, names=[name], series=[series])
+            report = remove(connection, name=name, test=test, variant=variant, series=series)
+            report.notes += watch.notes()
+        return report.table()
 
     def fit(
         self,
@@ -422,11 +438,13 @@ class Catalogue:
 
         The answer has a row for each fit, or with `residuals` one for each point.
         """
+        from catalogue.query.lookup.changes import Watch
         from catalogue.store.own.on_request import FitRequest, fit, fit_table
 
         request = FitRequest.checked(test=test, group=group, method=method, degree=degree, pitch_range=pitch_range)
         with self._database.writing() as connection:
-            return fit_table(fit(connection, name, request), residuals=residuals)
+            watch = Watch(connection, names=[name], series=[])
+            return fit_table(fit(connection, name, request), watch.notes(), residuals=residuals)
 
     def export(
         self,

@@ -63,8 +63,7 @@ def test_a_refusal_offers_no_parameter_that_the_call_lacks(local):
 def test_nothing_below_the_front_ends_holds_a_flag_or_a_command_line():
     texts = [(path.name, n.value) for path in BELOW for n in nodes(path) if isinstance(n, ast.Constant)]
     found = [(name, text) for name, text in texts if re.search(r"--[a-z]|propcat [a-z]", str(text))]
-    # These are column comments, which a released migration has put in users' databases.
-    assert [(name, text) for name, text in found if name != "schema.py"] == []
+    assert found == []
 
 
 def test_every_template_is_a_literal_and_mentions_only_what_the_terminal_has():

@@ -41,7 +41,8 @@ def diagram_of(connection: Connection, answer: Table) -> Figure:
             mine &= points["test"] == last["variant"]
         points = points.take(mine)
     title = f"{last['name'] or last['series']}: {particulars}"
-    return open_water_diagram(title, [answer], citations(connection, answer["source"]), points)
+    sources = np.append(answer["source"], points["source"] if points else [])
+    return open_water_diagram(title, [answer], citations(connection, sources), points)
 
 
 def describe(row: dict[str, object]) -> str:

@@ -30,9 +30,16 @@ _BAND = "Shaded: the 95 % band."
 def open_water_diagram(
     title: str, curves: Sequence[Table], citations: Iterable[str], points: Table | None = None
 ) -> Figure:
-    """Several curves are labelled with their pitch ratios; a single estimate shows its band."""
+    """Several curves are labelled with their pitch ratios; a single one shows its band."""
     figure = new_figure(title)
-    axes = figure.subplots()
+    remarks = draw_open_water(figure.subplots(), curves, points)
+    bases = [str(curve["basis"].flat[0]) for curve in curves]
+    credit(figure, [*bases, *(["measured (circles)"] if points else [])], citations, *remarks)
+    return figure
+
+
+def draw_open_water(axes: Axes, curves: Sequence[Table], points: Table | None) -> list[str]:
+    """Returns the remarks that go under the chart."""
     for curve in curves:
         order = np.argsort(curve["j"].ravel())
         j, basis = curve["j"].ravel()[order], str(curve["basis"].flat[0])
@@ -44,12 +51,13 @@ def open_water_diagram(
             if len(curves) > 1:
                 at = int(np.nanargmax(values)) if key == "eta" else len(j) // (8 if key == "kq" else 4)
                 _tag(axes, f"{curve['pitch_ratio'].flat[0]:.3g}", j[at], values[at], colour)
-            elif key != "eta" and basis == "estimated":
+            elif key != "eta":
                 band = factor * curve[f"{key}_uncertainty"].ravel()[order]
                 axes.fill_between(j, values - band, values + band, color=colour, alpha=0.13, linewidth=0)
-    bases = [str(curve["basis"].flat[0]) for curve in curves]
-    legend = [Line2D([], [], color=c, linestyle=line_style(bases[0]), label=label) for _, label, _, c in _QUANTITIES]
-    remarks = ["Figures on the curves are P/D."] if len(curves) > 1 else [_BAND] if "estimated" in bases else []
+    style = line_style(str(curves[0]["basis"].flat[0]))
+    legend = [Line2D([], [], color=c, linestyle=style, label=label) for _, label, _, c in _QUANTITIES]
+    has_band = np.isfinite(curves[0]["kt_uncertainty"]).any()
+    remarks = ["Figures on the curves are P/D."] if len(curves) > 1 else [_BAND] if has_band else []
     remarks += ["Crosses: extrapolated."] if any(curve["extrapolated"].any() for curve in curves) else []
     remarks += [caution] if (caution := curves[0]["caution"].flat[0]) else []
     if points is not None and len(points):
@@ -58,13 +66,11 @@ def open_water_diagram(
                 points["j"], factor * points[key].astype(float), "o", color=colour, markersize=4, fillstyle="none"
             )
         legend.append(Line2D([], [], color=INK, marker="o", fillstyle="none", linestyle="", label="measured"))
-        bases.append("measured (circles)")
     grid(axes, _J, "$K_T$,  $10\\,K_Q$,  $\\eta_O$")
     top = max(np.nanmax([10 * curve["kq"].max(), np.nanmax(np.minimum(curve["eta"], 1))]) for curve in curves)
     axes.set(xlim=(0, None), ylim=(0, 1.15 * top))
     axes.legend(handles=legend, loc="upper right", ncols=4, fontsize=9)
-    credit(figure, bases, citations, *remarks)
-    return figure
+    return remarks
 
 
 def comparison_diagram(title: str, table: Table, citations: Iterable[str]) -> Figure:

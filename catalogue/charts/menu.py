@@ -106,6 +106,9 @@ def _open_water(connection: Connection, wanted: Wanted) -> Figure:
         title += f", P/D {pitches[covered][0]:.4g} ({family.conventions.pitch_basis})"
         shown &= (points["test"] == curves[0]["variant"][0]) | (curves[0]["variant"][0] not in points["test"].tolist())
     sources = np.concatenate([found["source"][:1] for found in curves])
+    if family.regressions[0].is_publication:
+        shown &= np.isin(points["source"], sources)
+    sources = np.append(sources, points["source"][shown])
     return open_water_diagram(title, curves, citations(connection, sources), points.take(shown))
 
 

@@ -114,8 +114,9 @@ def restore(
     from catalogue.store.admin.lifecycle import make_ready
 
     target = database(ctx)
-    manifest = load(target, file, replace=replace)
+    manifest, notes = load(target, file, replace=replace)
     note(
         f"Restored {sum(table.rows for table in manifest.tables):,} rows, as of {manifest.created}.",
+        *notes,
         *make_ready(target),
     )

@@ -90,4 +90,9 @@ def show_curve(ctx: typer.Context, catalogue: "Catalogue", curve: "Curve", *, pe
         catalogue.plot(curve, plot)
     show(ctx, best if peak else curve, CONTEXT)
     if not peak:
-        note(f"Highest efficiency {best.eta.item():.3f}, at J {best.j.item():.3f}.")
+        eta, j = best.eta.item(), best.j.item()
+        note(
+            f"Highest efficiency {eta:.3f}, at J {j:.3f}."
+            if best["is_peak"]
+            else f"No peak within the data: efficiency is {eta:.3f} where they end, at J {j:.3f}, and still rises."
+        )

@@ -64,10 +64,15 @@ def import_(
     dry_run: Annotated[bool, Option("--dry-run", help="Show what is understood, and store nothing.")] = False,
     template: Annotated[bool, Option("--template", help="Write FILE as an empty table to fill in.")] = False,
     part: Part = None,
+    plot: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Draw the tests' points, curves and bands in a .png, .svg or .pdf file."),
+    ] = None,
 ) -> None:
     """Import open-water points, raw runs, blade geometry or coefficients: all of it or nothing.
 
-    Particulars come from options or from columns. A test gets its fitted curve at once.
+    Particulars come from options or from columns. A test gets its fitted curve at once, and notes say where that is
+    weak and which other answers changed.
     """
     if template:
         from catalogue.files.writing import write_template
@@ -104,6 +109,7 @@ def import_(
             replace=replace,
             dry_run=dry_run,
             progress=progress,
+            plot=plot,
         )
     return show(ctx, report, hide=() if dry_run else ("columns",))
 
@@ -127,7 +133,9 @@ def fit(
     method: Annotated[
         str, Option("--method", metavar="METHOD", help="polynomial, or lerbs for a group.")
     ] = "polynomial",
-    degree: Annotated[int | None, Option(metavar="N", help="Degree in J. Else 4 for a test and 3 for a group.")] = None,
+    degree: Annotated[
+        int | None, Option(metavar="N", help="Plain least squares of this degree in J, in place of the automatic fit.")
+    ] = None,
     pitch_range: PitchRange = None,
     residuals: Annotated[bool, Option("--residuals", help="Give each point's residual instead of a summary.")] = False,
 ) -> None:

@@ -12,6 +12,7 @@ from catalogue.files.tabular.sheets import Sheet, read_sheet
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.fitting import plausibility
 from catalogue.hydro.fitting.dummy_hub import HubRuns
+from catalogue.hydro.fitting.tails import measured_values
 from catalogue.hydro.openwater import coefficients, efficiency, section_reynolds
 from catalogue.hydro.water import TEMPERATURES, WATERS, Water
 from catalogue.messages import say
@@ -56,7 +57,8 @@ def read_curve(path: Path) -> dict[str, Array]:
         sheet.single(key)
     found = read_points(sheet, {key: sheet.single(key) for key in ("pitch_ratio", "diameter_m")}, Tank())[1]
     sheet.faults.raise_any()
-    return found
+    kept = measured_values(found["j"], found["kt"], found["kq"])
+    return found | {"kt": kept.kt, "kq": kept.kq}
 
 
 def _hub_runs(path: Path) -> HubRuns:
@@ -104,7 +106,7 @@ def read_points(sheet: Sheet, whole: dict[str, Any], tank: Tank) -> tuple[dict[s
 
 def check_physics(sheet: Sheet, pitch_ratio: float | None) -> None:
     """Name the classic mistake that explains the whole table, or else each impossible row."""
-    j, kt, kq = (sheet.column(key) for key in ("j", "kt", "kq"))
+    j, kt, kq = _as_measured(sheet)
     # Curves read off a chart at different J are held against each other by interpolation.
     thrust, torque = _filled(j, kt), _filled(j, kq)
     both = np.isfinite(j + thrust + torque)
@@ -127,6 +129,14 @@ def check_physics(sheet: Sheet, pitch_ratio: float | None) -> None:
             f"{sheet.label}: this thrust is unusual for pitch ratio {pitch_ratio:g}. Check the pitch ratio."
         )
     _check_efficiency(sheet, j, kt, kq)
+
+
+def _as_measured(sheet: Sheet) -> tuple[Array, Array, Array]:
+    """J, KT and KQ in the sheet's order, without the padding that no fit takes."""
+    j, kt, kq = (sheet.column(key) for key in ("j", "kt", "kq"))
+    order = np.argsort(j, kind="stable")
+    kept, back = measured_values(j[order], kt[order], kq[order]), np.argsort(order)
+    return j, kept.kt[back], kept.kq[back]
 
 
 def _check_efficiency(sheet: Sheet, j: Array, kt: Array, kq: Array) -> None:

@@ -36,14 +36,14 @@ _PARTICULARS = ("series", "blades", "area_ratio", "pitch_basis", "area_basis", "
 class Reading:
     """One import's files. `given` holds the options that a column of the same name could also give.
 
-    `stored` looks up a propeller that is already in the catalogue, whose particulars need not be repeated.
+    `stored` looks up which of some names are in the catalogue already, whose particulars need not be repeated.
     """
 
     given: dict[str, Any]
     tank: Tank
     pitch_range: tuple[float, float] | None
     encoding: str | None
-    stored: Callable[[str], dict[str, Any]]
+    stored: Callable[[set[str]], dict[str, dict[str, Any]]]
     faults: Faults = field(default_factory=Faults)
     notes: list[str] = field(default_factory=list)
     _entries: dict[Any, Entry] = field(default_factory=dict)
@@ -84,17 +84,17 @@ class Reading:
             "curve": ["name", "series", "variant", "blades", "area_ratio"],
             "points": ["name", "test", "pitch_ratio"],
         }
+        usual_name = usual_name[: words.LONGEST_NAME]
+        stored = self.stored({self.given.get("name", usual_name), *filter(None, _carried_down(sheet, "name"))})
         for part in _parts(sheet, keys[kind]):
             found = blade_file.sections(part) if kind == "geometry" else []
             before = len(self.faults)
             whole = self._whole(part)
             if len(self.faults) > before:
                 continue
-            name = whole.get(
-                "name", None if kind == "curve" and "series" in whole else usual_name[: words.LONGEST_NAME]
-            )
+            name = whole.get("name", None if kind == "curve" and "series" in whole else usual_name)
             origin = Origin(part.label, _columns(part), whole.get("citation"))
-            entry, known = self._entry(part, name, whole, origin), (self.stored(name) if name else {}) | whole
+            entry, known = self._entry(part, name, whole, origin), stored.get(name_key(name or ""), {}) | whole
             if kind == "curve":
                 self._curve(part, entry, known, origin)
             elif kind == "points":

@@ -85,6 +85,10 @@ class Curves:
         peak = bracketed_root(rise, grid[np.maximum(best - 1, 0), each], grid[np.minimum(best + 1, SAMPLES), each])
         return np.where(np.isnan(peak), grid[best, each], peak)
 
+    def is_inside(self, j: Array) -> Mask:
+        """Whether J is at neither end of the curve."""
+        return (j > self.j_min + EDGE) & (j < self.j_end - EDGE)
+
 
 def side_by_side(parts: Sequence[Curves]) -> Curves:
     """The curves of several sets of propellers as one set, without their uncertainties."""
@@ -107,14 +111,19 @@ class WeightedSum:
         self._half_widths = Pair(*np.zeros((2, degree + 1, count)))
         self._j_min, self._j_max = np.zeros(count), np.full(count, HIGHEST_J)
 
-    def add(self, propellers: Index, weight: Array, part: Curves) -> None:
+    def add(self, propellers: Index, part: Curves, *, weight: Array, band_weight: Array) -> None:
         self._polynomials.kt[:, propellers] += weight * part.polynomials.kt
         self._polynomials.kq[:, propellers] += weight * part.polynomials.kq
         if part.half_widths is not None:
-            self._half_widths.kt[:, propellers] += np.abs(weight) * part.half_widths.kt
-            self._half_widths.kq[:, propellers] += np.abs(weight) * part.half_widths.kq
+            self._half_widths.kt[:, propellers] += band_weight * part.half_widths.kt
+            self._half_widths.kq[:, propellers] += band_weight * part.half_widths.kq
         self._j_min[propellers] = np.maximum(self._j_min[propellers], part.j_min)
         self._j_max[propellers] = np.minimum(self._j_max[propellers], part.j_max)
+
+    def widen(self, share: Array) -> None:
+        """Add a share of each curve's value at rest to its band."""
+        self._half_widths.kt[0] += share * np.abs(self._polynomials.kt[0])
+        self._half_widths.kq[0] += share * np.abs(self._polynomials.kq[0])
 
     def curves(self, *, scaled: bool) -> Curves:
         return Curves(self._polynomials, self._half_widths, self._j_min, self._j_max, scaled)

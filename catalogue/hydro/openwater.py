@@ -7,6 +7,7 @@ import numpy as np
 from catalogue.hydro.arrays import Array, Real
 
 Coefficient = Literal["kt", "kq"]
+COEFFICIENTS: tuple[Coefficient, ...] = ("kt", "kq")
 
 
 class Pair(NamedTuple):

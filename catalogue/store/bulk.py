@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 from typing import IO, Any
 
 from sqlalchemy import Connection
@@ -66,3 +67,19 @@ def insert_rows(connection: Connection, table: str, columns: Sequence[str], rows
     with raw.cursor().copy(f"COPY {table} ({names}) FROM STDIN") as copy:
         for row in rows:
             copy.write_row(row)
+
+
+def insert_records(connection: Connection, table: str, records: Sequence[dict[str, Any]]) -> None:
+    """Give each record its `id`, and insert them all. A column that a record lacks is NULL."""
+    if not records:
+        return
+    if connection.dialect.name == "postgresql":
+        sql = "SELECT nextval(pg_get_serial_sequence(%s, 'id')) FROM generate_series(1, %s)"
+        numbers = [number for (number,) in driver(connection).execute(sql, (table, len(records)))]
+    else:
+        ((last,),) = driver(connection).execute(f"SELECT coalesce(max(id), 0) FROM {table}")
+        numbers = list(range(last + 1, last + 1 + len(records)))
+    for record, number in zip(records, numbers, strict=True):
+        record["id"] = number
+    columns = list(dict.fromkeys(chain.from_iterable(records)))
+    insert_rows(connection, table, columns, ([record.get(name) for name in columns] for record in records))

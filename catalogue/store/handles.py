@@ -19,12 +19,12 @@ subseries = _table(
 propeller = _table(
     "propeller",
     """id name name_key series systematic blades area_ratio pitch_ratio_min pitch_ratio_max pitch_basis area_basis
-    pitch_07_factor mean_pitch_factor expanded_area_ratio developed_area_ratio""",
+    pitch_07_factor mean_pitch_factor expanded_area_ratio developed_area_ratio seeded""",
 )
 regression = _table(
     "regression",
     """id series propeller_id label basis correction blades_min blades_max area_ratio_min area_ratio_max
-    pitch_ratio_min pitch_ratio_max j_min j_max reynolds log_reynolds_offset source""",
+    pitch_ratio_min pitch_ratio_max j_min j_max reynolds log_reynolds_offset source test_id method seeded""",
 )
 regression_term = _table(
     "regression_term",

@@ -1,16 +1,18 @@
 """Stored regressions, read with their terms in one statement and put in order of preference."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cache, cached_property, partial
 from itertools import groupby
-from typing import Any
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection, Executable, and_, bindparam, select, text
 
 from catalogue.hydro.arrays import Array
-from catalogue.hydro.curve_set import HIGHEST_J, Curves
+from catalogue.hydro.curve_set import EDGE, HIGHEST_J, Curves
+from catalogue.hydro.fitting.methods import AUTOMATIC
 from catalogue.hydro.openwater import Pair
 from catalogue.hydro.polynomials import Term, TermPair
 from catalogue.store import handles
@@ -38,7 +40,19 @@ class Regression:
     reynolds: float | None
     log_reynolds_offset: float | None
     source: str
+    test_id: int | None
+    method: str | None
+    seeded: bool
     terms: tuple[Term, ...]
+
+    @property
+    def is_publication(self) -> bool:
+        """A published regression that ships with the program, which nothing of the company's may displace."""
+        return bool(self.seeded) and self.basis == "published"
+
+    @property
+    def has_band(self) -> bool:
+        return "kt_uncertainty" in self.quantities
 
     @property
     def degree(self) -> int:
@@ -57,7 +71,7 @@ class Regression:
         """Its curves at some area and pitch ratios, with polynomials padded to a degree, and their limits in J."""
         polynomials = Pair(*self.pair(("kt", "kq"), degree, blades).collapse(pitch, area))
         half_widths = None
-        if "kt_uncertainty" in self.quantities:
+        if self.has_band:
             half_widths = Pair(*self.pair(("kt_uncertainty", "kq_uncertainty"), degree, blades).collapse(pitch, area))
         j_min, j_max = np.full(area.size, self.j_min), np.full(area.size, self.j_max or HIGHEST_J)
         if not self.quantities.isdisjoint(("j_min", "j_max")):
@@ -75,51 +89,99 @@ _OF_PROPELLER = _WITH_TERMS.where(_curve.propeller_id == bindparam("id"))
 _OF_MEMBER = _OF_PROPELLER.union_all(
     _WITH_TERMS.where(_curve.propeller_id.is_(None), _curve.series == bindparam("series"), _HAS_BLADES)
 )
+# Bare, as the partial index has it: SQLite does not take `serves_series = 1` for the same condition.
+_SERVING = _WITH_TERMS.where(text("serves_series"))
+_WITHHELD = """NOT regression.seeded AND regression.series IN (
+    SELECT series FROM regression WHERE serves_series AND seeded AND basis = 'published')"""
+OWN_PROPELLER_BASES = ("fitted", "published", "estimated")
+"""The order of preference for a propeller of the company's: its tests come first."""
+
+
+class OfPropeller(NamedTuple):
+    """The curves that answer for a propeller's name, and those that must be asked for by their variant or basis."""
+
+    answering: list[Regression]
+    withheld: list[Regression]
 
 
 def of_series(connection: Connection, series: str | None, blades: int | None = None) -> list[Regression]:
-    """The curves that answer look-ups by particulars. A group's goes before one model's, so as not to jump there."""
+    """The curves that answer look-ups by particulars. Beside a publication, none of the company's do."""
     query = _serving(in_series=series is not None, with_blades=blades is not None)
-    return _preferred_first(_read(connection, query, series=series, blades=blades), own_first=False)
+    return sorted(_read(connection, query, series=series, blades=blades), key=_rank_in_series)
 
 
-def of_propeller(connection: Connection, propeller: Any) -> list[Regression]:
+def withheld_from_series(connection: Connection, series: str, blades: int) -> list[Regression]:
+    """The company's curves that `of_series` leaves out."""
+    query = _SERVING.where(_curve.series == bindparam("series"), _HAS_BLADES, text(_WITHHELD))
+    return sorted(_read(connection, query, series=series, blades=blades), key=_rank_in_series)
+
+
+def of_propeller(connection: Connection, propeller: Any) -> OfPropeller:
     """A propeller's own curves, and those of its series if it is a member."""
     query = _OF_MEMBER if propeller.systematic else _OF_PROPELLER
     found = _read(connection, query, id=propeller.id, series=propeller.series, blades=propeller.blades)
-    return _preferred_first(found, own_first=True)
+    found.sort(key=partial(_rank_by_name, propeller))
+    if not any(regression.is_publication for regression in found):
+        return OfPropeller(found, [])
+
+    def answers(r: Regression) -> bool:
+        return r.seeded or (not propeller.seeded and abs(r.area_ratio_min - propeller.area_ratio) <= EDGE)
+
+    return OfPropeller([r for r in found if answers(r)], [r for r in found if not answers(r)])
+
+
+def shipped(connection: Connection) -> list[Regression]:
+    """Every seeded curve."""
+    return _read(connection, _WITH_TERMS.where(_curve.seeded))
+
+
+def own_fits(connection: Connection) -> list[Regression]:
+    return _read(connection, _WITH_TERMS.where(~_curve.seeded, _curve.basis == "fitted"))
+
+
+def by_number(connection: Connection, regression_id: int) -> Regression:
+    return _read(connection, _WITH_TERMS.where(_curve.id == regression_id))[0]
 
 
 def terms_of(connection: Connection, regression_id: int) -> list[Term]:
+    """A damaged curve may have none."""
     query = select(*_term[Term._fields]).where(_term.regression_id == regression_id)
     return [Term._make(term) for term in connection.execute(query)]
 
 
 @cache
 def _serving(*, in_series: bool, with_blades: bool) -> Executable:
-    # Bare, as the partial index has it: SQLite does not take `serves_series = 1` for the same condition.
-    query = _WITH_TERMS.where(text("serves_series"))
+    query = _SERVING.where(text(f"NOT ({_WITHHELD})"))
     if in_series:
         query = query.where(_curve.series == bindparam("series"))
     return query.where(_HAS_BLADES) if with_blades else query
 
 
 def _read(connection: Connection, query: Executable, **parameters: Any) -> list[Regression]:
-    found = sorted(map(tuple, connection.execute(query, parameters)), key=lambda row: row[0])
+    """The terms are put in one order, so that not even the last bit of their sum depends on the database."""
+    first = len(_HEAD)
+    found = sorted(map(tuple, connection.execute(query, parameters)), key=itemgetter(0, first, slice(first + 2, None)))
     return [
-        Regression(**dict(zip(_HEAD, head, strict=True)), terms=tuple(Term._make(row[len(_HEAD) :]) for row in terms))
-        for head, terms in groupby(found, key=lambda row: row[: len(_HEAD)])
+        Regression(**dict(zip(_HEAD, head, strict=True)), terms=tuple(Term._make(row[first:]) for row in terms))
+        for head, terms in groupby(found, key=lambda row: row[:first])
     ]
 
 
-def _preferred_first(regressions: Sequence[Regression], *, own_first: bool) -> list[Regression]:
-    return sorted(
-        regressions,
-        key=lambda r: (
-            CURVE_BASES.index(r.basis),
-            (r.propeller_id is None) == own_first,
-            -(r.reynolds or 0),
-            r.correction != "blades-only",
-            -r.id,
-        ),
-    )
+def _rank_in_series(r: Regression) -> tuple[float, ...]:
+    """A group's curve goes before one model's, so as not to jump there. `propcat_series_curve` has the same order."""
+    return CURVE_BASES.index(r.basis), r.propeller_id is not None, *_among_equals(r)
+
+
+def _rank_by_name(propeller: Any, r: Regression) -> tuple[float, ...]:
+    """The view `propcat_polynomials` has the same order."""
+    of_series, automatic = r.propeller_id is None, r.method == AUTOMATIC
+    if not propeller.seeded:
+        across_tests = automatic and r.test_id is None
+        return of_series, r.seeded, OWN_PROPELLER_BASES.index(r.basis), across_tests, *_among_equals(r)
+    # One test of a published group would make a step at its pitch ratio; the corrected estimate runs through it.
+    makes_a_step = automatic and r.test_id is not None and propeller.pitch_ratio_max > propeller.pitch_ratio_min
+    return not r.is_publication, CURVE_BASES.index(r.basis), makes_a_step, of_series, *_among_equals(r)
+
+
+def _among_equals(r: Regression) -> tuple[float, ...]:
+    return r.seeded, -(r.reynolds or 0), r.correction != "blades-only", -r.id

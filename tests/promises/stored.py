@@ -36,7 +36,7 @@ QUERIES = {
         SELECT name, j, kt, kq, speed_m_s, revolutions_per_s, thrust_n, power_w, d.reference
         FROM design_point d JOIN propeller p ON p.id = d.propeller_id WHERE NOT d.seeded""",
     "coefficients": f"{_TERMS} AND r.basis = 'published'",
-    "estimated curve": f"{_TERMS} AND r.basis = 'estimated'",
+    "estimated curve": f"{_TERMS} AND r.basis = 'estimated' AND r.propeller_id IS NOT NULL",
 }
 
 

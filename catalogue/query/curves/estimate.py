@@ -21,7 +21,7 @@ from catalogue.hydro.solver.lifting_surface import Constants, Solver
 from catalogue.messages import joined, say
 from catalogue.query.constants import method_constants
 from catalogue.query.curves.ranges import EXTRAPOLATE
-from catalogue.query.curves.tabulation import Curve, checked_reynolds, j_grid
+from catalogue.query.curves.tabulation import NO_PEAK, Curve, checked_reynolds, j_grid
 from catalogue.store.vocabulary import ADVANCE_RATIO
 
 BEYOND_ZERO = 0.15
@@ -89,7 +89,8 @@ def estimate(
 
     def peak() -> Curve:
         best = minimize_scalar(lambda at: -float(columns(np.array(at))["eta"]), bounds=(0.3 * end, end))
-        return Curve(columns(np.array(best.x)))
+        is_peak = np.array(0.31 * end < best.x < 0.999 * end)
+        return Curve(columns(np.array(best.x)) | {"is_peak": is_peak}, () if is_peak else (NO_PEAK,))
 
     return Curve(columns(j_grid(0.0, end) if asked is None else asked), (*unvalidated, *notes), peak)
 

@@ -20,6 +20,12 @@ from catalogue.store import regressions
 from catalogue.store.regressions import Regression
 from catalogue.store.vocabulary import CURVE_BASES
 
+AREA_CURVATURE = 0.8
+"""Between fitted groups at areas A₀ and A₁, the band grows by this times (A − A₀)·(A₁ − A) times the value at rest.
+
+That covers what a straight line misses of the middle group in each of MAU's three, and is twice the B-series' need.
+"""
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -42,12 +48,16 @@ class Answer:
 
 @dataclass(frozen=True)
 class Family:
-    """Regressions in order of preference. Between two groups, curves are linear in the area ratio."""
+    """Regressions in order of preference. Between two groups, curves are linear in the area ratio.
+
+    Those `withheld` are the company's, beside a publication. They answer only when asked for by variant or basis.
+    """
 
     series: str
     blades: int
     regressions: Sequence[Regression]
     conventions: Conventions
+    withheld: Sequence[Regression] = ()
 
     @cached_property
     def area_range(self) -> tuple[float, float]:
@@ -71,7 +81,7 @@ class Family:
 
     @cached_property
     def _has_uncertainty(self) -> Mask:
-        return np.array([regression.basis == "estimated" for regression in self.regressions])
+        return np.array([regression.has_band for regression in self.regressions])
 
     def covers(self, area: Array, pitch: Array) -> Mask:
         return self._groups.neighbours(area, pitch).covered
@@ -95,18 +105,24 @@ class Family:
             return self._answer_of_one(area, pitch, scale)
         neighbours = self._neighbours(area, pitch)
         total, scaling = WeightedSum(self.degree, area.size), np.full(area.size, NONE)
+        band_below = self._has_uncertainty[neighbours.below]
+        band_above = np.where(self._groups.gap(neighbours) > 0, self._has_uncertainty[neighbours.above], band_below)
         for place, propellers, group_area, weight in self._groups.contributions(neighbours, area):
             their_scale = scale and scale.take(propellers)
             curves, applied = self._curves_of(self.regressions[place], group_area, pitch[propellers], their_scale)
-            total.add(propellers, weight, curves)
+            # A neighbour that states no band is not thereby exact: the other's band then counts in full.
+            band_weight = np.where((band_below & band_above)[propellers], np.abs(weight), 1.0)
+            total.add(propellers, curves, weight=weight, band_weight=band_weight)
             scaling[propellers] = np.maximum(scaling[propellers], applied)
-        leading = self._weaker_of(neighbours)
+        leading, has_band = self._weaker_of(neighbours), band_below | band_above
+        fitted = has_band & (self._weakness[leading] == CURVE_BASES.index("fitted"))
+        total.widen(fitted * AREA_CURVATURE * self._groups.depth_in_gap(neighbours, area))
         return Answer(
             total.curves(scaled=scale is not None),
             covered=neighbours.covered,
             leading=leading,
             scaling=scaling,
-            has_uncertainty=self._has_uncertainty[leading],
+            has_uncertainty=has_band,
         )
 
     def _answer_of_one(self, area: Array, pitch: Array, scale: Scale | None) -> Answer:
@@ -174,4 +190,5 @@ def families(
 def family_of(connection: Connection, propeller: Any, *, scaled: bool) -> Family:
     """The curves that may apply to one propeller; there may be none."""
     own = conventions.of_propeller(connection, propeller, with_section=scaled)
-    return Family(propeller.series, propeller.blades, regressions.of_propeller(connection, propeller), own)
+    found = regressions.of_propeller(connection, propeller)
+    return Family(propeller.series, propeller.blades, found.answering, own, found.withheld)

@@ -58,6 +58,11 @@ class Groups:
         gap = self._area_min[neighbours.above] - self._area_max[neighbours.below]
         return np.where(gap > EDGE, gap, 0.0)
 
+    def depth_in_gap(self, neighbours: Neighbours, area: Array) -> Array:
+        """The product of the distances to both neighbours, which the error of a straight line between them goes as."""
+        depth = (area - self._area_max[neighbours.below]) * (self._area_min[neighbours.above] - area)
+        return np.where(self.gap(neighbours) > 0, np.abs(depth), 0.0)
+
     def contributions(self, neighbours: Neighbours, area: Array) -> Iterator[Contribution]:
         """Across a gap, each neighbour is taken at its near edge and the weights are linear in the area ratio."""
         below, above, gap = neighbours.below, neighbours.above, self.gap(neighbours)

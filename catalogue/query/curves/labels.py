@@ -6,10 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catalogue.hydro.arrays import Array, Index
+from catalogue.hydro.fitting.methods import CORRECTED
+from catalogue.messages import say
 from catalogue.query.curves.family import Answer, Family
 from catalogue.query.curves.ranges import span
 from catalogue.query.curves.scale import NONE, SCALINGS, UNSCALED, Scale
 from catalogue.query.curves.subject import Subject
+from catalogue.store.regressions import Regression
 
 UNTESTED = "Outside the area ratios tested with this blade number"
 
@@ -57,10 +60,23 @@ class Labels:
         for kind in self._kinds:
             family = self._subject.families[kind.blades]
             notes += cautions(family, kind.untested)
-            tested = family.regressions[kind.leading].reynolds
-            if self._scale and kind.scaling == NONE and tested != self._asked_reynolds():
+            regression = family.regressions[kind.leading]
+            notes += self._whose(regression)
+            if self._scale and kind.scaling == NONE and regression.reynolds != self._asked_reynolds():
                 notes.append(f"For {self._subject.name or family.series} {UNSCALED}.")
         return list(dict.fromkeys(notes))
+
+    def _whose(self, regression: Regression) -> list[str]:
+        """Where a curve could be taken for another's."""
+        if self._subject.is_own and regression.seeded:
+            return [f"This is the curve of the {regression.series} series, not a test of {self._subject.name}."]
+        if _is_imported(regression):
+            return [
+                f"The coefficients {regression.label!r} are the company's import; they do not ship with the catalogue."
+            ]
+        if regression.basis == "estimated" and regression.method == CORRECTED:
+            return [say("This estimate is corrected by the company's tests. `basis=estimated` gives it without them.")]
+        return []
 
     def _asked_reynolds(self) -> float:
         """NaN unless one Reynolds number was asked for all rows."""
@@ -74,12 +90,16 @@ class Labels:
             "basis": regression.basis,
             "pitch_basis": family.conventions.pitch_basis,
             "area_basis": family.conventions.area_basis,
-            "variant": regression.label if regression.propeller_id is not None else None,
+            "variant": regression.label if regression.propeller_id is not None or _is_imported(regression) else None,
             "reynolds": regression.reynolds if kind.scaling == NONE else self._asked_reynolds(),
             "scaling": SCALINGS[kind.scaling],
             "source": regression.source,
             "caution": " ".join(cautions(family, kind.untested)) or None,
         }
+
+
+def _is_imported(regression: Regression) -> bool:
+    return not regression.seeded and regression.basis == "published"
 
 
 def cautions(family: Family, untested: bool) -> list[str]:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from catalogue.hydro.arrays import Array
-from catalogue.hydro.fitting.fairing import Points, lerbs_fairing
-from catalogue.hydro.fitting.lerbs import EquivalentProfile
+from catalogue.hydro.fitting.chosen import lerbs_fairing
+from catalogue.hydro.fitting.fairing import Points
 from catalogue.hydro.loads import advance_ratio_for
 from catalogue.hydro.openwater import Coefficient
 from catalogue.query.curves.family import Family
@@ -78,8 +78,10 @@ def extended_in_pitch(family: Family, area: float, pitch_range: tuple[float, flo
     answer, own = family.answer(np.array([area]), pitch), family.conventions
     j = np.linspace(answer.curves.j_min.item(), answer.curves.j_end.item(), 20)
     points = Points(j, np.repeat(pitch, len(j)), *answer.curves.at(j))
-    profile = EquivalentProfile(family.blades, family.blades * family.chord_over_d(np.array(area)).item())
-    faired = lerbs_fairing(points, profile, pitch_factor=own.pitch_07_slope or 1.0, pitch_range=pitch_range)
+    solidity = family.blades * family.chord_over_d(np.array(area)).item()
+    faired = lerbs_fairing(
+        points, blades=family.blades, solidity=solidity, pitch_factor=own.pitch_07_slope or 1.0, pitch_range=pitch_range
+    )
     wider = replace(
         family.regressions[answer.leading.item()],
         terms=tuple(faired.terms),

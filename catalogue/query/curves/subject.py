@@ -12,12 +12,14 @@ from catalogue.checks import checked, common_shape, one_of
 from catalogue.errors import CatalogueError, InputError, NotFoundError, OutOfRangeError
 from catalogue.hydro.arrays import Array, Index
 from catalogue.hydro.curve_set import EDGE
+from catalogue.hydro.fitting.methods import CORRECTED
 from catalogue.messages import Parameter, joined, say
 from catalogue.query.curves.family import Family, families, family_of
 from catalogue.query.curves.ranges import EXTRAPOLATE, span, way_on, why_outside
 from catalogue.query.particulars import Bases, Particulars, checked_particulars
 from catalogue.store.database import rows
 from catalogue.store.names import find_propeller, find_series
+from catalogue.store.regressions import Regression, withheld_from_series
 from catalogue.store.vocabulary import CURVE_BASES, PITCH_RATIO, name_key
 
 BLOCK = 8192
@@ -51,6 +53,7 @@ class Subject:
     pitch_ratio: Array
     diameter: float | None = None
     notes: tuple[str, ...] = ()
+    is_own: bool = False
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -123,6 +126,7 @@ def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool)
         pitch_ratio=pitch,
         diameter=propeller.diameter_m,
         notes=tuple(notes),
+        is_own=not propeller.seeded,
     )
     _require_covered(connection, subject, (area, asked), replace(choice, bases=bases))
     return subject
@@ -153,6 +157,8 @@ def _in_series(connection: Connection, series: str, particulars: Particulars, ch
             raise OutOfRangeError(
                 joined(" ", [_no_family(connection, series, z), way_on(connection, *request, choice.bases)])
             )
+    if choice.variant is not None or choice.basis is not None:
+        found = {z: replace(found[z], withheld=withheld_from_series(connection, series, z)) for z in wanted}
     chosen = {z: _narrowed(found[z], choice, f"The {series} series") for z in wanted}
     area = chosen[wanted[0]].conventions.nominal_area(asked_area, choice.bases.area)
     pitch = asked_pitch
@@ -192,11 +198,15 @@ def _no_family(connection: Connection, series: str, blades: int) -> str:
 
 
 def _narrowed(family: Family, choice: Choice, name: str) -> Family:
-    kept = [r for r in family.regressions if choice.basis in (None, r.basis)]
-    if choice.variant is not None:
-        kept = [r for r in kept if name_key(r.label) == name_key(choice.variant)]
+    def is_wanted(r: Regression) -> bool:
+        if choice.variant is not None:
+            return name_key(r.label) == name_key(choice.variant) and choice.basis in (None, r.basis)
+        # Whoever asks for the estimate gets it as it ships, without the company's tests.
+        return choice.basis is None or (choice.basis == r.basis and (r.basis, r.method) != ("estimated", CORRECTED))
+
+    kept = list(filter(is_wanted, family.regressions)) or list(filter(is_wanted, family.withheld))
     if not kept:
-        there = ", ".join(f"{r.label} ({r.basis})" for r in family.regressions[:20])
+        there = ", ".join(f"{r.label} ({r.basis})" for r in [*family.regressions, *family.withheld][:20])
         raise NotFoundError(f"{name} has no such curve. There are: {there}.")
     return replace(family, regressions=kept)
 

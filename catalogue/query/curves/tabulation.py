@@ -13,7 +13,8 @@ from catalogue.hydro.arrays import Array, Index, Mask
 from catalogue.hydro.curve_set import EDGE, Curves
 from catalogue.hydro.ittc import HIGHEST_REYNOLDS, LOWEST_REYNOLDS, REFERENCE_REYNOLDS
 from catalogue.hydro.openwater import Pair, efficiency
-from catalogue.messages import joined
+from catalogue.messages import Hint, joined, say
+from catalogue.query.curves.family import Family
 from catalogue.query.curves.labels import Labels, subject_columns
 from catalogue.query.curves.ranges import EXTRAPOLATE
 from catalogue.query.curves.scale import Scale
@@ -22,6 +23,7 @@ from catalogue.store.vocabulary import ADVANCE_RATIO
 from catalogue.table import Table
 
 J_STEP = 0.05
+NO_PEAK = "Where is_peak is false, efficiency still rises at the end of the data: the peak lies beyond, and is higher."
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,7 @@ class Curve(Table):
         return self["eta"]
 
     def peak_efficiency(self) -> "Curve":
-        """The point of highest efficiency, for each propeller asked for."""
+        """The point of highest efficiency, for each propeller asked for. `is_peak` is false at an end of the data."""
         return self._peak() if self._peak else self
 
 
@@ -70,10 +72,13 @@ def curve(
         raise InputError("Arrays of particulars need j: one value for all, or one for each.")
 
     def peak() -> Curve:
-        best = np.empty(subject.shape)
+        best, is_peak = np.empty(subject.shape), np.empty(subject.shape, dtype=bool)
         for family, places, area, pitch in subject.blocks(subject.shape):
-            best.reshape(-1)[places] = family.answer(area, pitch, scale).curves.j_at_peak()
-        return Curve(*_tabulated(subject, best, scale, extrapolate))
+            curves = family.answer(area, pitch, scale).curves
+            best.reshape(-1)[places] = at = curves.j_at_peak()
+            is_peak.reshape(-1)[places] = curves.is_inside(at)
+        columns, notes = _tabulated(subject, best, scale, extrapolate)
+        return Curve(columns | {"is_peak": is_peak}, notes if is_peak.all() else (*notes, NO_PEAK))
 
     return Curve(*_tabulated(subject, values, scale, extrapolate), peak)
 
@@ -104,7 +109,7 @@ def _tabulated(
         curves = answer.curves
         inside = curves.holds(here)
         if not extrapolate and not inside.all():
-            raise _j_outside(subject.name or f"the {family.series} curve", curves, here, inside, places)
+            raise _j_outside(subject.name, family, curves, here, inside, places)
         thrust, torque = curves.kt(here), curves.kq(here)
         kt[places], kq[places], eta[places] = thrust, torque, efficiency(here, thrust, torque)
         if extrapolate:
@@ -112,7 +117,9 @@ def _tabulated(
         if answer.has_uncertainty.any():
             if uncertainty.kt is unknown:
                 uncertainty = Pair(unknown.copy(), unknown.copy())
-            uncertainty.kt[places], uncertainty.kq[places] = answer.uncertainty(here)
+            # The band of a fit is a polynomial that means nothing outside the fit's range.
+            void = extrapolated[places] & any(not regression.seeded for regression in family.regressions)
+            uncertainty.kt[places], uncertainty.kq[places] = np.where(void, np.nan, answer.uncertainty(here))
         labels.add(family, places, answer, area)
     notes, described = labels.notes(), labels.columns()
     if extrapolated.any():
@@ -124,7 +131,9 @@ def _tabulated(
     return columns | subject_columns(subject, shape) | described, tuple(notes)
 
 
-def _j_outside(name: str, curves: Curves, j: Array, inside: Mask, places: Index | slice) -> OutOfRangeError:
+def _j_outside(
+    name: str | None, family: Family, curves: Curves, j: Array, inside: Mask, places: Index | slice
+) -> OutOfRangeError:
     first = int(np.argmin(inside))
     own = 0 if isinstance(places, slice) else first
     start, end, limit = curves.j_min[own], curves.j_end[own], curves.j_max[own]
@@ -132,11 +141,14 @@ def _j_outside(name: str, curves: Curves, j: Array, inside: Mask, places: Index 
     thrust_lasts = curves.kt(curves.j_end)[own] > EDGE
     reason = ", where the scale correction stops being physical" if thrust_lasts else ", where thrust falls to zero"
     reason = reason if end < limit else ""
+    name = name or f"the {family.series} curve"
+    has_estimate = {"fitted", "estimated"} <= {regression.basis for regression in family.regressions}
     return OutOfRangeError(
         joined(
             "\n",
             [
                 f"{where}J {j[first]:g} is outside {name}, which runs from {start:.4g} to {end:.4f}{reason}.",
+                Hint(say("Beyond the tests, `basis=estimated` may give the estimate.")) if has_estimate else None,
                 EXTRAPOLATE,
             ],
         )

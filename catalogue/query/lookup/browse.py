@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, and_, case, literal, select
+from sqlalchemy import ColumnElement, Connection, and_, case, func, literal, select
 
 from catalogue.checks import checked, one_of
 from catalogue.hydro.curve_set import EDGE
@@ -56,6 +56,14 @@ def group_points(connection: Connection, *, series: str, blades: int, area_ratio
     """The measured points of a series' members with this blade number and area."""
     members = select(_propeller.id).filter_by(systematic=True, series=series, blades=blades, area_ratio=area_ratio)
     return answer(connection, _points_where(_test.propeller_id.in_(members), connection.dialect.name).limit(limit))
+
+
+def points_of_test(connection: Connection, name: str, test: str, *, most: int) -> Table:
+    """Of a long test, evenly spread ones."""
+    mine = and_(_test.propeller_id == find_propeller(connection, name).id, _test.label == test)
+    count = connection.scalar(select(func.count()).where(_point.test_id == _test.id, mine)) or 0
+    spread = (_point.number - 1) % (count // most + 1) == 0
+    return answer(connection, _points_where(and_(mine, spread), connection.dialect.name))
 
 
 def sources(connection: Connection) -> Table:

@@ -1,6 +1,6 @@
 """The catalogued propellers nearest to some particulars."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import hypot, inf, sqrt
 from typing import Any
@@ -40,6 +40,7 @@ class _Request:
     series: str | None
     most: int
     without: int | None = None
+    seeded_only: bool = False
 
 
 def nearest(
@@ -70,8 +71,10 @@ def nearest(
     return tabulate(("request", *COLUMNS), hits)
 
 
-def nearest_models(connection: Connection, propellers: Sequence[Mapping[str, Any]]) -> list[str | None]:
-    """For each, the name of the closest model or tested group in its own series, if that lists any."""
+def nearest_models(
+    connection: Connection, propellers: Sequence[Mapping[str, Any]], published: Collection[str]
+) -> list[str | None]:
+    """For each, the closest model or group in its series, if any; in a `published` one, none of the company's."""
     requests = [
         _Request(
             blades=p["blades"],
@@ -80,6 +83,7 @@ def nearest_models(connection: Connection, propellers: Sequence[Mapping[str, Any
             bases=Bases(),
             series=p["series"],
             most=1,
+            seeded_only=p["series"] in published,
         )
         for p in propellers
     ]
@@ -130,6 +134,7 @@ def _search(connection: Connection, request: _Request, reach: float) -> Sequence
         windowed=reach < inf,
         in_series=request.series is not None,
         without_one=request.without is not None,
+        seeded_only=request.seeded_only,
     )
     parameters = {name: value for name, value in vars(request).items() if name != "bases"}
     if reach < inf:

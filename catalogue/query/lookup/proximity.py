@@ -10,6 +10,7 @@ from catalogue.hydro.curve_set import EDGE
 from catalogue.query.particulars import Bases
 from catalogue.store import handles
 from catalogue.store.database import Query, alphabetical
+from catalogue.store.regressions import OWN_PROPELLER_BASES
 from catalogue.store.vocabulary import CURVE_BASES
 
 BLADE_STEP, AREA_STEP, PITCH_STEP = 0.2, 0.15, 0.10
@@ -27,7 +28,9 @@ _reach = bindparam("reach", type_=Double)
 
 
 @cache
-def closest_first(dialect: str, bases: Bases, *, windowed: bool, in_series: bool, without_one: bool) -> Query:
+def closest_first(
+    dialect: str, bases: Bases, *, windowed: bool, in_series: bool, without_one: bool, seeded_only: bool
+) -> Query:
     """It takes blades, area, pitch and most; reach and blade_numbers if `windowed`; and series and without if asked."""
     candidates = _converted(bases)
     if windowed:
@@ -36,6 +39,8 @@ def closest_first(dialect: str, bases: Bases, *, windowed: bool, in_series: bool
         candidates = candidates.where(_propeller.series == bindparam("series"))
     if without_one:
         candidates = candidates.where(_propeller.id != bindparam("without"))
+    if seeded_only:
+        candidates = candidates.where(_propeller.seeded)
 
     converted = candidates.subquery("converted")
     low, high = (converted.c[f"pitch_ratio_{end}"] * converted.c.factor for end in ("min", "max"))
@@ -64,7 +69,7 @@ def _converted(bases: Bases) -> Query:
     area = unknown if bases.area == "nominal" else _propeller[f"{bases.area}_area_ratio"]
     factor = unknown if bases.pitch == "nominal" else _propeller[PITCH_FACTORS[bases.pitch]]
     return select(
-        *_propeller["id", "name", "name_key", "series", "systematic", "blades"],
+        *_propeller["id", "name", "name_key", "series", "systematic", "seeded", "blades"],
         *_propeller["pitch_ratio_min", "pitch_ratio_max", "pitch_basis", "area_basis"],
         _propeller.area_ratio.label("nominal_area"),
         func.coalesce(area, _propeller.area_ratio).label("area"),
@@ -94,7 +99,7 @@ def _basis_of_curve(hits: Any) -> ColumnElement[Any]:
     """The basis of the curve that a look-up by the hit's name gives at the offered pitch."""
     hit = hits.c
     at_pitch = (hit.pitch / hit.factor).between(_curve.pitch_ratio_min - EDGE, _curve.pitch_ratio_max + EDGE)
-    covering = select(_curve.basis).where(at_pitch).correlate(hits)
+    covering = select(*_curve["basis", "seeded", "propeller_id"]).where(at_pitch).correlate(hits)
     its_own = covering.where(_curve.propeller_id == hit.id)
     of_its_series = covering.where(
         hit.systematic,
@@ -104,5 +109,12 @@ def _basis_of_curve(hits: Any) -> ColumnElement[Any]:
         hit.nominal_area.between(_curve.area_ratio_min - EDGE, _curve.area_ratio_max + EDGE),
     )
     curves = union_all(its_own, of_its_series).subquery("curves")
-    preference = case({basis: place for place, basis in enumerate(CURVE_BASES)}, value=curves.c.basis)
-    return select(curves.c.basis).order_by(preference).limit(1).scalar_subquery()
+
+    def place_in(bases: tuple[str, ...]) -> ColumnElement[int]:
+        return case({basis: place for place, basis in enumerate(bases)}, value=curves.c.basis)
+
+    # SQLite lets a subquery sort only by its own columns, so the two orders are two subqueries.
+    first = select(curves.c.basis).limit(1)
+    of_seeded = first.order_by(place_in(CURVE_BASES))
+    of_own = first.order_by(curves.c.propeller_id.is_(None), curves.c.seeded, place_in(OWN_PROPELLER_BASES))
+    return case((hit.seeded, of_seeded.scalar_subquery()), else_=of_own.scalar_subquery())

@@ -57,7 +57,8 @@ def select(
     eta_share = method_constants(connection, "uncertainty")["eta"]
     ranked = [place for place in np.argsort(-optimum.merit, kind="stable").tolist() if optimum.fits[place]]
     found = _records(problem, optimum.trial, ranked, eta_share)
-    for record, name in zip(found, nearest_models(connection, found), strict=True):
+    published = {f.series for f in problem.families if any(r.is_publication for r in f.regressions)}
+    for record, name in zip(found, nearest_models(connection, found, published), strict=True):
         record["nearest_model"] = name
     missing = [f"{f.series} Z{f.blades}" for f, fits in zip(problem.families, optimum.fits, strict=True) if not fits]
     notes = _notes(found, demand, eta_share) + ([f"Nothing fits in: {', '.join(missing[:20])}."] if missing else [])
@@ -108,7 +109,7 @@ def _records(problem: Problem, trial: Trial, places: Sequence[int], eta_share: f
             "pitch_ratio": pitch,
             **numbers,
             "basis": leading.basis,
-            "eta_uncertainty": eta_share * numbers["eta"] if leading.basis == "estimated" else np.nan,
+            "eta_uncertainty": None,
             "binds": ", ".join(binding) or None,
             "edge": ", ".join(_edges(family, problem.area_ranges[place], area, pitch)) or None,
             "nearest_model": None,
@@ -121,8 +122,15 @@ def _records(problem: Problem, trial: Trial, places: Sequence[int], eta_share: f
             "source": leading.source,
             "caution": " ".join(warnings) or None,
         }
-        records.append(record)
+        records.append(record | {"eta_uncertainty": record["eta"] * _doubt(record, eta_share)})
     return records
+
+
+def _doubt(record: dict[str, Any], eta_share: float) -> float:
+    """The share by which a row's efficiency may be off: that of all estimates, that of its own band, or NaN."""
+    if record["basis"] == "estimated":
+        return eta_share
+    return float(np.hypot(record["kt_uncertainty"] / record["kt"], record["kq_uncertainty"] / record["kq"]))
 
 
 def _edges(family: Family, area_range: tuple[float, float], area: float, pitch: float) -> list[str]:
@@ -145,10 +153,10 @@ def _notes(records: list[dict[str, Any]], demand: Demand, eta_share: float) -> l
     level = [
         title(record)
         for record, merit in zip(records[1:], merits[1:], strict=True)
-        if "estimated" in (best["basis"], record["basis"]) and merits[0] / merit - 1 < eta_share
+        if merits[0] / merit - 1 < np.fmax(_doubt(best, eta_share), _doubt(record, eta_share))
     ]
     if level:
-        notes.append(f"The lead of {title(best)} over {', '.join(level)} is smaller than the estimates' uncertainty.")
+        notes.append(f"The lead of {title(best)} over {', '.join(level)} is smaller than the curves' uncertainty.")
     if best["edge"]:
         notes.append(f"The best sits on the edge of its series ({best['edge']}); a better propeller may lie beyond.")
     if demand.depth is None:

@@ -14,7 +14,7 @@ from sqlalchemy import Connection, MetaData
 
 from catalogue.errors import CatalogueError
 from catalogue.messages import say
-from catalogue.store.admin.lifecycle import create_if_missing, require_current, revision
+from catalogue.store.admin.lifecycle import create_if_missing, follow_up, require_current, revision
 from catalogue.store.atomic import replacing
 from catalogue.store.bulk import BLOCK, copy_in, copy_out
 from catalogue.store.database import Database, driver, rows
@@ -24,6 +24,8 @@ from catalogue.store.schema import metadata
 FORMAT = 1
 _MANIFEST = "manifest.json"
 _LONGEST_MANIFEST = 1_000_000
+_SAME_TABLES = {"0002": "0003"}
+"""A later revision that takes a backup's rows as they are. Going back would drop views that users' own may rest on."""
 
 
 class TableEntry(BaseModel):
@@ -78,8 +80,8 @@ def back_up(database: Database, path: Path, *, replace: bool) -> Manifest:
     return manifest
 
 
-def restore(database: Database, path: Path, *, replace: bool) -> Manifest:
-    """Check the whole file, then make the database hold exactly what it holds, in one transaction."""
+def restore(database: Database, path: Path, *, replace: bool) -> tuple[Manifest, list[str]]:
+    """Check the whole file, then make the database hold what it holds, upgraded if it is older, in one transaction."""
     from catalogue.store.admin.migrating import migrate, migrate_down
     from catalogue.store.admin.roles import keeping_rights
 
@@ -89,12 +91,12 @@ def restore(database: Database, path: Path, *, replace: bool) -> Manifest:
             found = revision(database, connection)
             if found is not None:
                 _empty(database, connection, replace)
-            (migrate_down if (found or "") > manifest.schema_revision else migrate)(
-                connection, manifest.schema_revision
-            )
+            target = _SAME_TABLES.get(manifest.schema_revision, manifest.schema_revision)
+            (migrate_down if (found or "") > target else migrate)(connection, target)
             _load(connection, archive, manifest)
             migrate(connection)
-    return manifest
+            notes = follow_up(connection, manifest.schema_revision, seeds_changed=False)
+    return manifest, notes
 
 
 def _measured(blocks: Iterable[bytes]) -> tuple[int, str]:

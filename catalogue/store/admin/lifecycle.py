@@ -17,6 +17,7 @@ from catalogue.store.resources import revisions, seeds_digest
 if TYPE_CHECKING:
     from catalogue.store.seeds.seeder import Difference
 
+_FITS_WITH_BANDS = "0003"
 _TABLES = {
     "sqlite": "SELECT name FROM sqlite_master WHERE type = 'table'",
     "postgresql": """
@@ -82,8 +83,19 @@ def initialise(database: Database) -> list[str]:
         if database.path is not None and found not in (None, revisions()[-1]):
             notes.append(f"Upgraded {database} from schema {found}. The old file is {_copy(database.path, found)}.")
         migrate(connection)
-        seed(connection)
+        changed = any(seed(connection))
+        if found is not None:
+            notes += follow_up(connection, found, seeds_changed=changed)
     return notes
+
+
+def follow_up(connection: Connection, old_revision: str, *, seeds_changed: bool) -> list[str]:
+    """Bring what is computed from the company's data in line with a newer schema or other seeds. Returns notes."""
+    from catalogue.store.own.upgrade import correct_estimates_again, upgrade_fits
+
+    if old_revision < _FITS_WITH_BANDS:
+        return upgrade_fits(connection)
+    return correct_estimates_again(connection) if seeds_changed else []
 
 
 def reseed(database: Database) -> "list[Difference]":
@@ -94,7 +106,9 @@ def reseed(database: Database) -> "list[Difference]":
         make_ready(database)
     with database.writing() as connection:
         require_current(database, connection)
-        return seed(connection)
+        differences = seed(connection)
+        follow_up(connection, revisions()[-1], seeds_changed=any(differences))
+        return differences
 
 
 def create_if_missing(database: Database) -> None:

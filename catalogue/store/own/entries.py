@@ -69,6 +69,8 @@ class Outcome(NamedTuple):
     rows: int
     status: str
     columns: str | None = None
+    kt_rms: float | None = None
+    kq_rms: float | None = None
 
 
 @dataclass

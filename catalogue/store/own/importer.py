@@ -1,29 +1,28 @@
 """Storing the company's own entries. The caller holds the transaction, so an import is all or nothing."""
 
 from collections.abc import Callable, Sequence
-from itertools import count, repeat
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection, select
 
 from catalogue.errors import CatalogueError, message_of
-from catalogue.hydro.arrays import Array
-from catalogue.hydro.fitting.fairing import Points
 from catalogue.messages import joined, say
-from catalogue.store import derived, schema
-from catalogue.store.bulk import insert_rows
-from catalogue.store.database import driver, rows
+from catalogue.store import derived, regressions, schema
+from catalogue.store.bulk import insert_records
+from catalogue.store.database import driver
 from catalogue.store.derived import Record
 from catalogue.store.own import fits, propellers, removal
 from catalogue.store.own.entries import CurveEntry, Entry, Outcome, Report, TestEntry
+from catalogue.store.own.expected import Expectations
+from catalogue.store.own.fit_report import capped
+from catalogue.store.own.group_fits import GroupFits
 from catalogue.store.own.membership import refresh_subseries, series_for
+from catalogue.store.own.new_tests import NewTest, store_tests
 from catalogue.store.own.provenance import Provenance
-from catalogue.store.regressions import terms_of
 from catalogue.store.vocabulary import name_key
-
-_NEW_TEST = schema.open_water_test.insert().returning(schema.open_water_test.c.id)
-_CHUNK = 50_000
 
 
 def store_entries(
@@ -33,109 +32,159 @@ def store_entries(
     replace: bool,
     progress: Callable[[int, int], None] | None = None,
 ) -> Report:
-    importer = _Importer(connection, replace=replace, progress=progress)
-    importer.run(entries)
-    return Report(importer.outcomes, importer.notes)
+    return _Importer(connection, entries, replace=replace, progress=progress).run()
+
+
+@dataclass
+class _Job:
+    """One entry on its way in. `propeller` stays empty for the coefficients of a group."""
+
+    entry: Entry
+    propeller: Record = field(default_factory=dict)
+    is_new: bool = False
+    outcomes: list[Outcome] = field(default_factory=list)
+    problem: str | None = None
 
 
 class _Importer:
-    """One import. `outcomes` and `notes` are its report; every clash is gathered before any is raised."""
+    """One import. Each step is taken for all entries before the next, so that new rows can be written together."""
 
-    def __init__(self, connection: Connection, *, replace: bool, progress: Callable[[int, int], None] | None) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        entries: Sequence[Entry],
+        *,
+        replace: bool,
+        progress: Callable[[int, int], None] | None,
+    ) -> None:
         self._connection, self._replace, self._report_progress = connection, replace, progress
-        self._done = self._total = 0
-        self._provenance = Provenance(connection)
+        self._jobs = [_Job(entry) for entry in entries]
+        self._stored = propellers.stored_by_key(connection, (entry.name for entry in entries if entry.name))
+        self._done, self._total = 0, sum(len(test.points["j"]) for entry in entries for test in entry.tests)
+        self._provenance, self._expectations = Provenance(connection), Expectations(connection)
+        self._known_series: dict[tuple[Any, ...], Record] = {}
+        self._new_tests: list[tuple[_Job, int, NewTest]] = []
         self._changed: dict[tuple[Any, ...], Record] = {}
-        self.outcomes: list[Outcome] = []
-        self.notes: list[str] = []
+        self._notes: list[str] = []
 
-    def run(self, entries: Sequence[Entry]) -> None:
-        problems, self._total = [], sum(len(test.points["j"]) for entry in entries for test in entry.tests)
-        for entry in entries:
-            try:
-                self._store(entry)
-            except CatalogueError as error:
-                problems.append(say("{}: {}", entry.origin.file, message_of(error)))
-        if problems:
+    def run(self) -> Report:
+        self._for_each(self._propeller)
+        insert_records(self._connection, "propeller", [job.propeller for job in self._jobs if job.is_new])
+        self._for_each(self._geometry_and_tests)
+        if not any(job.problem for job in self._jobs):
+            self._store_tests()
+        self._for_each(self._curves_and_the_rest)
+        if problems := [job.problem for job in self._jobs if job.problem]:
             more = [f"… and {len(problems) - 40:,} more."] if len(problems) > 40 else []
             raise CatalogueError(joined("\n", [*problems[:40], *more, "Nothing was imported."]))
-        for propeller in self._changed.values():
-            self.notes += fits.refresh_group(self._connection, propeller)
+        self._notes += GroupFits(self._connection, self._expectations).refresh(self._changed.values())
         for series, blades in {(p["series"], p["blades"]) for p in self._changed.values() if p["systematic"]}:
             refresh_subseries(self._connection, series, blades)
         removal.prune(self._connection)
+        return Report([outcome for job in self._jobs for outcome in job.outcomes], self._notes)
 
-    def _store(self, entry: Entry) -> None:
+    def _for_each(self, step: Callable[[_Job], None]) -> None:
+        """Every clash is gathered before any is raised."""
+        for job in self._jobs:
+            try:
+                if job.problem is None:
+                    step(job)
+            except CatalogueError as error:
+                job.problem = say("{}: {}", job.entry.origin.file, message_of(error))
+
+    def _propeller(self, job: _Job) -> None:
+        """Find the stored propeller that the entry adds to, or make the row of a new one."""
+        connection, entry = self._connection, job.entry
+        if entry.name is None:
+            return
+        if stored := self._stored.get(name_key(entry.name)):
+            if not (unlike := "; ".join(propellers.differences(connection, stored, entry))):
+                job.propeller = propellers.extended(connection, stored, entry)
+                return
+            if stored["seeded"]:
+                raise CatalogueError(
+                    say("{} is a published propeller with {}. Use another `name`.", stored["name"], unlike)
+                )
+            otherwise = (
+                say(", or name a test at another pitch with `test`") if "pitch ratio" in unlike and entry.tests else ""
+            )
+            self._clash(f"{stored['name']} exists with {unlike}", say(", which removes all that it has{}", otherwise))
+            job.outcomes += removal.delete_propeller(connection, stored)
+            self._note_change(stored)
+            entry = propellers.inheriting(entry, stored)
+        propellers.require_particulars(entry)
+        job.propeller = propellers.new_row(entry, self._series(entry), self._provenance.cited(entry.origin))
+        job.is_new = True
+
+    def _geometry_and_tests(self, job: _Job) -> None:
+        if job.entry.sections:
+            self._geometry(job)
+        for test in job.entry.tests:
+            self._test(job, test)
+
+    def _store_tests(self) -> None:
+        if not self._new_tests:
+            return
+        try:
+            tests = [test for _, _, test in self._new_tests]
+            fitted = store_tests(self._connection, self._expectations, tests, self._progress)
+        except CatalogueError as error:
+            raise CatalogueError(say("{}\nNothing was imported.", message_of(error))) from None
+        notes = []
+        for (job, line, _), fit in zip(self._new_tests, fitted, strict=True):
+            kt_rms, kq_rms = fit.fairing.rms
+            job.outcomes[line] = job.outcomes[line]._replace(kt_rms=kt_rms, kq_rms=kq_rms)
+            notes += fit.notes(job.propeller["name"])
+        self._notes += capped(notes)
+
+    def _curves_and_the_rest(self, job: _Job) -> None:
+        entry, propeller = job.entry, job.propeller
         if entry.name is None:
             if not (series := self._series(entry))["systematic"]:
                 raise CatalogueError(say("Coefficients without a `name` need a series other than {}.", series["key"]))
             group = {name: entry.particulars[name] for name in ("blades", "area_ratio")} | {"series": series["key"]}
-            for curve in entry.curves:
-                self._curve(None, curve, group)
+            job.outcomes += [self._curve(None, curve, group) for curve in entry.curves]
             refresh_subseries(self._connection, series["key"], group["blades"])
             return
-        propeller, new = self._propeller(entry)
-        before = len(self.outcomes)
-        if entry.sections:
-            self._geometry(propeller, entry)
-        for test in entry.tests:
-            self._test(propeller, test, new)
-        for curve in entry.curves:
-            self._curve(propeller, curve, {})
-        if entry.design_point and new:
-            point = entry.design_point | {
-                "propeller_id": propeller["id"],
-                "reference": entry.origin.file,
-                "seeded": False,
-            }
-            self._connection.execute(schema.design_point.insert(), point)
-        if not new:
+        job.outcomes += [self._curve(propeller, curve, {}) for curve in entry.curves]
+        if entry.design_point and job.is_new:
+            own = {"propeller_id": propeller["id"], "reference": entry.origin.file, "seeded": False}
+            self._connection.execute(schema.design_point.insert(), entry.design_point | own)
+        if not job.is_new:
             propellers.narrow_pitch_range(self._connection, propeller["id"])
-        alone = new and not propeller["systematic"] and len(entry.tests) < 2
-        if not alone and any(outcome.status != "unchanged" for outcome in self.outcomes[before:]):
+        alone = job.is_new and not propeller["systematic"] and len(entry.tests) < 2
+        if not alone and any(outcome.status != "unchanged" for outcome in job.outcomes):
             self._note_change(propeller)
 
     def _note_change(self, propeller: Record) -> None:
         group = ("series", "blades", "area_ratio") if propeller["systematic"] else ("id",)
         self._changed[tuple(propeller[name] for name in group)] = propeller
 
-    def _propeller(self, entry: Entry) -> tuple[Record, bool]:
-        """The stored propeller that the entry adds to, or a new one, and whether it is new."""
-        connection = self._connection
-        for row in rows(connection, "SELECT * FROM propeller WHERE name_key = :key", key=name_key(entry.name or "")):
-            stored: Record = row._asdict()
-            if not (unlike := "; ".join(propellers.differences(connection, stored, entry))):
-                return propellers.extended(connection, stored, entry), False
-            if stored["seeded"]:
-                raise CatalogueError(say("{} is a published propeller with {}. Use another `name`.", row.name, unlike))
-            otherwise = say(", or name a test at another pitch with `test`") if "pitch ratio" in unlike else ""
-            self._clash(f"{row.name} exists with {unlike}", say(", which removes all that it has{}", otherwise))
-            self.outcomes += removal.delete_propeller(connection, stored)
-            self._note_change(stored)
-            entry = propellers.inheriting(entry, stored)
-        propellers.require_particulars(entry)
-        return propellers.insert(connection, entry, self._series(entry), self._provenance.cited(entry.origin)), True
-
     def _series(self, entry: Entry) -> Record:
-        return series_for(
-            self._connection, entry.particulars, lambda: self._provenance.source(entry.origin), self.notes
-        )
+        key = tuple(entry.particulars.get(name) for name in ("series", "pitch_basis", "area_basis"))
+        if key not in self._known_series:
+            source = partial(self._provenance.source, entry.origin)
+            self._known_series[key] = series_for(self._connection, entry.particulars, source, self._notes)
+        return self._known_series[key]
 
-    def _geometry(self, propeller: Record, entry: Entry) -> None:
+    def _geometry(self, job: _Job) -> None:
+        propeller, entry = job.propeller, job.entry
         connection, name, status = self._connection, propeller["name"], "unchanged"
         if not propellers.has_geometry(connection, propeller, entry.sections):
             if propeller["seeded"]:
                 raise CatalogueError(say("{} is published, and its geometry cannot change. Use another `name`.", name))
             had = propellers.sections_of(connection, propeller["id"])
             status = self._clash(f"{name} already has another geometry") if had else "added"
-            self.outcomes += removal.delete_geometry(connection, propeller)
+            job.outcomes += removal.delete_geometry(connection, propeller)
             sections = [derived.complete_section(section) for section in entry.sections]
             own = {"propeller_id": propeller["id"], "reference": entry.origin.file, "seeded": False}
             connection.execute(schema.blade_section.insert(), [section | own for section in sections])
             propeller |= propellers.updated(connection, propeller, derived.checked_factors(propeller, sections))
-        self.outcomes.append(Outcome(name, "geometry", None, len(entry.sections), status, entry.origin.columns))
+        job.outcomes.append(Outcome(name, "geometry", None, len(entry.sections), status, entry.origin.columns))
 
-    def _test(self, propeller: Record, test: TestEntry, new: bool) -> None:
+    def _test(self, job: _Job, test: TestEntry) -> None:
+        """A test that is to be stored waits for all the others."""
+        propeller = job.propeller
         table, low, high = schema.open_water_test, propeller["pitch_ratio_min"], propeller["pitch_ratio_max"]
         if test.row["pitch_ratio"] is None and high > low:
             raise CatalogueError(
@@ -143,13 +192,22 @@ class _Importer:
             )
         row = test.row | {"pitch_ratio": test.row["pitch_ratio"] or low, "propeller_id": propeller["id"]}
         row["label"] = label = test.label or f"P/D {row['pitch_ratio']:g}"
+        if any(
+            done.part == "points" and done.status != "removed" and name_key(done.label or "") == name_key(label)
+            for done in job.outcomes
+        ):
+            raise CatalogueError(
+                f"{propeller['name']} has two tests named {label!r}. Tell them apart in a column headed test."
+            )
         others = (
-            [] if new else self._connection.execute(select(table).where(table.c.propeller_id == propeller["id"])).all()
+            []
+            if job.is_new
+            else self._connection.execute(select(table).where(table.c.propeller_id == propeller["id"])).all()
         )
         namesake = next((other for other in others if name_key(other.label) == name_key(label)), None)
         status, size = "added", len(test.points["j"])
-        if any(self._same_test(other, row, test) for other in others if other is namesake or not test.label):
-            status = "unchanged"
+        if same := [t for t in others if (t is namesake or not test.label) and self._same_test(t, row, test)]:
+            status, label = "unchanged", same[0].label
         elif namesake is not None:
             if namesake.seeded:
                 raise CatalogueError(
@@ -159,21 +217,12 @@ class _Importer:
                 f"{propeller['name']} already has another test {label!r}", say(", or name this one with `test`")
             )
             removal.delete_tests(self._connection, propeller, [namesake])
-        self.outcomes.append(Outcome(propeller["name"], "points", label, size, status, test.origin.columns))
+        job.outcomes.append(Outcome(propeller["name"], "points", label, size, status, test.origin.columns))
         if status == "unchanged":
             self._progress(size)
-            return
-        row |= self._provenance.cited(test.origin)
-        row["id"] = self._connection.execute(_NEW_TEST, row).scalar_one()
-        self._copy("open_water_point", {"test_id": row["id"]}, test.points)
-        if test.hub_runs and not propeller["seeded"]:
-            self._copy(
-                "dummy_hub_run",
-                {"propeller_id": propeller["id"], "label": label, "reference": test.origin.file},
-                test.hub_runs,
-            )
-        points = Points(test.points["j"], np.full(size, row["pitch_ratio"]), test.points["kt"], test.points["kq"])
-        self.notes += fits.fit_test(self._connection, propeller, row, points).outlier_notes(propeller["name"])
+        else:
+            waiting = NewTest(propeller, row | self._provenance.cited(test.origin), test)
+            self._new_tests.append((job, len(job.outcomes) - 1, waiting))
 
     def _same_test(self, stored: Any, row: Record, test: TestEntry) -> bool:
         if any(getattr(stored, name) != row[name] for name in ("pitch_ratio", "correction")):
@@ -183,7 +232,7 @@ class _Importer:
         new = np.array(list(test.points.values()))
         return points.shape == new.shape and np.allclose(points, new, rtol=1e-13, atol=0, equal_nan=True)
 
-    def _curve(self, propeller: Record | None, curve: CurveEntry, group: Record) -> None:
+    def _curve(self, propeller: Record | None, curve: CurveEntry, group: Record) -> Outcome:
         table, name = schema.regression, propeller["name"] if propeller else group["series"]
         mine = (
             table.c.propeller_id == (propeller["id"] if propeller else None),
@@ -192,12 +241,12 @@ class _Importer:
         old = self._connection.execute(select(table).where(*mine, table.c.label == curve.label)).first()
         status = "added"
         if old is not None:
-            same = sorted(terms_of(self._connection, old.id)) == sorted(curve.terms)
+            same = sorted(regressions.terms_of(self._connection, old.id)) == sorted(curve.terms)
             if same and all(
                 getattr(old, column, value) == value for column, value in curve.row.items() if value is not None
             ):
                 status = "unchanged"
-            elif old.seeded or old.test_id:
+            elif old.seeded or old.basis == "fitted":
                 raise CatalogueError(
                     say("{} has a curve {!r} that cannot be replaced. Name yours with `variant`.", name, curve.label)
                 )
@@ -210,29 +259,15 @@ class _Importer:
             row = (
                 {"basis": "published", "label": curve.label} | group | curve.row | self._provenance.cited(curve.origin)
             )
-            fits.store_curve(self._connection, row, propeller, curve.terms)
-        self.outcomes.append(Outcome(name, "coefficients", curve.label, len(curve.terms), status, curve.origin.columns))
+            fits.store_curves(self._connection, [fits.NewCurve(row, propeller, curve.terms)])
+        return Outcome(name, "coefficients", curve.label, len(curve.terms), status, curve.origin.columns)
 
     def _clash(self, what: str, otherwise: str = "") -> str:
         if not self._replace:
             raise CatalogueError(say("{}. To overwrite it, add `replace=True`{}.", what, otherwise))
         return "replaced"
 
-    def _copy(self, table: str, shared: Record, columns: dict[str, Array]) -> None:
-        size = len(next(iter(columns.values())))
-        for start in range(0, size, _CHUNK):
-            cells = [_cells(values[start : start + _CHUNK]) for values in columns.values()]
-            lines = zip(*cells, count(start + 1), repeat(False), *map(repeat, shared.values()))
-            insert_rows(self._connection, table, [*columns, "number", "seeded", *shared], lines)
-            self._progress(len(cells[0]) if table == "open_water_point" else 0)
-
     def _progress(self, points: int) -> None:
         self._done += points
         if self._report_progress:
             self._report_progress(self._done, self._total)
-
-
-def _cells(values: Array) -> list[float | None]:
-    empty = np.isnan(values)
-    cells: list[float | None] = (np.where(empty, None, values) if empty.any() else values).tolist()  # type: ignore[call-overload]
-    return cells

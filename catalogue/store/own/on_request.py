@@ -1,5 +1,6 @@
 """The fits that someone asks for by name, and the report on them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -10,7 +11,10 @@ from catalogue.errors import CatalogueError, InputError
 from catalogue.messages import say
 from catalogue.store.database import rows
 from catalogue.store.names import find_propeller
-from catalogue.store.own.fits import Fitted, fit_group, refit_test
+from catalogue.store.own.expected import Expectations
+from catalogue.store.own.fit_report import Fitted, capped
+from catalogue.store.own.fits import refit_test, with_points
+from catalogue.store.own.group_fits import GroupFits, Method
 from catalogue.store.vocabulary import PITCH_RATIO, POWER, name_key
 from catalogue.table import Table, tabulate
 
@@ -50,25 +54,25 @@ class NamedFits(NamedTuple):
 
 
 def fit(connection: Connection, name: str, request: FitRequest) -> NamedFits:
-    propeller = find_propeller(connection, name)._asdict()
+    propeller, expectations = find_propeller(connection, name)._asdict(), Expectations(connection)
     if request.group:
-        return NamedFits(
-            propeller["name"], [fit_group(connection, propeller, request.method, request.degree, request.pitch_range)]
-        )
+        method = Method(lerbs=request.method == "lerbs", degree=request.degree, pitch_range=request.pitch_range)
+        return NamedFits(propeller["name"], [GroupFits(connection, expectations).fit(propeller, method)])
     tests = rows(connection, "SELECT * FROM open_water_test WHERE propeller_id = :id ORDER BY id", id=propeller["id"])
     chosen = [t._asdict() for t in tests if request.test is None or name_key(t.label) == name_key(request.test)]
     if not chosen:
         raise CatalogueError(
             f"{propeller['name']} has no such test. It has: {', '.join(t.label for t in tests[:20]) or 'none'}."
         )
-    return NamedFits(propeller["name"], [refit_test(connection, propeller, test, request.degree) for test in chosen])
+    tested = (with_points(connection, propeller, test) for test in chosen)
+    return NamedFits(propeller["name"], [refit_test(connection, expectations, one, request.degree) for one in tested])
 
 
-def fit_table(found: NamedFits, *, residuals: bool) -> Table:
+def fit_table(found: NamedFits, changes: Sequence[str], *, residuals: bool) -> Table:
     """A row for each fit, or with `residuals` one for each point."""
-    notes = [note for fitted in found.fits for note in fitted.outlier_notes(found.name)]
+    notes = [note for fitted in found.fits for note in fitted.notes(found.name)]
     if residuals:
         records = [record for fitted in found.fits for record in fitted.residual_rows()]
     else:
         records = [{"name": found.name} | fitted.summary() for fitted in found.fits]
-    return tabulate(records[0], records, notes)
+    return tabulate(records[0], records, [*capped(notes), *changes])

@@ -1,9 +1,9 @@
 """An entry's propeller: how it differs from a stored namesake, and making or extending its row."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from sqlalchemy import Connection, text
+from sqlalchemy import Connection, select, text
 
 from catalogue.errors import CatalogueError
 from catalogue.messages import Parameter, joined, say
@@ -16,17 +16,27 @@ from catalogue.store.vocabulary import name_key
 _CONVENTIONS = ("series", "pitch_basis", "area_basis")
 _REQUIRED = ("blades", "area_ratio")
 _OPTIONAL = ("diameter_m", "hub_ratio", "mean_line")
-_INSERT = schema.propeller.insert().returning(schema.propeller.c.id)
+_KEYS_AT_ONCE = 1000
 
 
-def stored_particulars(connection: Connection, name: str) -> Record:
-    """What an import need not repeat of a propeller that is there already; nothing if it is new."""
-    sql = """SELECT blades, area_ratio, diameter_m, pitch_ratio_min, pitch_ratio_max
-             FROM propeller WHERE name_key = :key"""
-    found = [row._asdict() for row in rows(connection, sql, key=name_key(name))]
-    if found and found[0]["pitch_ratio_min"] == found[0]["pitch_ratio_max"]:
-        found[0]["pitch_ratio"] = found[0]["pitch_ratio_min"]
-    return found[0] if found else {}
+def stored_by_key(connection: Connection, names: Iterable[str]) -> dict[str, Record]:
+    """The propellers that are there already, by the keys of their names."""
+    keys, table = list({name_key(name) for name in names}), schema.propeller
+    found: dict[str, Record] = {}
+    for start in range(0, len(keys), _KEYS_AT_ONCE):
+        query = select(table).where(table.c.name_key.in_(keys[start : start + _KEYS_AT_ONCE]))
+        found |= {row.name_key: row._asdict() for row in connection.execute(query)}
+    return found
+
+
+def stored_particulars(connection: Connection, names: Iterable[str]) -> dict[str, Record]:
+    """What an import need not repeat of each propeller that is there already."""
+    found = {}
+    for key, row in stored_by_key(connection, names).items():
+        found[key] = {c: row[c] for c in ("blades", "area_ratio", "diameter_m", "pitch_ratio_min", "pitch_ratio_max")}
+        if row["pitch_ratio_min"] == row["pitch_ratio_max"]:
+            found[key]["pitch_ratio"] = row["pitch_ratio_min"]
+    return found
 
 
 def sections_of(connection: Connection, propeller_id: int) -> list[Record]:
@@ -74,13 +84,12 @@ def require_particulars(entry: Entry) -> None:
         raise CatalogueError(say("{} is new, so it needs {}, as options or as columns.", entry.name, options))
 
 
-def insert(connection: Connection, entry: Entry, series: Record, cited: Record) -> Record:
+def new_row(entry: Entry, series: Record, cited: Record) -> Record:
     row = {name: entry.particulars.get(name) for name in _CONVENTIONS + _REQUIRED + _OPTIONAL} | cited
     row |= {"name": entry.name, "series": series["key"], "systematic": series["systematic"]}
     row |= {"pitch_ratio_min": min(entry.pitches), "pitch_ratio_max": max(entry.pitches)}
     row["basis"] = "measured" if entry.tests else "design" if entry.sections else "published"
-    row = derived.complete_propeller(row, series, [])
-    return row | {"id": connection.execute(_INSERT, row).scalar_one()}
+    return derived.complete_propeller(row, series, [])
 
 
 def extended(connection: Connection, stored: Record, entry: Entry) -> Record:

@@ -11,7 +11,8 @@ from catalogue.store.database import rows
 from catalogue.store.derived import Record
 from catalogue.store.names import find_propeller, find_series
 from catalogue.store.own.entries import Outcome, Report
-from catalogue.store.own.fits import refresh_group
+from catalogue.store.own.expected import Expectations
+from catalogue.store.own.group_fits import GroupFits
 from catalogue.store.own.membership import refresh_subseries
 from catalogue.store.own.propellers import narrow_pitch_range
 from catalogue.store.vocabulary import name_key
@@ -39,7 +40,7 @@ def _remove_from(connection: Connection, propeller: Record, test: str | None, va
     elif not (outcomes := delete_propeller(connection, propeller)):
         raise CatalogueError(f"{propeller['name']} is published, and has nothing of the company's to remove.")
     narrow_pitch_range(connection, propeller["id"])
-    notes = refresh_group(connection, propeller)
+    notes = GroupFits(connection, Expectations(connection)).refresh([propeller])
     refresh_subseries(connection, propeller["series"], propeller["blades"])
     prune(connection)
     return Report(outcomes, notes)

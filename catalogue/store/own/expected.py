@@ -1,0 +1,94 @@
+"""What the catalogue expects of a propeller before it is tested: its estimate, or else the widest published series."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property, partial
+
+import numpy as np
+from sqlalchemy import Connection
+
+from catalogue.errors import DatabaseError
+from catalogue.hydro.arrays import Array
+from catalogue.hydro.curve_set import Curves, WeightedSum
+from catalogue.hydro.fitting.automatic import Expected
+from catalogue.hydro.fitting.surfaces import J_DEGREE
+from catalogue.hydro.openwater import Pair
+from catalogue.messages import say
+from catalogue.store import regressions
+from catalogue.store.derived import Record
+from catalogue.store.regressions import Regression
+
+
+class Expectations:
+    """Only seeded curves count, so that a fit never depends on what else the company has imported."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._shipped = regressions.shipped(connection)
+        self._estimates = sorted((r for r in self._shipped if r.basis == "estimated"), key=lambda r: r.area_ratio_min)
+
+    def estimates_of(self, series: str, blades: int) -> list[Regression]:
+        """Those of the series' groups, in order of area."""
+        return [r for r in self._estimates if (r.series, r.blades_min, r.propeller_id) == (series, blades, None)]
+
+    def of_group(self, propeller: Record) -> Expected:
+        curves = partial(curves_from, self._guides(propeller), propeller["blades"])
+        return lambda pitch: curves(np.full_like(pitch, propeller["area_ratio"]), pitch).polynomials
+
+    def of_tests(self, propellers: Sequence[Record], pitch: Array) -> Pair:
+        """A polynomial for each propeller at its pitch ratio."""
+        alike = defaultdict(list)
+        for place, propeller in enumerate(propellers):
+            alike[propeller["blades"], *(guide.id for guide in self._guides(propeller))].append(place)
+        area = np.array([propeller["area_ratio"] for propeller in propellers])
+        expected = Pair(*np.zeros((2, J_DEGREE + 1, len(propellers))))
+        for places in alike.values():
+            first = propellers[places[0]]
+            curves = curves_from(self._guides(first), first["blades"], area[places], pitch[places])
+            expected.kt[:, places], expected.kq[:, places] = curves.polynomials
+        return expected
+
+    def _guides(self, propeller: Record) -> list[Regression]:
+        if its_own := [r for r in self._estimates if r.propeller_id == propeller["id"]]:
+            return its_own[:1]
+        of_series = self.estimates_of(propeller["series"], propeller["blades"]) if propeller["systematic"] else []
+        return of_series or [self._widest]
+
+    @cached_property
+    def _widest(self) -> Regression:
+        published = [r for r in self._shipped if r.is_publication and r.degree <= J_DEGREE]
+        if not published:
+            raise DatabaseError(say("A fit needs the published series. An admin runs `db seed()`."))
+        return max(published, key=lambda r: (r.blades_max - r.blades_min, r.area_ratio_max - r.area_ratio_min))
+
+
+def curves_from(guides: Sequence[Regression], blades: int, area: Array, pitch: Array) -> Curves:
+    """Linear in area between guides, which are in order of area, and never from outside any guide's range."""
+    total = WeightedSum(J_DEGREE, area.size)
+    for guide, weight in zip(guides, shares(guides, area), strict=True):
+        if (some := np.flatnonzero(weight)).size:
+            total.add(
+                some, _held(guide, blades, area[some], pitch[some]), weight=weight[some], band_weight=weight[some]
+            )
+    return total.curves(scaled=False)
+
+
+def shares(guides: Sequence[Regression], area: Array) -> Array:
+    """A row for each guide, with its weight at each area ratio."""
+    knots = [guide.area_ratio_min for guide in guides]
+    return np.array([np.interp(area, knots, row) for row in np.eye(len(guides))])
+
+
+def _held(guide: Regression, blades: int, area: Array, pitch: Array) -> Curves:
+    """The nearest curves inside the guide's range, stretched to the pitch ratios asked for."""
+    inside = np.clip(pitch, guide.pitch_ratio_min, guide.pitch_ratio_max)
+    blades = min(max(blades, guide.blades_min), guide.blades_max)
+    curves = guide.curves(blades, np.clip(area, guide.area_ratio_min, guide.area_ratio_max), inside, degree=J_DEGREE)
+    stretch = pitch / inside
+    # At equal J over P/D, KT goes about as the pitch ratio, and KQ as its square.
+    factors = stretch ** (1 - np.arange(J_DEGREE + 1))[:, None]
+
+    def stretched(pair: Pair) -> Pair:
+        return Pair(pair.kt * factors, pair.kq * factors * stretch)
+
+    half_widths = curves.half_widths and stretched(curves.half_widths)
+    return Curves(stretched(curves.polynomials), half_widths, curves.j_min * stretch, curves.j_max * stretch)

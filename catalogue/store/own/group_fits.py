@@ -1,0 +1,202 @@
+"""Keeping the curve in J and P/D of each group of tests in step with its tests."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, and_, select
+
+from catalogue.errors import CatalogueError, message_of
+from catalogue.hydro.fitting.automatic import fair_group
+from catalogue.hydro.fitting.chosen import lerbs_fairing, polynomial_fairing
+from catalogue.hydro.fitting.fairing import UNPHYSICAL, Fairing, Points, is_physical, pooled
+from catalogue.hydro.fitting.methods import CORRECTED, LERBS, degree_of
+from catalogue.hydro.fitting.tails import without_padding
+from catalogue.messages import say
+from catalogue.store import schema
+from catalogue.store.database import rows
+from catalogue.store.derived import Record, section_at_075
+from catalogue.store.own import fits
+from catalogue.store.own.corrected_series import CorrectedSeries
+from catalogue.store.own.expected import Expectations
+from catalogue.store.own.fit_report import Fitted, capped
+from catalogue.store.own.fits import NewCurve, Tested
+from catalogue.store.own.propellers import sections_of
+
+_regression, _test, _propeller = schema.regression, schema.open_water_test, schema.propeller
+_GROUP_LABEL = "group fit"
+
+
+class Method(NamedTuple):
+    """What someone chose for a group: Lerbs' method, perhaps over other pitch ratios, or a degree. Else automatic."""
+
+    lerbs: bool = False
+    degree: int | None = None
+    pitch_range: tuple[float, float] | None = None
+
+    @property
+    def is_chosen(self) -> bool:
+        return self.lerbs or self.degree is not None
+
+
+class GroupFits:
+    """A group is a series' members with one blade number and area, or else one propeller; any member stands for it."""
+
+    def __init__(self, connection: Connection, expectations: Expectations) -> None:
+        self._connection, self._expectations = connection, expectations
+
+    def fit(self, member: Record, method: Method) -> Fitted:
+        """Replace the group's curve."""
+        tests = group_tests(self._connection, member)
+        if not tests:
+            raise CatalogueError(say("There are no measured points to fit. Add some with `import()`."))
+        if self._corrects_an_estimate(member) and not method.is_chosen:
+            self._connection.execute(_regression.delete().where(group_curve(member)))
+            return self._correct(member)[member["area_ratio"]]
+        used = pooled([(without_padding if method.is_chosen else fits.usable)(test.points) for test in tests])
+        fairing = self._fairing(member, used, method)
+        self._connection.execute(_regression.delete().where(group_curve(member)))
+        (number,) = fits.store_curves(self._connection, [_new_curve(fairing, tests)])
+        if method.is_chosen:
+            fits.add_band(self._connection, self._expectations, number, tests)
+        return _fitted(fairing, tests, used)
+
+    def refresh(self, members: Iterable[Record]) -> list[str]:
+        """After their tests have changed, fit groups again by the method each had. Returns notes."""
+        members = list(members)
+        notes = [note for member in members for note in self._refresh(member)]
+        return capped(notes + self.correct_estimates(members))
+
+    def correct_estimates(self, members: Iterable[Record]) -> list[str]:
+        """Correct the estimates of these members' series afresh. Returns notes."""
+        notes: list[str] = []
+        for member in {(m["series"], m["blades"]): m for m in members if self._corrects_an_estimate(m)}.values():
+            name = f"The {member['series']} estimate for {member['blades']} blades"
+            try:
+                fitted = self._correct(member)
+            except CatalogueError as error:
+                notes.append(say("{} cannot be corrected by these tests. {}", name, message_of(error)))
+                continue
+            notes += [f"{name} is corrected by the company's tests, and most near them."] if fitted else []
+            notes += [note for fit in fitted.values() for note in fit.support_notes(member["series"])]
+        return notes
+
+    def _refresh(self, member: Record) -> list[str]:
+        old = self._connection.scalar(_regression.delete().where(group_curve(member)).returning(_regression.c.method))
+        method, name = Method(lerbs=old == LERBS, degree=degree_of(old)), f"The group of {member['name']}"
+        pitches, notes = {test["pitch_ratio"] for _, test in _tests_of(self._connection, member)}, []
+        if method.is_chosen and pitches:
+            try:
+                return _told(name, member, self.fit(member, method))
+            except CatalogueError as error:
+                notes.append(say("{} loses the fit that was chosen for it. {}", name, message_of(error)))
+        if len(pitches) < 2 or self._corrects_an_estimate(member):
+            return list(notes)
+        try:
+            return [*notes, *_told(name, member, self.fit(member, Method()))]
+        except CatalogueError as error:
+            return [*notes, say("{} has curves only at its tested pitch ratios. {}", name, message_of(error))]
+
+    def _fairing(self, member: Record, points: Points, method: Method) -> Fairing:
+        if method.lerbs:
+            return lerbs_fairing(
+                points,
+                blades=member["blades"],
+                solidity=_solidity(self._connection, member),
+                pitch_factor=member.get("pitch_07_factor") or 1.0,
+                pitch_range=method.pitch_range or (float(points.pitch_ratio.min()), float(points.pitch_ratio.max())),
+            )
+        if method.degree is not None:
+            return polynomial_fairing(points, method.degree)
+        fairing = fair_group(points, self._expectations.of_group(member))
+        if not is_physical(fairing):
+            raise CatalogueError(UNPHYSICAL)
+        return fairing
+
+    def _corrects_an_estimate(self, member: Record) -> bool:
+        return bool(member["systematic"] and self._expectations.estimates_of(member["series"], member["blades"]))
+
+    def _correct(self, member: Record) -> dict[float, Fitted]:
+        """Replace the corrected curves of a series and blade number. Returns the fits, by area ratio."""
+        connection, series, blades = self._connection, member["series"], member["blades"]
+        mine = _regression.c.series == series, _regression.c.blades_min == blades, ~_regression.c.seeded
+        connection.execute(_regression.delete().where(*mine, _regression.c.method == CORRECTED))
+        sql = """SELECT DISTINCT area_ratio FROM propeller p JOIN open_water_test t ON t.propeller_id = p.id
+                 WHERE systematic AND series = :series AND blades = :blades ORDER BY area_ratio"""
+        areas = [area for (area,) in rows(connection, sql, series=series, blades=blades)]
+        groups = {area: group_tests(connection, member | {"area_ratio": area}) for area in areas}
+        if not groups:
+            return {}
+        corrected = CorrectedSeries(connection, self._expectations.estimates_of(series, blades), groups)
+        curves, fitted = corrected.estimates(), {}
+        for area, tests in groups.items():
+            has_chosen_fit = connection.scalar(select(_regression.c.id).where(group_curve(tests[0].propeller)))
+            if not has_chosen_fit:
+                fairing, used = corrected.through_tests(area)
+                curves.append(_new_curve(fairing, tests, reynolds=corrected.reynolds(area)))
+                fitted[area] = _fitted(fairing, tests, used)
+        fits.store_curves(connection, curves)
+        return fitted
+
+
+def group_tests(connection: Connection, member: Record) -> list[Tested]:
+    return [fits.with_points(connection, propeller, test) for propeller, test in _tests_of(connection, member)]
+
+
+def group_curve(member: Record) -> ColumnElement[Any]:
+    return and_(
+        _regression.c.propeller_id == (None if member["systematic"] else member["id"]),
+        _regression.c.series == member["series"],
+        _regression.c.label == _group_label(member),
+        _regression.c.test_id.is_(None),
+        _regression.c.basis == "fitted",
+    )
+
+
+def _tests_of(connection: Connection, member: Record) -> list[tuple[Record, Record]]:
+    """With their propellers. If some are corrected for the hub's resistance, those known not to be are left out."""
+    members = _propeller.c.id == member["id"]
+    if member["systematic"]:
+        members = and_(
+            _propeller.c.systematic, *(_propeller.c[c] == member[c] for c in ("series", "blades", "area_ratio"))
+        )
+    propellers = {row.id: row._asdict() for row in connection.execute(select(_propeller).where(members))}
+    tests = connection.execute(select(_test).join(_propeller).where(members).order_by(_test.c.id)).all()
+    mixed = any(test.correction == "blades-only" for test in tests)
+    return [(propellers[t.propeller_id], t._asdict()) for t in tests if not (mixed and t.correction == "with-hub")]
+
+
+def _new_curve(fairing: Fairing, tests: Sequence[Tested], **otherwise: float | None) -> NewCurve:
+    member = tests[0].propeller
+    row = fits.row_of(fairing, _group_label(member), [tested.test for tested in tests])
+    row |= {name: member[name] for name in ("series", "blades", "area_ratio")} | otherwise
+    return NewCurve(row, None if member["systematic"] else member, fairing.terms)
+
+
+def _fitted(fairing: Fairing, tests: Sequence[Tested], used: Points) -> Fitted:
+    names = [f"{tested.propeller['name']} {tested.test['label']}" for tested in tests]
+    return Fitted(_group_label(tests[0].propeller), fairing, pooled([tested.points for tested in tests]), used, names)
+
+
+def _told(name: str, member: Record, fitted: Fitted) -> list[str]:
+    (low, high), (kt, kq) = fitted.fairing.pitch_range, fitted.fairing.rms
+    return [
+        f"{name} now has a curve for pitch ratios {low:g} to {high:g} ({fitted.fairing.method}), "
+        f"with RMS residuals of {kt:.4f} in KT and {10 * kq:.4f} in 10 KQ.",
+        *fitted.support_notes(member["series"] if member["systematic"] else member["name"]),
+    ]
+
+
+def _group_label(member: Record) -> str:
+    return f"Z{member['blades']} {member['area_ratio']!r} {_GROUP_LABEL}" if member["systematic"] else _GROUP_LABEL
+
+
+def _solidity(connection: Connection, propeller: Record) -> float:
+    """c·Z/D at 0.75R: the propeller's own, its series', or else that of all series with geometry on average."""
+    if sections := sections_of(connection, propeller["id"]):
+        factor = section_at_075(propeller, sections)[0]
+    else:
+        sql = """SELECT coalesce(avg(solidity_factor) FILTER (WHERE series = :series),
+                                 avg(solidity_factor) FILTER (WHERE seeded))
+                 FROM subseries"""
+        factor = rows(connection, sql, series=propeller["series"])[0][0]
+    return float(factor * propeller["area_ratio"])

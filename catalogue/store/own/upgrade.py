@@ -1,0 +1,143 @@
+"""Bringing the fits of database revision 0002, which were all least squares without a band, up to date."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+from sqlalchemy import Connection, select
+
+from catalogue.errors import CatalogueError, message_of
+from catalogue.hydro.fitting.chosen import polynomial_fairing
+from catalogue.hydro.fitting.fairing import pooled
+from catalogue.hydro.fitting.methods import LERBS, degree_of
+from catalogue.messages import say
+from catalogue.store import regressions, schema
+from catalogue.store.derived import Record
+from catalogue.store.own import fits
+from catalogue.store.own.expected import Expectations
+from catalogue.store.own.fit_report import capped, described
+from catalogue.store.own.fits import Tested
+from catalogue.store.own.group_fits import GroupFits, Method, group_curve, group_tests
+from catalogue.store.regressions import Regression
+
+_curve, _term = schema.regression, schema.regression_term
+_NOTICEABLE = 0.0005
+"""A smaller change in KT and in 10 KQ is counted, but not listed."""
+
+
+def upgrade_fits(connection: Connection) -> list[str]:
+    """Automatic fits are redone and chosen ones gain a band; points are only read. Returns notes."""
+    before = {r.id: r for r in regressions.own_fits(connection) if r.method == LERBS or degree_of(r.method)}
+    upgrade = _Upgrade(connection)
+    upgrade.tests([r for r in before.values() if r.test_id is not None])
+    upgrade.groups(before)
+    after = {(r.series, r.propeller_id, r.label): r for r in regressions.own_fits(connection)}
+    pairs = [(old, after.get((old.series, old.propeller_id, old.label))) for old in before.values()]
+    moves = [(*_moved(old, new), upgrade.title(old)) for old, new in pairs if new and new.method != old.method]
+    moved = [
+        f"{title} moved by up to {kt:.4f} in KT and {kq:.4f} in 10 KQ."
+        for kt, kq, title in sorted(moves, reverse=True)
+        if max(kt, kq) >= _NOTICEABLE
+    ]
+    summary = say(
+        "Of {} fitted curves, {} were automatic and are fitted afresh; {} of those moved by {:g} or more. "
+        "The others are kept. `fit()` with `degree` gives plain least squares again.",
+        *(len(before), len(moves), len(moved), _NOTICEABLE),
+    )
+    return [*([summary] if before else []), *capped(moved, 200), *capped(upgrade.notes)]
+
+
+def correct_estimates_again(connection: Connection) -> list[str]:
+    """After the seeds have changed, since a corrected estimate holds a copy of the seeded one."""
+    members = _tested_propellers(connection).values()
+    return GroupFits(connection, Expectations(connection)).correct_estimates(members) if members else []
+
+
+class _Upgrade:
+    """Whatever cannot be redone stays as it is, with a note: an upgrade does not fail over one test."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection, self._expectations = connection, Expectations(connection)
+        self._propellers = _tested_propellers(connection)
+        self.notes: list[str] = []
+
+    def title(self, curve: Regression) -> str:
+        propeller = self._propellers.get(curve.propeller_id or 0)
+        return f"{propeller['name'] if propeller else curve.series}, {curve.label}"
+
+    def tests(self, curves: Sequence[Regression]) -> None:
+        rows = {row.id: row._asdict() for row in self._connection.execute(select(schema.open_water_test))}
+        for curve in curves:
+            try:
+                test = rows[curve.test_id]
+                tested = fits.with_points(self._connection, self._propellers[test["propeller_id"]], test)
+                if _was_chosen(curve, [tested]):
+                    self._keep(curve, [tested])
+                else:
+                    self._redo(curve, tested)
+            except CatalogueError as error:
+                self._leave(self.title(curve), error)
+
+    def groups(self, curves: dict[int, Regression]) -> None:
+        """Some tests form a group for the first time, and those in an estimated series now correct it."""
+        group_fits = GroupFits(self._connection, self._expectations)
+        members = {
+            (p["series"], p["blades"], p["area_ratio"]) if p["systematic"] else p["id"]: p
+            for p in self._propellers.values()
+        }
+        for member in members.values():
+            try:
+                tests = group_tests(self._connection, member)
+                old = curves.get(self._connection.scalar(select(_curve.c.id).where(group_curve(member))) or 0)
+                has_pitches = len({tested.test["pitch_ratio"] for tested in tests}) > 1
+                if old and _was_chosen(old, tests):
+                    self._keep(old, tests)
+                elif old or has_pitches:
+                    group_fits.fit(member, Method())
+            except CatalogueError as error:
+                self._leave(f"The group of {member['name']}", error)
+        self.notes += group_fits.correct_estimates(members.values())
+
+    def _keep(self, curve: Regression, tests: Sequence[Tested]) -> None:
+        if not curve.has_band:
+            fits.add_band(self._connection, self._expectations, curve.id, tests)
+
+    def _redo(self, curve: Regression, tested: Tested) -> None:
+        """In place, since among equals the newest curve answers."""
+        (fitted,) = fits.automatic_fits(self._expectations, [tested])
+        self._connection.execute(_curve.update().where(_curve.c.id == curve.id).values(described(fitted.fairing)))
+        self._connection.execute(_term.delete().where(_term.c.regression_id == curve.id))
+        fits.store_terms(self._connection, {curve.id: fitted.fairing.terms})
+        self.notes += fitted.notes(tested.propeller["name"])
+
+    def _leave(self, title: str, error: CatalogueError) -> None:
+        self.notes.append(say("{} is left as it was, without a band. {}", title, message_of(error)))
+
+
+def _tested_propellers(connection: Connection) -> dict[int, Record]:
+    query = select(schema.propeller).where(schema.propeller.c.id.in_(select(schema.open_water_test.c.propeller_id)))
+    return {row.id: row._asdict() for row in connection.execute(query.order_by(schema.propeller.c.id))}
+
+
+def _was_chosen(curve: Regression, tests: Sequence[Tested]) -> bool:
+    """Revision 0002 does not say. Left to itself, it took the highest sound degree that the points allowed."""
+    if curve.method == LERBS:
+        return True
+    points = pooled([tested.points for tested in tests])
+    pitches = np.unique(points.pitch_ratio)
+    fewest = min(points.take(points.pitch_ratio == pitch).distinct_j() for pitch in pitches)
+    highest = min(4 if len(pitches) == 1 else 3, fewest - 1 if fewest <= 3 else fewest - 2)
+    for degree in range(highest, 0, -1):
+        with suppress(CatalogueError):
+            polynomial_fairing(points, degree)
+            return degree != degree_of(curve.method)
+    return True
+
+
+def _moved(old: Regression, new: Regression) -> tuple[float, float]:
+    """The greatest change in KT and in 10 KQ, where both curves hold."""
+    pitch = np.unique(np.linspace(old.pitch_ratio_min, old.pitch_ratio_max, 13))
+    area = np.full_like(pitch, old.area_ratio_min)
+    then, now = (curve.curves(old.blades_min, area, pitch, degree=curve.degree) for curve in (old, new))
+    j = np.linspace(np.maximum(then.j_min, now.j_min), np.minimum(then.j_max, now.j_end), 41)
+    return float(np.abs(now.kt(j) - then.kt(j)).max()), float(10 * np.abs(now.kq(j) - then.kq(j)).max())
