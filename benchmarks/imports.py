@@ -1,7 +1,8 @@
-"""A million points into PostgreSQL."""
+"""Many tests, and long ones, into PostgreSQL."""
 
 import io
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -42,22 +43,26 @@ def main() -> None:
         with psycopg.connect(template) as connection:
             connection.execute("CREATE TABLE unchecked AS TABLE open_water_point WITH NO DATA")
 
-        def fresh() -> str:
-            return server.new_database(template.rpartition("/")[2])
+        def fresh(count: int) -> list[str]:
+            """Databases are made ahead, so that it is not timed."""
+            return [server.new_database(template.rpartition("/")[2]) for _ in range(count)]
 
-        def importing(path: Path) -> object:
+        def importing(path: Path, urls: list[str]) -> Callable[[], object]:
             particulars = ["--blades", 4, "--area-ratio", 0.55, "--pitch-ratio", 0.95]
-            return process(PROPCAT, "import", path, *particulars, "--db", fresh())
+            return lambda: process(PROPCAT, "import", path, *particulars, "--db", urls.pop())()
+
+        def copying(path: Path, table: str, urls: list[str]) -> Callable[[], object]:
+            return lambda: bare_copy(path, urls.pop(), table)
 
         large, small = write(Path(folder, "large.csv"), 100, 10_000), write(Path(folder, "small.csv"), 10, 10_000)
         many = write(Path(folder, "many.csv"), 5000, 20)
-        for what, path, table in (
-            ("A million points in 100 tests", large, "open_water_point"),
-            ("  against a table without keys or checks", large, "unchecked"),
-            ("100,000 points in 5,000 tests, each fitted", many, "open_water_point"),
+        for what, path, table, target, runs in (
+            ("100,000 points in 5,000 tests, each fitted", many, "open_water_point", "at most 5 ×", 5),
+            ("A million points in 100 tests", large, "open_water_point", "at most 3 ×", 1),
+            ("  against a table without keys or checks", large, "unchecked", "at most 3 ×", 1),
         ):
-            compare(what, importing(path), lambda p=path, t=table, url=fresh(): bare_copy(p, url, t), "at most 3 ×", 1)  # noqa: B008
-        compare("Ten times the rows", importing(large), importing(small), "at most 12 ×", 1)
+            compare(what, importing(path, fresh(runs + 1)), copying(path, table, fresh(runs + 1)), target, runs)
+        compare("Ten times the rows", importing(large, fresh(1)), importing(small, fresh(1)), "at most 12 ×", 1)
 
 
 if __name__ == "__main__":

@@ -98,10 +98,9 @@ def read_points(sheet: Sheet, whole: dict[str, Any], tank: Tank) -> tuple[dict[s
     if len(sheet.faults) > before:
         return conditions, {}
     order = np.lexsort([sheet.column(key) for key in ("kq", "kt", "j")])
-    points = {
-        key: sheet.column(key)[order] for key in _STORED if key in _STORED[:3] or np.isfinite(sheet.column(key)).any()
-    }
-    return conditions | {"reynolds": _mean(points.get("reynolds", np.array([])))}, points
+    further = [key for key in _STORED[3:] if key in sheet.numbers and np.isfinite(sheet.numbers[key]).any()]
+    points = {key: sheet.column(key)[order] for key in (*_STORED[:3], *further)}
+    return conditions | {"reynolds": _mean(points.get("reynolds"))}, points
 
 
 def check_physics(sheet: Sheet, pitch_ratio: float | None) -> None:
@@ -122,13 +121,19 @@ def check_physics(sheet: Sheet, pitch_ratio: float | None) -> None:
         plausibility.too_much_torque(j, thrust, torque, pitch), "kq", "the torque is far too large for the thrust."
     )
     known = np.isfinite(j + kt)
-    if known.sum() > 2 and np.ptp(j[known]) > 0.2 and np.polyfit(j[known], kt[known], 1)[0] > 0:
+    if _rises(j[known], kt[known]):
         sheet.fault("thrust rises with J. Are the columns in the order of their headings?", "kt")
     elif pitch_ratio and known.any() and plausibility.unlike_its_pitch(j[known], kt[known], pitch_ratio):
         sheet.notes.append(
             f"{sheet.label}: this thrust is unusual for pitch ratio {pitch_ratio:g}. Check the pitch ratio."
         )
-    _check_efficiency(sheet, j, kt, kq)
+    if "eta" in sheet:
+        _check_efficiency(sheet, j, kt, kq)
+
+
+def _rises(j: Array, kt: Array) -> bool:
+    """Whether the straight line through the points slopes upwards, over enough of J to tell."""
+    return bool(len(j) > 2 and j.max() - j.min() > 0.2 and (j - j.mean()) @ kt > 0)
 
 
 def _as_measured(sheet: Sheet) -> tuple[Array, Array, Array]:
@@ -219,7 +224,7 @@ def _wrong_units(sheet: Sheet, diameter: float, density: float, pitch_ratio: flo
 def _water(sheet: Sheet, tank: Tank) -> dict[str, Any]:
     keys = ("water_temperature_c", "density_kg_m3", "viscosity_m2_s")
     temperature, density, viscosity = (
-        (None,) * 3 if _outside_limits(sheet, keys) else (_mean(sheet.column(key)) for key in keys)
+        (None,) * 3 if _outside_limits(sheet, keys) else (_mean(sheet.numbers.get(key)) for key in keys)
     )
     temperature = tank.temperature if temperature is None else temperature
     if temperature is not None:
@@ -231,8 +236,8 @@ def _water(sheet: Sheet, tank: Tank) -> dict[str, Any]:
 def _outside_limits(sheet: Sheet, keys: tuple[str, ...]) -> bool:
     """A fault for each value outside its physical limits. True if there are any."""
     before = len(sheet.faults)
-    for key in keys:
-        (low, high), values = _LIMITS[key], sheet.column(key)
+    for key in filter(sheet.numbers.__contains__, keys):
+        (low, high), values = _LIMITS[key], sheet.numbers[key]
         sheet.fault_where(
             (values < low) | (values > high), key, f"{{}} is not possible: it lies between {low:g} and {high:g}."
         )
@@ -247,6 +252,8 @@ def _filled(j: Array, values: Array) -> Array:
     return np.where(np.isnan(values), np.interp(j, j[known], values[known], np.nan, np.nan), values)
 
 
-def _mean(values: Array) -> float | None:
+def _mean(values: Array | None) -> float | None:
+    if values is None:
+        return None
     known = values[np.isfinite(values)]
     return None if not known.size else float(known[0] if np.ptp(known) == 0 else known.mean())

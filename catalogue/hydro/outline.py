@@ -1,7 +1,6 @@
 """A blade's radial distributions between the tabulated radii, and integrals over them."""
 
 import numpy as np
-from scipy.interpolate import CubicSpline, PchipInterpolator
 
 from catalogue.hydro.arrays import Array
 
@@ -13,6 +12,8 @@ def _with_tip(r_over_r: Array, chord: Array) -> tuple[Array, Array]:
 
 def chord_at(r_over_r: Array, chord: Array, x: Array) -> Array:
     """Chords at radii `x`. Interpolating in √(1 − r/R) gives the round tip that a table's last interval hides."""
+    from scipy.interpolate import PchipInterpolator
+
     r_over_r, chord = _with_tip(r_over_r, chord)
     inside = PchipInterpolator(np.sqrt(1 - r_over_r[::-1]), chord[::-1])(np.sqrt(1 - np.maximum(x, r_over_r[0])))
     slope = (chord[1] - chord[0]) / (r_over_r[1] - r_over_r[0])
@@ -32,5 +33,7 @@ def expanded_area_ratio(r_over_r: Array, chord_over_d: Array, blades: int, hub_r
 
 def mean_pitch(r_over_r: Array, pitch: Array, hub_ratio: float) -> float:
     """Pitch averaged from hub to tip with the radius as weight, in the unit of `pitch`."""
+    from scipy.interpolate import CubicSpline
+
     x = np.linspace(hub_ratio, 1.0, 401)
     return float(np.trapezoid(CubicSpline(r_over_r, pitch)(x) * x, x) / np.trapezoid(x, x))

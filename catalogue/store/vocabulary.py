@@ -27,6 +27,8 @@ LONGEST_NAME = 100
 
 def name_key(name: str) -> str:
     """What two spellings of a name have in common: no case, no spaces, one kind of dash, nothing unprintable."""
+    if name.isascii() and name.isprintable():
+        return name.lower().replace(" ", "")
     folded = unicodedata.normalize("NFKC", name).casefold()
     kept = (letter for letter in folded if letter.isprintable() and not letter.isspace())
     return "".join("-" if unicodedata.category(letter) == "Pd" or letter == "−" else letter for letter in kept)

@@ -98,7 +98,7 @@ def test_a_duty_gives_a_ranking_with_its_basis(page):
     page.get_by_role("button", name="Select").click()
     expect(page.get_by_role("row").filter(has_text="wageningen-b")).to_contain_text("0.843")
     expect(page.get_by_role("row").filter(has_text="KP213")).to_contain_text("estimated")
-    expect(page.locator("main")).to_contain_text("smaller than the estimates' uncertainty")
+    expect(page.locator("main")).to_contain_text("smaller than the curves' uncertainty")
 
 
 def test_a_name_that_looks_like_a_script_is_shown_and_not_run(page, hostile):

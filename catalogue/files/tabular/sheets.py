@@ -37,7 +37,7 @@ class Sheet:
         return key in self.headings
 
     def column(self, key: str) -> Array:
-        return self.numbers[key] if key in self.numbers else np.broadcast_to(np.nan, self.lines.shape)
+        return self.numbers[key] if key in self.numbers else np.full(len(self.lines), np.nan)
 
     def cells(self, key: str) -> tuple[Any, Mask]:
         """A column of either kind, and which of its cells are filled."""
@@ -68,8 +68,8 @@ class Sheet:
 
     def fault_where(self, wrong: Mask, key: str, cause: str) -> None:
         """A fault for each wrong row; `{}` in the cause is the value as it was written."""
-        factor = self.headings[key].factor if key in self.headings else 1.0
-        for row in np.flatnonzero(wrong).tolist():
+        for row in wrong.nonzero()[0].tolist():
+            factor = self.headings[key].factor if key in self.headings else 1.0
             self.fault(cause.replace("{}", f"{self.column(key)[row] / (factor or 1.0):g}"), key, row)
 
     def require(self, *keys: str) -> bool:

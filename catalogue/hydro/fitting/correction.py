@@ -21,6 +21,8 @@ from catalogue.hydro.polynomials import Term
 
 PITCH_REACH, AREA_REACH = 0.35, 0.25
 """This far from a test, the estimate's error still has a correlation of 0.6 with that at the test."""
+_LEAST_BAND = 0.2
+"""This share of the estimate's band stays even at a test, which is one model in one tank and not the whole series."""
 
 Estimate = Callable[[Array, Array], Curves]
 """The curves with their bands, for each of some area and pitch ratios."""
@@ -59,6 +61,7 @@ class Correction:
             # A test that departs much widens the prior everywhere, yet tells nothing of propellers far from it.
             widest = np.hypot(as_estimated.of(of), correction)
             half_widths = np.clip(HALF_WIDTH * left, share_left * as_estimated.of(of), widest)
+            half_widths = np.hypot(half_widths, _LEAST_BAND * as_estimated.of(of))
             terms += automatic.terms_at_nodes(of, nodes, prior.value + correction, half_widths)
         return terms
 

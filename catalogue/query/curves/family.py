@@ -172,12 +172,10 @@ class Family:
         return replace(curves, scaled=True), applied
 
 
-def families(
-    connection: Connection, series: str | None = None, blades: int | None = None, basis: str | None = None
-) -> list[Family]:
+def families(connection: Connection, series: str | None = None, blades: int | None = None) -> list[Family]:
     """Every series and blade number that has curves, in order; narrowed by whichever arguments are given."""
     known = conventions.of_series(connection, series)
-    found = [r for r in regressions.of_series(connection, series, blades) if basis in (None, r.basis)]
+    found = regressions.of_series(connection, series, blades)
     members = [(r.series, z, r) for r in found for z in range(r.blades_min, r.blades_max + 1) if blades in (None, z)]
     members.sort(key=lambda member: member[:2])
     return [

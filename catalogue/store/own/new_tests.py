@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import count, groupby, repeat
 from typing import Any, NamedTuple
 
@@ -33,7 +34,16 @@ def store_tests(
 ) -> list[Fitted]:
     """`stored` is told each time some more points are."""
     tested = [fits.Tested(test.propeller, test.row, _points(test)) for test in tests]
-    fitted = fits.automatic_fits(expectations, tested)
+    # The fits need no database, so they are made while it checks the points.
+    with ThreadPoolExecutor(max_workers=1) as aside:
+        fitting = aside.submit(fits.automatic_fits, expectations, tested)
+        _store_measurements(connection, tests, stored)
+        fitted = fitting.result()
+    fits.store_fits(connection, tested, fitted)
+    return fitted
+
+
+def _store_measurements(connection: Connection, tests: Sequence[NewTest], stored: Callable[[int], None]) -> None:
     insert_records(connection, "open_water_test", [test.row for test in tests])
     for columns, alike in groupby(tests, key=lambda test: list(test.entry.points)):
         lines = (line for test in alike for line in _lines(test.entry.points, [test.row["id"]], stored))
@@ -43,8 +53,6 @@ def store_tests(
             shared = {"propeller_id": propeller["id"], "label": row["label"], "reference": entry.origin.file}
             runs = _lines(entry.hub_runs, list(shared.values()), lambda _: None)
             insert_rows(connection, "dummy_hub_run", [*entry.hub_runs, "number", "seeded", *shared], runs)
-    fits.store_fits(connection, tested, fitted)
-    return fitted
 
 
 def _points(test: NewTest) -> Points:

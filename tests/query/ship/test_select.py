@@ -99,7 +99,7 @@ def test_the_1956_tanker_lands_near_its_design_in_each_series_as_the_docs_say(pr
         pitch = row["pitch_ratio"] * {"sspa": 1 / 0.9794, "kd": 1.001 / 0.95}.get(row["series"], 1)
         assert (pitch, row["power_kw"]) == (pytest.approx(0.813, rel=0.05), pytest.approx(11621, rel=0.03))
         assert f"| {pitch:.3f} | {row['power_kw']:,.0f} |" in page
-    assert "smaller than the estimates' uncertainty" in run.err
+    assert "smaller than the curves' uncertainty" in run.err
     assert {"SSPA 4.60", "KP213", "B4-55"} < {row["nearest_model"] for row in run.rows}
 
 

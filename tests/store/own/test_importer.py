@@ -155,6 +155,8 @@ def test_data_for_a_kd_group_replace_the_estimate_within_their_range(own, local,
     assert rows.kt[0] == pytest.approx(local.curve(Particulars(4, 0.6, 0.9), 0.5, series="wageningen-b").kt, rel=0.005)
     assert own.curve("KP197", 0.5)["basis"] == own.curve("KP214", 0.5, basis="estimated")["basis"] == "estimated"
     own.remove("KP213")
+    assert own.curve(Particulars(4, 0.6, [0.9, 0.95]), 0.5, series="kd")["basis"].tolist() == ["fitted", "fitted"]
+    own.remove("KP212")
     assert own.curve(Particulars(4, 0.6, [0.9, 0.95]), 0.5, series="kd")["basis"].tolist() == ["estimated", "fitted"]
 
 
