@@ -2,6 +2,7 @@
 
 import pickle
 
+import numpy as np
 import pytest
 
 import catalogue as package
@@ -85,3 +86,22 @@ def test_an_automatic_group_fit_still_runs_between_the_tested_pitches(old_catalo
 def test_a_pickle_of_the_first_release_finds_its_class(where):
     module, name = where.split(".")
     assert pickle.loads(f"ccatalogue.query.{module}\n{name}\n.".encode()) is getattr(package, name)
+
+
+def test_an_upgrade_tells_which_fits_moved_and_by_how_much(propcat, old_sqlite, answered):
+    run = propcat("db init", db=old_sqlite)
+    j, kt = np.transpose([(point["j"], point["kt"]) for point in answered["shown"]["points"]["Gap"]])
+    everywhere = np.linspace(0, 0.9, 41)
+    with Catalogue.open(old_sqlite) as catalogue:
+        moved = np.abs(catalogue.curve("Gap", everywhere).kt - np.polyval(np.polyfit(j, kt, 4), everywhere)).max()
+        true = catalogue.curve(Particulars(4, 0.55, 1.0), 0.3, series="mau")
+        assert catalogue.curve("Gap", 0.3).kt == pytest.approx(true.kt, rel=0.03)
+    assert f"Gap, P/D 1 moved by up to {moved:.4f} in KT" in run.err
+    assert "Square, P/D" not in run.err
+    assert "moved" not in propcat("db init", db=old_sqlite).err
+
+
+def test_every_old_fit_gains_a_band(old_url):
+    query = "SELECT count(*), count(kt_uncertainty), min(kt_uncertainty) FROM curve_variants WHERE basis = 'fitted'"
+    ((rows, with_band, least),) = sql(old_url, query)
+    assert (with_band, least > 0) == (rows, True)

@@ -3,18 +3,12 @@
 import numpy as np
 import pytest
 
-from catalogue import Catalogue, CatalogueError, Particulars
+from catalogue import CatalogueError, Particulars
 from catalogue.hydro.water import Water
 from tests.support import ROOT, sql
 
 VP = {"name": "Copy", "blades": 5, "area_ratio": 0.77896, "pitch_ratio": 1.635}
 MODEL = VP | {"diameter_m": 0.25, "temperature_c": 15.6, "chord_m": 0.10417}
-
-
-@pytest.fixture
-def own(own_sqlite):
-    with Catalogue.open(own_sqlite) as catalogue:
-        yield catalogue
 
 
 def write(path, header, *columns):
