@@ -62,3 +62,13 @@ def test_every_column_has_a_comment_and_every_number_its_unit():
 def test_the_database_itself_refuses_nonsense(own_url, statement):
     with pytest.raises(DatabaseError, match="constraint"):
         sql(own_url, statement)
+
+
+def test_a_users_view_on_ours_outlasts_the_upgrade(own_postgresql):
+    database = Database(own_postgresql)
+    with database.writing() as connection:
+        migrate_down(connection, "0002")
+        connection.exec_driver_sql("CREATE VIEW mine AS SELECT j FROM peak_efficiency WHERE name = 'VP1304'")
+        migrate(connection)
+        assert connection.exec_driver_sql("SELECT j FROM mine").all() == [(1.36,)]
+    database.close()

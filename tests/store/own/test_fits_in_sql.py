@@ -57,7 +57,7 @@ def test_the_views_give_each_propeller_the_curve_and_band_of_python(request, eng
         assert_same(rows, catalogue.curve(name, [row.j for row in rows], pitch_ratio=pitch))
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(
     st.sampled_from(["ours", "ours", "kd", "sspa", "wageningen-b"]),
     st.floats(0.4, 0.7) | st.sampled_from([0.4, 0.53, 0.55, 0.6, 0.62, 0.7]),

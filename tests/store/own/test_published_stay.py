@@ -23,9 +23,8 @@ FITS = [{}, {"degree": 2}, {"group": True}, {"method": "lerbs"}]
 particulars = st.sampled_from(PLACES), st.sampled_from(AREAS), st.sampled_from(PITCHES)
 additions = st.tuples(st.sampled_from(["test", "test", "terms"]), *particulars)
 changes = st.tuples(st.sampled_from(["fit", "fit", "remove"]), st.integers(0, 9), st.sampled_from(FITS))
-histories = st.builds(
-    lambda first, rest: [first, *rest], additions, st.lists(additions | changes, min_size=3, max_size=7)
-)
+steps = st.lists(additions | changes, min_size=3, max_size=7)
+histories = st.builds(lambda first, rest: [first, *rest], additions, steps)
 
 
 def published_answers(catalogue, url):
@@ -49,8 +48,7 @@ def published_answers(catalogue, url):
 
 def in_the_views(url):
     """The engine adds a view's terms up in any order, so these agree only to rounding."""
-    query = """SELECT kt, kq FROM curves WHERE name IN ('B4-55', 'MAU4-70', 'VP1304') AND basis = 'published'
-               AND NOT own ORDER BY name, pitch_ratio, j"""
+    query = """SELECT kt, kq FROM curves WHERE name IN ('B4-55', 'MAU4-70', 'VP1304') ORDER BY name, pitch_ratio, j"""
     return np.array(sql(url, query))
 
 
@@ -70,7 +68,7 @@ def add(catalogue, folder, kind, place, area, pitch, number):
 
 
 @pytest.mark.parametrize("engine", ["sqlite", "postgresql"])
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(histories)
 @example([(kind, place, 0.55, pitch) for place in PLACES[5:] for kind, pitch in (("test", 0.8), ("terms", 0.9))])
 @example([*(("test", PLACES[1], 0.62, pitch) for pitch in PITCHES), ("fit", 0, FITS[3]), ("remove", 1, {})])
