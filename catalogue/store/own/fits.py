@@ -30,7 +30,7 @@ class Tested(NamedTuple):
 
     @property
     def title(self) -> str:
-        return f"{self.propeller['name']}, {self.test['label']}"
+        return f"{self.propeller['name']}, {self.test['label']} ({self.test['reference']})"
 
 
 class NewCurve(NamedTuple):
