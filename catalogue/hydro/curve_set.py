@@ -86,8 +86,8 @@ class Curves:
         return np.where(np.isnan(peak), grid[best, each], peak)
 
     def is_inside(self, j: Array) -> Mask:
-        """Whether J is at neither end of the curve."""
-        return (j > self.j_min + EDGE) & (j < self.j_end - EDGE)
+        """Whether J is clear of both ends. In the last 0.01, scatter alone can turn a fit's efficiency over."""
+        return (j > self.j_min + EDGE) & (j < self.j_end - 0.01)
 
 
 def side_by_side(parts: Sequence[Curves]) -> Curves:

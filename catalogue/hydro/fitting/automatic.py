@@ -95,8 +95,14 @@ def band_of_chosen(terms: list[Term], reach: Reach, points: Points, expected: Ex
     nodes, automatic = reach.nodes(), fair_group(points, expected, reach).terms
     chosen, usual = values_of(terms, *nodes), values_of(automatic, *nodes)
     half_widths = values_of(automatic, *nodes, ("kt_uncertainty", "kq_uncertainty"))
-    bands = {of: np.hypot(half_widths.of(of), 1.5 * (chosen.of(of) - usual.of(of))) for of in COEFFICIENTS}
-    return [term for of in bands for term in nonzero_terms(f"{of}_uncertainty", band_surface(nodes, bands[of]))]
+    band_terms = []
+    for of in COEFFICIENTS:
+        band = np.hypot(half_widths.of(of), 1.5 * (chosen.of(of) - usual.of(of)))
+        # No polynomial follows a band that closes at one pitch ratio without rippling at the others.
+        by_pitch = band.reshape(len(np.unique(nodes.pitch_ratio)), -1)
+        band = np.hypot(by_pitch, 0.2 * np.ptp(by_pitch, axis=0)).ravel()
+        band_terms += nonzero_terms(f"{of}_uncertainty", band_surface(nodes, band))
+    return band_terms
 
 
 def learn(points: Points, of: Coefficient, prior: Prior) -> Posterior:
@@ -191,8 +197,8 @@ def _fit_alike(where: Nodes, measured: Array, expected: Array, nodes: Nodes) -> 
     free = _speak_for_themselves(where.j, departure, at_points.shapes)
     posterior = infer(at_points.shapes, departure, expected[0, :, 0], free=free)
     values = at_nodes.value + posterior.mean(at_nodes.shapes)
-    half_widths = HALF_WIDTH * np.sqrt(posterior.variance(at_nodes.shapes))
     residuals = departure - posterior.mean(at_points.shapes)
+    half_widths = HALF_WIDTH * np.sqrt(posterior.variance(at_nodes.shapes) + _lack_of_fit(residuals))
     leverage = np.where(np.isfinite(measured), posterior.leverage(at_points.shapes), 0)
     return _Fit(
         curve=curve_surface(nodes, values).coefficients,
@@ -202,6 +208,12 @@ def _fit_alike(where: Nodes, measured: Array, expected: Array, nodes: Nodes) -> 
         outliers=find_outliers(measured, residuals, leverage=leverage, unknowns=leverage.sum(axis=-1, keepdims=True)),
         weak_spots=_weak_spots(nodes, values, half_widths, _WEAK_IN_A_TEST * at_nodes.at_rest),
     )
+
+
+def _lack_of_fit(residuals: Array) -> Array:
+    """The variance that neighbouring residuals share: a shape that the polynomial misses, however many the points."""
+    shared = np.nansum(residuals[:, 1:] * residuals[:, :-1], axis=-1, keepdims=True)
+    return np.asarray(np.maximum(shared, 0) / np.isfinite(residuals).sum(axis=-1, keepdims=True))
 
 
 def prior_at(where: Nodes, expected: Array) -> Prior:

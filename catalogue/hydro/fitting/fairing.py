@@ -142,3 +142,10 @@ def residuals_of(terms: list[Term], points: Points) -> Pair:
 def is_physical(fairing: Fairing) -> bool:
     nodes = fairing.reach.nodes()
     return not too_little_torque(nodes.j, *values_of(fairing.terms, *nodes)).any()
+
+
+def share_above(values: Array, others: Array) -> float:
+    """By what share some values exceed others throughout, in the sense of least squares. Either may hold NaN."""
+    both = np.isfinite(values + others)
+    values, others = values[both], others[both]
+    return float((values - others) @ others / (others @ others + 1e-12))

@@ -17,6 +17,8 @@ def find_outliers(values: Array, residuals: Array, *, leverage: Real, unknowns: 
     count = np.isfinite(values).sum(axis=-1, keepdims=True)
     freedom = count - unknowns - 1
     far: Mask = (np.abs(residuals) / share > 0.015 * np.nanmax(np.abs(values), axis=-1, keepdims=True)) & (freedom >= 2)
+    # A point that stands alone, such as one at the bollard before a gap, has no others to be judged by.
+    far &= share > 0.03
     if not far.any():
         return far
     from scipy.special import stdtrit

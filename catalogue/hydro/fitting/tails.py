@@ -18,7 +18,7 @@ def without_padding(points: Points) -> Points:
 
 
 def measured_values(j: Array, kt: Array, kq: Array) -> Pair:
-    """NaN in place of rows of zeros, and of a tail that is clamped at zero or holds its last value."""
+    """NaN in place of rows of zeros, and of a tail that is clamped at a floor or holds its last value."""
     both_zero = (kt == 0) & (kq == 0)
     kt, kq = np.where(both_zero, np.nan, kt), np.where(both_zero, np.nan, kq)
     kt[_clamped(j, kt)] = np.nan
@@ -54,7 +54,8 @@ def _clamped(j: Array, values: Array) -> Mask:
     slope = (values[0] - values[start]) / (j[start] - j[0])
     # Repeated runs and rounding give equal values too, but only over so short a stretch that the curve hardly falls.
     clamped[known[start + 1 :]] = slope * (j[-1] - j[start]) > 4 * noise
-    if values[-1] == 0 and not _heads_for_zero(j[:start], values[:start], j[start], noise):
+    is_floor = values[-1] == 0 or clamped.any()
+    if is_floor and not _heads_for_zero(j[:start], values[:start] - values[-1], j[start], noise):
         clamped[known[start:]] = True
     return clamped
 

@@ -76,6 +76,9 @@ class Labels:
             ]
         if regression.basis == "estimated" and regression.method == CORRECTED:
             return [say("This estimate is corrected by the company's tests. `basis=estimated` gives it without them.")]
+        on_a_published_propeller = self._subject.name is not None and not self._subject.is_own
+        if not regression.seeded and (on_a_published_propeller or regression.method == CORRECTED):
+            return ["This curve is the company's own fit, and no part of the publication."]
         return []
 
     def _asked_reynolds(self) -> float:

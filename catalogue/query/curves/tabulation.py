@@ -143,12 +143,15 @@ def _j_outside(
     reason = reason if end < limit else ""
     name = name or f"the {family.series} curve"
     has_estimate = {"fitted", "estimated"} <= {regression.basis for regression in family.regressions}
+    others = [r.label for r in family.regressions if not r.seeded and r.j_min <= j[first] <= (r.j_max or np.inf)]
+    has_others = others and (thrust_lasts or j[first] < start) and len(family.regressions) > 1
     return OutOfRangeError(
         joined(
             "\n",
             [
                 f"{where}J {j[first]:g} is outside {name}, which runs from {start:.4g} to {end:.4f}{reason}.",
                 Hint(say("Beyond the tests, `basis=estimated` may give the estimate.")) if has_estimate else None,
+                Hint(say("Another `variant` may reach there: {}.", ", ".join(others[:8]))) if has_others else None,
                 EXTRAPOLATE,
             ],
         )

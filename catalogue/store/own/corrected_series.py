@@ -14,7 +14,16 @@ from sqlalchemy import Connection
 from catalogue.errors import CatalogueError
 from catalogue.hydro.fitting.automatic import reach_of_group
 from catalogue.hydro.fitting.correction import Correction
-from catalogue.hydro.fitting.fairing import UNPHYSICAL, Fairing, Points, Reach, is_physical, pooled
+from catalogue.hydro.fitting.fairing import (
+    UNPHYSICAL,
+    Fairing,
+    Points,
+    Reach,
+    is_physical,
+    pooled,
+    share_above,
+    values_of,
+)
 from catalogue.hydro.fitting.methods import CORRECTED
 from catalogue.hydro.ittc import drag_correction, model_drag
 from catalogue.store.database import rows
@@ -22,6 +31,9 @@ from catalogue.store.own import fits
 from catalogue.store.own.expected import curves_from, shares
 from catalogue.store.own.fits import NewCurve, Tested
 from catalogue.store.regressions import Regression
+
+_SURPRISING = 1.5
+"""In half-widths of the estimate."""
 
 
 class CorrectedSeries:
@@ -64,6 +76,31 @@ class CorrectedSeries:
         if not is_physical(fairing):
             raise CatalogueError(UNPHYSICAL)
         return fairing, points
+
+    def greatest_change(self) -> float:
+        """In KT, anywhere that the estimate holds."""
+        changes = [0.0]
+        for area, terms in self._terms.items():
+            nodes = self._reach(area).nodes()
+            estimated = self._curves(np.full_like(nodes.j, area), nodes.pitch_ratio).kt(nodes.j)
+            changes.append(np.abs(values_of(terms, *nodes).kt - estimated).max())
+        return float(max(changes))
+
+    def surprises(self) -> list[str]:
+        """Notes on tests that lie well outside the estimate's band, as one filed under a wrong name would."""
+        notes = []
+        for area, tests in self._groups.items():
+            for tested, points in zip(tests, self._used[area], strict=True):
+                curves = self._curves(np.full_like(points.j, area), points.pitch_ratio)
+                for label, measured, estimated, half_width in zip(
+                    ("KT", "KQ"), points.values, curves.at(points.j), curves.uncertainty(points.j), strict=True
+                ):
+                    if np.nanmean(np.abs(measured - estimated) / half_width) > _SURPRISING:
+                        notes.append(
+                            f"{tested.title}: {label} lies {share_above(measured, estimated):+.0%} from the estimate, "
+                            "well outside its band. Check this test: it corrects its neighbours too."
+                        )
+        return notes
 
     def reynolds(self, area: float) -> float | None:
         """The estimate's, which the corrected curves stand for as well."""

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -17,6 +18,9 @@ from catalogue.messages import say
 from catalogue.store import regressions
 from catalogue.store.derived import Record
 from catalogue.store.regressions import Regression
+
+_CONTINUED = 0.2
+"""An estimate is smooth enough to be continued this far in pitch ratio. Stretching it instead would lose its drag."""
 
 
 class Expectations:
@@ -62,7 +66,7 @@ class Expectations:
 
 
 def curves_from(guides: Sequence[Regression], blades: int, area: Array, pitch: Array) -> Curves:
-    """Linear in area between guides, which are in order of area, and never from outside any guide's range."""
+    """Linear in area between guides, which are in order of area, and held at the outermost ones."""
     total = WeightedSum(J_DEGREE, area.size)
     for guide, weight in zip(guides, shares(guides, area), strict=True):
         if (some := np.flatnonzero(weight)).size:
@@ -80,7 +84,14 @@ def shares(guides: Sequence[Regression], area: Array) -> Array:
 
 def _held(guide: Regression, blades: int, area: Array, pitch: Array) -> Curves:
     """The nearest curves inside the guide's range, stretched to the pitch ratios asked for."""
-    inside = np.clip(pitch, guide.pitch_ratio_min, guide.pitch_ratio_max)
+    curves = _stretched(guide, blades, area, pitch, beyond=0.0)
+    if guide.basis != "estimated":
+        return curves
+    return replace(curves, polynomials=_stretched(guide, blades, area, pitch, beyond=_CONTINUED).polynomials)
+
+
+def _stretched(guide: Regression, blades: int, area: Array, pitch: Array, *, beyond: float) -> Curves:
+    inside = np.clip(pitch, guide.pitch_ratio_min - beyond, guide.pitch_ratio_max + beyond)
     blades = min(max(blades, guide.blades_min), guide.blades_max)
     curves = guide.curves(blades, np.clip(area, guide.area_ratio_min, guide.area_ratio_max), inside, degree=J_DEGREE)
     stretch = pitch / inside

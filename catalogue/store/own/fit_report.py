@@ -68,7 +68,7 @@ class Fitted:
     def _outliers(self, name: str) -> list[str]:
         return [
             f"{name}, {self.tests[self._places()[place]]}: {label} at J {self.used.j[place]:g} is an outlier, "
-            f"{residuals[place]:+.2g} from the curve. It is still in the fit."
+            f"{residuals[place]:+.2g} from the curve. It is still in the fit, and draws the curve its way."
             for label, outliers, residuals in zip(
                 ("KT", "KQ"), self.fairing.outliers, self.fairing.residuals, strict=True
             )

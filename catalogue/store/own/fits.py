@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 from catalogue.errors import CatalogueError
 from catalogue.hydro.fitting.automatic import band_of_chosen, fair_tests
 from catalogue.hydro.fitting.chosen import polynomial_fairing
-from catalogue.hydro.fitting.fairing import UNPHYSICAL, Fairing, Points, Reach, pooled
+from catalogue.hydro.fitting.fairing import UNPHYSICAL, Fairing, Points, Reach, pooled, share_above
 from catalogue.hydro.fitting.tails import without_far_side, without_padding
 from catalogue.hydro.polynomials import Term
 from catalogue.messages import say
@@ -19,6 +19,8 @@ from catalogue.store.database import driver
 from catalogue.store.derived import Record, complete_regression
 from catalogue.store.own.expected import Expectations
 from catalogue.store.own.fit_report import Fitted, described
+
+_REPEATABLE = 0.02
 
 
 class Tested(NamedTuple):
@@ -110,6 +112,26 @@ def add_band(connection: Connection, expectations: Expectations, number: int, te
     store_terms(
         connection, {number: band_of_chosen(list(curve.terms), reach, points, expectations.of_group(propeller))}
     )
+
+
+def disagreements(tests: Sequence[Tested]) -> list[str]:
+    """Notes on repeated tests of a propeller that differ from the first of their kind, since only one can answer."""
+    firsts: dict[tuple[object, ...], Tested] = {}
+    notes = []
+    for tested in tests:
+        kind = tested.propeller["id"], tested.test["pitch_ratio"], tested.test["correction"]
+        if (first := firsts.setdefault(kind, tested)) is tested:
+            continue
+        ours, theirs = usable(tested.points), usable(first.points)
+        for label, values, others in zip(("KT", "KQ"), ours.values, theirs.values, strict=True):
+            known = np.isfinite(others)
+            others_here = np.interp(ours.j, theirs.j[known], others[known], np.nan, np.nan) if known.any() else np.nan
+            if abs(share := share_above(values, np.broadcast_to(others_here, values.shape))) > _REPEATABLE:
+                notes.append(
+                    f"{tested.title}: {label} lies {share:+.0%} from test {first.test['label']}. "
+                    "The band of neither curve shows that."
+                )
+    return notes
 
 
 def usable(points: Points) -> Points:

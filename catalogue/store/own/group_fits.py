@@ -38,6 +38,13 @@ class Method(NamedTuple):
         return self.lerbs or self.degree is not None
 
 
+class _Corrected(NamedTuple):
+    """The fits, by area ratio, and what there is to tell of them."""
+
+    fits: dict[float, Fitted]
+    notes: list[str]
+
+
 class GroupFits:
     """A group is a series' members with one blade number and area, or else one propeller; any member stands for it."""
 
@@ -51,7 +58,7 @@ class GroupFits:
             raise CatalogueError(say("There are no measured points to fit. Add some with `import()`."))
         if self._corrects_an_estimate(member) and not method.is_chosen:
             self._connection.execute(_regression.delete().where(group_curve(member)))
-            return self._correct(member)[member["area_ratio"]]
+            return self._correct(member).fits[member["area_ratio"]]
         used = pooled([(without_padding if method.is_chosen else fits.usable)(test.points) for test in tests])
         fairing = self._fairing(member, used, method)
         self._connection.execute(_regression.delete().where(group_curve(member)))
@@ -70,23 +77,22 @@ class GroupFits:
         """Correct the estimates of these members' series afresh. Returns notes."""
         notes: list[str] = []
         for member in {(m["series"], m["blades"]): m for m in members if self._corrects_an_estimate(m)}.values():
-            name = f"The {member['series']} estimate for {member['blades']} blades"
             try:
-                fitted = self._correct(member)
+                notes += self._correct(member).notes
             except CatalogueError as error:
-                notes.append(say("{} cannot be corrected by these tests. {}", name, message_of(error)))
-                continue
-            notes += [f"{name} is corrected by the company's tests, and most near them."] if fitted else []
-            notes += [note for fit in fitted.values() for note in fit.support_notes(member["series"])]
+                notes.append(say("{} cannot be corrected by these tests. {}", _estimate_of(member), message_of(error)))
         return notes
 
     def _refresh(self, member: Record) -> list[str]:
         old = self._connection.scalar(_regression.delete().where(group_curve(member)).returning(_regression.c.method))
         method, name = Method(lerbs=old == LERBS, degree=degree_of(old)), f"The group of {member['name']}"
-        pitches, notes = {test["pitch_ratio"] for _, test in _tests_of(self._connection, member)}, []
+        tests = _tests_of(self._connection, member)
+        pitches, notes = {test["pitch_ratio"] for _, test in tests}, []
+        if len(tests) > len({(propeller["id"], test["pitch_ratio"]) for propeller, test in tests}):
+            notes += fits.disagreements(group_tests(self._connection, member))
         if method.is_chosen and pitches:
             try:
-                return _told(name, member, self.fit(member, method))
+                return [*notes, *_told(name, member, self.fit(member, method))]
             except CatalogueError as error:
                 notes.append(say("{} loses the fit that was chosen for it. {}", name, message_of(error)))
         if len(pitches) < 2 or self._corrects_an_estimate(member):
@@ -115,8 +121,8 @@ class GroupFits:
     def _corrects_an_estimate(self, member: Record) -> bool:
         return bool(member["systematic"] and self._expectations.estimates_of(member["series"], member["blades"]))
 
-    def _correct(self, member: Record) -> dict[float, Fitted]:
-        """Replace the corrected curves of a series and blade number. Returns the fits, by area ratio."""
+    def _correct(self, member: Record) -> _Corrected:
+        """Replace the corrected curves of a series and blade number."""
         connection, series, blades = self._connection, member["series"], member["blades"]
         mine = _regression.c.series == series, _regression.c.blades_min == blades, ~_regression.c.seeded
         connection.execute(_regression.delete().where(*mine, _regression.c.method == CORRECTED))
@@ -125,7 +131,7 @@ class GroupFits:
         areas = [area for (area,) in rows(connection, sql, series=series, blades=blades)]
         groups = {area: group_tests(connection, member | {"area_ratio": area}) for area in areas}
         if not groups:
-            return {}
+            return _Corrected({}, [])
         corrected = CorrectedSeries(connection, self._expectations.estimates_of(series, blades), groups)
         curves, fitted = corrected.estimates(), {}
         for area, tests in groups.items():
@@ -135,7 +141,9 @@ class GroupFits:
                 curves.append(_new_curve(fairing, tests, reynolds=corrected.reynolds(area)))
                 fitted[area] = _fitted(fairing, tests, used)
         fits.store_curves(connection, curves)
-        return fitted
+        change = f"is corrected by the company's tests, by up to {corrected.greatest_change():.4f} in KT."
+        support = [note for fit in fitted.values() for note in fit.support_notes(series)]
+        return _Corrected(fitted, [f"{_estimate_of(member)} {change}", *corrected.surprises(), *support])
 
 
 def group_tests(connection: Connection, member: Record) -> list[Tested]:
@@ -184,6 +192,10 @@ def _told(name: str, member: Record, fitted: Fitted) -> list[str]:
         f"with RMS residuals of {kt:.4f} in KT and {10 * kq:.4f} in 10 KQ.",
         *fitted.support_notes(member["series"] if member["systematic"] else member["name"]),
     ]
+
+
+def _estimate_of(member: Record) -> str:
+    return f"The {member['series']} estimate for {member['blades']} blades"
 
 
 def _group_label(member: Record) -> str:

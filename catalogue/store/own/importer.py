@@ -9,6 +9,7 @@ import numpy as np
 from sqlalchemy import Connection, select
 
 from catalogue.errors import CatalogueError, message_of
+from catalogue.hydro.fitting.methods import degree_of
 from catalogue.messages import joined, say
 from catalogue.store import derived, regressions, schema
 from catalogue.store.bulk import insert_records
@@ -216,6 +217,10 @@ class _Importer:
             status = self._clash(
                 f"{propeller['name']} already has another test {label!r}", say(", or name this one with `test`")
             )
+            method = select(schema.regression.c.method).where(schema.regression.c.test_id == namesake.id)
+            if degree := degree_of(self._connection.scalar(method)):
+                lost = "{}, {}: the fit of degree {} goes with the old points. `fit()` with `degree` chooses it again."
+                self._notes.append(say(lost, propeller["name"], label, degree))
             removal.delete_tests(self._connection, propeller, [namesake])
         job.outcomes.append(Outcome(propeller["name"], "points", label, size, status, test.origin.columns))
         if status == "unchanged":

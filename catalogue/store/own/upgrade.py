@@ -12,6 +12,7 @@ from catalogue.hydro.fitting.fairing import pooled
 from catalogue.hydro.fitting.methods import LERBS, degree_of
 from catalogue.messages import say
 from catalogue.store import regressions, schema
+from catalogue.store.database import rows
 from catalogue.store.derived import Record
 from catalogue.store.own import fits
 from catalogue.store.own.expected import Expectations
@@ -44,7 +45,12 @@ def upgrade_fits(connection: Connection) -> list[str]:
         "The others are kept. `fit()` with `degree` gives plain least squares again.",
         *(len(before), len(moves), len(moved), _NOTICEABLE),
     )
-    return [*([summary] if before else []), *capped(moved, 200), *capped(upgrade.notes)]
+    return [
+        *([summary] if before else []),
+        *capped(moved, 200),
+        *_beside_publications(connection),
+        *capped(upgrade.notes),
+    ]
 
 
 def correct_estimates_again(connection: Connection) -> list[str]:
@@ -66,10 +72,10 @@ class _Upgrade:
         return f"{propeller['name'] if propeller else curve.series}, {curve.label}"
 
     def tests(self, curves: Sequence[Regression]) -> None:
-        rows = {row.id: row._asdict() for row in self._connection.execute(select(schema.open_water_test))}
+        stored = {row.id: row._asdict() for row in self._connection.execute(select(schema.open_water_test))}
         for curve in curves:
             try:
-                test = rows[curve.test_id]
+                test = stored[curve.test_id]
                 tested = fits.with_points(self._connection, self._propellers[test["propeller_id"]], test)
                 if _was_chosen(curve, [tested]):
                     self._keep(curve, [tested])
@@ -112,6 +118,17 @@ class _Upgrade:
 
     def _leave(self, title: str, error: CatalogueError) -> None:
         self.notes.append(say("{} is left as it was, without a band. {}", title, message_of(error)))
+
+
+def _beside_publications(connection: Connection) -> list[str]:
+    """In revision 0002 the company's curves and a published series could each displace the other."""
+    sql = """SELECT DISTINCT series FROM regression WHERE NOT seeded AND series IN (
+                 SELECT series FROM regression WHERE seeded AND basis = 'published') ORDER BY series"""
+    return [
+        f"The {series} series now answers as published, whatever the company has added to it, "
+        "and the company's propellers in it answer by name with their own tests."
+        for (series,) in rows(connection, sql)
+    ]
 
 
 def _tested_propellers(connection: Connection) -> dict[int, Record]:
