@@ -97,6 +97,8 @@ def test_an_upgrade_tells_which_fits_moved_and_by_how_much(propcat, old_sqlite, 
         true = catalogue.curve(Particulars(4, 0.55, 1.0), 0.3, series="mau")
         assert catalogue.curve("Gap", 0.3).kt == pytest.approx(true.kt, rel=0.03)
     assert f"Gap, P/D 1 moved by up to {moved:.4f} in KT" in run.err
+    assert "The kd estimate for 4 blades is corrected by the company's tests, by up to 0.0" in run.err
+    assert "The mau series now answers as published" in run.err
     assert "Square, P/D" not in run.err
     assert "moved" not in propcat("db init", db=old_sqlite).err
 

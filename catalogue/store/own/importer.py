@@ -219,8 +219,16 @@ class _Importer:
             )
             method = select(schema.regression.c.method).where(schema.regression.c.test_id == namesake.id)
             if degree := degree_of(self._connection.scalar(method)):
-                lost = "{}, {}: the fit of degree {} goes with the old points. `fit()` with `degree` chooses it again."
-                self._notes.append(say(lost, propeller["name"], label, degree))
+                again = say("`fit()` with `degree` chooses it again.")
+                self._notes.append(
+                    say(
+                        "{}, {}: the fit of degree {} goes with the old points. {}",
+                        propeller["name"],
+                        label,
+                        degree,
+                        again,
+                    )
+                )
             removal.delete_tests(self._connection, propeller, [namesake])
         job.outcomes.append(Outcome(propeller["name"], "points", label, size, status, test.origin.columns))
         if status == "unchanged":

@@ -19,9 +19,18 @@ def left_out(kt, kq=KQ, j=J):
         (np.maximum((0.4 - 0.4 * J).round(4), 0), [1.1, 1.2]),
         (np.where(J < 0.65, 0.4 - 0.4 * J, 0), [0.7, 0.8, 0.9, 1.0, 1.1, 1.2]),
         (0.4 - 0.4 * np.minimum(J, 0.9), [1.0, 1.1, 1.2]),
+        (np.maximum(0.38 - 0.4 * J, 0.001), [1.0, 1.1, 1.2]),
         ((0.48 - 0.4 * J).round(4), []),
     ],
-    ids=["negative thrust", "clamped", "clamped after a true zero", "padded early", "held", "ends at a true zero"],
+    ids=[
+        "negative thrust",
+        "clamped",
+        "clamped after a true zero",
+        "padded early",
+        "held",
+        "floor",
+        "ends at a true zero",
+    ],
 )
 def test_only_what_was_not_measured_is_left_out(kt, expected):
     assert left_out(kt) == [expected, []]

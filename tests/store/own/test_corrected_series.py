@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from catalogue import Particulars
-from tests.support import contents
+from tests.support import contents, get, serving
 from tests.tank import measured, sheet, truth
 
 
@@ -37,3 +37,20 @@ def test_removing_the_test_takes_the_correction_away(own, own_sqlite, local, tmp
     assert f"KP213 ({change:.4f})" in report.notes[-1]
     assert any("The curves of kd with 4 blades changed" in note for note in own.remove("KP214").notes)
     assert contents(own_sqlite) == before
+
+
+@pytest.mark.parametrize("pitch", [0.5, 1.3])
+def test_a_test_beyond_the_series_that_continues_the_estimate_changes_nothing(own, local, tmp_path, pitch):
+    beyond = local.curve(Particulars(4, 0.53, pitch), np.linspace(0, pitch, 11), series="sspa", extrapolate=True)
+    own.import_(sheet(tmp_path, ("Own", 0.53, pitch, np.column_stack([beyond.j, beyond.kt, beyond.kq]))), series="sspa")
+    pitches = np.array([0.65, 0.8, 1.15])
+    now, before = (truth(catalogue, "sspa", pitches, 0.8 * pitches, 0.53) for catalogue in (own, local))
+    assert now.eta == pytest.approx(before.eta, abs=0.002)
+
+
+def test_a_test_under_the_wrong_name_is_questioned_and_never_shown_as_the_publication(own, own_sqlite, local, tmp_path):
+    report = own.import_(sheet(tmp_path, ("KP214", 0.6, 0.95, measured(local, "kd", 1.1, area=0.6))))
+    assert any("from the estimate, well outside its band" in note for note in report.notes)
+    with serving(own_sqlite) as (site, _):
+        page = get(f"{site}/propeller?name=KP214")[2]
+    assert page.count("no part of the publication") == page.count("not the publication's: P/D 0.95") == 1

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from calibration.fit_study import study
-from catalogue import Particulars
+from catalogue import OutOfRangeError, Particulars
 from tests.support import sql
 from tests.tank import Z, coefficients, group, measured, sheet, truth
 
@@ -121,3 +121,41 @@ def test_a_short_run_of_the_study_is_close_and_its_bands_are_honest(own, tmp_pat
     assert np.median(worst) < 0.02
     assert 0.9 <= kt_held.mean() <= 0.99
     assert 0.9 <= kq_held.mean() <= 0.99
+
+
+def test_a_lone_bollard_point_is_no_outlier(own, local, tmp_path):
+    rows = measured(local, "kd", 0.95, [0, *np.linspace(0.57, 0.95, 7)], area=0.6, noise=0.001)
+    assert not any("outlier" in note for note in own.import_(sheet(tmp_path, ("G", 0.6, 0.95, rows))).notes)
+
+
+def test_many_points_do_not_shrink_the_band_below_what_a_quartic_misses(own, tmp_path):
+    j, kt, kq = parabolas(np.linspace(0, 0.98, 200)).T
+    humped = kt - 0.05 * np.exp(-j / 0.1)
+    own.import_(sheet(tmp_path, ("H", 0.55, 1, np.column_stack([j, humped, kq]).tolist())))
+    fitted = own.curve("H", j)
+    assert 0.9 < np.mean(np.abs(fitted.kt - humped) < fitted["kt_uncertainty"]) < 1
+
+
+def test_efficiency_that_turns_in_the_last_hundredth_of_j_is_no_peak(own, tmp_path):
+    j, kt, kq = parabolas(np.linspace(0, 1, 1001)).T
+    true_peak = j[np.argmax(j * kt / kq)]
+    for name, end in (("Just", true_peak + 0.005), ("Well", true_peak + 0.03)):
+        own.import_(sheet(tmp_path, (name, 0.55, 1, parabolas(np.linspace(0, end, 12)).tolist())))
+    assert [bool(own.curve(name).peak_efficiency()["is_peak"]) for name in ("Just", "Well")] == [False, True]
+
+
+def test_a_repeat_that_disagrees_is_named_and_the_fuller_test_stays_in_reach(own, local, tmp_path):
+    own.import_(sheet(tmp_path, ("R", 0.55, 1, measured(local, "mau", 1))), test="full")
+    report = own.import_(
+        sheet(tmp_path, ("R", 0.55, 1, measured(local, "mau", 1, [0, 0.1], factor=1.05))), test="check"
+    )
+    assert any("KT lies +5% from test full" in note for note in report.notes)
+    with pytest.raises(OutOfRangeError, match="Another `variant` may reach there: full"):
+        own.curve("R", 0.5)
+
+
+def test_replacing_a_test_says_that_its_chosen_fit_goes(own, local, tmp_path):
+    own.import_(sheet(tmp_path, ("R", 0.55, 1, measured(local, "mau", 1))))
+    own.fit("R", degree=2)
+    report = own.import_(sheet(tmp_path, ("R", 0.55, 1, measured(local, "mau", 1, factor=1.01))), replace=True)
+    assert any("the fit of degree 2 goes" in note for note in report.notes)
