@@ -10,6 +10,7 @@ from catalogue.hydro.arrays import Array
 from catalogue.messages import say
 from catalogue.query.curves.family import Family, families, family_of
 from catalogue.store import schema
+from catalogue.store.own.propellers import rows_by_key
 from catalogue.store.vocabulary import name_key
 
 _NOTICEABLE = 1e-4
@@ -38,10 +39,7 @@ class Watch:
 
     def __init__(self, connection: Connection, *, names: Iterable[str | None], series: Iterable[str | None]) -> None:
         self._connection = connection
-        keys = {name_key(name) for name in names if name}
-        query = select(schema.propeller)
-        named = connection.execute(query.where(_propeller.name_key.in_(keys)) if len(keys) <= 1000 else query)
-        named_before = [row for row in named if row.name_key in keys]
+        named_before = sorted(rows_by_key(connection, filter(None, names)).values(), key=lambda row: row.id)
         self._series = sorted(
             {name_key(key) for key in series if key} | {p.series for p in named_before if p.systematic}
         )
@@ -81,9 +79,9 @@ class Watch:
     def _by_name(self) -> list[str]:
         moves = []
         notes: list[str] = []
+        now = rows_by_key(self._connection, (old.name for old, _ in self._propellers))
         for old, before in self._propellers:
-            new = self._connection.execute(select(schema.propeller).where(_propeller.name_key == old.name_key)).first()
-            if new is None:
+            if (new := now.get(old.name_key)) is None:
                 continue
             after = family_of(self._connection, new, scaled=False)
             if len(after.withheld) > len(before.withheld) and not new.systematic:

@@ -83,7 +83,7 @@ def shares(guides: Sequence[Regression], area: Array) -> Array:
 
 
 def _held(guide: Regression, blades: int, area: Array, pitch: Array) -> Curves:
-    """The nearest curves inside the guide's range, stretched to the pitch ratios asked for."""
+    """An estimate's curves are continued a little past its range of pitch; its band and limits are not."""
     curves = _stretched(guide, blades, area, pitch, beyond=0.0)
     if guide.basis != "estimated":
         return curves
@@ -91,6 +91,7 @@ def _held(guide: Regression, blades: int, area: Array, pitch: Array) -> Curves:
 
 
 def _stretched(guide: Regression, blades: int, area: Array, pitch: Array, *, beyond: float) -> Curves:
+    """The nearest curves inside the guide's range, or so far `beyond` it, stretched to the pitch ratios asked for."""
     inside = np.clip(pitch, guide.pitch_ratio_min - beyond, guide.pitch_ratio_max + beyond)
     blades = min(max(blades, guide.blades_min), guide.blades_max)
     curves = guide.curves(blades, np.clip(area, guide.area_ratio_min, guide.area_ratio_max), inside, degree=J_DEGREE)

@@ -87,7 +87,8 @@ class GroupFits:
         old = self._connection.scalar(_regression.delete().where(group_curve(member)).returning(_regression.c.method))
         method, name = Method(lerbs=old == LERBS, degree=degree_of(old)), f"The group of {member['name']}"
         tests = _tests_of(self._connection, member)
-        pitches, notes = {test["pitch_ratio"] for _, test in tests}, []
+        pitches = {test["pitch_ratio"] for _, test in tests}
+        notes: list[str] = []
         if len(tests) > len({(propeller["id"], test["pitch_ratio"]) for propeller, test in tests}):
             notes += fits.disagreements(group_tests(self._connection, member))
         if method.is_chosen and pitches:
@@ -96,7 +97,7 @@ class GroupFits:
             except CatalogueError as error:
                 notes.append(say("{} loses the fit that was chosen for it. {}", name, message_of(error)))
         if len(pitches) < 2 or self._corrects_an_estimate(member):
-            return list(notes)
+            return notes
         try:
             return [*notes, *_told(name, member, self.fit(member, Method()))]
         except CatalogueError as error:

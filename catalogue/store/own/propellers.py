@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from sqlalchemy import Connection, select, text
 
@@ -19,14 +20,18 @@ _OPTIONAL = ("diameter_m", "hub_ratio", "mean_line")
 _KEYS_AT_ONCE = 1000
 
 
-def stored_by_key(connection: Connection, names: Iterable[str]) -> dict[str, Record]:
+def rows_by_key(connection: Connection, names: Iterable[str]) -> dict[str, Any]:
     """The propellers that are there already, by the keys of their names."""
     keys, table = list({name_key(name) for name in names}), schema.propeller
-    found: dict[str, Record] = {}
+    found: dict[str, Any] = {}
     for start in range(0, len(keys), _KEYS_AT_ONCE):
         query = select(table).where(table.c.name_key.in_(keys[start : start + _KEYS_AT_ONCE]))
-        found |= {row.name_key: row._asdict() for row in connection.execute(query)}
+        found |= {row.name_key: row for row in connection.execute(query)}
     return found
+
+
+def stored_by_key(connection: Connection, names: Iterable[str]) -> dict[str, Record]:
+    return {key: row._asdict() for key, row in rows_by_key(connection, names).items()}
 
 
 def stored_particulars(connection: Connection, names: Iterable[str]) -> dict[str, Record]:
