@@ -2,10 +2,17 @@
 
 import sys
 
-from calibration import constants, curves, spread, validation
+from calibration import constants, curves, drift, published_fits, spread, validation
 from calibration.workbench import workbench
 
-STEPS = {"constants": constants.fit, "curves": curves.regenerate, "spread": spread.fit, "validate": validation.validate}
+STEPS = {
+    "fits": published_fits.regenerate,
+    "constants": constants.fit,
+    "curves": curves.regenerate,
+    "carrying": drift.fit,
+    "spread": spread.fit,
+    "validate": validation.validate,
+}
 
 if set(sys.argv[1:]) - set(STEPS):
     sys.exit(f"Usage: python -m calibration [{' | '.join(STEPS)}] ...")

@@ -10,7 +10,8 @@ from calibration.workbench import Workbench, write_csv
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.combining import Spread
 from catalogue.hydro.ittc import REFERENCE_REYNOLDS
-from catalogue.query.lookup.compare import Member, blend, members_for
+from catalogue.query.lookup.compare import blend
+from catalogue.query.lookup.members import Member, members_for
 from catalogue.query.particulars import Bases
 
 _REQUESTS = list(product(range(3, 7), (0.35, 0.45, 0.52, 0.6, 0.7, 0.8, 1.0), (0.6, 0.75, 0.9, 1.1, 1.3, 1.5)))
@@ -33,8 +34,12 @@ def trials(bench: Workbench) -> list[Trial]:
     found = []
     for request in _REQUESTS:
         members, _ = members_for(bench.connection, request, REFERENCE_REYNOLDS, Bases("0.7r", "expanded"))
+        members = [member for member in members if not member.labels["carried_from"]]
         for member in members:
-            others, curves = [other for other in members if other is not member], member.curves
+            others, curves = (
+                [other for other in members if other is not member and not other.is_segmental],
+                member.curves,
+            )
             j = _LOADINGS * curves.j_end.item()
             j = j[curves.holds(j) & np.any([other.curves.holds(j) for other in others], axis=0)]
             if j.size:
@@ -60,6 +65,7 @@ def fitted_spread(all_trials: list[Trial], published: set[str]) -> Spread:
 
 
 def published_series(all_trials: list[Trial]) -> set[str]:
+    """Those that predict others, which segmental sections do not."""
     return {m.labels["series"] for trial in all_trials for m in trial.others if m.labels["basis"] == "published"}
 
 

@@ -51,7 +51,7 @@ def lattices(blades: Sequence[Blade], what: str) -> list[Lattice]:
         return list(track(pool.map(Lattice, blades), what, len(blades), console=Console(stderr=True)))
 
 
-def write_csv(name: str, header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
+def write_csv(name: str | Path, header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
     with (ESTIMATES / name).open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(header)

@@ -14,9 +14,10 @@ from numpy.typing import ArrayLike
 
 from catalogue.errors import InputError
 from catalogue.messages import keep_notes, say
-from catalogue.query.curves.subject import Choice, resolve
+from catalogue.query.curves.like import subject_of
+from catalogue.query.curves.subject import Choice
 from catalogue.query.curves.tabulation import Curve, curve
-from catalogue.query.particulars import Bases, Particulars
+from catalogue.query.particulars import Bases, Diameters, Particulars
 from catalogue.store.admin.lifecycle import make_ready, require_current
 from catalogue.store.database import Database
 from catalogue.table import Design, Table
@@ -78,6 +79,8 @@ class Catalogue:
         pitch_ratio: float | None = None,
         pitch_basis: str = "nominal",
         area_basis: str = "nominal",
+        min_diameter_m: float | None = None,
+        max_diameter_m: float | None = None,
     ) -> Table:
         """The catalogued propellers closest to some particulars, or to a named one (a group needs `pitch_ratio`)."""
         from catalogue.query.lookup.nearest import nearest
@@ -90,6 +93,7 @@ class Catalogue:
                 limit=limit,
                 bases=Bases(pitch_basis, area_basis),
                 pitch_ratio=pitch_ratio,
+                diameters=Diameters(min_diameter_m, max_diameter_m),
             )
 
     def nearest_curve(
@@ -105,7 +109,7 @@ class Catalogue:
 
     def curve(
         self,
-        propeller: Particulars | str,
+        propeller: Particulars | str | None = None,
         j: ArrayLike | None = None,
         *,
         series: str | None = None,
@@ -116,8 +120,11 @@ class Catalogue:
         basis: str | None = None,
         reynolds: float | None = None,
         extrapolate: bool = False,
+        like: str | None = None,
+        area_ratio: ArrayLike | None = None,
     ) -> Curve:
-        """The open-water curve of a named propeller, or of particulars in a `series`.
+        """The open-water curve of a named propeller, of particulars in a `series`, or of one `like` a named propeller
+        but with another `pitch_ratio` or `area_ratio`.
 
         Particulars and `j` broadcast together. Without `j` the curve runs over its whole range.
         """
@@ -128,9 +135,11 @@ class Catalogue:
             variant=variant,
             basis=basis,
             extrapolate=extrapolate,
+            like=like,
+            area_ratio=area_ratio,
         )
         with self._database.reading() as connection:
-            subject = resolve(connection, propeller, choice, scaled=reynolds is not None)
+            subject = subject_of(connection, propeller, choice, scaled=reynolds is not None)
         return curve(subject, j, reynolds=reynolds, extrapolate=extrapolate)
 
     def compare(
@@ -142,7 +151,7 @@ class Catalogue:
         pitch_basis: str = "0.7r",
         area_basis: str = "expanded",
     ) -> Table:
-        """The curve of every series that covers the particulars, at one Reynolds number, and a `combined` one."""
+        """The curves of the series and of tested propellers nearby, at one Reynolds number, and a `combined` one."""
         from catalogue.query.lookup.compare import compare
 
         with self._database.reading() as connection:
@@ -159,11 +168,16 @@ class Catalogue:
         mean_line: str | None = None,
         reynolds: float | None = None,
         extrapolate: bool = False,
+        like: str | None = None,
     ) -> Curve:
-        """Run the lifting-surface solver on a geometry file (a Path), or on a catalogued propeller (a name)."""
+        """Run the lifting-surface solver on a geometry file (a Path), or on a catalogued propeller (a name).
+
+        `like` names a tested propeller with geometry, by whose error the solver is then corrected.
+        """
         from catalogue.files.blade_file import read_geometry
         from catalogue.query.curves.estimate import Method, estimate
         from catalogue.query.curves.geometry import given_blade, named_blade
+        from catalogue.query.curves.relative import relative_of
 
         given = {"blades": blades, "hub_ratio": hub_ratio, "mean_line": mean_line}
         given = {name: value for name, value in given.items() if value is not None}
@@ -176,7 +190,8 @@ class Catalogue:
             else:
                 sections, whole = read_geometry(Path(geometry))
                 name, blade = Path(geometry).name, given_blade(sections, whole | given)
-        return estimate(method, name, blade, j, reynolds=reynolds, extrapolate=extrapolate)
+            relative = None if like is None else relative_of(connection, like, blade)
+        return estimate(method, name, blade, j, reynolds=reynolds, extrapolate=extrapolate, relative=relative)
 
     def select(
         self,
@@ -187,8 +202,9 @@ class Catalogue:
         blades: int | None = None,
         area_ratio: float | None = None,
         area_basis: str = "nominal",
+        stock: bool = False,
     ) -> Table:
-        """The best propeller of each series and blade number for a duty, best first."""
+        """The best propeller of each series and blade number for a duty, best first; with `stock`, the tested ones."""
         from catalogue.query.ship.limits import Limits
         from catalogue.query.ship.select import select
 
@@ -201,12 +217,13 @@ class Catalogue:
                 blades=blades,
                 area_ratio=area_ratio,
                 area_basis=area_basis,
+                stock=stock,
             )
 
     def operate(
         self,
-        propeller: Particulars | str,
-        duty: "Duty",
+        propeller: Particulars | str | None = None,
+        duty: "Duty | None" = None,
         *,
         series: str | None = None,
         pitch_ratio: float | None = None,
@@ -218,15 +235,24 @@ class Catalogue:
         thrust_deduction: float = 0.0,
         propellers: int = 1,
         rotative_efficiency: float = 1.0,
+        like: str | None = None,
+        area_ratio: float | None = None,
     ) -> Table:
         """A propeller's operating points; with a file of `resistance` against speed, the ship's speed–power table."""
         from catalogue.query.ship.operate import operate, speed_power
 
+        duty = _given(duty)
         choice = Choice(
-            series=series, pitch_ratio=pitch_ratio, bases=Bases(pitch_basis, area_basis), variant=variant, basis=basis
+            series=series,
+            pitch_ratio=pitch_ratio,
+            bases=Bases(pitch_basis, area_basis),
+            variant=variant,
+            basis=basis,
+            like=like,
+            area_ratio=area_ratio,
         )
         with self._database.reading() as connection:
-            subject = resolve(connection, propeller, choice, scaled=duty.scale != "model")
+            subject = subject_of(connection, propeller, choice, scaled=duty.scale != "model")
         if resistance is not None:
             from catalogue.files.resistance_file import read_resistance
 
@@ -244,25 +270,28 @@ class Catalogue:
 
     def cavitation(
         self,
-        propeller: Particulars | str,
-        duty: "Duty",
+        propeller: Particulars | str | None = None,
+        duty: "Duty | None" = None,
         *,
         series: str | None = None,
         pitch_ratio: float | None = None,
         pitch_basis: str = "nominal",
         area_basis: str = "nominal",
         screws: str = "single",
+        like: str | None = None,
+        area_ratio: float | None = None,
     ) -> Table:
         """A row for each criterion: Keller's, Burrill's three lines and, where it applies, the KD chart's three."""
         from catalogue.query.ship.cavitation import cavitation
 
-        choice = Choice(series=series, pitch_ratio=pitch_ratio, bases=Bases(pitch_basis, area_basis))
+        duty, bases = _given(duty), Bases(pitch_basis, area_basis)
+        choice = Choice(series=series, pitch_ratio=pitch_ratio, bases=bases, like=like, area_ratio=area_ratio)
         with self._database.reading() as connection:
-            if isinstance(propeller, Particulars) and series is None:
+            if isinstance(propeller, Particulars) and (series, like, area_ratio) == (None, None, None):
                 if choice.bases != Bases():
                     raise InputError(say("Converting with `pitch_basis` or `area_basis` needs a name or a `series`."))
                 return cavitation(connection, propeller, duty, screws)
-            return cavitation(connection, resolve(connection, propeller, choice, scaled=True), duty, screws)
+            return cavitation(connection, subject_of(connection, propeller, choice, scaled=True), duty, screws)
 
     def design(self, case: Path | str) -> Design:
         """Design a propeller by the vortex theory of Lindgren & Johnsson (1956), from a TOML case file."""
@@ -308,12 +337,17 @@ class Catalogue:
         name: str | None = None,
         limit: int | None = None,
         offset: int = 0,
+        min_diameter_m: float | None = None,
+        max_diameter_m: float | None = None,
     ) -> Table:
         """The catalogued propellers, by series and particulars; `name` keeps those whose name contains it."""
         from catalogue.query.lookup.browse import propellers
 
+        diameters = Diameters(min_diameter_m, max_diameter_m)
         with self._database.reading() as connection:
-            return propellers(connection, series=series, blades=blades, name=name, limit=limit, offset=offset)
+            return propellers(
+                connection, series=series, blades=blades, name=name, diameters=diameters, limit=limit, offset=offset
+            )
 
     def show(self, name: str, part: str = "particulars", *, limit: int | None = None, offset: int = 0) -> Table:
         """What is stored about one propeller: its particulars, points, geometry, curves or errata."""
@@ -455,9 +489,9 @@ class Catalogue:
         part: str | None = None,
         replace: bool = False,
     ) -> Table:
-        """The points, geometry or coefficients of a propeller, of a series, or else of all the company's own.
+        """The points, geometry, coefficients or particulars of a propeller, a series, or all the company's own.
 
-        Unless `part` is given, a workbook gets all three and anything else the points. The answer is the first.
+        Unless `part` is given, a workbook gets them all and anything else the points. The answer is the first.
         """
         from catalogue.files.writing import export
 
@@ -465,3 +499,9 @@ class Catalogue:
             return export(
                 connection, Path(path) if path else None, name=name, series=series, part=part, replace=replace
             )
+
+
+def _given(duty: "Duty | None") -> "Duty":
+    if duty is None:
+        raise InputError("The duty is missing.")
+    return duty

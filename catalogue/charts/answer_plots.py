@@ -41,6 +41,8 @@ def diagram_of(connection: Connection, answer: Table) -> Figure:
             mine &= points["test"] == last["variant"]
         points = points.take(mine)
     title = f"{last['name'] or last['series']}: {particulars}"
+    if last["carried_from"] and not last["name"]:
+        title = f"Like {last['carried_from']}: {particulars}"
     sources = np.append(answer["source"], points["source"] if points else [])
     return open_water_diagram(title, [answer], citations(connection, sources), points)
 

@@ -81,8 +81,10 @@ def comparison_diagram(title: str, table: Table, citations: Iterable[str]) -> Fi
             mine = np.flatnonzero(table["series"] == name)
             mine = mine[np.argsort(table["j"][mine])]
             j, values, basis = table["j"][mine], factor * table[key][mine], table["basis"][mine[0]]
+            parent = table["carried_from"][mine[0]]
+            words = f"{parent} (carried, {basis})" if parent else f"{name} ({basis})"
             colour, width = (INK, 2.0) if name == COMBINED else (PALETTE[place % len(PALETTE)], 1.2)
-            axes.plot(j, values, line_style(basis), color=colour, linewidth=width, label=plain(f"{name} ({basis})"))
+            axes.plot(j, values, line_style(basis), color=colour, linewidth=width, label=plain(words))
             if name == COMBINED and key != "eta":
                 band = factor * table[f"{key}_uncertainty"][mine]
                 axes.fill_between(j, values - band, values + band, color=INK, alpha=0.1, linewidth=0)

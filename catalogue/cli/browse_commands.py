@@ -13,9 +13,15 @@ app = typer.Typer()
 
 
 @app.command("list")
-def list_propellers(ctx: Context, series: o.Series = None, blades: o.Blades = None) -> None:
+def list_propellers(
+    ctx: Context,
+    series: o.Series = None,
+    blades: o.Blades = None,
+    min_diameter: o.MinDiameter = None,
+    max_diameter: o.MaxDiameter = None,
+) -> None:
     """List the catalogued propellers."""
-    output.show(ctx, o.catalogue(ctx).list(series=series, blades=blades))
+    output.show(ctx, o.catalogue(ctx).list(series=series, blades=blades, **o.diameters(min_diameter, max_diameter)))
 
 
 @app.command()

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer import Argument, Context
+from typer import Argument, Context, Option
 
 from catalogue.cli import options as o
 from catalogue.cli.output import show_curve
@@ -20,6 +20,9 @@ def estimate(
     pitch_ratio: o.PitchRatio = None,
     hub_ratio: o.HubRatio = None,
     mean_line: o.MeanLine = None,
+    like: Annotated[
+        str | None, Option(metavar="NAME", help="Correct the solver by its error on this tested relative.")
+    ] = None,
     j: o.AdvanceRatios = None,
     peak: o.Peak = False,
     reynolds: o.Reynolds = None,
@@ -42,5 +45,6 @@ def estimate(
         mean_line=mean_line,
         reynolds=reynolds,
         extrapolate=extrapolate,
+        like=like,
     )
     show_curve(ctx, catalogue, found, peak=peak, plot=plot)

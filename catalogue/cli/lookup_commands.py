@@ -9,7 +9,7 @@ from typer import Context, Option
 from catalogue.cli import options as o
 from catalogue.cli.output import HIT_DETAIL, show, show_curve
 from catalogue.errors import InputError
-from catalogue.query.particulars import name_or_particulars, particulars_from
+from catalogue.query.particulars import name_or_particulars, particulars_from, propeller_arguments
 
 app = typer.Typer()
 
@@ -28,19 +28,29 @@ def nearest(
     limit: o.Limit = 5,
     pitch_basis: o.PitchBasis = "nominal",
     area_basis: o.AreaBasis = "nominal",
+    min_diameter: o.MinDiameter = None,
+    max_diameter: o.MaxDiameter = None,
 ) -> None:
     """List the catalogued propellers closest to some particulars.
 
     A distance of 1 is 0.15 in area ratio or 0.10 in pitch ratio; a blade more or less counts as 5.
     """
     if curve is not None:
-        if (like, area_ratio, pitch_ratio, pitch_basis, area_basis) != (None, None, None, "nominal", "nominal"):
+        if {like, area_ratio, pitch_ratio, min_diameter, max_diameter} != {None} or {pitch_basis, area_basis} != {
+            "nominal"
+        }:
             raise InputError("--curve can be narrowed by --blades and --series, and by nothing else.")
         show(ctx, o.catalogue(ctx).nearest_curve(curve, series=series, blades=blades, limit=limit))
         return
     what, pitch = name_or_particulars(like, blades, area_ratio, pitch_ratio)
     hits = o.catalogue(ctx).nearest(
-        what, series=series, limit=limit, pitch_ratio=pitch, pitch_basis=pitch_basis, area_basis=area_basis
+        what,
+        series=series,
+        limit=limit,
+        pitch_ratio=pitch,
+        pitch_basis=pitch_basis,
+        area_basis=area_basis,
+        **o.diameters(min_diameter, max_diameter),
     )
     show(ctx, hits, hide=HIT_DETAIL)
 
@@ -49,6 +59,7 @@ def nearest(
 def curve(
     ctx: Context,
     name: o.OptionalName = None,
+    like: o.Like = None,
     series: o.Series = None,
     blades: o.Blades = None,
     area_ratio: o.AreaRatio = None,
@@ -63,14 +74,13 @@ def curve(
     extrapolate: o.Extrapolate = False,
     plot: o.Plot = None,
 ) -> None:
-    """Give the open-water curve of a propeller, or of any particulars inside a series."""
-    what, pitch = name_or_particulars(name, blades, area_ratio, pitch_ratio)
+    """Give the open-water curve of a propeller, of one like it, or of any particulars inside a series."""
+    which = propeller_arguments(name, like, blades, area_ratio, pitch_ratio)
     values, catalogue = o.advance_ratios(j), o.catalogue(ctx)
     found = catalogue.curve(
-        what,
-        values,
+        **which,
+        j=values,
         series=series,
-        pitch_ratio=pitch,
         pitch_basis=pitch_basis,
         area_basis=area_basis,
         variant=variant,
@@ -93,7 +103,7 @@ def compare(
     area_basis: o.AreaBasis = "expanded",
     plot: o.Plot = None,
 ) -> None:
-    """Give the curve of every series that covers the particulars, and one combined from them.
+    """Give the curve of every series that covers the particulars, of tested propellers nearby, and one combined.
 
     All are brought to one Reynolds number, 2e6 unless given.
     """
@@ -101,4 +111,4 @@ def compare(
     found = catalogue.compare(what, values, reynolds=reynolds, pitch_basis=pitch_basis, area_basis=area_basis)
     if plot:
         catalogue.plot(found, plot)
-    show(ctx, found, ("blades",), hide=("source", "area_basis", "scaling"))
+    show(ctx, found, ("blades",), hide=("source", "area_basis", "scaling", "carried_from"))

@@ -4,7 +4,7 @@ import sys
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -53,6 +53,14 @@ Basis = Annotated[
     str | None, Option("--basis", metavar="BASIS", help="Use only published, fitted or estimated curves.")
 ]
 Extrapolate = Annotated[bool, Option("--extrapolate", help="Answer outside the range too, and mark each such row.")]
+Like = Annotated[
+    str | None,
+    Option(metavar="NAME", help="Carry this propeller's curve to another --pitch-ratio or --area-ratio."),
+]
+MinDiameter = Annotated[
+    str | None, Option(metavar="LENGTH", help="Only propellers at least this large, such as 200mm.")
+]
+MaxDiameter = Annotated[str | None, Option(metavar="LENGTH", help="Only propellers at most this large.")]
 Peak = Annotated[bool, Option("--peak", help="Give only the point of highest efficiency.")]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Also draw it, to a .png, .svg or .pdf file.")]
 HubRatio = Annotated[float | None, Option(metavar="H", help="Hub diameter over diameter. Else the first radius.")]
@@ -78,6 +86,10 @@ def catalogue(ctx: typer.Context) -> "Catalogue":
 
 def quantity(option: str, text: str | None, dimension: str = "length", unit: str = "m") -> float | None:
     return None if text is None else parse_quantity(option, text, dimension, unit)
+
+
+def diameters(least: str | None, greatest: str | None) -> dict[str, Any]:
+    return {"min_diameter_m": quantity("--min-diameter", least), "max_diameter_m": quantity("--max-diameter", greatest)}
 
 
 def advance_ratios(j: str | None) -> list[float] | None:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from catalogue import Catalogue, Curve, Table
 
 CONTEXT = (
-    *("name", "series", "blades", "area_ratio", "pitch_ratio", "pitch_basis", "area_basis"),
+    *("name", "carried_from", "series", "blades", "area_ratio", "pitch_ratio", "pitch_basis", "area_basis"),
     *("variant", "reynolds", "scaling", "correction", "source", "reference"),
 )
 """Columns that a table for people states once, above the rows, when they are the same in all."""
@@ -37,6 +37,7 @@ def show(ctx: typer.Context, table: "Table", context: Collection[str] = (), hide
         ]
         names = [name for name in filled if name not in hide and name not in _SAID_IN_NOTES]
         same = [name for name in names if name in context and all(row[name] == rows[0][name] for row in rows)]
+        names.sort(key=lambda name: name != "name")
         if same:
             print(", ".join(f"{name} {for_people(name, rows[0][name])}" for name in same), end="\n\n")
         names = [name for name in names if name not in same]

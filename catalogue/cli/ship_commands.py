@@ -9,7 +9,7 @@ from typer import Context, Option
 from catalogue.cli import options as o
 from catalogue.cli.output import CONTEXT, show
 from catalogue.files.quantities import typed_duty, typed_limits
-from catalogue.query.particulars import name_or_particulars
+from catalogue.query.particulars import propeller_arguments
 
 if TYPE_CHECKING:
     from catalogue import Duty
@@ -73,6 +73,7 @@ def select(
     scale: ScaleOption = "model",
     water: o.Water = "salt",
     temperature: o.Temperature = 15.0,
+    stock: Annotated[bool, Option("--stock", help="Rank the tested propellers as they are, by name.")] = False,
 ) -> None:
     """Rank the best propeller of each series and blade number for a duty.
 
@@ -83,16 +84,18 @@ def select(
 
     duty, limits = _duty(ctx), Limits(**typed_limits(ctx.params))
     found = o.catalogue(ctx).select(
-        duty, limits, series=series, blades=blades, area_ratio=area_ratio, area_basis=area_basis
+        duty, limits, series=series, blades=blades, area_ratio=area_ratio, area_basis=area_basis, stock=stock
     )
     same = ("rpm", "diameter_m", "thrust_kn", "power_kw", "scaling") if len(found) > 1 else ()
-    show(ctx, found, same, hide=(*_DETAIL, "torque_knm", "tip_speed_m_s"))
+    hidden = (*_DETAIL, "torque_knm", "tip_speed_m_s", *(["nearest_model"] if stock else []))
+    show(ctx, found, same, hide=hidden)
 
 
 @app.command()
 def operate(
     ctx: Context,
     name: o.OptionalName = None,
+    like: o.Like = None,
     series: o.Series = None,
     blades: o.Blades = None,
     area_ratio: o.AreaRatio = None,
@@ -122,13 +125,12 @@ def operate(
 
     The speed or that quantity may be a range, such as 0:18:2kn. With --resistance it gives the speed–power table.
     """
-    what, pitch = name_or_particulars(name, blades, area_ratio, pitch_ratio)
+    which = propeller_arguments(name, like, blades, area_ratio, pitch_ratio)
     duty = _duty(ctx)
     found = o.catalogue(ctx).operate(
-        what,
-        duty,
+        **which,
+        duty=duty,
         series=series,
-        pitch_ratio=pitch,
         pitch_basis=pitch_basis,
         area_basis=area_basis,
         variant=variant,
@@ -145,6 +147,7 @@ def operate(
 def check_cavitation(
     ctx: Context,
     name: o.OptionalName = None,
+    like: o.Like = None,
     series: o.Series = None,
     blades: o.Blades = None,
     area_ratio: o.AreaRatio = None,
@@ -167,9 +170,9 @@ def check_cavitation(
 
     Give one of --rpm, --thrust and --power, or both --rpm and --thrust, which need no curve.
     """
-    what, pitch = name_or_particulars(name, blades, area_ratio, pitch_ratio)
+    which = propeller_arguments(name, like, blades, area_ratio, pitch_ratio)
     duty = _duty(ctx)
     found = o.catalogue(ctx).cavitation(
-        what, duty, series=series, pitch_ratio=pitch, pitch_basis=pitch_basis, area_basis=area_basis, screws=screws
+        **which, duty=duty, series=series, pitch_basis=pitch_basis, area_basis=area_basis, screws=screws
     )
-    show(ctx, found, ("kt", "thrust_kn", "rpm"))
+    show(ctx, found, ("kt", "thrust_kn", "rpm", "carried_from"))

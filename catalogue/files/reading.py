@@ -76,11 +76,10 @@ class Reading:
         if "name" in self.given and len(set(_carried_down(sheet, "name"))) > 1:
             sheet.fault(say("the file names several propellers, so leave out `name`."), "name")
             return
-        kind = (
-            "geometry" if "r_over_r" in sheet else "curve" if "j_power" in sheet or "coefficient" in sheet else "points"
-        )
+        kind = _kind_of(sheet)
         keys = {
             "geometry": ["name"],
+            "particulars": ["name"],
             "curve": ["name", "series", "variant", "blades", "area_ratio"],
             "points": ["name", "test", "pitch_ratio"],
         }
@@ -99,6 +98,8 @@ class Reading:
                 self._curve(part, entry, known, origin)
             elif kind == "points":
                 self._test(part, entry, known | {"stated_pitch": whole.get("pitch_ratio")}, origin)
+            elif kind == "particulars":
+                entry.particulars |= {"pitch_ratio": whole["pitch_ratio"]} if "pitch_ratio" in whole else {}
             elif entry.sections:
                 part.fault(f"{name} has a second geometry.", "r_over_r", 0)
             else:
@@ -179,6 +180,18 @@ def valid(key: str, value: Any) -> Any:
     if not name_key(text) or len(text) > longest or not text.isprintable():
         raise InputError(f"The {key} {text!r:.60} must be 1 to {longest} printable characters.")
     return name_key(text) if key == "series" else text
+
+
+def _kind_of(sheet: Sheet) -> str:
+    if "r_over_r" in sheet:
+        return "geometry"
+    if "j_power" in sheet or "coefficient" in sheet:
+        return "curve"
+    is_measured = any(key in sheet for key in ("j", "kt", "kq", "eta", *point_file.RAW))
+    lists_propellers = "name" in sheet and any(
+        key in sheet for key in ("blades", "area_ratio", "pitch_ratio", "diameter_m")
+    )
+    return "particulars" if lists_propellers and not is_measured else "points"
 
 
 def _files(path: Path, notes: list[str]) -> list[Path]:

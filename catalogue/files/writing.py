@@ -20,6 +20,7 @@ _PARTICULARS = ("name", "blades", "area_ratio", "pitch_ratio")
 TEMPLATES = {
     "points": (*_PARTICULARS, "test", "J", "KT", "10KQ"),
     "runs": (*_PARTICULARS, "D [m]", "V [m/s]", "n [rps]", "T [N]", "Q [Nm]", "temperature [°C]"),
+    "particulars": (*_PARTICULARS, "D [m]"),
     "geometry": (*_PARTICULARS, *blade_file.COLUMNS[:-1]),
     "coefficients": (
         *_PARTICULARS[:3],

@@ -1,4 +1,4 @@
-"""One curve from several series, and how far a real propeller may lie from it. compare_series does the same in SQL."""
+"""One curve from several series and tests, and how far a real propeller may lie from it."""
 
 from dataclasses import dataclass
 
@@ -8,9 +8,15 @@ from catalogue.hydro.arrays import Array, Real
 from catalogue.hydro.openwater import Coefficient, Pair
 
 AREA_FADE, PITCH_FADE, J_FADE = 0.05, 0.10, 0.10
-"""How far inside the end of its range a series reaches its full weight."""
+"""A series loses its weight this far outside its area and pitch ratios, and over the last stretch of its J."""
 UNTESTED_FADE = 0.15
 """A regression counts half this far beyond the areas that were tested."""
+OWN_LIKENESS, PUBLISHED_LIKENESS = 1.0, 0.5
+"""At this distance of carrying, a tested propeller says as much as a series. A company's designs are more alike."""
+_RETEST = 0.05
+"""At its own particulars, a test is taken to differ from the propeller meant by this share of the spread."""
+BEYOND_TEST = 0.4
+"""This far in J beyond its points, a test says no more than a series."""
 _FLOOR = 1e-6
 """Keeps a weight on the very edge of a range above zero, for where no other series reaches."""
 
@@ -33,7 +39,7 @@ class Spread:
 
 @dataclass(frozen=True)
 class Combination:
-    """The combined curve with its 95 % half-widths at each J, and the weights, with a row for each series."""
+    """The combined curve with its 95 % half-widths at each J, and the weights, with a row for each member."""
 
     values: Pair
     half_widths: Pair
@@ -45,13 +51,19 @@ def fade(depth: Real, width: float) -> Array:
     return np.asarray(np.clip(depth / width, 0, 1) + _FLOOR)
 
 
-def combine(values: Pair, half_widths: Pair, closeness: Array, spread: Spread) -> Combination:
-    """Every array has a row for each series and a column for each J.
+def unlikeness_of_test(distance: float, beyond: Array, *, own: bool) -> Array:
+    """The share of the variance between designs that parts a test from the propeller meant. For a series it is 1."""
+    likeness = OWN_LIKENESS if own else PUBLISHED_LIKENESS
+    return np.asarray(_RETEST**2 + (distance / likeness) ** 2 + (beyond / BEYOND_TEST) ** 2)
 
-    A series' evidence is the inverse variance of its KT as a guess at another design's; KQ takes the same weights, so
+
+def combine(values: Pair, half_widths: Pair, closeness: Array, unlikeness: Array, spread: Spread) -> Combination:
+    """Every array has a row for each member and a column for each J.
+
+    A member's evidence is the inverse variance of its KT as a guess at another design's; KQ takes the same weights, so
     that η stays consistent.
     """
-    evidence = closeness / (spread.of(values).kt ** 2 + half_widths.kt**2)
+    evidence = closeness / (unlikeness * spread.of(values).kt ** 2 + half_widths.kt**2)
     total = evidence.sum(axis=0)
     weights = evidence / np.where(total > 0, total, np.nan)
 

@@ -1,7 +1,7 @@
 """Open-water curves of one or many propellers, each a pair of polynomials in J with the range it holds in."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -49,6 +49,24 @@ class Curves:
             zero = np.zeros_like(self.j_min + j)
             return Pair(zero, zero)
         return Pair(evaluate(self.half_widths.kt, j), evaluate(self.half_widths.kq, j))
+
+    def padded(self, degree: int) -> "Curves":
+        """The same curves as polynomials of a degree that is at least their own."""
+
+        def of(pair: Pair) -> Pair:
+            return Pair(*np.pad(np.array(pair), ((0, 0), (0, degree + 1 - len(pair.kt)), (0, 0))))
+
+        return replace(self, polynomials=of(self.polynomials), half_widths=self.half_widths and of(self.half_widths))
+
+    def stretched(self, along_j: Array, gains: Pair) -> "Curves":
+        """The same shapes and bands, drawn out along J and multiplied by a gain for KT and one for KQ."""
+        powers = along_j ** -np.arange(len(self.polynomials.kt), dtype=float)[:, None]
+
+        def of(pair: Pair) -> Pair:
+            return Pair(pair.kt * powers * gains.kt, pair.kq * powers * gains.kq)
+
+        half_widths = self.half_widths and of(self.half_widths)
+        return Curves(of(self.polynomials), half_widths, self.j_min * along_j, self.j_max * along_j, self.scaled)
 
     def holds(self, j: Array) -> Mask:
         """Whether J is inside the stated limits and not past the first zero of KT."""

@@ -1,6 +1,7 @@
 """What a user asks with, checked against physical limits before anything is computed."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,6 +34,31 @@ class Bases:
         one_of("Area basis", self.area, ("nominal", *words.AREA_BASES))
 
 
+@dataclass(frozen=True)
+class Diameters:
+    """The sizes that a search keeps to, in m. With either limit, a propeller of unknown diameter is left out."""
+
+    least: float | None = None
+    greatest: float | None = None
+
+    def __bool__(self) -> bool:
+        return self.least is not None or self.greatest is not None
+
+    def ends(self) -> tuple[float, float]:
+        """Checked, and wider by what converting a unit can lose."""
+        low = 0.0 if self.least is None else checked_diameter(self.least)
+        high = words.DIAMETER[1] if self.greatest is None else checked_diameter(self.greatest)
+        if low > high:
+            raise InputError(say("`min_diameter_m` is above `max_diameter_m`."))
+        return low - 1e-9, high + 1e-9
+
+    def notes(self) -> list[str]:
+        return ["Propellers without a stored diameter are left out."] if self else []
+
+
+ANY_SIZE = Diameters()
+
+
 def particulars_from(blades: float | None, area_ratio: float | None, pitch_ratio: float | None) -> Particulars:
     if blades is None or area_ratio is None or pitch_ratio is None:
         given = {"blades": blades, "area_ratio": area_ratio, "pitch_ratio": pitch_ratio}
@@ -50,6 +76,20 @@ def name_or_particulars(
     if blades is not None or area_ratio is not None:
         raise InputError("A named propeller has its own blade number and area ratio. Leave out the name or those two.")
     return name, pitch_ratio
+
+
+def propeller_arguments(
+    name: str | None, like: str | None, blades: float | None, area_ratio: float | None, pitch_ratio: float | None
+) -> dict[str, Any]:
+    """What a front end was given to single out a propeller, as keyword arguments of the API."""
+    if like is None:
+        what, pitch = name_or_particulars(name, blades, area_ratio, pitch_ratio)
+        return {"propeller": what, "pitch_ratio": pitch}
+    if blades is None:
+        return {"propeller": name, "like": like, "area_ratio": area_ratio, "pitch_ratio": pitch_ratio}
+    if name is not None or area_ratio is None or pitch_ratio is None:
+        raise InputError(say("With `like`, the blade number is that propeller's own. Leave out `blades`."))
+    return {"propeller": Particulars(blades, area_ratio, pitch_ratio), "like": like}
 
 
 def checked_particulars(particulars: Particulars) -> tuple[Index, Array, Array]:

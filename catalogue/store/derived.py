@@ -90,7 +90,9 @@ def complete_regression(regression: Record, propeller: Record | None) -> Record:
 def subseries(members: Sequence[tuple[Record, Sequence[Record]]]) -> Record:
     """What these propellers of one series and blade number, each with its sections, have in common."""
     propellers = [propeller for propeller, _ in members]
-    areas = [propeller["area_ratio"] for propeller in propellers]
+    areas = [
+        area for propeller in propellers for area in (propeller["area_ratio"], propeller.get("area_ratio_max")) if area
+    ]
     cautions = {propeller.get("caution") for propeller in propellers}
     blades = [section_at_075(propeller, sections) for propeller, sections in members if sections]
     return {

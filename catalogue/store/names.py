@@ -1,5 +1,8 @@
 """Finding propellers and series by name, whatever the case and spacing."""
 
+import re
+from collections import namedtuple
+from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import Connection
@@ -11,6 +14,9 @@ from catalogue.store.vocabulary import LONGEST_NAME, name_key
 
 _CANDIDATES = 500
 
+_RANGES = """
+    SELECT p.*, expanded_area_linear, expanded_area_quadratic FROM propeller p JOIN series s ON s.key = p.series
+    WHERE p.area_ratio_max IS NOT NULL"""
 _NEIGHBOURS = """
     SELECT name_key, name FROM (SELECT * FROM propeller WHERE name_key >= :key ORDER BY name_key LIMIT :most) later
     UNION
@@ -22,9 +28,36 @@ def find_propeller(connection: Connection, name: str) -> Any:
     key = name_key(name[: 2 * LONGEST_NAME])
     if found := rows(connection, "SELECT * FROM propeller WHERE name_key = :key", key=key):
         return found[0]
+    if member := _member_of_range(connection, key):
+        return member
     neighbours = {row.name_key: row.name for row in rows(connection, _NEIGHBOURS, key=key, most=_CANDIDATES)}
     advice = _suggestion(key, neighbours) or say("`list()` shows them all.")
     raise NotFoundError(say("No propeller is named {!r:.110}. {}", name, advice))
+
+
+def area_ranges(connection: Connection) -> Sequence[Any]:
+    """The rows that stand for a range of area ratios, with their series' formula for the expanded one."""
+    return rows(connection, _RANGES)
+
+
+def name_in_range(name: str, area_ratio: float) -> str:
+    """Such a row's name ends in an area ratio, and any other in its range may stand there."""
+    return f"{name.rpartition(' ')[0]} {int(1000 * area_ratio + 0.5) / 1000:g}"
+
+
+def _member_of_range(connection: Connection, key: str) -> Any:
+    for row in area_ranges(connection):
+        stem = row.name.rpartition(" ")[0]
+        if (written := re.fullmatch(rf"{re.escape(name_key(stem))}(\d*\.?\d*)", key)) is None:
+            continue
+        area = float(f"0{written[1]}")
+        if not row.area_ratio <= area <= row.area_ratio_max:
+            ends = f"{row.area_ratio:g} to {row.area_ratio_max:g}"
+            raise NotFoundError(f"{stem} has area ratios {ends}. Put one after the name, as in {row.name!r}.")
+        expanded = area * (row.expanded_area_linear + row.expanded_area_quadratic * area)
+        changed = {"name": name_in_range(row.name, area), "area_ratio": area, "expanded_area_ratio": expanded}
+        return namedtuple("Member", row._fields)(**row._asdict() | changed | {f"{row.area_basis}_area_ratio": area})
+    return None
 
 
 def find_series(connection: Connection, name: str) -> Any:

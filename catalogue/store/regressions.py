@@ -1,6 +1,6 @@
 """Stored regressions, read with their terms in one statement and put in order of preference."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import cache, cached_property, partial
 from itertools import groupby
@@ -10,13 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import Connection, Executable, and_, bindparam, select, text
 
+from catalogue.errors import DatabaseError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.curve_set import EDGE, HIGHEST_J, Curves
 from catalogue.hydro.fitting.methods import AUTOMATIC
 from catalogue.hydro.openwater import Pair
 from catalogue.hydro.polynomials import Term, TermPair
+from catalogue.messages import say
 from catalogue.store import handles
-from catalogue.store.vocabulary import CURVE_BASES
+from catalogue.store.vocabulary import CURVE_BASES, OF_A_TESTED_PROPELLER
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Regression:
     pitch_ratio_min: float
     pitch_ratio_max: float
     j_min: float
+    j_min_per_pitch: float | None
     j_max: float | None
     reynolds: float | None
     log_reynolds_offset: float | None
@@ -73,12 +76,22 @@ class Regression:
         half_widths = None
         if self.has_band:
             half_widths = Pair(*self.pair(("kt_uncertainty", "kq_uncertainty"), degree, blades).collapse(pitch, area))
-        j_min, j_max = np.full(area.size, self.j_min), np.full(area.size, self.j_max or HIGHEST_J)
+        j_min = np.maximum(self.j_min, (self.j_min_per_pitch or 0.0) * pitch)
+        j_max = np.full(area.size, self.j_max or HIGHEST_J)
         if not self.quantities.isdisjoint(("j_min", "j_max")):
             (lowest,), (highest,) = self.pair(("j_min", "j_max"), 0, blades).collapse(pitch, area)
             j_min = np.maximum(j_min, lowest)
             j_max = np.minimum(j_max, highest) if "j_max" in self.quantities else j_max
         return Curves(polynomials, half_widths, j_min, j_max)
+
+    def nearest_curves(self, blades: int, area: Array, pitch: Array, *, degree: int, beyond: float = 0.0) -> Curves:
+        """The nearest curves inside its box, or so far `beyond` it in pitch, stretched to the pitch asked for."""
+        inside = np.clip(pitch, self.pitch_ratio_min - beyond, self.pitch_ratio_max + beyond)
+        blades = min(max(blades, self.blades_min), self.blades_max)
+        curves = self.curves(blades, np.clip(area, self.area_ratio_min, self.area_ratio_max), inside, degree=degree)
+        # At equal J over P/D, KT goes about as the pitch ratio, and KQ as its square.
+        stretch = pitch / inside
+        return curves.stretched(stretch, Pair(stretch, stretch**2))
 
 
 _curve, _term = handles.regression.c, handles.regression_term.c
@@ -91,6 +104,9 @@ _OF_MEMBER = _OF_PROPELLER.union_all(
 )
 # Bare, as the partial index has it: SQLite does not take `serves_series = 1` for the same condition.
 _SERVING = _WITH_TERMS.where(text("serves_series"))
+_WIDEST = text("""(
+    SELECT id FROM regression WHERE serves_series AND seeded AND basis = 'published'
+    ORDER BY blades_max - blades_min DESC, area_ratio_max - area_ratio_min DESC LIMIT 1)""")
 _WITHHELD = """NOT regression.seeded AND regression.series IN (
     SELECT series FROM regression WHERE serves_series AND seeded AND basis = 'published')"""
 OWN_PROPELLER_BASES = ("fitted", "published", "estimated")
@@ -120,7 +136,7 @@ def of_propeller(connection: Connection, propeller: Any) -> OfPropeller:
     """A propeller's own curves, and those of its series if it is a member."""
     query = _OF_MEMBER if propeller.systematic else _OF_PROPELLER
     found = _read(connection, query, id=propeller.id, series=propeller.series, blades=propeller.blades)
-    found.sort(key=partial(_rank_by_name, propeller))
+    found.sort(key=partial(rank_by_name, propeller))
     if not any(regression.is_publication for regression in found):
         return OfPropeller(found, [])
 
@@ -133,6 +149,24 @@ def of_propeller(connection: Connection, propeller: Any) -> OfPropeller:
 def shipped(connection: Connection) -> list[Regression]:
     """Every seeded curve."""
     return _read(connection, _WITH_TERMS.where(_curve.seeded))
+
+
+def widest_publication(connection: Connection) -> Regression:
+    """The published regression that spans the most blade numbers, and then areas. Its trends stand for all series'."""
+    if not (found := _read(connection, _WITH_TERMS.where(_curve.id == _WIDEST))):
+        raise DatabaseError(say("The database lacks the published series. An admin runs `db seed()`."))
+    return found[0]
+
+
+def of_tested(connection: Connection, *, series: str | None, blades: int | None) -> list[Regression]:
+    """The curves that rest on single propellers' own tests."""
+    query = _WITH_TERMS.where(text(OF_A_TESTED_PROPELLER))
+    query = query if series is None else query.where(_curve.series == series)
+    return _read(connection, query if blades is None else query.where(_curve.blades_min == blades))
+
+
+def by_numbers(connection: Connection, numbers: Sequence[int]) -> dict[int, Regression]:
+    return {r.id: r for r in _read(connection, _WITH_TERMS.where(_curve.id.in_(numbers)))} if numbers else {}
 
 
 def own_fits(connection: Connection) -> list[Regression]:
@@ -172,7 +206,7 @@ def _rank_in_series(r: Regression) -> tuple[float, ...]:
     return CURVE_BASES.index(r.basis), r.propeller_id is not None, *_among_equals(r)
 
 
-def _rank_by_name(propeller: Any, r: Regression) -> tuple[float, ...]:
+def rank_by_name(propeller: Any, r: Regression) -> tuple[float, ...]:
     """The view `propcat_polynomials` has the same order."""
     of_series, automatic = r.propeller_id is None, r.method == AUTOMATIC
     if not propeller.seeded:

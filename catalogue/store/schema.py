@@ -159,6 +159,7 @@ series = _table(
     _number("expanded_area_linear", (0.5, 2.0), "a in AE/A0 = a·A + b·A², with A the nominal area ratio [-]"),
     _number("expanded_area_quadratic", (0.0, 1.0), "b in the same formula [-]"),
     _optional("reynolds_radius", (0.5, 1.0), "r/R at which the source takes its Reynolds number [-]"),
+    _text("section_type", "'segmental' for sections that merchant propellers do not have", optional=True),
 )
 
 subseries = _table(
@@ -188,6 +189,7 @@ propeller = _table(
     _flag("systematic", "True if the curves of its series apply to it, false for a parent or a one-off design"),
     _number("blades", words.BLADES, "Number of blades [-]"),
     _number("area_ratio", words.AREA_RATIO, "Nominal blade area ratio [-]"),
+    _optional("area_ratio_max", words.AREA_RATIO, "Greatest area ratio, if the row stands for a range of them [-]"),
     _range("pitch_ratio", words.PITCH_RATIO, "nominal pitch ratio; the two are equal for a model [-]"),
     _bases(),
     _optional("pitch_07_factor", (0.3, 3.0), "Pitch at 0.7R over nominal pitch [-]"),
@@ -208,6 +210,8 @@ propeller = _table(
     UniqueConstraint("name_key"),
     Index("ix_propeller_particulars", "blades", "area_ratio", "pitch_ratio_min", "pitch_ratio_max"),
     Index("ix_propeller_series", "series", "blades", "area_ratio"),
+    _partial_index("ix_propeller_ranges", "series", where="area_ratio_max IS NOT NULL"),
+    _partial_index("ix_propeller_diameter", "diameter_m", where="diameter_m IS NOT NULL"),
 )
 
 blade_section = _table(
@@ -313,6 +317,7 @@ regression = _table(
     _range("area_ratio", words.AREA_RATIO, "nominal area ratio [-]"),
     _range("pitch_ratio", words.PITCH_RATIO, "nominal pitch ratio [-]"),
     _number("j_min", words.ADVANCE_RATIO, "Least advance ratio; terms for j_min may raise it [-]"),
+    _optional("j_min_per_pitch", (0.0, 2.0), "Least advance ratio over the pitch ratio [-]"),
     _optional("j_max", words.ADVANCE_RATIO, "Greatest advance ratio; terms for j_max and zero thrust may lower it [-]"),
     _optional("reynolds", words.REYNOLDS, "Reynolds number that it stands for [-]"),
     _optional("log_reynolds_offset", (-10.0, 10.0), "Taken from log10 Rn in its Reynolds terms [-]"),
@@ -327,6 +332,11 @@ regression = _table(
     ),
     _partial_index("ix_regression_serving", "series", "blades_min", where="serves_series"),
     Index("ix_regression_test", "test_id"),
+    _partial_index(
+        "ix_regression_tested",
+        *("blades_min", "area_ratio_min", "pitch_ratio_min", "pitch_ratio_max"),
+        where=words.OF_A_TESTED_PROPELLER,
+    ),
 )
 
 _POWERS = {

@@ -15,6 +15,11 @@ TERM_QUANTITIES = ("kt", "kq", "kt_uncertainty", "kq_uncertainty", "kt_reynolds"
 COMBINED = "combined"
 """What stands in place of a series key for the curve that `compare` combines."""
 
+SEGMENTAL = "segmental"
+"""The section type of fast craft's propellers, which says little about a merchant ship's."""
+OF_A_TESTED_PROPELLER = "propeller_id IS NOT NULL AND basis <> 'estimated'"
+"""The regressions that rest on one propeller's own tests, in SQL."""
+
 BLADES = (2, 15)
 AREA_RATIO = (0.05, 2.5)
 PITCH_RATIO = (0.1, 4.0)

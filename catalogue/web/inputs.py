@@ -7,9 +7,9 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 
 from catalogue import Duty, Limits, Particulars
 from catalogue.errors import InputError
-from catalogue.files.quantities import parse_values, typed_duty, typed_limits
+from catalogue.files.quantities import parse_quantity, parse_values, typed_duty, typed_limits
 from catalogue.messages import Parameter, joined, say
-from catalogue.query.particulars import name_or_particulars, particulars_from
+from catalogue.query.particulars import name_or_particulars, particulars_from, propeller_arguments
 
 MOST_ROWS = 1000
 
@@ -66,7 +66,16 @@ class WithParticulars(Query):
         return {"propeller": what, "pitch_ratio": pitch} | self.options("pitch_basis", "area_basis")
 
 
-class Nearest(WithParticulars):
+class WithDiameters(Query):
+    min_diameter: Quantity | None = Field(None, description="In m, or with a unit.", examples=["200mm"])
+    max_diameter: Quantity | None = None
+
+    def diameters(self) -> dict[str, Any]:
+        given = self.options("min_diameter", "max_diameter")
+        return {f"{name}_m": parse_quantity(Parameter(name), text, "length", "m") for name, text in given.items()}
+
+
+class Nearest(WithDiameters, WithParticulars):
     like: Text | None = Field(None, description="Take the particulars of this propeller.")
     series: Text | None = None
     limit: int = Field(5, ge=1, le=MOST_ROWS)
@@ -89,6 +98,7 @@ class Compare(WithParticulars):
 
 class Curve(Compare):
     name: Text | None = Field(None, description="A propeller's name. Or give series with particulars.")
+    like: Text | None = Field(None, description="Carry this propeller's curve to another pitch_ratio or area_ratio.")
     series: Text | None = None
     variant: Text | None = None
     basis: Literal["published", "fitted", "estimated"] | None = None
@@ -97,7 +107,8 @@ class Curve(Compare):
 
     def arguments(self) -> dict[str, Any]:
         chosen = self.options("series", "variant", "basis", "reynolds", "extrapolate")
-        return self.propeller(self.name) | {"j": self.advance_ratios()} | chosen
+        which = propeller_arguments(self.name, self.like, self.blades, self.area_ratio, self.pitch_ratio)
+        return which | self.options("pitch_basis", "area_basis") | {"j": self.advance_ratios()} | chosen
 
 
 class Select(Query):
@@ -121,14 +132,15 @@ class Select(Query):
     scale: Literal["model", "ittc", "series"] | None = None
     water: Literal["fresh", "salt"] | None = None
     temperature: Number | None = None
+    stock: bool = Field(False, description="Rank the tested propellers as they are.")
 
     def arguments(self) -> dict[str, Any]:
         typed = self.model_dump()
-        chosen = self.options("series", "blades", "area_ratio", "area_basis")
+        chosen = self.options("series", "blades", "area_ratio", "area_basis", "stock")
         return {"duty": Duty(**typed_duty(typed)), "limits": Limits(**typed_limits(typed))} | chosen
 
 
-class Propellers(Paged):
+class Propellers(WithDiameters, Paged):
     series: Text | None = None
     blades: Number | None = None
     name: Text | None = Field(None, description="Keep the names that contain this.")

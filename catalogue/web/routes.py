@@ -44,7 +44,9 @@ def health(catalogue: Open) -> dict[str, str]:
 def nearest(catalogue: Open, query: Annotated[inputs.Nearest, Query()]) -> Response:
     """The catalogued propellers closest to some particulars."""
     return _answer(
-        catalogue.nearest(**query.propeller(query.like), **query.options("series", "limit")), query, "nearest"
+        catalogue.nearest(**query.propeller(query.like), **query.options("series", "limit"), **query.diameters()),
+        query,
+        "nearest",
     )
 
 
@@ -52,7 +54,9 @@ def nearest(catalogue: Open, query: Annotated[inputs.Nearest, Query()]) -> Respo
 def curve(catalogue: Open, query: Annotated[inputs.Curve, Query()]) -> Response:
     """The open-water curve of a propeller, or of particulars inside a series."""
     found = catalogue.curve(**query.arguments())
-    return _answer(found.peak_efficiency() if query.peak else found, query, f"{query.name or query.series} curve")
+    return _answer(
+        found.peak_efficiency() if query.peak else found, query, f"{query.name or query.like or query.series} curve"
+    )
 
 
 @router.get("/compare", **_ROWS)
@@ -70,7 +74,9 @@ def select(catalogue: Open, query: Annotated[inputs.Select, Query()]) -> Respons
 @router.get("/propellers", **_ROWS)
 def propellers(catalogue: Open, query: Annotated[inputs.Propellers, Query()], request: Request) -> Response:
     """The catalogued propellers, a page at a time."""
-    found = catalogue.list(**query.options("series", "blades", "name", "offset"), limit=query.limit + 1)
+    found = catalogue.list(
+        **query.options("series", "blades", "name", "offset"), **query.diameters(), limit=query.limit + 1
+    )
     return _page(found, query, request, "propellers")
 
 

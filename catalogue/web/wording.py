@@ -17,6 +17,8 @@ _HEADINGS = {
     "pitch_ratio": "P/D",
     "pitch_ratio_min": "P/D from",
     "pitch_ratio_max": "P/D to",
+    "area_ratio_max": "Area ratio to",
+    "model_diameter_m": "Model, m",
     "area_difference": "Δ area",
     "pitch_difference": "Δ P/D",
     "diameter_m": "Diameter, m",
@@ -83,7 +85,7 @@ class FieldLabels(Wording):
         return _PAGES.get(name) or f"the {name} command"
 
     def offers(self, name: str) -> bool:
-        return name != "extrapolate"
+        return name not in ("extrapolate", "like")
 
 
 for_programs, for_pages = QueryNames().spell, FieldLabels().spell

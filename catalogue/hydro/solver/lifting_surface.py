@@ -9,17 +9,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalogue.errors import CatalogueError
-from catalogue.hydro.arrays import Array, Real, bracketed_root
+from catalogue.hydro.arrays import Array, bracketed_root
 from catalogue.hydro.ittc import model_drag
 from catalogue.hydro.solver.lattice import OMEGA, WAKE_RANGE, Lattice
 from catalogue.hydro.solver.sections import zero_lift_angle
-from catalogue.hydro.solver.vortices import horseshoe_axial_velocity
+from catalogue.hydro.solver.wake import induction, mean_advance, radial_shape, settle, smoothed_load
 
 CAMBER_GAIN = {"flat-face": 1.0, "circular": 1.0, "naca-a0.8": 1.24, "naca-a1.0": 0.93}
 """How much of its camber a mean line keeps in a real fluid, over a circular arc (Lindgren & Johnsson 1956, III.8)."""
 
-_MOST_ITERATIONS = 60
-_TOLERANCE = 1e-11
+_LIFT_OFF = 0.5
+"""The CL at which an edge vortex, rising from the blade, has lost half its effect."""
+_LOAD_SCALE = 30.0
 
 
 @dataclass(frozen=True)
@@ -27,18 +28,18 @@ class Constants:
     """What is calibrated. The defaults leave out every such effect."""
 
     camber_loss: float = 0.0
-    camber_loss_per_thickness: float = 0.0
+    lift_loss_per_thickness: float = 0.0
     suction_limit: float = np.inf
     vortex_lift: float = 0.0
     tip_vortex_lift: float = 0.0
     drag_per_lift: float = 0.0
     flat_face_drag: float = 1.0
     kh18_camber_gain: float = 1.0
+    sweep_lift: float = 0.0
 
-    def camber_kept(self, mean_line: str, thickness_over_chord: Real) -> Array:
-        """The share of its camber's lift that the boundary layer leaves a section."""
-        kept = 1 - self.camber_loss - self.camber_loss_per_thickness * thickness_over_chord
-        return np.asarray(CAMBER_GAIN.get(mean_line, self.kh18_camber_gain) * np.maximum(kept, 0))
+    def camber_kept(self, mean_line: str) -> float:
+        """The share of its camber's lift that the boundary layer leaves a thin section."""
+        return CAMBER_GAIN.get(mean_line, self.kh18_camber_gain) * (1 - self.camber_loss)
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,9 @@ class Solver:
         suction = 2 * np.pi * (flow.nose / (speed * chord)) ** 2 / self.lattice.cos_sweep
         lost = suction**2 / (suction + constants.suction_limit * thickness**2)
         normal = constants.vortex_lift * np.sign(flow.nose) * lost / self.lattice.cos_sweep
-        normal += constants.tip_vortex_lift * lift * np.abs(lift) * chord
+        # The vortex along the tip, and along a leading edge that skew sweeps back, lifts the blade behind it.
+        edge_vortex = constants.tip_vortex_lift * chord + constants.sweep_lift * (1 - self.lattice.cos_sweep**2)
+        normal += edge_vortex * lift * np.abs(lift) / (1 + np.abs(lift) / _LIFT_OFF)
 
         pitch_angle = np.arctan2(strips.pitch, np.pi * radius)
         sine, cosine = np.sin(pitch_angle), np.cos(pitch_angle)
@@ -101,34 +104,52 @@ class Solver:
         return bracketed_root(lambda j: self.open_water(j)[0], grid[after - 1 : after], grid[after : after + 1]).item()
 
     def flow(self, j: Array) -> Flow:
-        """The flow once the wake's pitch agrees with the mean velocity that momentum theory gives at the disc."""
-        lattice, strips = self.lattice, self.lattice.strips
-        radius, speed = strips.r_over_r, 2 * j
-        undisturbed = np.hypot(speed[:, None], OMEGA * radius)
-        inputs = np.column_stack([speed, np.ones_like(speed), undisturbed, -undisturbed * self._angle_lost()])
-        widths, disc = strips.blades * np.diff(lattice.edges), np.pi * (1 - strips.hub_ratio**2)
+        """The flow once the wake's pitch, in the mean and along the radius, agrees with the blade's load."""
+        lattice, speed = self.lattice, 2 * j
+        radius, widths = lattice.strips.r_over_r, lattice.strips.blades * np.diff(lattice.edges)
         low, high = lattice.advance * np.array(WAKE_RANGE)
-        wake, before = np.clip(speed / OMEGA, 0.75 * lattice.advance, high), None
-        for _ in range(_MOST_ITERATIONS):
-            circulation, nose = np.einsum("jqsi,ji->qjs", lattice.response(wake), inputs)
-            matrix = horseshoe_axial_velocity(radius, lattice.edges, wake, strips.blades, strips.hub_ratio)
-            induced = np.einsum("jst,jt->js", matrix, circulation)
-            flow = Flow(circulation, nose, speed[:, None] + induced, OMEGA * radius - induced * wake[:, None] / radius)
-            thrust, torque = (circulation * flow.tangential) @ widths, (circulation * flow.axial * radius) @ widths
-            through = np.maximum((speed + np.sqrt(np.maximum(speed**2 + 2 * thrust / disc, 0))) / 2, 1e-3)
-            miss = through / (OMEGA - torque / (disc * through * (1 + strips.hub_ratio**2))) - wake
-            if np.abs(miss).max() < _TOLERANCE:
-                return flow
-            gain = np.full_like(wake, 0.7)
-            if before is not None:
-                np.divide(before[0] - wake, miss - before[1], out=gain, where=miss != before[1])
-            before, wake = (wake, miss), np.clip(wake + np.clip(gain, 0.1, 3) * miss, low, high)
-        raise CatalogueError(
-            f"The solver did not converge at J {j[np.argmax(np.abs(miss))]:.3g}: the wake finds no pitch."
-        )
 
-    def _angle_lost(self) -> Array:
-        """Viscous loss of lift, as the share of each strip's zero-lift angle that the boundary layer takes."""
-        strips = self.lattice.strips
-        kept = self.constants.camber_kept(strips.mean_line, strips.thickness / strips.chord)
-        return np.asarray(zero_lift_angle(strips.camber) * (1 - kept))
+        # The state is the wake's mean advance and the three terms of the smoothed load, scaled to a like size.
+        def flow_in(state: Array) -> Flow:
+            shape = radial_shape(lattice, speed, _LOAD_SCALE * state[:, 1:])
+            return self._flow_in_wake(speed, np.clip(state[:, 0], low, high), shape)
+
+        def improved(state: Array) -> Array:
+            flow = flow_in(state)
+            thrust = (flow.circulation * flow.tangential) @ widths
+            torque = (flow.circulation * flow.axial * radius) @ widths
+            load = smoothed_load(lattice, flow.circulation) / _LOAD_SCALE
+            return np.column_stack([mean_advance(lattice, speed, thrust, torque), load])
+
+        start = np.zeros((len(j), 4))
+        start[:, 0] = np.clip(speed / OMEGA, 0.75 * lattice.advance, high)
+        state, settled = settle(improved, improved(start))
+        if not (found := settled & (state[:, 0] >= low) & (state[:, 0] <= high)).all():
+            raise CatalogueError(f"The solver did not converge at J {j[~found][0]:.3g}: the wake finds no pitch.")
+        return flow_in(state)
+
+    def _flow_in_wake(self, speed: Array, advance: Array, shape: Array) -> Flow:
+        """The lattice is solved for a wake of even pitch. All else enters as a flow through the strips."""
+        lattice, strips = self.lattice, self.lattice.strips
+        radius, count = strips.r_over_r, len(strips.r_over_r)
+        undisturbed = np.hypot(speed[:, None], OMEGA * radius)
+        angle_lost = zero_lift_angle(strips.camber) * (1 - self.constants.camber_kept(strips.mean_line))
+        inputs = np.column_stack([speed, np.ones_like(speed), undisturbed, -undisturbed * angle_lost])
+        response = lattice.response(advance)
+        circulation, nose = np.einsum("jqsi,ji->qjs", response, inputs)
+
+        # Two such flows grow with the circulation: the downwash that the wake's uneven pitch adds, and the angle that
+        # the boundary layer of a thick section takes (Γ = π·c·U·α for a thin one).
+        even, aligned = (induction(lattice, advance[:, None] * part) for part in (np.ones_like(shape), shape))
+        angle = np.arctan2(advance[:, None], radius)[..., None]
+        downwash = (aligned.axial - even.axial) * np.cos(angle) + (aligned.swirl - even.swirl) * np.sin(angle)
+        lift_lost = self.constants.lift_loss_per_thickness * strips.thickness / strips.chord
+        downwash += np.diag(lift_lost / (2 * np.pi * strips.chord))
+        less_circulation, less_nose = np.moveaxis(response[..., -count:], 1, 0) @ downwash
+        solved = np.linalg.solve(np.eye(count) + less_circulation, circulation[..., None])
+        return Flow(
+            circulation=solved[..., 0],
+            nose=nose - (less_nose @ solved)[..., 0],
+            axial=speed[:, None] + (aligned.axial @ solved)[..., 0],
+            tangential=OMEGA * radius - (aligned.swirl @ solved)[..., 0],
+        )

@@ -28,6 +28,7 @@ class Conventions:
     solidity_factor: float | None = None
     thickness_over_d: float | None = None
     caution: str | None = None
+    section_type: str | None = None
 
     def nominal_area(self, area: Array, basis: str) -> Array:
         """Where a source gives no relation between developed and expanded area, the two are taken as equal."""
@@ -38,6 +39,11 @@ class Conventions:
 
     def expanded_area(self, nominal_area: Array) -> Array:
         return np.asarray(nominal_area * (self.expanded_area_linear + self.expanded_area_quadratic * nominal_area))
+
+    def pitch_at_07(self, pitch: Array, nominal_area: Array) -> Array:
+        """From the nominal pitch ratio, which stands in where the geometry is not known."""
+        offset = (self.pitch_07_offset or 0.0) + (self.pitch_07_per_area or 0.0) * nominal_area
+        return np.asarray((self.pitch_07_slope or 1.0) * pitch + offset)
 
     def nominal_pitch(self, pitch: Array, nominal_area: Array, basis: str) -> Array:
         """NaN where the geometry to convert with is not known."""

@@ -9,18 +9,19 @@ from scipy.optimize import minimize_scalar
 from sqlalchemy import Connection
 
 from catalogue.checks import checked
-from catalogue.errors import OutOfRangeError
-from catalogue.hydro.arrays import Array
+from catalogue.errors import CatalogueError, OutOfRangeError
+from catalogue.hydro.arrays import Array, bracketed_root
 from catalogue.hydro.fitting.least_squares import fit_terms
 from catalogue.hydro.openwater import efficiency
-from catalogue.hydro.outline import expanded_area_ratio
 from catalogue.hydro.polynomials import Term
 from catalogue.hydro.solver.blade import Blade, skew_from_mid_chord
 from catalogue.hydro.solver.lattice import Lattice
 from catalogue.hydro.solver.lifting_surface import Constants, Solver
 from catalogue.messages import joined, say
 from catalogue.query.constants import method_constants
+from catalogue.query.curves.labels import with_parent
 from catalogue.query.curves.ranges import EXTRAPOLATE
+from catalogue.query.curves.relative import Correction, Relative, area_of
 from catalogue.query.curves.tabulation import NO_PEAK, Curve, checked_reynolds, j_grid
 from catalogue.store.vocabulary import ADVANCE_RATIO
 
@@ -55,15 +56,35 @@ class Method:
 
 
 def estimate(
-    method: Method, name: str, blade: Blade, j: ArrayLike | None, *, reynolds: float | None = None, extrapolate: bool
+    method: Method,
+    name: str,
+    blade: Blade,
+    j: ArrayLike | None,
+    *,
+    reynolds: float | None = None,
+    extrapolate: bool,
+    relative: Relative | None = None,
 ) -> Curve:
     reynolds = checked_reynolds(reynolds)
     asked = None if j is None else checked("J", j, ADVANCE_RATIO)
     unvalidated, notes = outside_validation(blade)
+    correction = relative and Correction(relative, blade, method.constants, reynolds)
+    unvalidated += correction.too_far if correction else []
     if unvalidated and not extrapolate:
         raise OutOfRangeError(joined("\n", [*unvalidated, EXTRAPOLATE]))
     solver = Solver(Lattice(blade), method.constants, reynolds)
-    end, bollard = solver.zero_thrust(), np.array(solver.open_water(np.zeros(1)))
+    zero, bollard = solver.zero_thrust(), np.array(solver.open_water(np.zeros(1)))
+
+    def values_and_bands(at: Array) -> Array:
+        values, band = np.array(solver.open_water(at)), method.half_widths(blade.mean_line, bollard, at / zero)
+        added, band = correction.at(at / zero, bollard, band) if correction else (0.0, band)
+        return np.vstack([values + added, band])
+
+    end = zero
+    if correction:
+        end = bracketed_root(lambda at: values_and_bands(at)[0], np.array([0.6 * zero]), np.array([1.35 * zero])).item()
+        if np.isnan(end):
+            raise CatalogueError(say("The test of the propeller named as `like` does not match its stored geometry."))
     if asked is not None and asked.max() > end + 1e-9 and not extrapolate:
         raise OutOfRangeError(
             say("J {:g} is past {:.4f}, where thrust falls to zero.\n{}", asked.max(), end, EXTRAPOLATE)
@@ -73,26 +94,31 @@ def estimate(
         "series": None,
         "source": "estimates",
         "blades": blade.blades,
-        "area_ratio": _area(blade),
+        "area_ratio": area_of(blade),
         "pitch_ratio": np.pi * solver.lattice.advance,
     }
     words = {"pitch_basis": "0.7r", "area_basis": "expanded", "reynolds": reynolds, "caution": " ".join(notes) or None}
 
     def columns(at: Array) -> dict[str, Array]:
         flat = at.ravel()
-        kt, kq = np.hstack([solver.open_water(flat[start : start + _BLOCK]) for start in range(0, flat.size, _BLOCK)])
-        kt_band, kq_band = method.half_widths(blade.mean_line, bollard, flat / end)
+        blocks = [values_and_bands(flat[start : start + _BLOCK]) for start in range(0, flat.size, _BLOCK)]
+        kt, kq, kt_band, kq_band = np.hstack(blocks)
         found = {"j": flat, "kt": kt, "kq": kq, "eta": efficiency(flat, kt, kq), "basis": "estimated"}
         found |= {"kt_uncertainty": kt_band, "kq_uncertainty": kq_band}
         found |= {"extrapolated": (flat > end + 1e-9) | bool(unvalidated)} | labels | words
         return {name: np.broadcast_to(values, flat.shape).reshape(at.shape) for name, values in found.items()}
 
+    parent = relative.name if relative else None
+
     def peak() -> Curve:
         best = minimize_scalar(lambda at: -float(columns(np.array(at))["eta"]), bounds=(0.3 * end, end))
         is_peak = np.array(0.31 * end < best.x < 0.999 * end)
-        return Curve(columns(np.array(best.x)) | {"is_peak": is_peak}, () if is_peak else (NO_PEAK,))
+        return Curve(
+            with_parent(columns(np.array(best.x)) | {"is_peak": is_peak}, parent), () if is_peak else (NO_PEAK,)
+        )
 
-    return Curve(columns(j_grid(0.0, end) if asked is None else asked), (*unvalidated, *notes), peak)
+    said = (*(correction.notes(zero) if correction else []), *unvalidated, *notes)
+    return Curve(with_parent(columns(j_grid(0.0, end) if asked is None else asked), parent), said, peak)
 
 
 def sample(solver: Solver) -> Array:
@@ -121,10 +147,6 @@ def stored_terms(method: Method, mean_line: str, samples: dict[float, Array]) ->
     return terms + fit_terms("j_max", nowhere, pitches, ends, 0, min(pitch_degree, 1))
 
 
-def _area(blade: Blade) -> float:
-    return expanded_area_ratio(blade.r_over_r, blade.chord, blade.blades, blade.hub_ratio)
-
-
 def outside_validation(blade: Blade) -> tuple[list[str], list[str]]:
     """What rules the blade out, and what only calls for care. The limits lie just beyond the validated blades."""
     x = np.clip(blade.r_over_r, 0.25, 0.95)
@@ -132,7 +154,7 @@ def outside_validation(blade: Blade) -> tuple[list[str], list[str]]:
     skew = float(np.ptp(skew_from_mid_chord(x, sections.pitch, sections.mid_chord)))
     limits = [
         ("Blade number", blade.blades, 3, 7),
-        ("Expanded area ratio", _area(blade), 0.28, 1.1),
+        ("Expanded area ratio", area_of(blade), 0.28, 1.1),
         ("Hub ratio", blade.hub_ratio, 0.14, 0.35),
         ("Extent of skew in degrees", skew, 0, _MOST_SKEW),
         ("At r/R 0.7, pitch over diameter", middle.pitch[0], 0.48, 1.7),

@@ -1,5 +1,6 @@
 """The columns and notes that say which propeller each row of an answer is about, and where its numbers come from."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -121,3 +122,9 @@ def subject_columns(subject: Subject, shape: tuple[int, ...]) -> dict[str, NDArr
         "pitch_ratio": subject.pitch_ratio,
     }
     return {name: np.broadcast_to(part, shape) for name, part in parts.items()}
+
+
+def with_parent(columns: Mapping[str, NDArray[Any]], parent: str | None) -> dict[str, NDArray[Any]]:
+    """The columns, and last of all `carried_from`."""
+    others = {name: column for name, column in columns.items() if name != "carried_from"}
+    return others | {"carried_from": np.broadcast_to(np.array(parent, dtype=object), next(iter(others.values())).shape)}

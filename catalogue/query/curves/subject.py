@@ -13,7 +13,7 @@ from catalogue.errors import CatalogueError, InputError, NotFoundError, OutOfRan
 from catalogue.hydro.arrays import Array, Index
 from catalogue.hydro.curve_set import EDGE
 from catalogue.hydro.fitting.methods import CORRECTED
-from catalogue.messages import Parameter, joined, say
+from catalogue.messages import Hint, Parameter, joined, say
 from catalogue.query.curves.family import Family, families, family_of
 from catalogue.query.curves.ranges import EXTRAPOLATE, span, way_on, why_outside
 from catalogue.query.particulars import Bases, Particulars, checked_particulars
@@ -30,7 +30,7 @@ BLOCK = 8192
 class Choice:
     """How the user singled out a curve, beyond the name or the particulars.
 
-    `extrapolate` is None where the call has no such parameter.
+    `extrapolate` is None where the call has no such parameter. `area_ratio` goes with `like`.
     """
 
     series: str | None = None
@@ -39,6 +39,8 @@ class Choice:
     variant: str | None = None
     basis: str | None = None
     extrapolate: bool | None = None
+    like: str | None = None
+    area_ratio: ArrayLike | None = None
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ class Subject:
     diameter: float | None = None
     notes: tuple[str, ...] = ()
     is_own: bool = False
+    carried_from: str | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -79,7 +82,6 @@ def flat(values: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
 
 def resolve(connection: Connection, what: str | Particulars, choice: Choice, *, scaled: bool = False) -> Subject:
     """Find the curves, and refuse particulars that they do not cover."""
-    one_of("Basis", choice.basis, (None, *CURVE_BASES))
     if isinstance(what, str):
         if choice.series is not None:
             raise InputError(say("Give a propeller's name, or `series` with particulars, not both."))
@@ -97,7 +99,7 @@ def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool)
     if not whole.regressions:
         others = way_on(connection, propeller.blades, propeller.area_ratio, low, Bases())
         raise CatalogueError(say("{} has no open-water curve yet. {}", name, others))
-    family = _narrowed(whole, choice, name)
+    family = narrowed(whole, choice, name)
     area = np.array(propeller.area_ratio)
     asked = (
         np.array(own_pitch(propeller, None))
@@ -107,13 +109,11 @@ def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool)
     bases = Bases("nominal" if choice.pitch_ratio is None else choice.bases.pitch)
     pitch = family.conventions.nominal_pitch(asked, area, bases.pitch)
     if high == low and not np.all(np.abs(pitch - low) <= EDGE):
-        other = (
-            say(" For another, give {} with particulars.", Parameter("series", propeller.series))
-            if propeller.systematic
-            else ""
-        )
-        raise OutOfRangeError(say("{} is a model with nominal pitch ratio {}.{}", name, span(low, high), other))
-    notes = _conversions(family, (area, asked), (area, pitch), bases)
+        in_series = say("For another, give {} with particulars.", Parameter("series", propeller.series))
+        carried = Hint(say("To carry its curve to another, give its name as `like`."))
+        what = f"{name} is a model with nominal pitch ratio {span(low, high)}."
+        raise OutOfRangeError(joined(" ", [what, in_series if propeller.systematic else None, carried]))
+    notes = conversions(family, (area, asked), (area, pitch), bases)
     if len(own := [r.label for r in whole.regressions if r.propeller_id is not None]) > 1 and not choice.variant:
         notes.append(say("{} has several curves. Choose with `variant`: {}.", name, ", ".join(own[:20])))
     blades = np.array(propeller.blades)
@@ -159,7 +159,7 @@ def _in_series(connection: Connection, series: str, particulars: Particulars, ch
             )
     if choice.variant is not None or choice.basis is not None:
         found = {z: replace(found[z], withheld=withheld_from_series(connection, series, z)) for z in wanted}
-    chosen = {z: _narrowed(found[z], choice, f"The {series} series") for z in wanted}
+    chosen = {z: narrowed(found[z], choice, f"The {series} series") for z in wanted}
     area = chosen[wanted[0]].conventions.nominal_area(asked_area, choice.bases.area)
     pitch = asked_pitch
     if choice.bases.pitch != "nominal":
@@ -167,7 +167,7 @@ def _in_series(connection: Connection, series: str, particulars: Particulars, ch
             pitch = np.where(
                 blades == z, family.conventions.nominal_pitch(asked_pitch, area, choice.bases.pitch), pitch
             )
-    notes = _conversions(chosen[wanted[0]], (asked_area, asked_pitch), (area, pitch), choice.bases)
+    notes = conversions(chosen[wanted[0]], (asked_area, asked_pitch), (area, pitch), choice.bases)
     subject = Subject(
         name=None, series=series, families=chosen, blades=blades, area_ratio=area, pitch_ratio=pitch, notes=tuple(notes)
     )
@@ -175,7 +175,7 @@ def _in_series(connection: Connection, series: str, particulars: Particulars, ch
     return subject
 
 
-def _conversions(family: Family, asked: tuple[Array, Array], own: tuple[Array, Array], bases: Bases) -> list[str]:
+def conversions(family: Family, asked: tuple[Array, Array], own: tuple[Array, Array], bases: Bases) -> list[str]:
     notes, conventions = [], family.conventions
     for what, given, converted, basis, own_basis in (
         ("Area ratio", asked[0], own[0], bases.area, conventions.area_basis),
@@ -197,7 +197,10 @@ def _no_family(connection: Connection, series: str, blades: int) -> str:
     return say("The {} series {}. `list()` shows what there is.", series, state)
 
 
-def _narrowed(family: Family, choice: Choice, name: str) -> Family:
+def narrowed(family: Family, choice: Choice, name: str) -> Family:
+    """Only the curves of the variant or basis asked for."""
+    one_of("Basis", choice.basis, (None, *CURVE_BASES))
+
     def is_wanted(r: Regression) -> bool:
         if choice.variant is not None:
             return name_key(r.label) == name_key(choice.variant) and choice.basis in (None, r.basis)

@@ -15,7 +15,7 @@ from catalogue.hydro.ittc import HIGHEST_REYNOLDS, LOWEST_REYNOLDS, REFERENCE_RE
 from catalogue.hydro.openwater import Pair, efficiency
 from catalogue.messages import Hint, joined, say
 from catalogue.query.curves.family import Family
-from catalogue.query.curves.labels import Labels, subject_columns
+from catalogue.query.curves.labels import Labels, subject_columns, with_parent
 from catalogue.query.curves.ranges import EXTRAPOLATE
 from catalogue.query.curves.scale import Scale
 from catalogue.query.curves.subject import Subject, flat
@@ -78,7 +78,10 @@ def curve(
             best.reshape(-1)[places] = at = curves.j_at_peak()
             is_peak.reshape(-1)[places] = curves.is_inside(at)
         columns, notes = _tabulated(subject, best, scale, extrapolate)
-        return Curve(columns | {"is_peak": is_peak}, notes if is_peak.all() else (*notes, NO_PEAK))
+        return Curve(
+            with_parent(columns | {"is_peak": is_peak}, subject.carried_from),
+            notes if is_peak.all() else (*notes, NO_PEAK),
+        )
 
     return Curve(*_tabulated(subject, values, scale, extrapolate), peak)
 
@@ -109,7 +112,9 @@ def _tabulated(
         curves = answer.curves
         inside = curves.holds(here)
         if not extrapolate and not inside.all():
-            raise _j_outside(subject.name, family, curves, here, inside, places)
+            raise _j_outside(
+                subject.name or (subject.carried_from and "the carried curve"), family, curves, here, inside, places
+            )
         thrust, torque = curves.kt(here), curves.kq(here)
         kt[places], kq[places], eta[places] = thrust, torque, efficiency(here, thrust, torque)
         if extrapolate:
@@ -128,7 +133,7 @@ def _tabulated(
     bounds = {"kt_uncertainty": uncertainty.kt, "kq_uncertainty": uncertainty.kq, "extrapolated": extrapolated}
     columns = {name: values.reshape(shape) for name, values in numbers.items()} | {"basis": described.pop("basis")}
     columns |= {name: values.reshape(shape) for name, values in bounds.items()}
-    return columns | subject_columns(subject, shape) | described, tuple(notes)
+    return with_parent(columns | subject_columns(subject, shape) | described, subject.carried_from), tuple(notes)
 
 
 def _j_outside(

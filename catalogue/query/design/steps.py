@@ -239,7 +239,7 @@ class Procedure:
         at["camber_ratio"] = at["camber_m"] / at["chord_m"]
 
     def _solved_camber_correction(self) -> Array:
-        """k1 is the curvature of the flow on the lattice, times the share of camber that friction leaves at 0.7R."""
+        """k1 is the curvature of the flow on the lattice, times the share of camber that friction leaves."""
         at, propeller = self.at, self.case.propeller
         chord, count = at["chord_m"] / propeller.diameter, len(X)
         flat, form = np.zeros((count, len(mean_line("circular")))), np.tile(plain_thickness(), (count, 1))
@@ -259,7 +259,7 @@ class Procedure:
         lattice = Lattice(helicoid)
         radii = lattice.strips.r_over_r
         curvature = lattice.camber_factor(chord_at(X, at["cl_chord_m"] * at["velocity_m_s"], radii))
-        kept = self.constants.camber_kept(propeller.mean_line, float(np.interp(0.7, X, at["thickness_ratio"])))
+        kept = self.constants.camber_kept(propeller.mean_line)
         return np.asarray(kept / np.interp(X, radii, curvature))
 
     def _pitch(self) -> None:

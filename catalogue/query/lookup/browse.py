@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, and_, case, func, literal, select
+from sqlalchemy import ColumnElement, Connection, and_, case, cast, func, literal, select
 
 from catalogue.checks import checked, one_of
 from catalogue.hydro.curve_set import EDGE
 from catalogue.messages import say
-from catalogue.query.particulars import checked_blades
+from catalogue.query.particulars import Diameters, checked_blades
 from catalogue.store import schema
 from catalogue.store.database import Query, alphabetical, rows
 from catalogue.store.names import find_propeller, find_series
@@ -21,12 +21,19 @@ _ALL = 2**31 - 1
 
 
 def propellers(
-    connection: Connection, *, series: str | None, blades: int | None, name: str | None, limit: int | None, offset: int
+    connection: Connection,
+    *,
+    series: str | None,
+    blades: int | None,
+    name: str | None,
+    diameters: Diameters,
+    limit: int | None,
+    offset: int,
 ) -> Table:
     dialect = connection.dialect.name
     query = select(
         *_propeller["name", "series", "blades", "area_ratio", "pitch_ratio_min", "pitch_ratio_max"],
-        *_propeller["pitch_basis", "area_basis", "basis", "source"],
+        *_propeller["pitch_basis", "area_basis", "basis", "source", "diameter_m", "area_ratio_max"],
     ).order_by(
         alphabetical(_propeller.series, dialect),
         *_propeller["blades", "area_ratio", "pitch_ratio_min"],
@@ -38,11 +45,12 @@ def propellers(
         query = query.where(_propeller.blades == int(checked_blades(blades).item()))
     if part := name_key(name or ""):
         query = query.where(_propeller.name_key.contains(part, autoescape=True))
-    table = answer(connection, _paged(query, limit, offset))
-    if not len(table) and series is not None and blades is None and not part and not offset:
-        note = say("The {} series lists no propellers; `curve()` takes particulars with `series`.", series)
-        return Table(table.columns, (note,))
-    return table
+    if diameters:
+        query = query.where(_propeller.diameter_m.between(*diameters.ends()))
+    table, notes = answer(connection, _paged(query, limit, offset)), diameters.notes()
+    if not len(table) and series is not None and blades is None and not (part or offset or diameters):
+        notes.append(say("The {} series lists no propellers; `curve()` takes particulars with `series`.", series))
+    return Table(table.columns, tuple(notes))
 
 
 def part_of(connection: Connection, name: str, part: str, *, limit: int | None = None, offset: int = 0) -> Table:
@@ -95,14 +103,22 @@ def _paged(query: Query, limit: int | None, offset: int) -> Query:
 
 def _particulars(propeller: Any, dialect: str) -> Query:
     design = schema.design_point
+
+    def as_found(*names: str) -> list[ColumnElement[Any]]:
+        """A member of a range of areas has these of its own."""
+        return [cast(literal(getattr(propeller, name)), _propeller[name].type).label(name) for name in names]
+
     columns = select(
-        *_propeller["name", "series", "blades", "area_ratio", "pitch_ratio_min", "pitch_ratio_max"],
+        *as_found("name", "series", "blades", "area_ratio"),
+        *_propeller["pitch_ratio_min", "pitch_ratio_max"],
         *_propeller["pitch_basis", "area_basis", "pitch_07_factor", "mean_pitch_factor"],
-        *_propeller["expanded_area_ratio", "developed_area_ratio", "diameter_m", "hub_ratio", "rake_deg", "skew_deg"],
+        *as_found("expanded_area_ratio", "developed_area_ratio"),
+        *_propeller["diameter_m", "hub_ratio", "rake_deg", "skew_deg"],
         *_propeller["section_type", "mean_line", "test_reynolds", "minimum_drag"],
         *(design.c[name].label(f"design_{name}") for name in ("j", "kt", "kq")),
         *_propeller["basis", "caution", "source", "reference"],
         *_source["citation", "provenance", "definitions", "imported_by", "imported_at"],
+        _propeller.area_ratio_max,
     )
     tables = schema.propeller.join(schema.source).outerjoin(design, design.c.propeller_id == _propeller.id)
     return columns.select_from(tables).where(_propeller.id == propeller.id)

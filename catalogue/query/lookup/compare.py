@@ -1,7 +1,6 @@
-"""Every series' curve for one set of particulars, on one footing, and the curve combined from them."""
+"""The curves of series and tests for one set of particulars, on one footing, and the curve combined from them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import compress
 from typing import Any
 
@@ -11,42 +10,26 @@ from sqlalchemy import Connection
 
 from catalogue.checks import checked
 from catalogue.errors import OutOfRangeError
-from catalogue.hydro import combining
-from catalogue.hydro.arrays import Array, bracketed_root
-from catalogue.hydro.combining import Combination, Spread, combine, fade
-from catalogue.hydro.curve_set import EDGE, Curves
+from catalogue.hydro.arrays import Array, Mask, bracketed_root
+from catalogue.hydro.combining import Combination, Spread, combine
 from catalogue.hydro.openwater import Pair, efficiency
 from catalogue.hydro.polynomials import ZERO
-from catalogue.messages import joined, say
+from catalogue.messages import joined
 from catalogue.query.constants import method_constants
-from catalogue.query.curves.family import Answer, Family, families
-from catalogue.query.curves.labels import cautions
-from catalogue.query.curves.ranges import nominal, why_outside
-from catalogue.query.curves.scale import SCALINGS, UNSCALED, Scale
+from catalogue.query.curves.scale import UNSCALED
 from catalogue.query.curves.tabulation import checked_reynolds, j_grid
+from catalogue.query.lookup.members import Member, TestedMember, members_for
 from catalogue.query.particulars import Bases, Particulars, single
-from catalogue.store.database import rows
 from catalogue.store.vocabulary import ADVANCE_RATIO, COMBINED
 from catalogue.table import Table, tabulate
 
 COLUMNS = (
     *("series", "j", "kt", "kq", "eta", "basis", "kt_uncertainty", "kq_uncertainty", "weight"),
     *("blades", "area_ratio", "pitch_ratio", "pitch_basis", "area_basis", "reynolds", "scaling", "source", "caution"),
+    "carried_from",
 )
-_MOST_LEFT_OUT = 20
-
-
-@dataclass(frozen=True)
-class Member:
-    """One series' curve, how deep inside its range the request lies, and the columns that describe it."""
-
-    answer: Answer
-    closeness: float
-    labels: dict[str, Any]
-
-    @property
-    def curves(self) -> Curves:
-        return self.answer.curves
+_CONTINUED = "Beyond the J of its test, it follows the series' trend."
+_ONLY_SEGMENTAL = "Only segmental sections cover this, and the band does not hold for a merchant propeller."
 
 
 def compare(
@@ -56,7 +39,7 @@ def compare(
     reynolds = checked_reynolds(reynolds)
     asked = None if j is None else checked("J", j, ADVANCE_RATIO).ravel()
     members, notes = members_for(connection, (blades, area, pitch), reynolds, bases)
-    if not members:
+    if not any(member.stands_alone for member in members):
         raise OutOfRangeError(joined("\n", ["No series covers these particulars.", *notes]))
     spread = Spread(**method_constants(connection, "spread"))
     start, end = min(member.curves.j_min.item() for member in members), _end(members, spread)
@@ -70,67 +53,53 @@ def compare(
     combined = blend(members, at, spread)
     records: list[dict[str, Any]] = []
     for member, holds, weight in zip(members, holding, combined.weights, strict=True):
-        name, curves = member.labels["series"], member.curves
-        records += compress(_records(at, curves.at(at), member.answer.uncertainty(at), weight, member.labels), holds)
-        notes += [f"{name}: {member.labels['caution']}"] if member.labels["caution"] else []
-        notes += [f"For {name} {UNSCALED}."] if member.labels["reynolds"] != reynolds else []
-        if asked is not None and not holds.all():
-            notes.append(f"{name} runs only from J {curves.j_min.item():.3g} to {curves.j_end.item():.3g}.")
+        records += _rows_of(member, at, holds, weight)
+        notes += _notes_on(member, reynolds, whole=asked is None or holds.all())
     labels = dict.fromkeys(COLUMNS) | {"series": COMBINED, "basis": "estimated", "blades": blades, "reynolds": reynolds}
     labels |= {"area_ratio": area, "pitch_ratio": pitch, "pitch_basis": bases.pitch, "area_basis": bases.area}
     means = _records(at, combined.values, combined.half_widths, np.ones_like(at), labels)
+    if (segmental := combined.weights[[member.is_segmental for member in members]].sum(axis=0) > 0).any():
+        notes.append(f"{COMBINED}: {_ONLY_SEGMENTAL}")
+        means = [
+            row | {"caution": _ONLY_SEGMENTAL} if only else row for row, only in zip(means, segmental, strict=True)
+        ]
+    elif shown := [member.labels["series"] for member in members if member.is_segmental]:
+        notes.append(
+            f"The segmental sections of {', '.join(shown)} are no guide to a merchant propeller, and have no weight."
+        )
     return tabulate(COLUMNS, [*records, *compress(means, combined.values.kt >= -ZERO)], notes)
 
 
-def members_for(
-    connection: Connection, request: tuple[int, float, float], reynolds: float, bases: Bases
-) -> tuple[list[Member], list[str]]:
-    """The series that cover the request, and a line for each of the others."""
-    blades, area, pitch = request
-    found = families(connection, blades=blades)
-    reasons = {family.series: why_outside(family, area, pitch, bases) for family in found}
-    for (series,) in rows(connection, "SELECT DISTINCT series FROM subseries"):
-        reasons.setdefault(series, f"It has no curves for {blades} blades.")
-    members = [_member(f, *nominal(f, area, pitch, bases), reynolds) for f in found if reasons[f.series] is None]
-    left_out: list[str] = [say("Left out {}: {}", name, why) for name, why in sorted(reasons.items()) if why]
-    return members, left_out[:_MOST_LEFT_OUT]
-
-
 def blend(members: Sequence[Member], j: Array, spread: Spread) -> Combination:
-    """A member that has passed its own zero of thrust stays in, so that the combination runs smoothly to its zero."""
-    values = Pair(*np.stack([member.curves.at(j) for member in members], axis=1))
-    half_widths = Pair(*np.stack([member.curves.uncertainty(j) for member in members], axis=1))
-    closeness = np.array([member.closeness * _closeness_in_j(member.curves, j) for member in members])
-    return combine(values, half_widths, closeness, spread)
+    """Segmental sections count only where nothing else does."""
+    values, half_widths, closeness, unlikeness = map(np.array, zip(*(member.at(j) for member in members), strict=True))
+    segmental = np.array([member.is_segmental for member in members])
+    closeness[segmental] *= ~closeness[~segmental].any(axis=0)
+    return combine(Pair(*values.swapaxes(0, 1)), Pair(*half_widths.swapaxes(0, 1)), closeness, unlikeness, spread)
 
 
-def _closeness_in_j(curves: Curves, j: Array) -> Array:
-    above, below = j - curves.j_min, curves.j_max - j
-    depth = np.minimum(np.where(curves.j_min > 0, above, np.inf), below)
-    return np.where(np.minimum(above, below) >= -EDGE, fade(depth, combining.J_FADE), 0.0)
+def _rows_of(member: Member, j: Array, holds: Mask, weight: Array) -> list[dict[str, Any]]:
+    opinion = member.at(j)
+    half_widths = opinion.half_widths if member.answer.has_uncertainty.item() else Pair(*np.full((2, j.size), np.nan))
+    records = _records(j, opinion.values, half_widths, weight, member.labels)
+    continued = member.continued(j) & (opinion.values.kt >= 0)
+    for record in compress(records, continued):
+        caution = " ".join(filter(None, [record["caution"], _CONTINUED]))
+        record |= {"kt_uncertainty": np.nan, "kq_uncertainty": np.nan, "caution": caution}
+    return list(compress(records, holds | continued))
 
 
-def _member(family: Family, area: float, pitch: float, reynolds: float) -> Member:
-    answer = family.answer(np.array([area]), np.array([pitch]), Scale(reynolds=np.array([reynolds])))
-    leading, scaling, own = family.regressions[answer.leading.item()], answer.scaling.item(), family.conventions
-    untested = max((own.tested_area_min or 0.0) - area, area - (own.tested_area_max or np.inf), 0.0)
-    closeness = 1 / (1 + (untested / combining.UNTESTED_FADE) ** 2)
-    closeness *= float(fade(min(area - family.area_range[0], family.area_range[1] - area), combining.AREA_FADE))
-    closeness *= float(fade(min(pitch - family.pitch_range[0], family.pitch_range[1] - pitch), combining.PITCH_FADE))
-    labels = {
-        "series": family.series,
-        "basis": leading.basis,
-        "blades": family.blades,
-        "area_ratio": area,
-        "pitch_ratio": pitch,
-        "pitch_basis": own.pitch_basis,
-        "area_basis": own.area_basis,
-        "reynolds": reynolds if scaling else leading.reynolds,
-        "scaling": SCALINGS[scaling],
-        "source": leading.source,
-        "caution": " ".join(cautions(family, untested > EDGE)) or None,
-    }
-    return Member(answer, closeness, labels)
+def _notes_on(member: Member, reynolds: float, *, whole: bool) -> list[str]:
+    """`whole` says that it holds at every J asked for."""
+    name, start, end = member.labels["series"], member.curves.j_min.item(), member.curves.j_end.item()
+    notes = [f"{name}: {member.labels['caution']}"] if member.labels["caution"] else []
+    notes += [f"For {name} {UNSCALED}."] if member.labels["reynolds"] != reynolds else []
+    if isinstance(member, TestedMember):
+        tested = (
+            f"{name} is a tested propeller, carried to these particulars. Its test covers J {start:.3g} to {end:.3g}"
+        )
+        return [f"{tested}; beyond that it follows the series' trend, with no band.", *notes]
+    return notes if whole else [*notes, f"{name} runs only from J {start:.3g} to {end:.3g}."]
 
 
 def _end(members: Sequence[Member], spread: Spread) -> float:

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, case, func, literal, select
+from sqlalchemy import ColumnElement, Connection, case, exists, func, literal, select
 
 from catalogue.checks import one_of
 from catalogue.errors import InputError
@@ -103,5 +103,17 @@ def _coefficients(dialect: str) -> _Part:
     return _Part(query, curve.series, curve.seeded)
 
 
-_PARTS = {"points": _points, "geometry": _geometry, "coefficients": _coefficients}
+def _particulars(dialect: str) -> _Part:
+    """Of the models that have nothing else, and so appear in no other part."""
+    others = (schema.open_water_test, schema.blade_section, schema.regression)
+    query = (
+        select(*_PARTICULARS, _propeller.pitch_ratio_min.label("pitch_ratio"), _propeller.mean_line, _source.citation)
+        .where(_source.key == _propeller.source, _propeller.pitch_ratio_min == _propeller.pitch_ratio_max)
+        .where(*(~exists().where(table.c.propeller_id == _propeller.id) for table in others))
+        .order_by(alphabetical(_propeller.name_key, dialect))
+    )
+    return _Part(query, _propeller.series, _propeller.seeded)
+
+
+_PARTS = {"points": _points, "geometry": _geometry, "coefficients": _coefficients, "particulars": _particulars}
 PARTS = tuple(_PARTS)

@@ -44,7 +44,7 @@ def nearest_curve(
     listed = (
         propeller.series == find_series(connection, series).key if series else propeller.systematic | propeller.seeded
     )
-    query = select(schema.propeller).where(listed).limit(_MOST_CANDIDATES + 1)
+    query = select(schema.propeller).where(listed, propeller.area_ratio_max.is_(None)).limit(_MOST_CANDIDATES + 1)
     if blades is not None:
         query = query.where(propeller.blades == int(checked_blades(blades).item()))
     candidates = connection.execute(query).all()

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import hypot, inf, sqrt
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,12 @@ from sqlalchemy import Connection
 from catalogue.checks import checked, common_shape
 from catalogue.errors import InputError
 from catalogue.messages import say
+from catalogue.query.curves.conventions import Conventions
 from catalogue.query.curves.ranges import covering
 from catalogue.query.curves.subject import own_pitch
 from catalogue.query.lookup.proximity import AREA_STEP, BLADE_STEP, PITCH_FACTORS, PITCH_STEP, closest_first
-from catalogue.query.particulars import Bases, Particulars, checked_particulars
-from catalogue.store.names import find_propeller, find_series
+from catalogue.query.particulars import ANY_SIZE, Bases, Diameters, Particulars, checked_particulars
+from catalogue.store.names import area_ranges, find_propeller, find_series, name_in_range
 from catalogue.store.vocabulary import PITCH_RATIO
 from catalogue.table import Table, tabulate
 
@@ -27,7 +29,7 @@ _FIRST_REACH = 1 / 16
 COLUMNS = (
     *("name", "series", "blades", "area_ratio", "pitch_ratio", "distance", "basis"),
     *("blades_difference", "area_difference", "pitch_difference", "near"),
-    *("pitch_ratio_min", "pitch_ratio_max", "pitch_basis", "area_basis"),
+    *("pitch_ratio_min", "pitch_ratio_max", "pitch_basis", "area_basis", "diameter_m"),
 )
 
 
@@ -41,6 +43,8 @@ class _Request:
     most: int
     without: int | None = None
     seeded_only: bool = False
+    diameters: Diameters = ANY_SIZE
+    ranges: Sequence[Any] = ()
 
 
 def nearest(
@@ -51,20 +55,20 @@ def nearest(
     limit: int,
     bases: Bases,
     pitch_ratio: float | None = None,
+    diameters: Diameters = ANY_SIZE,
 ) -> Table:
     """The nearest to some particulars, or to a named propeller. Arrays of particulars add a `request` column."""
     most = int(checked("Limit", limit, (1, MOST_HITS)).item())
     key = None if series is None else find_series(connection, series).key
+    ranges = [] if diameters else [row for row in area_ranges(connection) if key in (None, row.series)]
+    common = _Request(bases=bases, series=key, most=most, diameters=diameters, ranges=ranges)
     if isinstance(what, str):
-        return _one(connection, _like(connection, what, pitch_ratio, _Request(bases=bases, series=key, most=most)))
+        return _one(connection, _like(connection, what, pitch_ratio, common))
     arrays = checked_particulars(what)
     shape = common_shape(*arrays)
     if np.prod(shape) > MOST_REQUESTS:
         raise InputError(f"One call of nearest takes at most {MOST_REQUESTS:,} sets of particulars.")
-    requests = [
-        _Request(blades=int(z), area=float(a), pitch=float(p), bases=bases, series=key, most=most)
-        for z, a, p in np.broadcast(*arrays)
-    ]
+    requests = [replace(common, blades=int(z), area=float(a), pitch=float(p)) for z, a, p in np.broadcast(*arrays)]
     if not shape:
         return _one(connection, requests[0])
     hits = [hit | {"request": place} for place, request in enumerate(requests) for hit in _hits(connection, request)]
@@ -102,11 +106,13 @@ def _like(connection: Connection, name: str, pitch_ratio: float | None, request:
 
 
 def _one(connection: Connection, request: _Request) -> Table:
-    hits, notes = _hits(connection, request), []
+    hits, notes = _hits(connection, request), request.diameters.notes()
     if not hits or not hits[0]["near"]:
         notes.append(
             f"Nothing is really near: the closest lies at {hits[0]['distance']:.2f}, and near means {NEAR:g} or less."
             if hits
+            else "No propeller has such a diameter."
+            if request.diameters
             else f"The {request.series} series lists no other propellers."
         )
         if others := covering(connection, request.blades, request.area, request.pitch, request.bases):
@@ -123,8 +129,33 @@ def _hits(connection: Connection, request: _Request) -> list[dict[str, Any]]:
         hits = [_hit(row, request) for row in _search(connection, request, reach)]
         farthest = hits[-1]["distance"] if len(hits) == request.most else inf
         if farthest <= reach or reach == inf:
-            return hits
+            break
         reach = farthest + 1e-9 if farthest < inf else reach * 4 if reach < 16 else inf
+    of_ranges = [_hit(_nearest_in(row, request), request) for row in request.ranges if row.id != request.without]
+    return sorted(of_ranges + hits, key=_order)[: request.most]
+
+
+def _order(hit: dict[str, Any]) -> tuple[Any, ...]:
+    return round(1e9 * hit["distance"] ** 2), hit["pitch_ratio_max"] > hit["pitch_ratio_min"], hit["series"]
+
+
+def _nearest_in(row: Any, request: _Request) -> Any:
+    """The nearest member of a range of areas and pitches, with the columns that `closest_first` gives."""
+    own, bases = (
+        Conventions(row.pitch_basis, row.area_basis, row.expanded_area_linear, row.expanded_area_quadratic),
+        request.bases,
+    )
+    area = np.clip(own.nominal_area(np.array(request.area), bases.area), row.area_ratio, row.area_ratio_max)
+    factor = getattr(row, PITCH_FACTORS.get(bases.pitch, ""), None)
+    low, high = (end * (factor or 1.0) for end in (row.pitch_ratio_min, row.pitch_ratio_max))
+    offered = {"name": name_in_range(row.name, float(area)), "pitch": min(max(request.pitch, low), high)}
+    offered["area"] = float(own.expanded_area(area) if bases.area == "expanded" else area)
+    converted = {
+        "factor": factor or 1.0,
+        "pitch_converted": factor is not None,
+        "area_converted": bases.area != "nominal",
+    }
+    return SimpleNamespace(**row._asdict() | offered | converted)
 
 
 def _search(connection: Connection, request: _Request, reach: float) -> Sequence[Any]:
@@ -135,8 +166,11 @@ def _search(connection: Connection, request: _Request, reach: float) -> Sequence
         in_series=request.series is not None,
         without_one=request.without is not None,
         seeded_only=request.seeded_only,
+        sized=bool(request.diameters),
     )
-    parameters = {name: value for name, value in vars(request).items() if name != "bases"}
+    parameters = {name: getattr(request, name) for name in ("blades", "area", "pitch", "series", "most", "without")}
+    if request.diameters:
+        parameters["least_diameter"], parameters["greatest_diameter"] = request.diameters.ends()
     if reach < inf:
         # Wider by what rounding the distance can hide, so that a tie on the edge is seen whole.
         reach = sqrt(reach**2 + 2e-9)
@@ -164,4 +198,5 @@ def _hit(row: Any, request: _Request) -> dict[str, Any]:
         "pitch_ratio_max": row.pitch_ratio_max * row.factor,
         "pitch_basis": request.bases.pitch if row.pitch_converted else row.pitch_basis,
         "area_basis": request.bases.area if row.area_converted else row.area_basis,
+        "diameter_m": row.diameter_m,
     }

@@ -29,10 +29,16 @@ _reach = bindparam("reach", type_=Double)
 
 @cache
 def closest_first(
-    dialect: str, bases: Bases, *, windowed: bool, in_series: bool, without_one: bool, seeded_only: bool
+    dialect: str, bases: Bases, *, windowed: bool, in_series: bool, without_one: bool, seeded_only: bool, sized: bool
 ) -> Query:
-    """It takes blades, area, pitch and most; reach and blade_numbers if `windowed`; and series and without if asked."""
-    candidates = _converted(bases)
+    """It takes blades, area, pitch and most; reach and blade_numbers if `windowed`; and series, without, and
+    least_diameter and greatest_diameter if asked.
+    """
+    candidates = _converted(bases).where(_propeller.area_ratio_max.is_(None))
+    if sized:
+        candidates = candidates.where(
+            _propeller.diameter_m.between(bindparam("least_diameter"), bindparam("greatest_diameter"))
+        )
     if windowed:
         candidates = candidates.where(*_window(bases))
     if in_series:
@@ -70,7 +76,7 @@ def _converted(bases: Bases) -> Query:
     factor = unknown if bases.pitch == "nominal" else _propeller[PITCH_FACTORS[bases.pitch]]
     return select(
         *_propeller["id", "name", "name_key", "series", "systematic", "seeded", "blades"],
-        *_propeller["pitch_ratio_min", "pitch_ratio_max", "pitch_basis", "area_basis"],
+        *_propeller["pitch_ratio_min", "pitch_ratio_max", "pitch_basis", "area_basis", "diameter_m"],
         _propeller.area_ratio.label("nominal_area"),
         func.coalesce(area, _propeller.area_ratio).label("area"),
         area.is_not(None).label("area_converted"),

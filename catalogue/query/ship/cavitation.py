@@ -21,7 +21,16 @@ from catalogue.store.database import rows
 from catalogue.table import Table, tabulate
 
 _VERDICT = ("criterion", "quantity", "value", "limit", "verdict", "basis", "limit_uncertainty", "cavitation_number")
-COLUMNS = (*_VERDICT, "max_lift_coefficient", "hull_pressure", "hull_pressure_of", "kt", "thrust_kn", "rpm")
+COLUMNS = (
+    *_VERDICT,
+    "max_lift_coefficient",
+    "hull_pressure",
+    "hull_pressure_of",
+    "kt",
+    "thrust_kn",
+    "rpm",
+    "carried_from",
+)
 SCOPE = "The KD lines hold for KD propellers in that paper's container-ship wake, and its table has no 30 % data."
 ASSUMED = (
     "The paper calls its cavitation number local, and it is taken at 0.8R with the blade upright. Its hull pressures "
@@ -95,7 +104,8 @@ def cavitation(connection: Connection, what: Subject | Particulars, duty: Duty, 
     )
     more, remarks = _kd_rows(connection, at, float(top), what.series if isinstance(what, Subject) else None)
     point = {"kt": at.kt, "thrust_kn": at.thrust / 1e3, "rpm": 60 * at.revolutions}
-    return tabulate(COLUMNS, [record | point for record in records + more], notes + remarks)
+    point_of = {"carried_from": what.carried_from if isinstance(what, Subject) else None}
+    return tabulate(COLUMNS, [record | point | point_of for record in records + more], notes + remarks)
 
 
 def _working(what: Subject | Particulars, duty: Duty, demand: Demand) -> tuple[_Working, list[str]]:

@@ -10,7 +10,7 @@ from catalogue.hydro.arrays import Array
 from catalogue.hydro.loads import KNOT
 from catalogue.messages import Parameter, joined, notes_of, say
 from catalogue.query.curves.family import Answer
-from catalogue.query.curves.labels import Labels, subject_columns
+from catalogue.query.curves.labels import Labels, subject_columns, with_parent
 from catalogue.query.curves.scale import Scale
 from catalogue.query.curves.subject import Subject, flat
 from catalogue.query.ship.duty import Demand, Duty, Point
@@ -74,7 +74,9 @@ def operate(subject: Subject, duty: Duty, rotative: float = 1.0) -> Table:
     columns = {name: values.reshape(shape) for name, values in numbers.items()}
     notes = [*labels.notes(), *demand.notes()]
     notes += [f"The diameter is the catalogued one, {demand.diameter:g} m."] if own_size else []
-    return Table(subject_columns(subject, shape) | columns | labels.columns(), tuple(notes))
+    return Table(
+        with_parent(subject_columns(subject, shape) | columns | labels.columns(), subject.carried_from), tuple(notes)
+    )
 
 
 def speed_power(
@@ -108,6 +110,6 @@ def speed_power(
     table = operate(subject, replace(duty, speed_m_s=demand.speed, thrust_kn=resistance / share), rotative)
     hull = {"resistance_kn": resistance, "effective_power_kw": resistance * demand.speed}
     return Table(
-        {**table.columns, **hull},
+        with_parent({**table.columns, **hull}, subject.carried_from),
         notes_of(table) + (("Thrust, torque and power are for each propeller.",) if propellers > 1 else ()),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from catalogue.hydro.loads import LOADS
 from catalogue.hydro.openwater import Pair, past_zero_thrust
 from catalogue.query.curves.family import Answer, Family
 from catalogue.query.curves.scale import Scale
+from catalogue.query.ship.candidates import Candidate
 from catalogue.query.ship.duty import Demand, Point
 from catalogue.query.ship.limits import Blades, Bound, Limits, bounds
 
@@ -57,10 +59,9 @@ class Optimum:
 
 @dataclass(frozen=True)
 class Problem:
-    """`area_ranges` has the least and the greatest area ratio that each family may take."""
+    """Each candidate is searched by itself, all in the same arrays."""
 
-    families: Sequence[Family]
-    area_ranges: Sequence[tuple[float, float]]
+    candidates: Sequence[Candidate]
     demand: Demand
     limits: Limits
 
@@ -69,20 +70,23 @@ class Problem:
         """With n and D both given, J is known, and only one pitch gives the load."""
         return self.demand.diameter is not None and self.demand.revolutions is not None
 
+    @cached_property
+    def families(self) -> list[Family]:
+        return [candidate.family for candidate in self.candidates]
+
     def solve(self) -> Optimum:
-        least_area, greatest_area = np.transpose(self.area_ranges)
-        least_pitch, greatest_pitch = np.transpose([family.pitch_range for family in self.families])
-        best = best_points(
-            self._assess,
-            low=np.array([least_area, least_pitch]),
-            high=np.array([greatest_area, least_pitch if self._load_fixes_pitch else greatest_pitch]),
-            nodes=(
-                _AREA_NODES if (greatest_area > least_area).any() else 1,
-                1 if self._load_fixes_pitch else _PITCH_NODES,
-            ),
-        )
-        area, pitch = best.point
-        return Optimum(self.trial(area[:, None], pitch[:, None]), best.score)
+        """Candidates of a single pitch ratio may be thousands, and are kept out of the others' grids."""
+        low, high = np.transpose([(candidate.areas, candidate.pitches) for candidate in self.candidates])
+        has_pitches = high[1] > low[1]
+        kinds = np.where(has_pitches, 2, high[0] > low[0])
+        high[1] = low[1] if self._load_fixes_pitch else high[1]
+        point, score = np.empty_like(low), np.empty(len(self.candidates))
+        for some in (np.flatnonzero(kinds == kind) for kind in set(kinds.tolist())):
+            part = replace(self, candidates=[self.candidates[place] for place in some.tolist()])
+            free = (high[:, some] > low[:, some]).any(axis=1)
+            nodes = (_AREA_NODES if free[0] else 1, _PITCH_NODES if free[1] else 1)
+            point[:, some], score[some] = best_points(part._assess, low[:, some], high[:, some], nodes)
+        return Optimum(self.trial(point[0, :, None], point[1, :, None]), score)
 
     def trial(self, area: Array, pitch: Array) -> Trial:
         """Put propellers to work. Their area and pitch ratios have a row for each family."""
@@ -139,7 +143,7 @@ class Problem:
             amount = load.amount(coefficient, point.density, point.revolutions, point.diameter)
             return np.asarray(amount / wanted - 1).reshape(area.shape)
 
-        least, greatest = np.transpose([family.pitch_range for family in self.families])[..., None]
+        least, greatest = np.transpose([candidate.pitches for candidate in self.candidates])[..., None]
         return bracketed_root(excess, np.broadcast_to(least, area.shape), np.broadcast_to(greatest, area.shape))
 
 

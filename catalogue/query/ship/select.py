@@ -1,4 +1,4 @@
-"""The best propeller of each series and blade number for a duty."""
+"""The best propeller of each series and blade number for a duty, or the tested propellers in order of merit."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,6 +19,8 @@ from catalogue.query.curves.ranges import span
 from catalogue.query.curves.scale import SCALINGS, UNSCALED
 from catalogue.query.lookup.nearest import nearest_models
 from catalogue.query.particulars import Bases, checked_blades
+from catalogue.query.ship import candidates
+from catalogue.query.ship.candidates import Candidate
 from catalogue.query.ship.duty import Demand, Duty
 from catalogue.query.ship.limits import Bound, Limits, check_limits, without
 from catalogue.query.ship.optimum import Problem, Trial
@@ -26,6 +28,7 @@ from catalogue.store.names import find_series
 from catalogue.store.vocabulary import AREA_RATIO
 from catalogue.table import Table, tabulate
 
+MOST_RANKED = 100
 _BINDS = 2e-4
 """A limit with less slack than this is said to bind."""
 
@@ -39,30 +42,76 @@ def select(
     blades: int | None,
     area_ratio: float | None,
     area_basis: str,
+    stock: bool = False,
 ) -> Table:
     demand = _checked(duty, limits)
     key = None if series is None else find_series(connection, series).key
-    candidates = families(connection, key, None if blades is None else int(checked_blades(blades).item()))
+    number = None if blades is None else int(checked_blades(blades).item())
     area = None if area_ratio is None else checked("Area ratio", area_ratio, AREA_RATIO)
-    ranged = [(f, ends) for f in candidates if (ends := _area_range(f, area, Bases(area=area_basis).area))]
-    if not ranged:
-        there = [f"{f.series} with {f.blades} blades has area ratios {span(*f.area_range)}." for f in candidates[:12]]
-        raise OutOfRangeError(joined("\n", [say("No curves match `series`, `blades` and `area_ratio`."), *there]))
+    basis = Bases(area=area_basis).area
+    if stock:
+        wholes = searched = _stock(connection, demand, series=key, blades=number, area=area)
+    else:
+        wholes = _series(families(connection, key, number), area, basis)
+        searched = [part for candidate in wholes for part in candidates.in_full(candidate)]
 
-    problem = Problem([family for family, _ in ranged], [ends for _, ends in ranged], demand, limits)
+    problem = Problem(searched, demand, limits)
     optimum = problem.solve()
     if not optimum.fits.any():
         raise OutOfRangeError(joined("\n", ["No propeller fits.", *_why_nothing_fits(problem, optimum.trial.bounds)]))
+    best: dict[str, int] = {}
+    for place in np.argsort(-optimum.merit, kind="stable")[: optimum.fits.sum()].tolist():
+        best.setdefault(searched[place].title, place)
+    ranked = list(best.values())[: MOST_RANKED if stock else None]
 
     eta_share = method_constants(connection, "uncertainty")["eta"]
-    ranked = [place for place in np.argsort(-optimum.merit, kind="stable").tolist() if optimum.fits[place]]
     found = _records(problem, optimum.trial, ranked, eta_share)
-    published = {f.series for f in problem.families if any(r.is_publication for r in f.regressions)}
-    for record, name in zip(found, nearest_models(connection, found, published), strict=True):
-        record["nearest_model"] = name
-    missing = [f"{f.series} Z{f.blades}" for f, fits in zip(problem.families, optimum.fits, strict=True) if not fits]
-    notes = _notes(found, demand, eta_share) + ([f"Nothing fits in: {', '.join(missing[:20])}."] if missing else [])
+    by_title = {candidate.title: candidate for candidate in wholes}
+    if stock:
+        for record, propeller in zip(found, (searched[place].propeller for place in ranked), strict=True):
+            record |= {
+                "nearest_model": propeller.name,
+                "name": propeller.name,
+                "model_diameter_m": propeller.diameter_m,
+            }
+    else:
+        published = {c.family.series for c in wholes if any(r.is_publication for r in c.family.regressions)}
+        for record, title, name in zip(found, best, nearest_models(connection, found, published), strict=True):
+            edges = _edges(by_title[title], record["area_ratio"], record["pitch_ratio"])
+            record |= {"nearest_model": name, "edge": ", ".join(edges) or None}
+    notes = _notes(dict(zip(best, found, strict=False)), demand, eta_share)
+    notes += [f"These are the best {len(found)} of {len(best):,} that fit."] if len(best) > len(found) else []
+    if missing := [title for title in by_title if title not in best]:
+        notes.append(f"{'These do not fit' if stock else 'Nothing fits in'}: {_some(missing)}.")
     return tabulate(found[0], found, notes)
+
+
+def _series(found: Sequence[Family], area: Array | None, basis: str) -> list[Candidate]:
+    wholes = [candidate for family in found if (candidate := candidates.whole(family, area, basis))]
+    if wholes := [candidate for candidate in wholes if any(candidates.in_full(candidate))]:
+        return wholes
+    there = [f"{f.series} with {f.blades} blades has area ratios {span(*f.area_range)}." for f in found[:12]]
+    raise OutOfRangeError(joined("\n", [say("No curves match `series`, `blades` and `area_ratio`."), *there]))
+
+
+def _stock(
+    connection: Connection, demand: Demand, *, series: str | None, blades: int | None, area: Array | None
+) -> list[Candidate]:
+    if demand.revolutions is not None and demand.diameter is not None:
+        raise InputError(
+            say(
+                "A `stock` propeller keeps its pitch, so `rpm` and `diameter_m` cannot both be fixed. Give one, and "
+                "bound the other with `min_rpm`, `max_rpm` or `max_diameter_m`."
+            )
+        )
+    found = candidates.stock(connection, series=series, blades=blades, scaled=demand.scale != "model")
+    if found := [candidate for candidate in found if area is None or abs(candidate.areas[0] - area) <= EDGE]:
+        return found
+    raise OutOfRangeError(say("No propeller with a test of its own matches `series`, `blades` and `area_ratio`."))
+
+
+def _some(titles: Sequence[str]) -> str:
+    return ", ".join(titles[:20]) + (f" and {len(titles) - 20:,} more" if len(titles) > 20 else "")
 
 
 def _checked(duty: Duty, limits: Limits) -> Demand:
@@ -79,15 +128,6 @@ def _checked(duty: Duty, limits: Limits) -> Demand:
         )
     check_limits(limits, demand)
     return demand
-
-
-def _area_range(family: Family, area: Array | None, basis: str) -> tuple[float, float] | None:
-    """Left to choose, the search keeps to the areas that were tested with this blade number."""
-    (low, high), own = family.area_range, family.conventions
-    if area is None:
-        return max(low, own.tested_area_min or low), min(high, own.tested_area_max or high)
-    nominal = own.nominal_area(area, basis).item()
-    return (nominal, nominal) if low - EDGE <= nominal <= high + EDGE else None
 
 
 def _records(problem: Problem, trial: Trial, places: Sequence[int], eta_share: float) -> list[dict[str, Any]]:
@@ -111,7 +151,7 @@ def _records(problem: Problem, trial: Trial, places: Sequence[int], eta_share: f
             "basis": leading.basis,
             "eta_uncertainty": None,
             "binds": ", ".join(binding) or None,
-            "edge": ", ".join(_edges(family, problem.area_ranges[place], area, pitch)) or None,
+            "edge": None,
             "nearest_model": None,
             "kt_uncertainty": uncertainty.kt.item(),
             "kq_uncertainty": uncertainty.kq.item(),
@@ -133,37 +173,35 @@ def _doubt(record: dict[str, Any], eta_share: float) -> float:
     return float(np.hypot(record["kt_uncertainty"] / record["kt"], record["kq_uncertainty"] / record["kq"]))
 
 
-def _edges(family: Family, area_range: tuple[float, float], area: float, pitch: float) -> list[str]:
+def _edges(series: Candidate, area: float, pitch: float) -> list[str]:
     """The ends of the searched ranges that a propeller sits on."""
     edges = [
         f"{word} {what}"
-        for what, value, (low, high) in (("pitch", pitch, family.pitch_range), ("area", area, area_range))
+        for what, value, (low, high) in (("pitch", pitch, series.pitches), ("area", area, series.areas))
         for word, end in (("lowest", low), ("highest", high))
         if high > low and abs(value - end) < 1e-4
     ]
-    return [*edges, "only pitch"] if family.pitch_range[0] == family.pitch_range[1] else edges
+    return [*edges, "only pitch"] if series.pitches[0] == series.pitches[1] else edges
 
 
-def _notes(records: list[dict[str, Any]], demand: Demand, eta_share: float) -> list[str]:
-    def title(record: dict[str, Any]) -> str:
-        return f"{record['series']} Z{record['blades']}"
+def _notes(records: dict[str, dict[str, Any]], demand: Demand, eta_share: float) -> list[str]:
+    """The records are by title, best first."""
+    (leader, best), *others = records.items()
+    notes = demand.notes()
 
-    best, notes = records[0], demand.notes()
-    merits = [record["thrust_kn"] / record["power_kw"] for record in records]
-    level = [
-        title(record)
-        for record, merit in zip(records[1:], merits[1:], strict=True)
-        if merits[0] / merit - 1 < np.fmax(_doubt(best, eta_share), _doubt(record, eta_share))
-    ]
-    if level:
-        notes.append(f"The lead of {title(best)} over {', '.join(level)} is smaller than the curves' uncertainty.")
+    def lead_over(record: dict[str, Any]) -> float:
+        return float(best["thrust_kn"] / best["power_kw"] * record["power_kw"] / record["thrust_kn"] - 1)
+
+    doubt = _doubt(best, eta_share)
+    if level := [title for title, record in others if lead_over(record) < np.fmax(doubt, _doubt(record, eta_share))]:
+        notes.append(f"The lead of {leader} over {_some(level)} is smaller than the curves' uncertainty.")
     if best["edge"]:
         notes.append(f"The best sits on the edge of its series ({best['edge']}); a better propeller may lie beyond.")
     if demand.depth is None:
         notes.append(say("No cavitation limit was applied. Give `depth_m` for one."))
-    if demand.scale != "model" and (unscaled := dict.fromkeys(title(r) for r in records if r["scaling"] == "none")):
-        notes.append(f"For {', '.join(unscaled)} {UNSCALED}, and ranks too low beside the others.")
-    return notes + [f"{title(record)}: {record['caution']}" for record in records if record["caution"]]
+    if demand.scale != "model" and (unscaled := [title for title, r in records.items() if r["scaling"] == "none"]):
+        notes.append(f"For {_some(unscaled)} {UNSCALED}, and ranks too low beside the others.")
+    return notes + [f"{title}: {record['caution']}" for title, record in records.items() if record["caution"]]
 
 
 def _why_nothing_fits(problem: Problem, bounds: Sequence[Bound]) -> list[str]:
@@ -183,5 +221,6 @@ def _why_nothing_fits(problem: Problem, bounds: Sequence[Bound]) -> list[str]:
     if replace(problem, limits=Limits(cavitation="none")).solve().fits.any():
         every = joined(", ", [bound.parameter for bound in bounds])
         return [say("No single limit is at fault. Relax several of {}.", every)]
+    among = "that was tested, within the J of its test," if problem.candidates[0].propeller else "in these series"
     given = joined(" with ", [*problem.demand.given(), Parameter("diameter_m") if problem.demand.diameter else None])
-    return [say("No pitch in these series meets {} at this `speed_m_s`. Change or leave out one of them.", given)]
+    return [say("No pitch {} meets {} at this `speed_m_s`. Change or leave out one of them.", among, given)]

@@ -24,8 +24,10 @@ from catalogue.store.schema import metadata
 FORMAT = 1
 _MANIFEST = "manifest.json"
 _LONGEST_MANIFEST = 1_000_000
-_SAME_TABLES = {"0002": "0003"}
+_SAME_TABLES = {"0002": "0004", "0003": "0004"}
 """A later revision that takes a backup's rows as they are. Going back would drop views that users' own may rest on."""
+_LATER_COLUMNS = {"series": {"section_type"}, "propeller": {"area_ratio_max"}, "regression": {"j_min_per_pitch"}}
+"""What those backups lack. Only seeds fill these columns."""
 
 
 class TableEntry(BaseModel):
@@ -84,6 +86,7 @@ def restore(database: Database, path: Path, *, replace: bool) -> tuple[Manifest,
     """Check the whole file, then make the database hold what it holds, upgraded if it is older, in one transaction."""
     from catalogue.store.admin.migrating import migrate, migrate_down
     from catalogue.store.admin.roles import keeping_rights
+    from catalogue.store.seeds.seeder import seed
 
     with _checked(path) as (archive, manifest):
         create_if_missing(database)
@@ -95,7 +98,9 @@ def restore(database: Database, path: Path, *, replace: bool) -> tuple[Manifest,
             (migrate_down if (found or "") > target else migrate)(connection, target)
             _load(connection, archive, manifest)
             migrate(connection)
-            notes = follow_up(connection, manifest.schema_revision, seeds_changed=False)
+            # An older program's seeds lack constants that this one needs.
+            seeds_changed = manifest.schema_revision != revisions()[-1] and any(seed(connection))
+            notes = follow_up(connection, manifest.schema_revision, seeds_changed=seeds_changed)
     return manifest, notes
 
 
@@ -146,7 +151,9 @@ def _empty(database: Database, connection: Connection, replace: bool) -> None:
 
 def _load(connection: Connection, archive: zipfile.ZipFile, manifest: Manifest) -> None:
     tables, entries = _present(connection).sorted_tables, {entry.name: entry for entry in manifest.tables}
-    if {t.name: set(t.columns.keys()) for t in tables} != {e.name: set(e.columns) for e in manifest.tables}:
+    lacking = _LATER_COLUMNS if manifest.schema_revision in _SAME_TABLES else {}
+    expected = {table.name: set(table.columns.keys()) - lacking.get(table.name, set()) for table in tables}
+    if expected != {entry.name: set(entry.columns) for entry in manifest.tables}:
         raise CatalogueError(
             f"The backup does not have the tables of schema {manifest.schema_revision}. Nothing was changed."
         )

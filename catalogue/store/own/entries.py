@@ -55,6 +55,11 @@ class Entry:
     design_point: dict[str, Any] | None = None
 
     @property
+    def is_bare(self) -> bool:
+        """A line of a stock list: particulars, and nothing else."""
+        return not (self.tests or self.sections or self.curves)
+
+    @property
     def pitches(self) -> list[float]:
         """Every nominal pitch ratio that the entry states."""
         stated = [self.particulars.get("pitch_ratio"), *(test.row["pitch_ratio"] for test in self.tests)]

@@ -8,13 +8,11 @@ from functools import cached_property, partial
 import numpy as np
 from sqlalchemy import Connection
 
-from catalogue.errors import DatabaseError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.curve_set import Curves, WeightedSum
 from catalogue.hydro.fitting.automatic import Expected
 from catalogue.hydro.fitting.surfaces import J_DEGREE
 from catalogue.hydro.openwater import Pair
-from catalogue.messages import say
 from catalogue.store import regressions
 from catalogue.store.derived import Record
 from catalogue.store.regressions import Regression
@@ -27,8 +25,8 @@ class Expectations:
     """Only seeded curves count, so that a fit never depends on what else the company has imported."""
 
     def __init__(self, connection: Connection) -> None:
-        self._shipped = regressions.shipped(connection)
-        self._estimates = sorted((r for r in self._shipped if r.basis == "estimated"), key=lambda r: r.area_ratio_min)
+        self._connection, shipped = connection, regressions.shipped(connection)
+        self._estimates = sorted((r for r in shipped if r.basis == "estimated"), key=lambda r: r.area_ratio_min)
 
     def estimates_of(self, series: str, blades: int) -> list[Regression]:
         """Those of the series' groups, in order of area."""
@@ -59,10 +57,7 @@ class Expectations:
 
     @cached_property
     def _widest(self) -> Regression:
-        published = [r for r in self._shipped if r.is_publication and r.degree <= J_DEGREE]
-        if not published:
-            raise DatabaseError(say("A fit needs the published series. An admin runs `db seed()`."))
-        return max(published, key=lambda r: (r.blades_max - r.blades_min, r.area_ratio_max - r.area_ratio_min))
+        return regressions.widest_publication(self._connection)
 
 
 def curves_from(guides: Sequence[Regression], blades: int, area: Array, pitch: Array) -> Curves:
@@ -84,23 +79,8 @@ def shares(guides: Sequence[Regression], area: Array) -> Array:
 
 def _held(guide: Regression, blades: int, area: Array, pitch: Array) -> Curves:
     """An estimate's curves are continued a little past its range of pitch; its band and limits are not."""
-    curves = _stretched(guide, blades, area, pitch, beyond=0.0)
+    curves = guide.nearest_curves(blades, area, pitch, degree=J_DEGREE)
     if guide.basis != "estimated":
         return curves
-    return replace(curves, polynomials=_stretched(guide, blades, area, pitch, beyond=_CONTINUED).polynomials)
-
-
-def _stretched(guide: Regression, blades: int, area: Array, pitch: Array, *, beyond: float) -> Curves:
-    """The nearest curves inside the guide's range, or so far `beyond` it, stretched to the pitch ratios asked for."""
-    inside = np.clip(pitch, guide.pitch_ratio_min - beyond, guide.pitch_ratio_max + beyond)
-    blades = min(max(blades, guide.blades_min), guide.blades_max)
-    curves = guide.curves(blades, np.clip(area, guide.area_ratio_min, guide.area_ratio_max), inside, degree=J_DEGREE)
-    stretch = pitch / inside
-    # At equal J over P/D, KT goes about as the pitch ratio, and KQ as its square.
-    factors = stretch ** (1 - np.arange(J_DEGREE + 1))[:, None]
-
-    def stretched(pair: Pair) -> Pair:
-        return Pair(pair.kt * factors, pair.kq * factors * stretch)
-
-    half_widths = curves.half_widths and stretched(curves.half_widths)
-    return Curves(stretched(curves.polynomials), half_widths, curves.j_min * stretch, curves.j_max * stretch)
+    continued = guide.nearest_curves(blades, area, pitch, degree=J_DEGREE, beyond=_CONTINUED)
+    return replace(curves, polynomials=continued.polynomials)

@@ -98,24 +98,37 @@ class _Importer:
         connection, entry = self._connection, job.entry
         if entry.name is None:
             return
+        status = "added"
         if stored := self._stored.get(name_key(entry.name)):
             if not (unlike := "; ".join(propellers.differences(connection, stored, entry))):
                 job.propeller = propellers.extended(connection, stored, entry)
+                self._note_bare(job, "unchanged" if job.propeller == stored else "added")
                 return
             if stored["seeded"]:
                 raise CatalogueError(
                     say("{} is a published propeller with {}. Use another `name`.", stored["name"], unlike)
                 )
+            if entry.is_bare and propellers.has_data(connection, stored):
+                raise CatalogueError(
+                    f"{stored['name']} exists with {unlike}. A stock list never replaces tests or geometry."
+                )
             otherwise = (
                 say(", or name a test at another pitch with `test`") if "pitch ratio" in unlike and entry.tests else ""
             )
-            self._clash(f"{stored['name']} exists with {unlike}", say(", which removes all that it has{}", otherwise))
+            status = self._clash(
+                f"{stored['name']} exists with {unlike}", say(", which removes all that it has{}", otherwise)
+            )
             job.outcomes += removal.delete_propeller(connection, stored)
             self._note_change(stored)
             entry = propellers.inheriting(entry, stored)
         propellers.require_particulars(entry)
         job.propeller = propellers.new_row(entry, self._series(entry), self._provenance.cited(entry.origin))
         job.is_new = True
+        self._note_bare(job, status)
+
+    def _note_bare(self, job: _Job, status: str) -> None:
+        if job.entry.is_bare:
+            job.outcomes = [Outcome(job.propeller["name"], "particulars", None, 1, status, job.entry.origin.columns)]
 
     def _geometry_and_tests(self, job: _Job) -> None:
         if job.entry.sections:
@@ -151,7 +164,7 @@ class _Importer:
         if entry.design_point and job.is_new:
             own = {"propeller_id": propeller["id"], "reference": entry.origin.file, "seeded": False}
             self._connection.execute(schema.design_point.insert(), entry.design_point | own)
-        if not job.is_new:
+        if not job.is_new and not entry.is_bare:
             propellers.narrow_pitch_range(self._connection, propeller["id"])
         alone = job.is_new and not propeller["systematic"] and len(entry.tests) < 2
         if not alone and any(outcome.status != "unchanged" for outcome in job.outcomes):

@@ -56,6 +56,13 @@ def has_geometry(connection: Connection, propeller: Record, sections: Sequence[R
     return len(stored) == len(given) and all(new.items() <= old.items() for old, new in zip(stored, given, strict=True))
 
 
+def has_data(connection: Connection, propeller: Record) -> bool:
+    """Whether it has more than particulars."""
+    parts = ("open_water_test", "blade_section", "regression")
+    sql = " UNION ALL ".join(f"SELECT 1 FROM {table} WHERE propeller_id = :id" for table in parts)
+    return bool(rows(connection, f"{sql} LIMIT 1", id=propeller["id"]))
+
+
 def differences(connection: Connection, stored: Record, entry: Entry) -> list[str]:
     """What keeps the entry from simply being added to the stored propeller."""
     given, low, high = entry.particulars, stored["pitch_ratio_min"], stored["pitch_ratio_max"]
@@ -65,7 +72,11 @@ def differences(connection: Connection, stored: Record, entry: Entry) -> list[st
         if stored[name] is not None and given.get(name) not in (None, stored[name])
     ]
     # A named test at another pitch is another setting of the blades. An unnamed one is more likely a slip.
-    may_widen = not stored["seeded"] and (high > low or (entry.tests and all(test.label for test in entry.tests)))
+    may_widen = (
+        not stored["seeded"]
+        and not entry.is_bare
+        and (high > low or (entry.tests and all(test.label for test in entry.tests)))
+    )
     if not may_widen and (outside := [pitch for pitch in entry.pitches if not low - 1e-9 <= pitch <= high + 1e-9]):
         unlike.append(f"pitch ratio {low:g}{f' to {high:g}' if high > low else ''}, not {outside[0]:g}")
     if entry.design_point and not has_geometry(connection, stored, entry.sections):
@@ -93,7 +104,7 @@ def new_row(entry: Entry, series: Record, cited: Record) -> Record:
     row = {name: entry.particulars.get(name) for name in _CONVENTIONS + _REQUIRED + _OPTIONAL} | cited
     row |= {"name": entry.name, "series": series["key"], "systematic": series["systematic"]}
     row |= {"pitch_ratio_min": min(entry.pitches), "pitch_ratio_max": max(entry.pitches)}
-    row["basis"] = "measured" if entry.tests else "design" if entry.sections else "published"
+    row["basis"] = "measured" if entry.tests else "published" if entry.curves and not entry.sections else "design"
     return derived.complete_propeller(row, series, [])
 
 

@@ -11,6 +11,7 @@ from sqlalchemy.exc import IntegrityError
 from catalogue.errors import CatalogueError
 from catalogue.store.resources import SEEDS
 from catalogue.store.schema import metadata
+from catalogue.store.seeds.giving_way import give_way
 from catalogue.store.seeds.source_folders import LINKS, Record, read_seeds
 
 _NATURAL_KEYS = {
@@ -52,7 +53,7 @@ def seed(connection: Connection, folder: Path = SEEDS) -> list[Difference]:
     except IntegrityError as error:
         raise CatalogueError(
             f"The seeds cannot go into {table.name}, and nothing was changed: {' '.join(str(error.orig).split())}. "
-            "If an entry of the company's has a seed's name, or rests on a withdrawn seed, export and remove it first."
+            "If an entry of the company's rests on a withdrawn seed, export and remove it first."
         ) from error
     return done
 
@@ -60,6 +61,7 @@ def seed(connection: Connection, folder: Path = SEEDS) -> list[Difference]:
 def differences(connection: Connection, folder: Path = SEEDS) -> Iterator[Difference]:
     """Table by table, parents first. Each is worked out only when asked for, so it sees the parents just stored."""
     seeds = read_seeds(folder)
+    give_way(connection, seeds)
     for table in metadata.sorted_tables:
         key = natural_key(table)
         stored = {

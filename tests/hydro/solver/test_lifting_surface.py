@@ -12,7 +12,7 @@ from catalogue.hydro.solver.vortices import horseshoe_axial_velocity
 from catalogue.query.curves.geometry import blade_from
 from tests.support import ROOT
 
-LIKE_THE_FITTED = Constants(0.1, 2.0, 11.0, 0.8, 0.3, 0.02)
+LIKE_THE_FITTED = Constants(0.2, 5.0, 11.0, 0.9, 0.4, 0.04, sweep_lift=0.6)
 
 
 @pytest.fixture(scope="module")

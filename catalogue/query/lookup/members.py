@@ -1,0 +1,195 @@
+"""What a comparison draws on: the series that cover a request or nearly do, and the tested propellers near it."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from sqlalchemy import Connection
+
+from catalogue.hydro import combining
+from catalogue.hydro.arrays import Array, Mask
+from catalogue.hydro.carrying import UNSTATED_BAND
+from catalogue.hydro.combining import fade
+from catalogue.hydro.curve_set import EDGE, Curves
+from catalogue.hydro.openwater import Pair
+from catalogue.messages import say
+from catalogue.query.curves import conventions
+from catalogue.query.curves.carried import Trend
+from catalogue.query.curves.family import Answer, Family, families
+from catalogue.query.curves.labels import cautions
+from catalogue.query.curves.ranges import nominal, why_outside
+from catalogue.query.curves.scale import SCALINGS, Scale
+from catalogue.query.lookup.tested import Tested, tested_near
+from catalogue.query.particulars import Bases
+from catalogue.store.database import rows
+from catalogue.store.vocabulary import COMBINED, SEGMENTAL
+
+_MOST_LEFT_OUT = 20
+
+
+class Opinion(NamedTuple):
+    """What a member has to say at each J, as `combine` takes it."""
+
+    values: Pair
+    half_widths: Pair
+    closeness: Array
+    unlikeness: Array
+
+
+@dataclass(frozen=True, kw_only=True)
+class Member:
+    """A series' curve, how much it counts for this request, and the columns that describe it."""
+
+    answer: Answer
+    closeness: float
+    labels: dict[str, Any]
+    is_segmental: bool
+    stands_alone: bool = True
+
+    @property
+    def curves(self) -> Curves:
+        return self.answer.curves
+
+    def at(self, j: Array) -> Opinion:
+        """A member that has passed its own zero of thrust stays in, so that the combination ends smoothly."""
+        curves = self.curves
+        above, below = j - curves.j_min, curves.j_max - j
+        depth = np.minimum(np.where(curves.j_min > 0, above, np.inf), below)
+        in_j = np.where(np.minimum(above, below) >= -EDGE, fade(depth, combining.J_FADE), 0.0)
+        return Opinion(curves.at(j), curves.uncertainty(j), self.closeness * in_j, np.ones_like(j))
+
+    def continued(self, j: Array) -> Mask:
+        return np.zeros(j.shape, dtype=bool)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TestedMember(Member):
+    """A tested propeller's curve. Beyond its points it follows the `guide`, at the distance it last had from it."""
+
+    guide: Curves
+    distance: float
+    is_own: bool
+
+    def at(self, j: Array) -> Opinion:
+        nearest = np.clip(j, self.curves.j_min, self.curves.j_max)
+        values = np.array(self.curves.at(nearest)) + np.array(self.guide.at(j)) - np.array(self.guide.at(nearest))
+        unlikeness = combining.unlikeness_of_test(self.distance, j - nearest, own=self.is_own)
+        return Opinion(Pair(*values), self.curves.uncertainty(nearest), np.full_like(j, self.closeness), unlikeness)
+
+    def continued(self, j: Array) -> Mask:
+        return (j < self.curves.j_min - EDGE) | (j > self.curves.j_max + EDGE)
+
+
+def members_for(
+    connection: Connection, request: tuple[int, float, float], reynolds: float, bases: Bases
+) -> tuple[list[Member], list[str]]:
+    """The series in order and then the tests, closest first; and a line for each series that does not cover it."""
+    blades, area, pitch = request
+    trend, scale = Trend.stored(connection), Scale(reynolds=np.array([reynolds]))
+    section_types = {row.key: row.section_type for row in rows(connection, "SELECT key, section_type FROM series")}
+    found = families(connection, blades=blades)
+    members: list[Member] = []
+    notes: dict[str, str] = {}
+    for family in found:
+        own_area, own_pitch = nominal(family, area, pitch, bases)
+        if (why := why_outside(family, area, pitch, bases)) is None:
+            members.append(_covering(family, own_area, own_pitch, scale))
+        elif near := _just_outside(family, own_area, own_pitch, scale, trend):
+            members.append(near)
+            notes[family.series] = say("{} Its nearest curve is carried over, and counts less.", why)
+        else:
+            notes[family.series] = say("Left out {}: {}", family.series, why)
+    for series in {row.series for row in rows(connection, "SELECT DISTINCT series FROM subseries")} - {
+        f.series for f in found
+    }:
+        notes[series] = say("Left out {}: It has no curves for {} blades.", series, blades)
+    for tested in tested_near(connection, request, bases.pitch):
+        members.append(_of_test(connection, tested, area, scale, trend, section_types))
+        if not any(family.series == tested.propeller.series and _boxes(family) for family in found):
+            notes.pop(tested.propeller.series, None)
+    return members, [notes[series] for series in sorted(notes)][:_MOST_LEFT_OUT]
+
+
+def _boxes(family: Family) -> list[tuple[float, float, float, float]]:
+    """The area and pitch ranges of the curves of its groups, as opposed to those of single models."""
+    of_groups = (r for r in family.regressions if r.propeller_id is None)
+    return [(r.area_ratio_min, r.area_ratio_max, r.pitch_ratio_min, r.pitch_ratio_max) for r in of_groups]
+
+
+def _covering(family: Family, area: float, pitch: float, scale: Scale) -> Member:
+    answer, own = family.answer(np.array([area]), np.array([pitch]), scale), family.conventions
+    untested = max((own.tested_area_min or 0.0) - area, area - (own.tested_area_max or np.inf), 0.0)
+    return Member(
+        answer=answer,
+        closeness=1 / (1 + (untested / combining.UNTESTED_FADE) ** 2),
+        labels=_labels(family, answer, area, pitch, scale)
+        | {"caution": " ".join(cautions(family, untested > EDGE)) or None},
+        is_segmental=own.section_type == SEGMENTAL,
+    )
+
+
+def _just_outside(family: Family, area: float, pitch: float, scale: Scale, trend: Trend) -> Member | None:
+    """A series counts in full up to its edge, which was tested too, and fades beyond it so that nothing jumps."""
+    if not (boxes := _boxes(family)) or np.isnan(pitch) or family.conventions.section_type == SEGMENTAL:
+        return None
+    low, high = np.min(boxes, axis=0), np.max(boxes, axis=0)
+    edge = np.clip([area], low[0], high[1]), np.clip([pitch], low[2], high[3])
+    left = 1 - abs(area - edge[0].item()) / combining.AREA_FADE, 1 - abs(pitch - edge[1].item()) / combining.PITCH_FADE
+    if min(left) <= EDGE or not family.covers(*edge).item():
+        return None
+    at_edge = _covering(family, edge[0].item(), edge[1].item(), scale)
+    labels = {"series": f"{family.series} (carried)", "carried_from": family.series, "basis": "estimated"}
+    return replace(
+        at_edge,
+        answer=trend.carry(family, edge, (np.array([area]), np.array([pitch])), scale, floor=0.0),
+        closeness=at_edge.closeness * left[0] * left[1],
+        labels=at_edge.labels | labels | {"area_ratio": area, "pitch_ratio": pitch},
+        stands_alone=False,
+    )
+
+
+def _of_test(
+    connection: Connection,
+    tested: Tested,
+    area: float,
+    scale: Scale,
+    trend: Trend,
+    section_types: dict[str, str | None],
+) -> TestedMember:
+    propeller = tested.propeller
+    own = conventions.of_propeller(connection, propeller, with_section=tested.curve.reynolds is not None)
+    family = Family(propeller.series, propeller.blades, [tested.curve], own)
+    start, end = (
+        (np.array([propeller.area_ratio]), np.array([tested.known])),
+        (np.array([area]), np.array([tested.wanted])),
+    )
+    answer = trend.carry(family, start, end, scale, floor=UNSTATED_BAND)
+    # Programs tell the members apart by the column `series`, so a name must not pass for a series there.
+    title = f"{propeller.name} (test)" if propeller.name in (COMBINED, *section_types) else propeller.name
+    labels = {"series": title, "carried_from": propeller.name, "basis": "estimated", "caution": own.caution}
+    return TestedMember(
+        answer=answer,
+        closeness=tested.closeness,
+        labels=_labels(family, answer, area, tested.wanted, scale) | labels,
+        is_segmental=section_types[propeller.series] == SEGMENTAL,
+        guide=trend.guide_for(family, *end)[0],
+        distance=tested.distance,
+        is_own=not tested.curve.seeded,
+    )
+
+
+def _labels(family: Family, answer: Answer, area: float, pitch: float, scale: Scale) -> dict[str, Any]:
+    leading, scaling = family.regressions[answer.leading.item()], answer.scaling.item()
+    return {
+        "series": family.series,
+        "basis": leading.basis,
+        "blades": family.blades,
+        "area_ratio": area,
+        "pitch_ratio": pitch,
+        "pitch_basis": family.conventions.pitch_basis,
+        "area_basis": family.conventions.area_basis,
+        "reynolds": np.asarray(scale.reynolds).item() if scaling else leading.reynolds,
+        "scaling": SCALINGS[scaling],
+        "source": leading.source,
+        "carried_from": None,
+    }
