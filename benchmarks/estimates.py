@@ -16,7 +16,7 @@ def main() -> None:
         print(f"Its memory: {megabytes(twenty)[0]:.0f} MB (target under 500)")
         particulars = ["--blades", 4, "--area-ratio", 0.55, "--pitch-ratio", 0.9, "--db", path]
         curve = process(PROPCAT, "curve", "--series", "kd", *particulars)
-        compare("propcat compare", process(PROPCAT, "compare", *particulars), curve, "as quick as curve", runs=21)
+        compare("propcat compare", process(PROPCAT, "compare", *particulars), curve, "at most 1.25 × curve", runs=21)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from catalogue import Catalogue, Particulars
 from catalogue.store.admin.backup import back_up, restore
 from catalogue.store.database import Database
 from tests.postgres import Server
-from tests.support import add_own_test
+from tests.support import add_own_test, sql
 
 RNG = np.random.default_rng(0)
 REQUESTS = [Particulars(RNG.integers(3, 8), RNG.uniform(0.3, 1.1), RNG.uniform(0.5, 1.6)) for _ in range(200)]
@@ -30,16 +30,26 @@ def look_ups(engine: str, small_url: str, large_url: str) -> None:
         every = large.list()
         for request in REQUESTS:
             offered = np.clip(request.pitch_ratio, every["pitch_ratio_min"], every["pitch_ratio_max"])
-            area, pitch = every["area_ratio"] - request.area_ratio, offered - request.pitch_ratio
+            areas = np.clip(
+                request.area_ratio, every["area_ratio"], np.fmax(every["area_ratio"], every["area_ratio_max"])
+            )
+            area, pitch = areas - request.area_ratio, offered - request.pitch_ratio
             brute = np.sort(np.linalg.norm([5 * (every["blades"] - request.blades), area / 0.15, pitch / 0.1], axis=0))
             np.testing.assert_allclose(large.nearest(request)["distance"], brute[:5], atol=1e-4)
         for what, work in {
             "nearest": lambda c: [len(c.nearest(request)) for request in REQUESTS],
+            "compare": lambda c: [len(c.compare(request, 0.3)) for request in REQUESTS[:50]],
             "curve": lambda c: [len(c.curve(f"P{1_000_000 + 37 * i}")) for i in range(200)],
         }.items():
             ours, baseline = (lambda c=c, work=work: work(c) for c in (large, small))
             compare(f"{engine} {what}, 100,000 against 10,000", ours, baseline, "at most 2 ×", runs=5)
             print(f"  client memory {megabytes(ours)[0]:.2f} MB against {megabytes(baseline)[0]:.2f} MB")
+
+
+def comparisons_in_sql(small_url: str, large_url: str) -> None:
+    query = "SELECT count(*) FROM generate_series(50, 100) n, compare_series(3 + n % 5, n / 100.0, 2 - n / 70.0, 0.3)"
+    ours, baseline = (lambda url=url: sql(url, query) for url in (large_url, small_url))
+    compare("compare_series, 100,000 against 10,000", ours, baseline, "at most 2 ×", runs=5)
 
 
 def under_load(server: Server, url: str, folder: Path) -> None:
@@ -85,6 +95,7 @@ def main() -> None:
             for url, count in zip(urls, (10_000, 100_000), strict=True):
                 generate(url, count)
             look_ups(engine, *urls)
+        comparisons_in_sql(*central)
         under_load(server, central[1], Path(folder))
         backups(server, central[1], Path(folder))
 

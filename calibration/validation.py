@@ -123,7 +123,7 @@ def combined_on_real_lines(bench: Workbench, real: list[Case]) -> list[str]:
         row = bench.particulars(case.name)
         request = row["blades"], row["area_ratio"], row["pitch_ratio_min"]
         members, _ = members_for(bench.connection, request, case.reynolds, Bases("0.7r", "expanded"))
-        others = [member for member in members if member.labels["carried_from"] != case.name]
+        others = [member for member in members if member.labels["series"] not in (case.name, row["series"])]
         j, truth = case.j[case.working], case.reference[:, case.working]
         found = blend(others, j, stored)
         each = ", ".join(

@@ -117,3 +117,10 @@ def propcat(capsys, sqlite_url):
         return Run(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def own(own_sqlite):
+    """A catalogue that the test may change."""
+    with Catalogue.open(own_sqlite) as catalogue:
+        yield catalogue

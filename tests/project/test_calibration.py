@@ -36,7 +36,8 @@ def test_the_seeded_estimates_are_not_stale(bench):
 
 
 def test_the_documented_errors_of_the_cases_left_out_are_todays(bench):
-    left_out = cases.potsdam(bench) + cases.b_series(bench, left_out=True)
-    lines = validation.solver_lines(Method.stored(bench.connection), left_out, "no") + validation.combined_lines(bench)
+    real = cases.real_propellers(bench)
+    lines = validation.real_lines(Method.stored(bench.connection), real) + validation.combined_lines(bench)
+    lines += validation.carrying_lines(bench) + validation.combined_on_real_lines(bench, real)
     page = (validation.DOCS / "estimates.md").read_text(encoding="utf-8")
     assert [line for line in lines if line not in page] == [], STALE

@@ -34,7 +34,7 @@ def test_the_health_check_and_the_set_up_command_work(propcat, server, monkeypat
     url = server.new_database()
     monkeypatch.setenv("PGPASSWORD", server.password)
     assert propcat("", *SERVICES["setup"]["command"], db=url.replace(f":{server.password}", "")).status == 0
-    assert sql(url, "SELECT count(*) FROM propellers") == [(60,)]
+    assert sql(url, "SELECT count(*) FROM propellers") == [(63,)]
 
 
 def test_the_page_connects_as_an_analyst_and_needs_a_password(propcat, server, own_postgresql, monkeypatch):

@@ -107,3 +107,7 @@ def test_every_old_fit_gains_a_band(old_url):
     query = "SELECT count(*), count(kt_uncertainty), min(kt_uncertainty) FROM curve_variants WHERE basis = 'fitted'"
     ((rows, with_band, least),) = sql(old_url, query)
     assert (with_band, least > 0) == (rows, True)
+
+
+def test_an_old_database_or_backup_gains_the_seeds_that_comparisons_need(old_catalogue):
+    assert "DTMB 4119" in old_catalogue.compare(Particulars(3, 0.6, 1.1), 0.7)["carried_from"]

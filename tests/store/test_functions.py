@@ -53,6 +53,10 @@ def test_open_water(central, key, z, area, pitch, j, rn, pitch_basis, area_basis
 
 @settings(max_examples=200)
 @given(blades, areas, pitches, advance, reynolds, pitch_bases)
+@example(5, 0.77896, 1.635, 1.0, None, "0.7r")
+@example(3, 0.6, 1.084, 0.1, 5e5, "mean")
+@example(3, 0.8, 1.7, 1.0, None, "0.7r")
+@example(5, 0.48, 1.45, 0.5, None, "0.7r")
 def test_compare_series(central, z, area, pitch, j, rn, basis):
     catalogue, connection = central
     query = "SELECT * FROM compare_series(%s, %s, %s, %s, %s, %s)"
@@ -60,7 +64,7 @@ def test_compare_series(central, z, area, pitch, j, rn, basis):
     same(
         found,
         lambda: catalogue.compare(Particulars(z, area, pitch), j, reynolds=rn, pitch_basis=basis),
-        ("series", "weight", *CURVE),
+        ("series", "weight", "carried_from", *CURVE),
     )
 
 
@@ -83,4 +87,4 @@ def test_a_lateral_join_over_an_analysts_table_leaves_out_what_has_no_answer(cen
     curves = connection.execute("SELECT kt FROM propeller, LATERAL open_water('MAU', z, area, pitch, 0.6)").fetchall()
     hits = connection.execute("SELECT name FROM propeller, LATERAL nearest_propeller(z, area, pitch, 1)").fetchall()
     assert curves == [{"kt": pytest.approx(0.231496, abs=5e-7)}]
-    assert [hit["name"] for hit in hits] == ["MAU4-55", "MAU4-55"]
+    assert [hit["name"] for hit in hits] == ["MAU4-55", "Gawn-Burrill 0.55"]

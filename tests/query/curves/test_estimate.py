@@ -7,14 +7,52 @@ from tests.support import ROOT
 BLADE = (ROOT / "examples" / "blade.csv").read_text(encoding="utf-8")
 
 
-def test_vp1304_which_is_kept_out_of_the_fit_meets_the_targets_against_its_tank_points(local):
-    points = local.show("VP1304", "points")
-    working = (points["test"] == "n15-blades-only") & (points["j"] > 0.39 * 1.68) & (points["j"] < 0.8 * 1.68)
-    curve = local.estimate("VP1304", points["j"][working], reynolds=8.4e5)
-    assert working.sum() == 6
+@pytest.mark.parametrize(
+    ("name", "test", "reynolds", "zero_thrust"),
+    [("VP1304", "n15-blades-only", 8.4e5, 1.68), ("DTMB 4119", "4119", 1e6, 1.18), ("DTMB 4381", "4381", 6e5, 1.3)],
+)
+def test_real_propellers_meet_the_targets_against_their_tank_points(local, name, test, reynolds, zero_thrust):
+    points = local.show(name, "points")
+    working = np.char.startswith(points["test"].astype(str), test) & (abs(points["j"] / zero_thrust - 0.595) < 0.205)
+    curve = local.estimate(name, points["j"][working], reynolds=reynolds)
+    assert working.sum() >= 4
     assert np.sqrt(np.mean((curve.kt / points["kt"][working] - 1) ** 2)) <= 0.04
     assert np.sqrt(np.mean((curve.kq / points["kq"][working] - 1) ** 2)) <= 0.05
     assert np.sqrt(np.mean((curve.eta - points["eta"][working]) ** 2)) <= 0.02
+    assert (abs(curve.kt - points["kt"][working]) < curve["kt_uncertainty"]).all()
+
+
+def test_corrected_by_its_own_test_an_estimate_is_that_test(local):
+    found, tested = (
+        local.estimate("DTMB 4381", [0.6, 0.9], like="dtmb4381", reynolds=6e5),
+        local.curve("DTMB 4381", [0.6, 0.9]),
+    )
+    for column in ("kt", "kq", "kt_uncertainty"):
+        assert found[column] == pytest.approx(tested[column], rel=0.01)
+    assert (set(found["carried_from"]), set(found["basis"])) == ({"DTMB 4381"}, {"estimated"})
+
+
+def test_a_relative_takes_most_of_the_solvers_error_away(local):
+    j, asked = np.linspace(0.1, 0.9, 5), {"pitch_ratio": 1.0}
+    true, plain = local.curve("B5-75", j, **asked), local.estimate("B5-75", j, **asked)
+    corrected = local.estimate("B5-75", j, like="B5-60", **asked)
+    assert np.linalg.norm(corrected.kq - true.kq) < 0.5 * np.linalg.norm(plain.kq - true.kq)
+    assert (abs(corrected.kt - true.kt) < corrected["kt_uncertainty"]).all()
+    assert (corrected["kt_uncertainty"] < plain["kt_uncertainty"]).all()
+
+
+@pytest.mark.parametrize(
+    ("relative", "message"),
+    [
+        ("DTMB4119", "has 3 blades, not 4"),
+        ("KP214", "itself an estimate"),
+        ("MAU4-55", "no geometry"),
+        ("B4-100", "too far"),
+    ],
+)
+def test_what_is_no_tested_relative_is_refused(propcat, relative, message):
+    run = propcat(f"estimate --blades 4 --like {relative}", ROOT / "examples" / "blade.csv")
+    assert (run.status, message in run.err) == (1, True)
 
 
 def test_stored_kd_curves_pass_through_the_design_points(local):

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from catalogue import Catalogue, InputError, Particulars
+from catalogue import Catalogue, InputError, NotFoundError, Particulars
 
 
 @pytest.mark.parametrize(
@@ -16,7 +16,7 @@ def test_the_nearest_is_the_one_a_designer_would_pick(catalogue, particulars, se
 
 def test_every_catalogued_model_is_its_own_nearest(catalogue):
     models = [row for row in catalogue.list() if row["pitch_ratio_min"] == row["pitch_ratio_max"]]
-    assert len(models) == 24
+    assert len(models) == 26
     for model in models:
         (hit,) = catalogue.nearest(Particulars(model["blades"], model["area_ratio"], model["pitch_ratio_min"]), limit=1)
         assert (hit["name"], hit["distance"]) == (model["name"], 0)
@@ -26,7 +26,8 @@ def test_every_catalogued_model_is_its_own_nearest(catalogue):
 def test_the_search_equals_brute_force(catalogue, blades, area, pitch, limit):
     every = catalogue.list()
     offered = np.clip(pitch, every["pitch_ratio_min"], every["pitch_ratio_max"])
-    parts = [5 * (every["blades"] - blades), (every["area_ratio"] - area) / 0.15, (offered - pitch) / 0.10]
+    areas = np.clip(area, every["area_ratio"], np.fmax(every["area_ratio"], every["area_ratio_max"]))
+    parts = [5 * (every["blades"] - blades), (areas - area) / 0.15, (offered - pitch) / 0.10]
     found = catalogue.nearest(Particulars(blades, area, pitch), limit=limit)
     assert found["distance"] == pytest.approx(np.sort(np.linalg.norm(parts, axis=0))[:limit], abs=1e-4)
 
@@ -44,10 +45,10 @@ def test_ties_put_a_model_first_and_then_go_by_series_and_name(catalogue):
 
 
 def test_it_says_when_nothing_is_near_and_which_series_has_a_curve(catalogue):
-    found = catalogue.nearest(Particulars(3, 1.0, 1.75))
+    found = catalogue.nearest(Particulars(2, 0.9, 1.0))
     assert not found["near"].any()
     assert "Nothing is really near" in found.notes[0]
-    assert "gawn-burrill" in found.notes[1]
+    assert "wageningen-b" in found.notes[1]
 
 
 def test_pitch_at_07r_finds_the_model_whose_mean_pitch_is_lower(catalogue):
@@ -68,3 +69,17 @@ def test_both_engines_give_the_same_rows(local, postgresql_url, blades, area, pi
     with Catalogue.open(postgresql_url) as central:
         here, there = (list(c.nearest(request, limit=12, pitch_basis=basis)) for c in (local, central))
     assert here == there
+
+
+def test_a_series_without_a_list_of_models_is_offered_as_a_range_and_its_hit_can_be_opened(catalogue):
+    inside, outside = catalogue.nearest(Particulars(3, [0.8, 1.25], [1.2, 1.9]), series="gawn-burrill")
+    assert (inside["name"], inside["distance"], inside["basis"]) == ("Gawn-Burrill 0.8", 0, "published")
+    assert (outside["name"], outside["area_ratio"], outside["pitch_ratio"]) == ("Gawn-Burrill 1.1", 1.1, 1.8)
+    assert catalogue.curve(inside["name"], 0.8, pitch_ratio=1.2).kt == pytest.approx(0.235488, abs=5e-7)
+    (shown,) = catalogue.show("gawn–burrill 0.80")
+    assert shown["expanded_area_ratio"] == pytest.approx(0.34 * 0.8 * (2.75 + 0.8 / 3))
+    (expanded,) = catalogue.nearest(Particulars(3, shown["expanded_area_ratio"], 1.2), area_basis="expanded", limit=1)
+    assert (expanded["name"], expanded["distance"]) == ("Gawn-Burrill 0.8", pytest.approx(0, abs=1e-9))
+    for name in ("Gawn-Burrill", "Gawn-Burrill 1.2"):
+        with pytest.raises(NotFoundError, match=r"has area ratios 0\.5 to 1\.1"):
+            catalogue.curve(name, pitch_ratio=1.2)

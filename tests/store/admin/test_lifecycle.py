@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+from catalogue.cli.main import main
+from catalogue.store.admin.migrating import migrate_down
+from catalogue.store.database import Database
 from tests.postgres import free_port
 from tests.support import contents, finish, sql, start, wait_until
 
@@ -79,3 +82,15 @@ def test_a_password_never_appears_in_output(propcat, server, postgresql_url):
         assert message in run.err
         assert "s3cret" not in run.err
     assert server.password not in propcat("db status", db=postgresql_url).out
+
+
+def test_a_users_views_on_functions_that_gained_a_column_outlive_the_upgrade(own_postgresql):
+    database = Database(own_postgresql)
+    with database.writing() as connection:
+        migrate_down(connection, "0003")
+    database.close()
+    sql(own_postgresql, "CREATE VIEW mine AS SELECT * FROM compare_series(5, 0.77896, 1.635, 1.0)")
+    sql(own_postgresql, "CREATE VIEW near AS SELECT * FROM nearest_propeller(5, 0.78, 1.6, 1, 'pptc')")
+    assert main(["db", "init", "--db", own_postgresql]) == 0
+    assert [row.series for row in sql(own_postgresql, "SELECT * FROM mine")] == ["mau (carried)", "VP1304", "combined"]
+    assert sql(own_postgresql, "SELECT name FROM near") == [("VP1304",)]

@@ -69,7 +69,11 @@ def test_the_functions_give_the_answers_of_python(central, series, area, pitch, 
     wanted, given = Particulars(4, area, pitch), {"s": series, "a": area, "p": pitch, "j": j}
     for query, answer, columns in (
         ("open_water(:s, 4, :a, :p, :j)", lambda: catalogue.curve(wanted, j, series=series), COLUMNS),
-        ("compare_series(4, :a, :p, :j)", lambda: catalogue.compare(wanted, j), ("series", "weight", *COLUMNS)),
+        (
+            "compare_series(4, :a, :p, :j)",
+            lambda: catalogue.compare(wanted, j),
+            ("series", "weight", "carried_from", *COLUMNS),
+        ),
         ("nearest_propeller(4, :a, :p, 8)", lambda: catalogue.nearest(wanted, limit=8), ("name", "basis")),
     ):
         try:

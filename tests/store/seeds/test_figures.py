@@ -17,8 +17,8 @@ from tests.support import sql
         ("propeller WHERE series = 'mau'", 11),
         ("design_point", 21),
         ("dummy_hub_run", 17),
-        ("open_water_point", 52),
-        ("open_water_point WHERE thrust_loading IS NULL", 4),
+        ("open_water_point", 52 + 5 + 12),
+        ("open_water_point WHERE thrust_loading IS NULL", 4 + 5 + 12),
         ("regression WHERE series = 'pptc'", 4),
         ("(SELECT DISTINCT propeller_id, kt FROM cavitation_observation) conditions", 57),
         ("(SELECT DISTINCT reference FROM reference_value WHERE source = 'sspa-1956') tables", 10),
@@ -84,3 +84,12 @@ def test_the_tanker_is_stored_in_si(url):
 def test_a_misprint_is_stored_corrected_and_kept_as_printed(local):
     assert local.show("KP197", "geometry")["camber_over_chord"][3] == 0.0398
     assert ("0.398", "0.0398") in [(row["printed"], row["used"]) for row in local.show("KP197", "errata")]
+
+
+@pytest.mark.parametrize(("name", "scatter"), [("DTMB 4119", 0.002), ("DTMB 4381", 0.008)])
+def test_the_dtmb_curves_run_through_their_points(local, name, scatter):
+    points = local.show(name, "points")
+    curve = local.curve(name, points["j"])
+    assert set(curve["basis"]) == {"fitted"}
+    assert curve.kt == pytest.approx(points["kt"], abs=scatter)
+    assert curve.kq == pytest.approx(points["kq"], abs=scatter / 5)

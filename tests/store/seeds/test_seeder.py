@@ -6,7 +6,7 @@ from catalogue import Catalogue, CatalogueError, Particulars
 from catalogue.store.database import Database
 from catalogue.store.resources import SEEDS
 from catalogue.store.seeds.seeder import seed
-from tests.support import add_own_test, contents, sql
+from tests.support import ROOT, add_own_test, contents, sql
 
 
 @pytest.fixture
@@ -23,8 +23,9 @@ def edit(path, old, new):
 def seed_from(url, folder):
     database = Database(url)
     with database.writing() as connection:
-        seed(connection, folder)
+        differences = seed(connection, folder)
     database.close()
+    return differences
 
 
 def test_seeding_again_changes_nothing(propcat, own_url):
@@ -44,11 +45,27 @@ def test_changed_seeds_are_updated_and_the_companys_rows_are_left(propcat, own_u
     assert contents(own_url) == before
 
 
-def test_a_seed_that_takes_a_companys_name_is_refused_whole(own_url, seeds):
-    add_own_test(own_url, "B4-60")
+def test_a_new_seed_gives_way_to_a_name_that_the_company_has_used(own_url, seeds):
+    shutil.move(seeds / "dtmb", seeds.parent / "later")
+    seed_from(own_url, seeds)
+    with Catalogue.open(own_url) as catalogue:
+        particulars = {"blades": 4, "area_ratio": 0.55, "pitch_ratio": 0.9}
+        catalogue.import_(ROOT / "examples/tank-test.csv", name="dtmb4119", series="dtmb", **particulars)
+        before = list(catalogue.curve("DTMB 4119"))
+        shutil.move(seeds.parent / "later", seeds / "dtmb")
+        seed_from(own_url, seeds)
+        assert list(catalogue.curve("DTMB 4119")) == before
+        assert catalogue.list(series="dtmb-published")["name"].tolist() == ["Published DTMB 4119", "DTMB 4381"]
+        catalogue.remove("DTMB 4119")
+        assert not any(seed_from(own_url, seeds))
+        assert catalogue.curve("Published DTMB 4119", 0.7).kt == pytest.approx(0.2, abs=0.002)
+
+
+def test_withdrawing_a_seed_that_the_companys_test_rests_on_is_refused_whole(own_url, seeds):
+    with Catalogue.open(own_url) as catalogue:
+        catalogue.import_(ROOT / "examples/tank-test.csv", name="B4-55", pitch_ratio=0.9)
     before = contents(own_url)
-    edit(seeds / "wageningen-b/propellers.csv", "B4-70,", "B4-60,4,0.60,,\nB4-70,")
-    edit(seeds / "mau/source.toml", "MAU series", "Renamed")
+    edit(seeds / "wageningen-b/propellers.csv", "B4-55,", "B4-56,")
     with pytest.raises(CatalogueError, match="nothing was changed"):
         seed_from(own_url, seeds)
     assert contents(own_url) == before
@@ -58,6 +75,7 @@ def test_a_new_series_is_a_folder_and_no_code(own_url, seeds):
     folder = shutil.copytree(seeds / "gawn-burrill", seeds / "twin")
     edit(folder / "source.toml", '"gawn-burrill"', '"twin"')
     edit(folder / "source.toml", '"Gawn-Burrill"', '"Twin"')
+    edit(folder / "source.toml", '"Gawn-Burrill 0.5"', '"Twin 0.5"')
     seed_from(own_url, seeds)
     with Catalogue.open(own_url) as catalogue:
         assert catalogue.curve(Particulars(3, 0.8, 1.2), 0.8, series="twin").kt == pytest.approx(0.235488, abs=5e-7)
