@@ -29,7 +29,8 @@ _UNKNOWNS = {
     "vortex_lift": (0.99, 1, "Share of the lost suction that returns as lift"),
     "tip_vortex_lift": (0.3, 2, "Extra normal force from the tip vortex, per CL²·c/R"),
     "drag_per_lift": (0.07, 0.2, "Growth of the drag coefficient per CL²"),
-    "flat_face_drag": (1.4, 2, "Drag of a flat-faced section over the ITTC 1978 model line"),
+    "flat_face_drag": (1.3, 2, "Drag of a flat-faced section over the ITTC 1978 model line"),
+    "aerofoil_drag": (0.9, 2, "Drag of any other section over the ITTC 1978 model line"),
     "kh18_camber_gain": (1.5, 3, "Lift from camber of the unpublished KH18 mean line, over a circular arc's"),
     "sweep_lift": (2.4, 5, "Extra normal force behind a swept leading edge, per CL²·sin² of the sweep"),
 }

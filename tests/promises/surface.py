@@ -45,7 +45,7 @@ ANSWERS = {
     "estimate": "estimate blade.csv --blades 4 --j 0.5",
     "estimate --peak": "estimate blade.csv --blades 4 --peak",
     "select": f"select {SHIP} --series mau --blades 4",
-    "select --stock": f"select {SHIP} --stock",
+    "select --stock": "select --speed 6m/s --thrust 300 --rpm 150 --stock",
     "curve --like": "curve --like VP1304 --pitch-ratio 1.5",
     "operate": f"operate {B_SERIES} --diameter 7 --speed 10kn --rpm 100",
     "operate --resistance": f"operate {B_SERIES} --diameter 7 --wake 0.3 --resistance resistance.csv",

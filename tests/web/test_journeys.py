@@ -42,7 +42,7 @@ def drawn(page):
     return page.locator("img").evaluate_all("images => images.every(image => image.naturalWidth > 0)")
 
 
-def test_particulars_typed_by_keyboard_with_a_decimal_comma_give_a_result_to_share_and_download(page):
+def test_particulars_typed_by_keyboard_with_a_decimal_comma_give_a_result_to_share_and_download(page, hostile):
     page.goto("")
     for _ in range(7):
         page.keyboard.press("Tab")
@@ -58,9 +58,9 @@ def test_particulars_typed_by_keyboard_with_a_decimal_comma_give_a_result_to_sha
     page.get_by_text("combined").first.click()
     expect(page.get_by_role("columnheader", name="± KT").first).to_be_visible()
     with page.expect_download() as download:
-        page.get_by_label("Curves of every series as CSV").click()
+        page.get_by_label("Curves of series and tests as CSV").click()
     rows = list(csv.DictReader(download.value.path().read_text(encoding="utf-8-sig").splitlines()))
-    assert {row["series"] for row in rows} == {"kd", "mau", "sspa", "wageningen-b", "combined"}
+    assert {row["series"] for row in rows} == {"kd", "mau", "sspa", "wageningen-b", hostile, "combined"}
 
 
 def test_a_mistake_is_explained_beside_what_was_typed(page):
@@ -72,7 +72,7 @@ def test_a_mistake_is_explained_beside_what_was_typed(page):
 def test_browsing_leads_to_a_propeller_with_its_curves_points_blade_and_errata(page):
     page.goto("propellers?limit=50")
     page.get_by_role("link", name="Next").click()
-    expect(page.get_by_role("heading", name="Propellers 51 to 61")).to_be_visible()
+    expect(page.get_by_role("heading", name="Propellers 51 to 64")).to_be_visible()
     page.get_by_label("Series").select_option("pptc")
     page.get_by_role("button", name="Filter").click()
     page.get_by_role("link", name="VP1304").click()

@@ -36,7 +36,10 @@ def as_query_parameters(text):
             "curve?series=kd&blades=4&area_ratio=.5&pitch_ratio=1&j=0:0.6:0.2",
             "curve --series kd --blades 4 --area-ratio .5 --pitch-ratio 1 --j 0:0.6:0.2",
         ),
-        ("compare?blades=4&area_ratio=0.55&pitch_ratio=0.9", "compare --blades 4 --area-ratio 0.55 --pitch-ratio 0.9"),
+        ("compare?blades=5&area_ratio=0.65&pitch_ratio=1.1", "compare --blades 5 --area-ratio 0.65 --pitch-ratio 1.1"),
+        ("curve?like=VP1304&pitch_ratio=1.5", "curve --like VP1304 --pitch-ratio 1.5"),
+        ("propellers?min_diameter=280mm&max_diameter=1", "list --min-diameter 280mm --max-diameter 1"),
+        ("propellers?min_diameter=2&max_diameter=1", "list --min-diameter 2 --max-diameter 1"),
         (
             "select?speed=11,4kn&thrust=116.7tf&rpm=103&depth=6.5",
             "select --speed 11.4kn --thrust 116.7tf --rpm 103 --depth 6.5",
@@ -80,7 +83,7 @@ def test_following_the_link_header_gives_every_row_once(site):
         _, headers, text = get(f"{site}/api/v1/propellers{query}")
         names += [row["name"] for row in json.loads(text)]
         query = headers.get("Link", "<>")[1:].partition(">")[0]
-    assert len(names) == len(set(names)) == 61
+    assert len(names) == len(set(names)) == 64
 
 
 def test_a_hostile_name_stays_text_in_pages_charts_and_headers(site, hostile):

@@ -34,6 +34,7 @@ class Constants:
     tip_vortex_lift: float = 0.0
     drag_per_lift: float = 0.0
     flat_face_drag: float = 1.0
+    aerofoil_drag: float = 1.0
     kh18_camber_gain: float = 1.0
     sweep_lift: float = 0.0
 
@@ -71,7 +72,7 @@ class Solver:
         local = np.hypot(2 * j[:, None], OMEGA * radius) * chord
         reference = np.hypot(2 * j[:, None], OMEGA * 0.75) * np.interp(0.75, radius, chord)
         friction = model_drag(self.reynolds * local / reference, thickness)
-        friction *= constants.flat_face_drag if strips.mean_line == "flat-face" else 1.0
+        friction *= constants.flat_face_drag if strips.mean_line == "flat-face" else constants.aerofoil_drag
         drag = friction + self.extra_drag + constants.drag_per_lift * lift**2
 
         # A nose holds suction in proportion to its radius, which goes with (t/c)². What it loses turns into lift

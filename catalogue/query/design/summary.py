@@ -63,6 +63,7 @@ def design(connection: Connection, case: Case) -> Design:
             "estimated_thrust_kn": force * point["kt"],
             "estimated_thrust_uncertainty_kn": force * point["kt_uncertainty"],
         }
+        notes += _on_the_thrust(summary)
     summary |= {f"{name}_origin": origin for name, origin in done.origins.items()} | {"basis": "design"}
     if (short := done.at["chord_m"] < 0.99 * done.at["chord_computed_m"])[1:].any():
         notes.append(f"The given chord at {X[1:][short[1:]][0]}R is shorter than cavitation allows.")
@@ -76,6 +77,16 @@ def design(connection: Connection, case: Case) -> Design:
         geometry=geometry,
         nearest=hits,
     )
+
+
+def _on_the_thrust(summary: dict[str, Any]) -> list[str]:
+    asked, band = summary["thrust_kn"], summary["estimated_thrust_uncertainty_kn"]
+    if abs(excess := summary["estimated_thrust_kn"] - asked) <= band:
+        return []
+    return [
+        f"The solver finds {abs(excess) / asked:.0%} {'more' if excess > 0 else 'less'} thrust in this blade than was "
+        f"asked for, which is beyond its uncertainty of {band / asked:.0%}. Check the pitch before you order."
+    ]
 
 
 def blade_of(geometry: Table) -> Blade:

@@ -67,5 +67,5 @@ def test_operate_and_cavitation_run_on_the_carried_curve(local, propcat):
     keller = propcat(f"cavitation {like} {ship} --depth 3").rows[0]
     assert (keller["value"], keller["thrust_kn"]) == (0.7, running["thrust_kn"])
     assert running["carried_from"] == keller["carried_from"] == "VP1304"
-    ship_size = Duty(speed_m_s=6, rpm=180, diameter_m=2, scale="ittc")
+    ship_size = Duty(speed_m_s=6, rpm=60, diameter_m=6, scale="ittc")
     assert local.operate(like="VP1304", pitch_ratio=1.5, area_ratio=0.7, duty=ship_size)["kq"] < point["kq"]

@@ -100,7 +100,7 @@ def test_efficiency_stays_below_the_actuator_disc(local, every_family, data, are
 
 def test_a_whole_curve_runs_from_its_first_valid_j_to_zero_thrust(catalogue):
     curve = catalogue.curve(Particulars(3, 0.8, 1.2), series="gawn-burrill")
-    assert curve.j[0] == pytest.approx(0.34 * 0.8 * (2.75 + 0.8 / 3) / 2)
+    assert curve.j[0] == pytest.approx(1.2 / 2)
     assert curve.kt[-1] == pytest.approx(0, abs=1e-12)
     assert catalogue.curve("VP1304").j[-1] == 1.677
 

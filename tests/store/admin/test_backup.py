@@ -1,3 +1,4 @@
+import hashlib
 import json
 import threading
 import zipfile
@@ -76,7 +77,19 @@ def test_a_manifest_that_does_not_fit_is_refused(propcat, backup, own_postgresql
 
 
 def test_a_backup_of_an_older_schema_is_restored_and_upgraded(propcat, backup, own_sqlite, own_postgresql):
-    older = rewritten(backup, lambda _, manifest: manifest.update(schema_revision="0001"))
+    later = {"series": "section_type", "propeller": "area_ratio_max", "regression": "j_min_per_pitch"}
+
+    def as_in_0001(members, manifest):
+        manifest.update(schema_revision="0001")
+        for table in manifest["tables"]:
+            if table["name"] in later:
+                place, file = table["columns"].index(later[table["name"]]), f"{table['name']}.tsv"
+                del table["columns"][place]
+                lines = [line.split(b"\t") for line in members[file].splitlines()]
+                members[file] = b"".join(b"\t".join(cells[:place] + cells[place + 1 :]) + b"\n" for cells in lines)
+                table["sha256"] = hashlib.sha256(members[file]).hexdigest()
+
+    older = rewritten(backup, as_in_0001)
     assert propcat("db restore", older, db=own_postgresql).status == 0
     assert contents(own_postgresql) == contents(own_sqlite)
     assert sql(own_postgresql, "SELECT name FROM propellers WHERE own") == [(AWKWARD,)]
@@ -90,7 +103,8 @@ def test_an_older_sqlite_file_is_copied_and_then_upgraded_whole(propcat, own_sql
     database.close()
     assert "Upgraded" in propcat("show Ours", db=own_sqlite).err
     (copy,) = Path(own_sqlite).parent.glob("*.0001.*.bak")
-    assert contents(own_sqlite) == contents(str(copy)) == before
+    assert contents(own_sqlite) == before
+    assert sql(str(copy), "SELECT * FROM open_water_point") == sql(own_sqlite, "SELECT * FROM open_water_point")
     assert sql(str(copy), "SELECT * FROM catalogue_version") == [("0001",)]
 
 

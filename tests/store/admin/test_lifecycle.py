@@ -89,7 +89,7 @@ def test_a_users_views_on_functions_that_gained_a_column_outlive_the_upgrade(own
     with database.writing() as connection:
         migrate_down(connection, "0003")
     database.close()
-    sql(own_postgresql, "CREATE VIEW mine AS SELECT * FROM compare_series(5, 0.77896, 1.635, 1.0)")
+    sql(own_postgresql, "CREATE VIEW mine AS SELECT * FROM compare_series(5, 0.78, 1.635, 1.0)")
     sql(own_postgresql, "CREATE VIEW near AS SELECT * FROM nearest_propeller(5, 0.78, 1.6, 1, 'pptc')")
     assert main(["db", "init", "--db", own_postgresql]) == 0
     assert [row.series for row in sql(own_postgresql, "SELECT * FROM mine")] == ["mau (carried)", "VP1304", "combined"]

@@ -49,7 +49,7 @@ def test_an_analyst_reads_everything_and_changes_nothing(propcat, user, own_post
     analyst, before = user("analyst"), contents(own_postgresql)
     assert propcat("nearest --like Ours", db=analyst).rows
     assert propcat("compare --blades 4 --area-ratio 0.55 --pitch-ratio 0.9", db=analyst).rows
-    assert sql(analyst, "SELECT count(*) FROM open_water('kd', 4, 0.5, 0.9, 0.5), measured_points") == [(55,)]
+    assert sql(analyst, "SELECT count(*) FROM open_water('kd', 4, 0.5, 0.9, 0.5), measured_points") == [(72,)]
     own = ["DELETE FROM open_water_test WHERE NOT seeded", "INSERT INTO source VALUES ('x', '', '', '', '', '', false)"]
     for statement in SEEDED_WRITES + own:
         refused(analyst, statement)
