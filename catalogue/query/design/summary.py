@@ -80,8 +80,9 @@ def design(connection: Connection, case: Case) -> Design:
 
 
 def _on_the_thrust(summary: dict[str, Any]) -> list[str]:
+    """A design that starts from power may have been given no thrust."""
     asked, band = summary["thrust_kn"], summary["estimated_thrust_uncertainty_kn"]
-    if abs(excess := summary["estimated_thrust_kn"] - asked) <= band:
+    if asked is None or abs(excess := summary["estimated_thrust_kn"] - asked) <= band:
         return []
     return [
         f"The solver finds {abs(excess) / asked:.0%} {'more' if excess > 0 else 'less'} thrust in this blade than was "
