@@ -19,6 +19,8 @@ def as_query_parameters(text):
         "--scale ittc": "`scale=ittc`",
         "--pitch-basis 0.7r": "`pitch_basis=0.7r`",
         "--variant": "`variant`",
+        "--min-diameter": "`min_diameter`",
+        "--max-diameter": "`max_diameter`",
     }.items():
         text = text.replace(flag, name)
     return text
