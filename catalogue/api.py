@@ -182,16 +182,18 @@ class Catalogue:
         given = {"blades": blades, "hub_ratio": hub_ratio, "mean_line": mean_line}
         given = {name: value for name, value in given.items() if value is not None}
         with self._database.reading() as connection:
-            method = Method.stored(connection)
+            method, notes = Method.stored(connection), list[str]()
             if isinstance(geometry, str) and not given:
                 name, blade = named_blade(connection, geometry, pitch_ratio)
             elif pitch_ratio is not None:
                 raise InputError(say("`pitch_ratio` goes with a catalogued group; a geometry file has its own pitch."))
             else:
-                sections, whole = read_geometry(Path(geometry))
+                sections, whole, notes = read_geometry(Path(geometry))
                 name, blade = Path(geometry).name, given_blade(sections, whole | given)
             relative = None if like is None else relative_of(connection, like, blade)
-        return estimate(method, name, blade, j, reynolds=reynolds, extrapolate=extrapolate, relative=relative)
+        return estimate(
+            method, name, blade, j, reynolds=reynolds, extrapolate=extrapolate, relative=relative, file_notes=notes
+        )
 
     def select(
         self,

@@ -74,7 +74,7 @@ def draw_open_water(axes: Axes, curves: Sequence[Table], points: Table | None) -
 
 
 def comparison_diagram(title: str, table: Table, citations: Iterable[str]) -> Figure:
-    figure = new_figure(title, (12, 4.8))
+    figure = new_figure(title, (13, 4.8))
     names = list(dict.fromkeys(table["series"]))
     for axes, (key, label, factor, _) in zip(figure.subplots(1, 3), _QUANTITIES, strict=True):
         for place, name in enumerate(names):
@@ -84,13 +84,14 @@ def comparison_diagram(title: str, table: Table, citations: Iterable[str]) -> Fi
             parent = table["carried_from"][mine[0]]
             words = f"{parent} (carried, {basis})" if parent else f"{name} ({basis})"
             colour, width = (INK, 2.0) if name == COMBINED else (PALETTE[place % len(PALETTE)], 1.2)
-            axes.plot(j, values, line_style(basis), color=colour, linewidth=width, label=plain(words))
+            style = ":" if place >= len(PALETTE) and name != COMBINED else line_style(basis)
+            axes.plot(j, values, linestyle=style, color=colour, linewidth=width, label=plain(words))
             if name == COMBINED and key != "eta":
                 band = factor * table[f"{key}_uncertainty"][mine]
                 axes.fill_between(j, values - band, values + band, color=INK, alpha=0.1, linewidth=0)
         grid(axes, _J, label)
         axes.set(xlim=(0, None), ylim=(0, None))
-    figure.axes[0].legend(fontsize=8.5)
+    figure.axes[-1].legend(fontsize=8.5, loc="upper left", bbox_to_anchor=(1.02, 1), borderaxespad=0)
     credit(figure, table["basis"], citations, "Shaded: where 95 % of real propellers with these particulars lie.")
     return figure
 

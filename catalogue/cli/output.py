@@ -32,9 +32,7 @@ def show(ctx: typer.Context, table: "Table", context: Collection[str] = (), hide
     if ctx.obj.format is not Format.table:
         write(ctx, list(table.columns), (list(row.values()) for row in rows))
     elif rows:
-        filled = [
-            name for name in table.columns if any(row[name] is not None and row[name] is not False for row in rows)
-        ]
+        filled = [name for name in table.columns if any(_is_news(name, row[name]) for row in rows)]
         names = [name for name in filled if name not in hide and name not in _SAID_IN_NOTES]
         same = [name for name in names if name in context and all(row[name] == rows[0][name] for row in rows)]
         names.sort(key=lambda name: name != "name")
@@ -45,6 +43,10 @@ def show(ctx: typer.Context, table: "Table", context: Collection[str] = (), hide
         worded = [any(isinstance(row[name], str) for row in rows) for name in names]
         print_aligned([[heading(name) for name in names], *cells], worded)
     note(*notes_of(table))
+
+
+def _is_news(column: str, value: Any) -> bool:
+    return value is not None and (value is not False or column == "is_peak")
 
 
 def show_record(ctx: typer.Context, table: "Table") -> None:

@@ -26,13 +26,13 @@ _LIMITS = {
 }
 
 
-def read_geometry(path: Path) -> tuple[list[dict[str, Any]], dict[str, Any]]:
-    """The sections of a geometry file, and what its other columns say of the whole propeller."""
+def read_geometry(path: Path) -> tuple[list[dict[str, Any]], dict[str, Any], list[str]]:
+    """The sections of a geometry file, what its other columns say of the whole propeller, and notes on the reading."""
     sheet = read_sheet(path)
     found = sections(sheet)
     whole = {key: sheet.single(key) for key in ("blades", "hub_ratio", "mean_line")}
     sheet.faults.raise_any()
-    return found, {key: value for key, value in whole.items() if value is not None}
+    return found, {key: value for key, value in whole.items() if value is not None}, sheet.notes
 
 
 def sections(sheet: Sheet) -> list[dict[str, Any]]:

@@ -22,6 +22,7 @@ from catalogue.store.vocabulary import name_key
 
 MOST_FILES = 10_000
 _NAMES = ("name", "series", "test", "variant")
+_SUMS = ("total", "totals", "sum", "mean", "average")
 _RANGES = {"area_ratio": words.AREA_RATIO, "pitch_ratio": words.PITCH_RATIO, "hub_ratio": (0.05, 0.6)}
 _CHOICES: dict[str, tuple[str, ...]] = {
     "pitch_basis": words.PITCH_BASES,
@@ -86,6 +87,9 @@ class Reading:
         usual_name = usual_name[: words.LONGEST_NAME]
         stored = self.stored({self.given.get("name", usual_name), *filter(None, _carried_down(sheet, "name"))})
         for part in _parts(sheet, keys[kind]):
+            if kind == "particulars" and name_key(str(part.single("name"))) in _SUMS:
+                self.notes.append(f"{sheet.label}: the row {part.single('name')!r} is no propeller, and is left out.")
+                continue
             found = blade_file.sections(part) if kind == "geometry" else []
             before = len(self.faults)
             whole = self._whole(part)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalogue.hydro.arrays import Array, Real
+from catalogue.hydro.arrays import Array, Mask, Real
 from catalogue.hydro.openwater import Coefficient, Pair
 
 AREA_FADE, PITCH_FADE, J_FADE = 0.05, 0.10, 0.10
@@ -39,11 +39,16 @@ class Spread:
 
 @dataclass(frozen=True)
 class Combination:
-    """The combined curve with its 95 % half-widths at each J, and the weights, with a row for each member."""
+    """The combined curve with its 95 % half-widths at each J, and the weights, with a row for each member.
+
+    `of_series` is what the series say without the tests, and `series_presence` falls from 1 to 0 as they fade out.
+    """
 
     values: Pair
     half_widths: Pair
     weights: Array
+    of_series: Pair
+    series_presence: Array
 
 
 def fade(depth: Real, width: float) -> Array:
@@ -57,24 +62,38 @@ def unlikeness_of_test(distance: float, beyond: Array, *, own: bool) -> Array:
     return np.asarray(_RETEST**2 + (distance / likeness) ** 2 + (beyond / BEYOND_TEST) ** 2)
 
 
-def combine(values: Pair, half_widths: Pair, closeness: Array, unlikeness: Array, spread: Spread) -> Combination:
-    """Every array has a row for each member and a column for each J.
+def room_for_segmental(closeness_of_others: Array) -> Array:
+    """Segmental sections have no weight, until the last other member is fading out."""
+    return np.asarray(np.maximum(1 - 4 * closeness_of_others.sum(axis=0), 0))
+
+
+def combine(
+    values: Pair, half_widths: Pair, closeness: Array, unlikeness: Array, spread: Spread, *, is_series: Mask
+) -> Combination:
+    """Every array has a row for each member and a column for each J, and `is_series` an entry for each member.
 
     A member's evidence is the inverse variance of its KT as a guess at another design's; KQ takes the same weights, so
-    that η stays consistent.
+    that η stays consistent. The band always reaches the series' mean, since a test far from it may be the odd one out.
     """
     evidence = closeness / (unlikeness * spread.of(values).kt ** 2 + half_widths.kt**2)
-    total = evidence.sum(axis=0)
-    weights = evidence / np.where(total > 0, total, np.nan)
+    weights, among_series = _shares(evidence), _shares(evidence * is_series[:, None])
 
     def weighted(rows: Array) -> Array:
         return np.asarray((weights * rows).sum(axis=0))
 
     mean = Pair(weighted(values.kt), weighted(values.kq))
+    of_series = Pair(*(among_series * np.array(values)).sum(axis=1))
+    presence = np.minimum(closeness[is_series].sum(axis=0), 1)
 
     def half_width(of: Coefficient) -> Array:
-        between_designs, of_the_series = spread.of(mean).of(of), weighted(half_widths.of(of))
+        between_designs, of_the_members = spread.of(mean).of(of), weighted(half_widths.of(of))
         disagreement = weighted((values.of(of) - mean.of(of)) ** 2)
-        return np.asarray(np.sqrt(between_designs**2 + of_the_series**2 + disagreement))
+        to_the_series = presence * np.abs(of_series.of(of) - mean.of(of))
+        return np.asarray(np.fmax(np.sqrt(between_designs**2 + of_the_members**2 + disagreement), to_the_series))
 
-    return Combination(mean, Pair(half_width("kt"), half_width("kq")), weights)
+    return Combination(mean, Pair(half_width("kt"), half_width("kq")), weights, of_series, presence)
+
+
+def _shares(evidence: Array) -> Array:
+    total = evidence.sum(axis=0)
+    return np.asarray(evidence / np.where(total > 0, total, np.nan))

@@ -259,7 +259,7 @@ found AS MATERIALIZED (
     FROM asked, propcat_members(z, $2, $3, coalesce($5, 2e6), $6, $7) WITH ORDINALITY m
 ),
 members AS MATERIALIZED (
-    SELECT title, parent, c, j, segmental, inside, ordinality, propcat_holds(c, j, true) AS holds,
+    SELECT title, parent, c, j, segmental, NOT (segmental OR is_test) AS is_series, inside, ordinality, propcat_holds(c, j, true) AS holds,
            propcat_value((c).kt, nearest) + coalesce(propcat_value((guide).kt, j) - propcat_value((guide).kt, nearest), 0) AS kt,
            propcat_value((c).kq, nearest) + coalesce(propcat_value((guide).kq, j) - propcat_value((guide).kq, nearest), 0) AS kq,
            propcat_value((c).kt_uncertainty, nearest) AS kt_band, propcat_value((c).kq_uncertainty, nearest) AS kq_band,
@@ -271,13 +271,18 @@ members AS MATERIALIZED (
 weighted AS (
     SELECT m.*, evidence / sum(evidence) OVER () AS weight
     FROM members m, spread,
-         LATERAL (SELECT CASE WHEN segmental AND EXISTS (SELECT FROM members WHERE NOT segmental) THEN 0 ELSE closeness END
+         (SELECT greatest(1 - 4 * coalesce(sum(closeness), 0), 0) AS room_for_segmental FROM members WHERE NOT segmental) room,
+         LATERAL (SELECT closeness * CASE WHEN segmental THEN room_for_segmental ELSE 1 END
                          / (unlikeness * (kt_floor + kt_share * greatest(kt, 0)) ^ 2 + kt_band ^ 2) AS evidence) e
     WHERE EXISTS (SELECT FROM members WHERE holds)
 ),
 mean AS (
     SELECT sum(weight * kt) AS kt, sum(weight * kt_band) AS kt_band, sum(weight * kq) AS kq, sum(weight * kq_band) AS kq_band,
-           bool_and(segmental) AS segmental
+           sum(weight * kt) FILTER (WHERE is_series) / sum(weight) FILTER (WHERE is_series) AS series_kt,
+           sum(weight * kq) FILTER (WHERE is_series) / sum(weight) FILTER (WHERE is_series) AS series_kq,
+           least(sum(closeness) FILTER (WHERE is_series), 1) AS series_presence,
+           sum(weight) FILTER (WHERE segmental) AS segmental,
+           sum(weight) FILTER (WHERE (c).scaling = 'none' AND (c).reynolds IS DISTINCT FROM coalesce($5, 2e6)) AS unscaled
     FROM weighted
 ),
 answers AS (
@@ -290,10 +295,14 @@ answers AS (
     FROM weighted WHERE holds OR NOT inside AND kt >= 0
     UNION ALL
     SELECT 'combined', m.kt, m.kq, 'estimated',
-           sqrt((kt_floor + kt_share * greatest(m.kt, 0)) ^ 2 + m.kt_band ^ 2 + (SELECT sum(weight * (kt - m.kt) ^ 2) FROM weighted)),
-           sqrt((kq_floor + kq_share * greatest(m.kq, 0)) ^ 2 + m.kq_band ^ 2 + (SELECT sum(weight * (kq - m.kq) ^ 2) FROM weighted)),
+           greatest(series_presence * abs(series_kt - m.kt), sqrt((kt_floor + kt_share * greatest(m.kt, 0)) ^ 2 + m.kt_band ^ 2 + (SELECT sum(weight * (kt - m.kt) ^ 2) FROM weighted))),
+           greatest(series_presence * abs(series_kq - m.kq), sqrt((kq_floor + kq_share * greatest(m.kq, 0)) ^ 2 + m.kq_band ^ 2 + (SELECT sum(weight * (kq - m.kq) ^ 2) FROM weighted))),
            1, NULL, NULL, NULL,
-           CASE WHEN segmental THEN 'Only segmental sections cover this, and the band does not hold for a merchant propeller.' END,
+           nullif(concat_ws(' ',
+               CASE WHEN segmental > 0 THEN
+                   'Segmental sections count here, as little else covers it. The band does not hold for a merchant propeller.' END,
+               CASE WHEN unscaled > 2 / 3::float8 THEN
+                   'Most of its weight is from curves that are left as tested, not brought to this Reynolds number.' END), ''),
            NULL, NULL, NULL
     FROM mean m, spread WHERE m.kt >= -1e-12
 )

@@ -1,5 +1,6 @@
 """A curve estimated from geometry, with the uncertainty that validation found, for blades like those validated."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,6 +32,8 @@ _CALIBRATED_MEAN_LINES = ("flat-face", "kh18")
 _J_DEGREE = 4
 _BLOCK = 500
 _VALIDATED_SKEW, _MOST_SKEW = 26.0, 45.0
+_DOUBTFUL_SKEW = 12.0
+"""This many degrees beyond the validated skew add as much doubt as the solver has otherwise."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,7 @@ def estimate(
     reynolds: float | None = None,
     extrapolate: bool,
     relative: Relative | None = None,
+    file_notes: Sequence[str] = (),
 ) -> Curve:
     reynolds = checked_reynolds(reynolds)
     asked = None if j is None else checked("J", j, ADVANCE_RATIO)
@@ -74,9 +78,11 @@ def estimate(
         raise OutOfRangeError(joined("\n", [*unvalidated, EXTRAPOLATE]))
     solver = Solver(Lattice(blade), method.constants, reynolds)
     zero, bollard = solver.zero_thrust(), np.array(solver.open_water(np.zeros(1)))
+    widening = np.hypot(1, max(_extent_of_skew(blade) - _VALIDATED_SKEW, 0) / _DOUBTFUL_SKEW)
 
     def values_and_bands(at: Array) -> Array:
-        values, band = np.array(solver.open_water(at)), method.half_widths(blade.mean_line, bollard, at / zero)
+        values = np.array(solver.open_water(at))
+        band = widening * method.half_widths(blade.mean_line, bollard, at / zero)
         added, band = correction.at(at / zero, bollard, band) if correction else (0.0, band)
         return np.vstack([values + added, band])
 
@@ -117,7 +123,7 @@ def estimate(
             with_parent(columns(np.array(best.x)) | {"is_peak": is_peak}, parent), () if is_peak else (NO_PEAK,)
         )
 
-    said = (*(correction.notes(zero) if correction else []), *unvalidated, *notes)
+    said = (*file_notes, *(correction.notes(zero) if correction else []), *unvalidated, *notes)
     return Curve(with_parent(columns(j_grid(0.0, end) if asked is None else asked), parent), said, peak)
 
 
@@ -147,11 +153,17 @@ def stored_terms(method: Method, mean_line: str, samples: dict[float, Array]) ->
     return terms + fit_terms("j_max", nowhere, pitches, ends, 0, min(pitch_degree, 1))
 
 
+def _extent_of_skew(blade: Blade) -> float:
+    x = np.clip(blade.r_over_r, 0.25, 0.95)
+    sections = blade.at(x)
+    return float(np.ptp(skew_from_mid_chord(x, sections.pitch, sections.mid_chord)))
+
+
 def outside_validation(blade: Blade) -> tuple[list[str], list[str]]:
     """What rules the blade out, and what only calls for care. The limits lie just beyond the validated blades."""
     x = np.clip(blade.r_over_r, 0.25, 0.95)
     sections, middle = blade.at(x), blade.at(np.array([0.7]))
-    skew = float(np.ptp(skew_from_mid_chord(x, sections.pitch, sections.mid_chord)))
+    skew = _extent_of_skew(blade)
     limits = [
         ("Blade number", blade.blades, 3, 7),
         ("Expanded area ratio", area_of(blade), 0.28, 1.1),
@@ -171,5 +183,5 @@ def outside_validation(blade: Blade) -> tuple[list[str], list[str]]:
         for what, value, low, high in limits
         if not low <= value <= high
     ]
-    care = f"The skew is {skew:.0f}°, and no validated blade has more than {_VALIDATED_SKEW:.0f}°."
+    care = f"The skew is {skew:.0f}°, so the band is wider: no validated blade has over {_VALIDATED_SKEW:.0f}°."
     return outside, [care] if _VALIDATED_SKEW < skew <= _MOST_SKEW else []

@@ -64,7 +64,7 @@ class Labels:
             regression = family.regressions[kind.leading]
             notes += self._whose(regression)
             if self._scale and kind.scaling == NONE and regression.reynolds != self._asked_reynolds():
-                notes.append(f"For {self._subject.name or family.series} {UNSCALED}.")
+                notes.append(f"For {self._subject.name or self._subject.carried_from or family.series} {UNSCALED}.")
         return list(dict.fromkeys(notes))
 
     def _whose(self, regression: Regression) -> list[str]:

@@ -21,8 +21,17 @@ from catalogue.query.curves.subject import Choice
 from catalogue.store.names import find_propeller
 
 _RADII = np.linspace(0.35, 0.95, 7)
-_UNRELATED = {"pitch": 0.1, "camber": 0.01, "skew_deg": 12.0, "hub": 0.15}
-"""Blades are no relatives if they differ by this much, RMS along the radius. The pitch is over that at 0.7R."""
+_UNRELATED = {
+    "pitch": 0.1,
+    "outline": 0.2,
+    "thickness": 0.015,
+    "camber": 0.01,
+    "skew_deg": 12.0,
+    "rake": 0.15,
+    "hub": 0.15,
+}
+"""Blades are no relatives if they differ by this much, RMS along the radius. The pitch is over that at 0.7R, the
+outline is the chord over its mean, and thickness and rake are over the diameter."""
 
 
 @dataclass(frozen=True)
@@ -111,6 +120,9 @@ def _difference_in_shape(one: Blade, other: Blade) -> float:
         skew = skew_from_mid_chord(_RADII, at.pitch, at.mid_chord)
         return {
             "pitch": at.pitch / _pitch(blade),
+            "outline": at.chord / at.chord.mean(),
+            "thickness": at.thickness,
+            "rake": at.rake,
             "camber": at.camber.max(axis=1),
             "skew_deg": skew,
             "hub": np.array(blade.hub_ratio),

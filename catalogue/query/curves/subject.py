@@ -112,7 +112,8 @@ def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool)
         in_series = say("For another, give {} with particulars.", Parameter("series", propeller.series))
         carried = Hint(say("To carry its curve to another, give its name as `like`."))
         what = f"{name} is a model with nominal pitch ratio {span(low, high)}."
-        raise OutOfRangeError(joined(" ", [what, in_series if propeller.systematic else None, carried]))
+        has_others = propeller.systematic and whole.pitch_range != (low, high)
+        raise OutOfRangeError(joined(" ", [what, in_series if has_others else None, carried]))
     notes = conversions(family, (area, asked), (area, pitch), bases)
     if len(own := [r.label for r in whole.regressions if r.propeller_id is not None]) > 1 and not choice.variant:
         notes.append(say("{} has several curves. Choose with `variant`: {}.", name, ", ".join(own[:20])))

@@ -11,12 +11,11 @@ from sqlalchemy import Connection
 from catalogue.checks import checked
 from catalogue.errors import OutOfRangeError
 from catalogue.hydro.arrays import Array, Mask, bracketed_root
-from catalogue.hydro.combining import Combination, Spread, combine
+from catalogue.hydro.combining import Combination, Spread, combine, room_for_segmental
 from catalogue.hydro.openwater import Pair, efficiency
 from catalogue.hydro.polynomials import ZERO
 from catalogue.messages import joined
 from catalogue.query.constants import method_constants
-from catalogue.query.curves.scale import UNSCALED
 from catalogue.query.curves.tabulation import checked_reynolds, j_grid
 from catalogue.query.lookup.members import Member, TestedMember, members_for
 from catalogue.query.particulars import Bases, Particulars, single
@@ -29,7 +28,10 @@ COLUMNS = (
     "carried_from",
 )
 _CONTINUED = "Beyond the J of its test, it follows the series' trend."
-_ONLY_SEGMENTAL = "Only segmental sections cover this, and the band does not hold for a merchant propeller."
+_SEGMENTAL = "Segmental sections count here, as little else covers it. The band does not hold for a merchant propeller."
+_MOSTLY_UNSCALED = "Most of its weight is from curves that are left as tested, not brought to this Reynolds number."
+_FAR = 2.0
+"""A test of the company's is questioned at this many times the spread between designs from the series."""
 
 
 def compare(
@@ -54,28 +56,42 @@ def compare(
     records: list[dict[str, Any]] = []
     for member, holds, weight in zip(members, holding, combined.weights, strict=True):
         records += _rows_of(member, at, holds, weight)
-        notes += _notes_on(member, reynolds, whole=asked is None or holds.all())
+        notes += _notes_on(member, whole=asked is None or holds.all())
+        notes += _if_far_from_the_series(member, at, combined, spread)
+    notes += _notes_on_all(members, reynolds, combined)
     labels = dict.fromkeys(COLUMNS) | {"series": COMBINED, "basis": "estimated", "blades": blades, "reynolds": reynolds}
     labels |= {"area_ratio": area, "pitch_ratio": pitch, "pitch_basis": bases.pitch, "area_basis": bases.area}
     means = _records(at, combined.values, combined.half_widths, np.ones_like(at), labels)
-    if (segmental := combined.weights[[member.is_segmental for member in members]].sum(axis=0) > 0).any():
-        notes.append(f"{COMBINED}: {_ONLY_SEGMENTAL}")
-        means = [
-            row | {"caution": _ONLY_SEGMENTAL} if only else row for row, only in zip(means, segmental, strict=True)
-        ]
-    elif shown := [member.labels["series"] for member in members if member.is_segmental]:
-        notes.append(
-            f"The segmental sections of {', '.join(shown)} are no guide to a merchant propeller, and have no weight."
-        )
-    return tabulate(COLUMNS, [*records, *compress(means, combined.values.kt >= -ZERO)], notes)
+    for caution, applies in _cautions(members, reynolds, combined).items():
+        notes += [f"{COMBINED}: {caution}"] if applies.any() else []
+        for record in compress(means, applies):
+            _add_caution(record, caution)
+    if not (has_thrust := combined.values.kt >= -ZERO).all():
+        notes.append(f"The {COMBINED} curve has no thrust left at J {at[~has_thrust].min():g}, and so no row.")
+    return tabulate(COLUMNS, [*records, *compress(means, has_thrust)], notes)
 
 
 def blend(members: Sequence[Member], j: Array, spread: Spread) -> Combination:
-    """Segmental sections count only where nothing else does."""
     values, half_widths, closeness, unlikeness = map(np.array, zip(*(member.at(j) for member in members), strict=True))
     segmental = np.array([member.is_segmental for member in members])
-    closeness[segmental] *= ~closeness[~segmental].any(axis=0)
-    return combine(Pair(*values.swapaxes(0, 1)), Pair(*half_widths.swapaxes(0, 1)), closeness, unlikeness, spread)
+    closeness[segmental] *= room_for_segmental(closeness[~segmental])
+    is_series = ~segmental & [not isinstance(member, TestedMember) for member in members]
+    pairs = Pair(*values.swapaxes(0, 1)), Pair(*half_widths.swapaxes(0, 1))
+    return combine(*pairs, closeness, unlikeness, spread, is_series=is_series)
+
+
+def _cautions(members: Sequence[Member], reynolds: float, combined: Combination) -> dict[str, Mask]:
+    """Each caution on the combined curve, and at which J it applies."""
+    segmental = [member.is_segmental for member in members]
+    unscaled = [member.labels["reynolds"] != reynolds for member in members]
+    return {
+        _SEGMENTAL: combined.weights[segmental].sum(axis=0) > 0,
+        _MOSTLY_UNSCALED: combined.weights[unscaled].sum(axis=0) > 2 / 3,
+    }
+
+
+def _add_caution(record: dict[str, Any], caution: str) -> None:
+    record["caution"] = " ".join(filter(None, [record["caution"], caution]))
 
 
 def _rows_of(member: Member, j: Array, holds: Mask, weight: Array) -> list[dict[str, Any]]:
@@ -84,22 +100,52 @@ def _rows_of(member: Member, j: Array, holds: Mask, weight: Array) -> list[dict[
     records = _records(j, opinion.values, half_widths, weight, member.labels)
     continued = member.continued(j) & (opinion.values.kt >= 0)
     for record in compress(records, continued):
-        caution = " ".join(filter(None, [record["caution"], _CONTINUED]))
-        record |= {"kt_uncertainty": np.nan, "kq_uncertainty": np.nan, "caution": caution}
+        record |= {"kt_uncertainty": np.nan, "kq_uncertainty": np.nan}
+        _add_caution(record, _CONTINUED)
     return list(compress(records, holds | continued))
 
 
-def _notes_on(member: Member, reynolds: float, *, whole: bool) -> list[str]:
+def _notes_on(member: Member, *, whole: bool) -> list[str]:
     """`whole` says that it holds at every J asked for."""
-    name, start, end = member.labels["series"], member.curves.j_min.item(), member.curves.j_end.item()
+    name = member.labels["series"]
     notes = [f"{name}: {member.labels['caution']}"] if member.labels["caution"] else []
-    notes += [f"For {name} {UNSCALED}."] if member.labels["reynolds"] != reynolds else []
-    if isinstance(member, TestedMember):
-        tested = (
-            f"{name} is a tested propeller, carried to these particulars. Its test covers J {start:.3g} to {end:.3g}"
-        )
-        return [f"{tested}; beyond that it follows the series' trend, with no band.", *notes]
-    return notes if whole else [*notes, f"{name} runs only from J {start:.3g} to {end:.3g}."]
+    return notes if whole or isinstance(member, TestedMember) else [*notes, f"{name} runs only from {_span(member)}."]
+
+
+def _span(member: Member) -> str:
+    return f"J {member.curves.j_min.item():.3g} to {member.curves.j_end.item():.3g}"
+
+
+def _if_far_from_the_series(member: Member, j: Array, combined: Combination, spread: Spread) -> list[str]:
+    """Wrong particulars give a test that looks sound by itself, and that then rules the combined curve near it."""
+    if not isinstance(member, TestedMember) or not member.is_own:
+        return []
+    own, theirs = np.array(member.at(j).values), np.array(combined.of_series)
+    compared = member.curves.holds(j) & (combined.series_presence > 0.5)
+    spreads = np.where(compared, np.abs(own - theirs) / np.array(spread.of(combined.of_series)), 0)
+    if spreads.max() < _FAR:
+        return []
+    worst = np.unravel_index(spreads.argmax(), spreads.shape)
+    return [
+        f"{member.labels['carried_from']} lies far from the series: at J {j[worst[1]]:.3g} it gives "
+        f"{('KT', 'KQ')[worst[0]]} {own[worst]:.3g}, and they give {theirs[worst]:.3g}. Check its particulars and its "
+        "test before you rely on the combined curve."
+    ]
+
+
+def _notes_on_all(members: Sequence[Member], reynolds: float, combined: Combination) -> list[str]:
+    tests = [f"{m.labels['series']} ({_span(m)})" for m in members if isinstance(m, TestedMember)]
+    unscaled = [m.labels for m in members if m.labels["reynolds"] != reynolds]
+    idle = [m for m, weight in zip(members, combined.weights, strict=True) if m.is_segmental and not weight.any()]
+    named = {
+        "Tests carried to these particulars: {}. Beyond that J, each follows the series' trend, with no band.": tests,
+        "Left as tested, since no Reynolds number is known: {}.": [u["series"] for u in unscaled if not u["reynolds"]],
+        "Left as tested, since no geometry is known: {}.": [u["series"] for u in unscaled if u["reynolds"]],
+        "The segmental sections of {} are no guide to a merchant propeller, and have no weight.": [
+            m.labels["series"] for m in idle
+        ],
+    }
+    return [note.format(", ".join(names)) for note, names in named.items() if names]
 
 
 def _end(members: Sequence[Member], spread: Spread) -> float:

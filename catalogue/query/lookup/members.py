@@ -83,7 +83,7 @@ class TestedMember(Member):
 def members_for(
     connection: Connection, request: tuple[int, float, float], reynolds: float, bases: Bases
 ) -> tuple[list[Member], list[str]]:
-    """The series in order and then the tests, closest first; and a line for each series that does not cover it."""
+    """The series in order and then the tests, closest first; and notes on what does not cover it."""
     blades, area, pitch = request
     trend, scale = Trend.stored(connection), Scale(reynolds=np.array([reynolds]))
     section_types = {row.key: row.section_type for row in rows(connection, "SELECT key, section_type FROM series")}
@@ -96,18 +96,23 @@ def members_for(
             members.append(_covering(family, own_area, own_pitch, scale))
         elif near := _just_outside(family, own_area, own_pitch, scale, trend):
             members.append(near)
-            notes[family.series] = say("{} Its nearest curve is carried over, and counts less.", why)
+            notes[family.series] = say("{} Its nearest curve is carried over.", why)
         else:
             notes[family.series] = say("Left out {}: {}", family.series, why)
     for series in {row.series for row in rows(connection, "SELECT DISTINCT series FROM subseries")} - {
         f.series for f in found
     }:
         notes[series] = say("Left out {}: It has no curves for {} blades.", series, blades)
-    for tested in tested_near(connection, request, bases.pitch):
+    near_tests, passed_over = tested_near(connection, request, bases.pitch)
+    for tested in near_tests:
         members.append(_of_test(connection, tested, area, scale, trend, section_types))
         if not any(family.series == tested.propeller.series and _boxes(family) for family in found):
             notes.pop(tested.propeller.series, None)
-    return members, [notes[series] for series in sorted(notes)][:_MOST_LEFT_OUT]
+    left_out = [notes[series] for series in sorted(notes)][:_MOST_LEFT_OUT]
+    if passed_over:
+        names = ", ".join(passed_over)
+        left_out.append(say("Left out {}: The {} pitch is not known; use `pitch_basis=nominal`.", names, bases.pitch))
+    return members, left_out
 
 
 def _boxes(family: Family) -> list[tuple[float, float, float, float]]:

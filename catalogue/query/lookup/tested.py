@@ -14,17 +14,22 @@ _REACHES = (1 / 64, 1 / 16, 1 / 4, 1.0)
 _WIDEST_FACTOR = 1.25
 """The index is on the nominal pitch, which is taken to lie within this factor of any other."""
 
-# `propcat_tested` in PostgreSQL has the same query. Each propeller offers its curve nearest in pitch, and of several
-# there the one that answers for its name.
-_NEAREST = f"""
-    WITH within AS (
+_WITHIN = """
         SELECT r.*, :pitch / CASE
                    WHEN :basis IN ('nominal', p.pitch_basis) THEN 1.0
                    WHEN :basis = 'mean' THEN p.mean_pitch_factor ELSE p.pitch_07_factor END AS wanted
         FROM regression r JOIN propeller p ON p.id = r.propeller_id
         WHERE r.propeller_id IS NOT NULL AND r.basis <> 'estimated' AND r.blades_min = :blades
           AND r.area_ratio_min BETWEEN :least_area AND :greatest_area
-          AND r.pitch_ratio_min <= :greatest_pitch AND r.pitch_ratio_max >= :least_pitch
+          AND r.pitch_ratio_min <= :greatest_pitch AND r.pitch_ratio_max >= :least_pitch"""
+_UNCONVERTED = f"""
+    SELECT DISTINCT p.name FROM ({_WITHIN}) within JOIN propeller p ON p.id = propeller_id WHERE wanted IS NULL
+    ORDER BY p.name LIMIT {MOST}"""
+
+# `propcat_tested` in PostgreSQL has the same query. Each propeller offers its curve nearest in pitch, and of several
+# there the one that answers for its name.
+_NEAREST = f"""
+    WITH within AS ({_WITHIN}
     ), offered AS (
         SELECT *, CASE WHEN wanted < pitch_ratio_min THEN pitch_ratio_min
                        WHEN wanted > pitch_ratio_max THEN pitch_ratio_max ELSE wanted END AS known
@@ -58,24 +63,26 @@ class Tested(NamedTuple):
     closeness: float
 
 
-def tested_near(connection: Connection, request: tuple[int, float, float], pitch_basis: str) -> list[Tested]:
-    """Closest first. A propeller whose pitch cannot be put in the basis asked for takes no part."""
+def tested_near(
+    connection: Connection, request: tuple[int, float, float], pitch_basis: str
+) -> tuple[list[Tested], list[str]]:
+    """Closest first; and the names of some that take no part, since their pitch cannot be put in that basis."""
     blades, area, pitch = request
     for reach in _REACHES:
         window = {"least_area": area - reach * AREA_REACH, "greatest_area": area + reach * AREA_REACH}
         window["least_pitch"] = pitch / _WIDEST_FACTOR - reach * PITCH_REACH
         window["greatest_pitch"] = pitch * _WIDEST_FACTOR + reach * PITCH_REACH
-        found = rows(
-            connection, _NEAREST, blades=blades, area=area, pitch=pitch, basis=pitch_basis, reach=reach, **window
-        )
+        asked = {"blades": blades, "pitch": pitch, "basis": pitch_basis, **window}
+        found = rows(connection, _NEAREST, area=area, reach=reach, **asked)
         if len(found) > MOST:
             break
     distances = [row.squared**0.5 for row in found]
     kept = [(row, d, c) for row, d, c in zip(found, distances, _closeness(distances), strict=False) if c > 0]
     curves = regressions.by_numbers(connection, [row.curve_id for row, _, _ in kept])
-    return [
+    near = [
         Tested(row, curves[row.curve_id], row.known, row.wanted, d, c) for row, d, c in kept if row.curve_id in curves
     ]
+    return near, [row.name for row in rows(connection, _UNCONVERTED, **asked)]
 
 
 def _closeness(distances: list[float]) -> list[float]:

@@ -91,6 +91,7 @@ def _series(found: Sequence[Family], area: Array | None, basis: str) -> list[Can
     if wholes := [candidate for candidate in wholes if any(candidates.in_full(candidate))]:
         return wholes
     there = [f"{f.series} with {f.blades} blades has area ratios {span(*f.area_range)}." for f in found[:12]]
+    there = there or [say("One-off tests that belong to no series are ranked with `stock=True`.")]
     raise OutOfRangeError(joined("\n", [say("No curves match `series`, `blades` and `area_ratio`."), *there]))
 
 

@@ -113,6 +113,8 @@ def extended(connection: Connection, stored: Record, entry: Entry) -> Record:
     if stored["seeded"]:
         return stored
     more = {name: entry.particulars[name] for name in _OPTIONAL if stored[name] is None and name in entry.particulars}
+    if entry.tests and stored["basis"] == "design" and not has_data(connection, stored):
+        more["basis"] = "measured"
     pitches = [stored["pitch_ratio_min"], stored["pitch_ratio_max"], *entry.pitches]
     return updated(connection, stored, more | {"pitch_ratio_min": min(pitches), "pitch_ratio_max": max(pitches)})
 

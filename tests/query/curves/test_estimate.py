@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from catalogue.hydro.fitting.lerbs import EquivalentProfile, Polar
@@ -131,3 +132,41 @@ def test_beyond_what_was_validated_it_refuses_or_marks_every_row(propcat):
     assert all(row["extrapolated"] for row in propcat("estimate --blades 2 --extrapolate", blade).rows)
     assert "thrust falls to zero" in propcat("estimate --blades 4 --j 1.5", blade).err
     assert "no geometry for MAU4-55" in propcat("estimate MAU4-55 --pitch-ratio 1").err
+
+
+def reshaped(tmp_path, column, change):
+    blade = pd.read_csv(ROOT / "examples" / "blade.csv", comment="#")
+    blade[column] = change(blade["r_over_r"], blade.get(column))
+    blade.to_csv(tmp_path / "other.csv", index=False)
+    return tmp_path / "other.csv"
+
+
+@pytest.mark.parametrize(
+    ("column", "change"),
+    [
+        ("thickness_over_chord", lambda _, old: 1.5 * old),
+        ("rake_over_d", lambda x, _: 0.13 * x),
+        ("chord_over_d", lambda x, old: old * (0.7 + 0.5 * x)),
+    ],
+)
+def test_the_band_grows_with_any_difference_from_the_relative(own, tmp_path, column, change):
+    for file in ("tank-test.csv", "blade.csv"):
+        own.import_(ROOT / "examples" / file, name="Ours", blades=4, area_ratio=0.56, pitch_ratio=1.0)
+    same = own.estimate(ROOT / "examples" / "blade.csv", 0.3, blades=4, like="Ours")
+    other = own.estimate(reshaped(tmp_path, column, change), 0.3, blades=4, like="Ours")
+    assert other["kt_uncertainty"] > same["kt_uncertainty"] + abs(other.kt - same.kt) / 2
+
+
+def test_the_band_widens_beyond_the_validated_skew(local, tmp_path):
+    def share(tip):
+        found = local.estimate(reshaped(tmp_path, "skew_deg", lambda x, _: tip * x), 0.0, blades=4)
+        return found["kt_uncertainty"] / found.kt
+
+    # From 0.25R to 0.95R, these span 14°, 21° and 38°.
+    assert share(30) == pytest.approx(share(20))
+    assert share(38 / 0.7) == pytest.approx(np.sqrt(2) * share(20), rel=0.02)
+
+
+def test_a_column_that_is_not_understood_is_named(local, tmp_path):
+    found = local.estimate(reshaped(tmp_path, "sweepback", lambda x, _: 20 * x), 0.5, blades=4)
+    assert "other.csv: column 'sweepback' is not used." in found.notes

@@ -38,6 +38,8 @@ def test_the_combination_is_a_weighted_mean_that_trusts_estimates_less(local):
         *(((4, 0.55, pitch, 0.4), (0, 0, 1, 0)) for pitch in (0.65 / 0.9794, 1.15 / 0.9794, 1.16040, 1.4)),
         *(((4, area, 0.9, 0.4), (0, 1, 0, 0)) for area in (0.35, 0.42, 0.65, 0.80)),
         *(((5, 0.725, pitch, 0.7), (0, 0, 1, 0)) for pitch in (0.91, 1.21, 1.4, 1.5, 1.51)),
+        ((3, 0.6, 1.5, 0.8), (0, 0, 1, 0)),
+        ((3, 1.1, 1.2, 0.8), (0, 1, 0, 0)),
         ((5, 0.725, 1.21, 0.552), (0, 0, 0, 1)),
         ((5, 0.6, 0.9, 0.4), (0, 1, 0, 0)),
         ((3, 0.7, 0.8, 0.6), (0, 0, 1, 0)),
@@ -82,7 +84,7 @@ def test_a_series_counts_in_full_at_a_tested_group_on_its_edge(local):
 def test_segmental_sections_count_only_where_nothing_else_does(local):
     segmental, merchant, mean = local.compare(Particulars(3, 0.9, 1.2), 0.8)
     assert (segmental["series"], segmental["weight"], mean["kt"]) == ("gawn-burrill", 0, pytest.approx(merchant["kt"]))
-    assert "Only segmental sections" in combined(local, 3, 0.9, 1.7, 1.0)["caution"]
+    assert "Segmental sections count here" in combined(local, 3, 0.9, 1.7, 1.0)["caution"]
 
 
 @pytest.mark.parametrize(("area", "pitch", "least"), [(0.5, 1.4, 0.7), (1.1, 0.8, 0.17 * 1.1 * (2.75 + 1.1 / 3))])
@@ -142,3 +144,27 @@ def test_in_a_crowd_of_tests_the_six_nearest_count_and_sql_agrees(own_postgresql
             assert [tuple(row) for row in theirs] == [
                 (row["series"], pytest.approx(row["weight"]), pytest.approx(row["kq"])) for row in found
             ]
+
+
+def test_a_test_with_a_wrong_pitch_is_questioned_and_the_band_still_reaches_the_series(own_postgresql, local, tmp_path):
+    wanted, expected = Particulars(4, 0.55, 0.9), combined(local, 4, 0.55, 0.9, 0.5)
+    with Catalogue.open(own_postgresql) as own:
+        own.import_(
+            sheet(tmp_path, ("Typo", 0.55, 0.9, measured(local, "mau", 0.6, np.linspace(0, 0.68, 9)))), reynolds=5e5
+        )
+        found, notes = combined(own, 4, 0.55, 0.9, 0.5), "\n".join(own.compare(wanted, [0.5, 0.73]).notes)
+    assert expected["kt"] - found["kt"] > 0.1
+    assert found["kt"] + found["kt_uncertainty"] == pytest.approx(expected["kt"])
+    for words in ("Typo lies far", "no thrust left at J 0.73", "no geometry is known: Typo"):
+        assert words in notes
+    assert "not brought to this Reynolds number" in found["caution"]
+    query = "SELECT kt_uncertainty, caution FROM compare_series(4, 0.55, 0.9, 0.5) WHERE series = 'combined'"
+    assert sql(own_postgresql, query) == [(pytest.approx(found["kt_uncertainty"]), found["caution"])]
+
+
+def test_a_sound_test_is_not_questioned_and_one_of_another_pitch_basis_is_named(own, local, tmp_path):
+    for name, basis in (("Sound", "0.7r"), ("Mean", "mean")):
+        own.import_(sheet(tmp_path, (name, 0.55, 0.9, measured(local, "mau", 0.9))), pitch_basis=basis)
+    notes = "\n".join(own.compare(Particulars(4, 0.55, 0.9)).notes)
+    assert ("lies far" in notes, "Left out Mean: The 0.7r pitch is not known" in notes) == (False, True)
+    assert "Mean" in own.compare(Particulars(4, 0.55, 0.9), pitch_basis="nominal")["series"]

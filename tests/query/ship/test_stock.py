@@ -82,8 +82,22 @@ def test_a_listed_model_takes_a_test_which_no_later_list_removes(own, tmp_path):
     own.import_(tmp_path / "list.csv")
     own.import_(ROOT / "examples/tank-test.csv", name="S1")
     assert own.nearest(Particulars(4, 0.55, 0.9), series="company")["basis"][0] == "fitted"
+    assert own.show("S1")["basis"][0] == "measured"
     assert own.export(part="particulars")["name"].tolist() == ["S2", "S3"]
     (tmp_path / "list.csv").write_text(LIST.replace("0,55;0,9;", "0,56;0,9;"))
     with pytest.raises(CatalogueError, match="never replaces tests"):
         own.import_(tmp_path / "list.csv", replace=True)
     assert len(own.show("S1", "points")) > 5
+
+
+def test_a_spreadsheets_row_of_totals_is_no_model(own, tmp_path):
+    (tmp_path / "list.csv").write_text(LIST + "Total;12;1,7;2,65;420;\n")
+    report = own.import_(tmp_path / "list.csv")
+    assert report["name"].tolist() == ["S1", "S2", "S3"]
+    assert any("'Total' is no propeller" in note for note in report.notes)
+
+
+def test_selecting_among_the_one_off_tests_points_to_stock(own):
+    own.import_(ROOT / "examples/tank-test.csv", name="S1", blades=4, area_ratio=0.55, pitch_ratio=0.9)
+    with pytest.raises(CatalogueError, match="`stock=True`"):
+        own.select(DUTY, series="company")
