@@ -96,7 +96,8 @@ class Regression:
 
 _curve, _term = handles.regression.c, handles.regression_term.c
 _HEAD = [field.name for field in fields(Regression) if field.name != "terms"]
-_WITH_TERMS = select(*_curve[tuple(_HEAD)], *_term[Term._fields]).where(_term.regression_id == _curve.id)
+# The "+ 0" makes the planner find the curves first. Without it, SQLite may read every term and look its curve up.
+_WITH_TERMS = select(*_curve[tuple(_HEAD)], *_term[Term._fields]).where(_term.regression_id == _curve.id + text("0"))
 _HAS_BLADES = and_(_curve.blades_min <= bindparam("blades"), _curve.blades_max >= bindparam("blades"))
 _OF_PROPELLER = _WITH_TERMS.where(_curve.propeller_id == bindparam("id"))
 _OF_MEMBER = _OF_PROPELLER.union_all(
