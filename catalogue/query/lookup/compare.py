@@ -44,10 +44,10 @@ def compare(
     if not any(member.stands_alone for member in members):
         raise OutOfRangeError(joined("\n", ["No series covers these particulars.", *notes]))
     spread = Spread(**method_constants(connection, "spread"))
-    start, end = min(member.curves.j_min.item() for member in members), _end(members, spread)
-    at = j_grid(start, end) if asked is None else asked
+    at = j_grid(*_range_together(members, spread)) if asked is None else asked
     holding = np.array([member.curves.holds(at) for member in members])
     if not (some := holding.any(axis=0)).all():
+        start, end = _range_together(members, spread)
         raise OutOfRangeError(
             f"J {at[~some][0]:g} is outside every series; together they run from {start:.4g} to {end:.4f}."
         )
@@ -83,7 +83,7 @@ def blend(members: Sequence[Member], j: Array, spread: Spread) -> Combination:
 def _cautions(members: Sequence[Member], reynolds: float, combined: Combination) -> dict[str, Mask]:
     """Each caution on the combined curve, and at which J it applies."""
     segmental = [member.is_segmental for member in members]
-    unscaled = [member.labels["reynolds"] != reynolds for member in members]
+    unscaled = [member.is_unscaled(reynolds) for member in members]
     return {
         _SEGMENTAL: combined.weights[segmental].sum(axis=0) > 0,
         _MOSTLY_UNSCALED: combined.weights[unscaled].sum(axis=0) > 2 / 3,
@@ -107,9 +107,10 @@ def _rows_of(member: Member, j: Array, holds: Mask, weight: Array) -> list[dict[
 
 def _notes_on(member: Member, *, whole: bool) -> list[str]:
     """`whole` says that it holds at every J asked for."""
-    name = member.labels["series"]
-    notes = [f"{name}: {member.labels['caution']}"] if member.labels["caution"] else []
-    return notes if whole or isinstance(member, TestedMember) else [*notes, f"{name} runs only from {_span(member)}."]
+    notes = [f"{member.name}: {member.labels['caution']}"] if member.labels["caution"] else []
+    if not whole and not isinstance(member, TestedMember):
+        notes.append(f"{member.name} runs only from {_span(member)}.")
+    return notes
 
 
 def _span(member: Member) -> str:
@@ -134,26 +135,27 @@ def _if_far_from_the_series(member: Member, j: Array, combined: Combination, spr
 
 
 def _notes_on_all(members: Sequence[Member], reynolds: float, combined: Combination) -> list[str]:
-    tests = [f"{m.labels['series']} ({_span(m)})" for m in members if isinstance(m, TestedMember)]
-    unscaled = [m.labels for m in members if m.labels["reynolds"] != reynolds]
-    idle = [m for m, weight in zip(members, combined.weights, strict=True) if m.is_segmental and not weight.any()]
-    named = {
-        "Tests carried to these particulars: {}. Beyond that J, each follows the series' trend, with no band.": tests,
-        "Left as tested, since no Reynolds number is known: {}.": [u["series"] for u in unscaled if not u["reynolds"]],
-        "Left as tested, since no geometry is known: {}.": [u["series"] for u in unscaled if u["reynolds"]],
-        "The segmental sections of {} are no guide to a merchant propeller, and have no weight.": [
-            m.labels["series"] for m in idle
-        ],
-    }
-    return [note.format(", ".join(names)) for note, names in named.items() if names]
+    tests = [f"{m.name} ({_span(m)})" for m in members if isinstance(m, TestedMember)]
+    no_reynolds = [m.name for m in members if m.is_unscaled(reynolds) and not m.labels["reynolds"]]
+    no_geometry = [m.name for m in members if m.is_unscaled(reynolds) and m.labels["reynolds"]]
+    idle = [m.name for m, weight in zip(members, combined.weights, strict=True) if m.is_segmental and not weight.any()]
+    notes = [
+        (tests, "Tests carried to these particulars: {}. Beyond that J, each follows the series' trend, with no band."),
+        (no_reynolds, "Left as tested, since no Reynolds number is known: {}."),
+        (no_geometry, "Left as tested, since no geometry is known: {}."),
+        (idle, "The segmental sections of {} are no guide to a merchant propeller, and have no weight."),
+    ]
+    return [note.format(", ".join(names)) for names, note in notes if names]
 
 
-def _end(members: Sequence[Member], spread: Spread) -> float:
+def _range_together(members: Sequence[Member], spread: Spread) -> tuple[float, float]:
+    """From the first J of any member to the combined curve's zero of thrust, which takes many blends to find."""
+    start = min(member.curves.j_min.item() for member in members)
     ends = np.array([member.curves.j_end.item() for member in members])
     zero = bracketed_root(
         lambda j: blend(members, j, spread).values.kt, ends.min(keepdims=True), ends.max(keepdims=True)
     )
-    return float(ends.max() if np.isnan(zero.item()) else zero.item())
+    return start, float(ends.max() if np.isnan(zero.item()) else zero.item())
 
 
 def _records(j: Array, values: Pair, half_widths: Pair, weight: Array, labels: dict[str, Any]) -> list[dict[str, Any]]:

@@ -50,6 +50,14 @@ class Member:
     def curves(self) -> Curves:
         return self.answer.curves
 
+    @property
+    def name(self) -> str:
+        return str(self.labels["series"])
+
+    def is_unscaled(self, reynolds: float) -> bool:
+        """Whether its curve is left as tested, at another Reynolds number than this or at an unknown one."""
+        return bool(self.labels["reynolds"] != reynolds)
+
     def at(self, j: Array) -> Opinion:
         """A member that has passed its own zero of thrust stays in, so that the combination ends smoothly."""
         curves = self.curves
