@@ -153,16 +153,19 @@ def stored_terms(method: Method, mean_line: str, samples: dict[float, Array]) ->
     return terms + fit_terms("j_max", nowhere, pitches, ends, 0, min(pitch_degree, 1))
 
 
+def _judged_radii(blade: Blade) -> Array:
+    return np.clip(blade.r_over_r, 0.25, 0.95)
+
+
 def _extent_of_skew(blade: Blade) -> float:
-    x = np.clip(blade.r_over_r, 0.25, 0.95)
+    x = _judged_radii(blade)
     sections = blade.at(x)
     return float(np.ptp(skew_from_mid_chord(x, sections.pitch, sections.mid_chord)))
 
 
 def outside_validation(blade: Blade) -> tuple[list[str], list[str]]:
     """What rules the blade out, and what only calls for care. The limits lie just beyond the validated blades."""
-    x = np.clip(blade.r_over_r, 0.25, 0.95)
-    sections, middle = blade.at(x), blade.at(np.array([0.7]))
+    sections, middle = blade.at(_judged_radii(blade)), blade.at(np.array([0.7]))
     skew = _extent_of_skew(blade)
     limits = [
         ("Blade number", blade.blades, 3, 7),
