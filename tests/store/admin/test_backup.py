@@ -1,7 +1,9 @@
 import hashlib
 import json
+import sqlite3
 import threading
 import zipfile
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -95,15 +97,23 @@ def test_a_backup_of_an_older_schema_is_restored_and_upgraded(propcat, backup, o
     assert sql(own_postgresql, "SELECT name FROM propellers WHERE own") == [(AWKWARD,)]
 
 
+def dumped(path):
+    """The schema and every row of a SQLite file of any revision."""
+    with closing(sqlite3.connect(path)) as connection:
+        return list(connection.iterdump())
+
+
 def test_an_older_sqlite_file_is_copied_and_then_upgraded_whole(propcat, own_sqlite):
     add_own_test(own_sqlite)
     before, database = contents(own_sqlite), Database(own_sqlite)
     with database.writing() as connection:
         migrate_down(connection, "0001")
     database.close()
+    older = dumped(own_sqlite)
     assert "Upgraded" in propcat("show Ours", db=own_sqlite).err
     (copy,) = Path(own_sqlite).parent.glob("*.0001.*.bak")
     assert contents(own_sqlite) == before
+    assert dumped(copy) == older
     assert sql(str(copy), "SELECT * FROM open_water_point") == sql(own_sqlite, "SELECT * FROM open_water_point")
     assert sql(str(copy), "SELECT * FROM catalogue_version") == [("0001",)]
 
