@@ -8,9 +8,9 @@ from catalogue.hydro.fitting.fairing import Fairing, pooled
 from catalogue.hydro.polynomials import Term
 from catalogue.store import schema
 from catalogue.store.names import find_propeller
-from catalogue.store.own.expected import Expectations
-from catalogue.store.own.fit_report import described
-from catalogue.store.own.fits import with_points
+from catalogue.store.own.fitted.expected import Expectations
+from catalogue.store.own.fitted.fit_report import described
+from catalogue.store.own.fitted.fits import with_points
 from catalogue.store.resources import SEEDS
 
 SERIES = "dtmb"

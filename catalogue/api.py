@@ -475,7 +475,7 @@ class Catalogue:
         The answer has a row for each fit, or with `residuals` one for each point.
         """
         from catalogue.query.lookup.changes import Watch
-        from catalogue.store.own.on_request import FitRequest, fit, fit_table
+        from catalogue.store.own.fitted.on_request import FitRequest, fit, fit_table
 
         request = FitRequest.checked(test=test, group=group, method=method, degree=degree, pitch_range=pitch_range)
         with self._database.writing() as connection:

@@ -15,11 +15,12 @@ from catalogue.store import derived, regressions, schema
 from catalogue.store.bulk import insert_records
 from catalogue.store.database import driver
 from catalogue.store.derived import Record
-from catalogue.store.own import fits, propellers, removal
+from catalogue.store.own import propellers, removal
 from catalogue.store.own.entries import CurveEntry, Entry, Outcome, Report, TestEntry
-from catalogue.store.own.expected import Expectations
-from catalogue.store.own.fit_report import capped
-from catalogue.store.own.group_fits import GroupFits
+from catalogue.store.own.fitted import fits
+from catalogue.store.own.fitted.expected import Expectations
+from catalogue.store.own.fitted.fit_report import capped
+from catalogue.store.own.fitted.group_fits import GroupFits
 from catalogue.store.own.membership import refresh_subseries, series_for
 from catalogue.store.own.new_tests import NewTest, store_tests
 from catalogue.store.own.provenance import Provenance

@@ -13,10 +13,10 @@ from catalogue.hydro.arrays import Array
 from catalogue.hydro.fitting.fairing import Points
 from catalogue.store.bulk import insert_records, insert_rows
 from catalogue.store.derived import Record
-from catalogue.store.own import fits
 from catalogue.store.own.entries import TestEntry
-from catalogue.store.own.expected import Expectations
-from catalogue.store.own.fit_report import Fitted
+from catalogue.store.own.fitted import fits
+from catalogue.store.own.fitted.expected import Expectations
+from catalogue.store.own.fitted.fit_report import Fitted
 
 _CHUNK = 50_000
 

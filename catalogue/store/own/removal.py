@@ -11,8 +11,8 @@ from catalogue.store.database import rows
 from catalogue.store.derived import Record
 from catalogue.store.names import find_propeller, find_series
 from catalogue.store.own.entries import Outcome, Report
-from catalogue.store.own.expected import Expectations
-from catalogue.store.own.group_fits import GroupFits
+from catalogue.store.own.fitted.expected import Expectations
+from catalogue.store.own.fitted.group_fits import GroupFits
 from catalogue.store.own.membership import refresh_subseries
 from catalogue.store.own.propellers import narrow_pitch_range
 from catalogue.store.vocabulary import name_key

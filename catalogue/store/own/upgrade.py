@@ -14,11 +14,11 @@ from catalogue.messages import say
 from catalogue.store import regressions, schema
 from catalogue.store.database import rows
 from catalogue.store.derived import Record
-from catalogue.store.own import fits
-from catalogue.store.own.expected import Expectations
-from catalogue.store.own.fit_report import capped, described
-from catalogue.store.own.fits import Tested
-from catalogue.store.own.group_fits import GroupFits, Method, group_curve, group_tests
+from catalogue.store.own.fitted import fits
+from catalogue.store.own.fitted.expected import Expectations
+from catalogue.store.own.fitted.fit_report import capped, described
+from catalogue.store.own.fitted.fits import Tested
+from catalogue.store.own.fitted.group_fits import GroupFits, Method, group_curve, group_tests
 from catalogue.store.regressions import Regression
 
 _curve, _term = schema.regression, schema.regression_term

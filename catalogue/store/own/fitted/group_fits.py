@@ -15,11 +15,11 @@ from catalogue.messages import say
 from catalogue.store import schema
 from catalogue.store.database import rows
 from catalogue.store.derived import Record, section_at_075
-from catalogue.store.own import fits
-from catalogue.store.own.corrected_series import CorrectedSeries
-from catalogue.store.own.expected import Expectations
-from catalogue.store.own.fit_report import Fitted, capped
-from catalogue.store.own.fits import NewCurve, Tested
+from catalogue.store.own.fitted import fits
+from catalogue.store.own.fitted.corrected_series import CorrectedSeries
+from catalogue.store.own.fitted.expected import Expectations
+from catalogue.store.own.fitted.fit_report import Fitted, capped
+from catalogue.store.own.fitted.fits import NewCurve, Tested
 from catalogue.store.own.propellers import sections_of
 
 _regression, _test, _propeller = schema.regression, schema.open_water_test, schema.propeller

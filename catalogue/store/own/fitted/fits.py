@@ -17,8 +17,8 @@ from catalogue.store import regressions, schema
 from catalogue.store.bulk import insert_records, insert_rows
 from catalogue.store.database import driver
 from catalogue.store.derived import Record, complete_regression
-from catalogue.store.own.expected import Expectations
-from catalogue.store.own.fit_report import Fitted, described
+from catalogue.store.own.fitted.expected import Expectations
+from catalogue.store.own.fitted.fit_report import Fitted, described
 
 _REPEATABLE = 0.02
 

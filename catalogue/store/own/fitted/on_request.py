@@ -11,10 +11,10 @@ from catalogue.errors import CatalogueError, InputError
 from catalogue.messages import say
 from catalogue.store.database import rows
 from catalogue.store.names import find_propeller
-from catalogue.store.own.expected import Expectations
-from catalogue.store.own.fit_report import Fitted, capped
-from catalogue.store.own.fits import refit_test, with_points
-from catalogue.store.own.group_fits import GroupFits, Method
+from catalogue.store.own.fitted.expected import Expectations
+from catalogue.store.own.fitted.fit_report import Fitted, capped
+from catalogue.store.own.fitted.fits import refit_test, with_points
+from catalogue.store.own.fitted.group_fits import GroupFits, Method
 from catalogue.store.vocabulary import PITCH_RATIO, POWER, name_key
 from catalogue.table import Table, tabulate
 

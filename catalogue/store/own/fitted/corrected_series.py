@@ -27,9 +27,9 @@ from catalogue.hydro.fitting.fairing import (
 from catalogue.hydro.fitting.methods import CORRECTED
 from catalogue.hydro.ittc import drag_correction, model_drag
 from catalogue.store.database import rows
-from catalogue.store.own import fits
-from catalogue.store.own.expected import curves_from, shares
-from catalogue.store.own.fits import NewCurve, Tested
+from catalogue.store.own.fitted import fits
+from catalogue.store.own.fitted.expected import curves_from, shares
+from catalogue.store.own.fitted.fits import NewCurve, Tested
 from catalogue.store.regressions import Regression
 
 _SURPRISING = 1.5

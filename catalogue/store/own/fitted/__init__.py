@@ -1,0 +1,1 @@
+"""The curves that are fitted to the company's tests."""
