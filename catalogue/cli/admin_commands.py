@@ -83,9 +83,9 @@ def grant(
         password = typer.prompt(f"Password for {user}", hide_input=True, confirmation_prompt=True, err=True)
     with target.writing() as connection:
         require_current(target, connection)
-        created = give_role(connection, user, role, password)
-    note(f"{user} now has the role {role}.")
-    if created and password is None:
+        granted = give_role(connection, user, role, password)
+    note(f"{user} now has the role {role}.", *granted.notes)
+    if granted.created and password is None:
         note("The user is new and has no password. To set one, repeat this with --ask-password.")
 
 

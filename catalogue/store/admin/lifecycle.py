@@ -82,7 +82,7 @@ def initialise(database: Database) -> list[str]:
         found = revision(database, connection)
         if database.path is not None and found not in (None, revisions()[-1]):
             notes.append(f"Upgraded {database} from schema {found}. The old file is {_copy(database.path, found)}.")
-        migrate(connection)
+        notes += migrate(connection)
         changed = any(seed(connection))
         if found is not None:
             notes += follow_up(connection, found, seeds_changed=changed)

@@ -8,9 +8,11 @@ from catalogue.store.admin.roles import keeping_rights
 from catalogue.store.resources import MIGRATIONS
 
 
-def migrate(connection: Connection, target: str = "head") -> None:
-    with keeping_rights(connection):
+def migrate(connection: Connection, target: str = "head") -> list[str]:
+    """Upgrade, and return what the admin should know about rights."""
+    with keeping_rights(connection) as notes:
         command.upgrade(_config(connection), target)
+    return notes
 
 
 def migrate_down(connection: Connection, target: str) -> None:

@@ -1,37 +1,55 @@
-"""Analysts and editors in PostgreSQL. Rights go straight to each role, so they hold in this database alone."""
+"""Analysts and editors in PostgreSQL.
+
+Rights go straight to each user, so they hold in this database alone, and only on the catalogue's own objects.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import NamedTuple
 
 from sqlalchemy import Connection
 
 from catalogue.checks import one_of
 from catalogue.errors import CatalogueError, InputError
-from catalogue.messages import Parameter
+from catalogue.messages import Parameter, say
+from catalogue.store.admin.objects import Home, foreign_granted, foreign_within_reach, home_of, our_relations
 from catalogue.store.database import driver, rows
 
 ROLES = ("analyst", "editor", "none")
+OWN_OBJECTS_ONLY = "0005"
+"""Programs with an earlier schema gave rights on all of the owner's tables, and on future ones."""
 _LONGEST_NAME = 63
+_KEEPING = "keeping rights"
 
-_OWNER = (
-    "SELECT pg_get_userbyid(relowner), relnamespace::regnamespace::text FROM pg_class WHERE oid = 'propeller'::regclass"
-)
-_OBJECTS = """
-    SELECT c.oid::regclass::text AS name, c.relkind = 'S' AS counter,
-           EXISTS (SELECT FROM pg_trigger WHERE tgrelid = c.oid AND tgname = 'guard_old') AS guarded
-    FROM pg_class c JOIN pg_class p ON p.oid = 'propeller'::regclass
-    WHERE c.relnamespace = p.relnamespace AND c.relowner = p.relowner AND c.relkind IN ('r', 'v', 'S')"""
 _HOLDERS = """
     SELECT pg_get_userbyid(grantee), CASE WHEN bool_or(privilege_type = 'DELETE') THEN 'editor' ELSE 'analyst' END
     FROM pg_class, aclexplode(relacl)
-    WHERE oid = to_regclass('propeller') AND grantee NOT IN (0, relowner) GROUP BY 1"""
+    WHERE oid = to_regclass('propeller') AND grantee NOT IN (0, relowner) GROUP BY 1 ORDER BY 1"""
+_LACKING_ON_THE_WAY = """
+    SELECT format('CONNECT ON DATABASE %I', datname), pg_get_userbyid(datdba) FROM pg_database
+    WHERE datname = current_database() AND NOT has_database_privilege(CAST(:user AS name), oid, 'CONNECT')
+    UNION ALL
+    SELECT format('USAGE ON SCHEMA %I', nspname), pg_get_userbyid(nspowner) FROM pg_namespace
+    WHERE oid = CAST(:schema AS regnamespace) AND NOT has_schema_privilege(CAST(:user AS name), oid, 'USAGE')"""
+_CREATES_THROUGH = """
+    SELECT DISTINCT CASE WHEN grantee = 0 THEN 'PUBLIC' ELSE grantee::regrole::text END
+    FROM pg_namespace n, aclexplode(coalesce(nspacl, acldefault('n', nspowner))), CAST(:user AS name) AS who
+    WHERE n.oid = CAST(:schema AS regnamespace) AND has_schema_privilege(who, n.oid, 'CREATE')
+      AND privilege_type = 'CREATE' AND CASE WHEN grantee = 0 THEN true ELSE pg_has_role(who, grantee, 'USAGE') END
+    ORDER BY 1"""
+_READING_FUTURE_TABLES = """
+    SELECT pg_get_userbyid(grantee) FROM pg_default_acl, aclexplode(defaclacl)
+    WHERE pg_get_userbyid(defaclrole) = :owner AND defaclnamespace = CAST(:schema AS regnamespace)
+      AND defaclobjtype = 'r' AND privilege_type = 'SELECT' AND NOT is_grantable"""
 
 
-def grant(connection: Connection, name: str, role: str, password: str | None) -> bool:
-    """Give a user exactly the rights of one role. Returns whether the user had to be created."""
-    from psycopg import sql
+class Granted(NamedTuple):
+    created: bool
+    notes: list[str]
 
+
+def grant(connection: Connection, name: str, role: str, password: str | None) -> Granted:
+    """Give a user exactly the rights of one role on the catalogue, creating the user if need be."""
     one_of(Parameter("role"), role, ROLES)
     if not name.isprintable() or not 0 < len(name.encode()) <= _LONGEST_NAME or name in ("public", "none"):
         raise InputError(
@@ -39,67 +57,152 @@ def grant(connection: Connection, name: str, role: str, password: str | None) ->
         )
     if password == "":
         raise InputError("The password is empty.")
-    owner = rows(connection, _OWNER)[0][0]
+    home = home_of(connection)
+    assert home is not None
     # GRANT only warns when it lacks the right.
-    if not rows(connection, "SELECT pg_has_role(CAST(:owner AS name), 'USAGE')", owner=owner)[0][0]:
-        raise CatalogueError(f"Only the catalogue's owner, {owner}, can give rights.")
+    if not home.owned_by_caller:
+        raise CatalogueError(f"Only the catalogue's owner, {home.owner}, can give rights.")
     owns = "SELECT pg_has_role(oid, CAST(:owner AS name), 'MEMBER') FROM pg_roles WHERE rolname = :name"
-    existing = rows(connection, owns, owner=owner, name=name)
+    existing = rows(connection, owns, owner=home.owner, name=name)
     if existing and existing[0][0]:
         raise CatalogueError(f"{name} is an admin of this catalogue, whom no role can restrict.")
     if not existing and role == "none":
         raise CatalogueError(f"There is no user {name}.")
+    _set_login(connection, name, password, is_new=not existing)
+    _set_rights(connection, name, role)
+    if role == "none":
+        return Granted(created=False, notes=[])
+    _let_in(connection, home, name, is_new=not existing)
+    return Granted(created=not existing, notes=_note_on_creating(connection, home, name))
+
+
+@contextmanager
+def keeping_rights(connection: Connection) -> Iterator[list[str]]:
+    """Around migrations: whoever had a role before has it on all of the catalogue afterwards. Yields notes.
+
+    Only the outermost counts, so a restore that passes through an old revision is not taken for an upgrade from it.
+    """
+    if connection.dialect.name != "postgresql" or _KEEPING in connection.info:
+        yield []
+        return
+    home = home_of(connection)
+    holders: dict[str, str] = dict(rows(connection, _HOLDERS)) if home else {}
+    notes = []
+    if home and holders and _revision(connection) < OWN_OBJECTS_ONLY:
+        notes = _withdraw_defaults(connection, home, list(holders)) + _notes_for_review(connection, home, list(holders))
+    marks = connection.info
+    marks[_KEEPING] = True
+    try:
+        yield notes
+    finally:
+        marks.pop(_KEEPING, None)
+    for name, role in holders.items():
+        _set_rights(connection, name, role)
+
+
+def _set_login(connection: Connection, name: str, password: str | None, *, is_new: bool) -> None:
+    from psycopg import sql
+
     raw, user = driver(connection), sql.Identifier(name)
-    if not existing:
+    if is_new:
         raw.execute(sql.SQL("CREATE ROLE {} LOGIN").format(user))
     if password is not None:
         # Hashed here, so that the server's log never sees it.
         hashed = raw.pgconn.encrypt_password(password.encode(), name.encode(), b"scram-sha-256").decode()
         raw.execute(sql.SQL("ALTER ROLE {} PASSWORD {}").format(user, sql.Literal(hashed)))
-    _set_rights(connection, name, role)
-    return not existing
-
-
-@contextmanager
-def keeping_rights(connection: Connection) -> Iterator[None]:
-    """Around a migration: whoever had a role before has it on everything afterwards."""
-    holders = rows(connection, _HOLDERS) if connection.dialect.name == "postgresql" else []
-    yield
-    for name, role in holders:
-        _set_rights(connection, name, role)
 
 
 def _set_rights(connection: Connection, name: str, role: str) -> None:
-    from psycopg import sql
-
-    owner, schema = rows(connection, _OWNER)[0]
-    objects = rows(connection, _OBJECTS)
-    # Names of objects come from regclass, which has quoted them.
-    names: dict[str, Any] = {
-        "tables": sql.SQL(", ".join(o.name for o in objects if not o.counter)),
-        "guarded": sql.SQL(", ".join(o.name for o in objects if o.guarded)),
-        "counters": sql.SQL(", ".join(o.name for o in objects if o.counter)),
-        "schema": sql.SQL(schema),
-        "database": sql.Identifier(rows(connection, "SELECT current_database()")[0][0]),
-        "owner": sql.Identifier(owner),
-        "user": sql.Identifier(name),
+    user, relations = _quoted(connection, name), our_relations(connection)
+    tables = [relation.name for relation in relations if not relation.is_sequence]
+    guarded = [relation.name for relation in relations if relation.guarded]
+    sequences = [relation.name for relation in relations if relation.is_sequence]
+    rights = {
+        "none": {},
+        "analyst": {"SELECT": tables},
+        "editor": {"SELECT": tables, "INSERT, UPDATE, DELETE": guarded, "USAGE": sequences},
     }
-    later = "ALTER DEFAULT PRIVILEGES FOR ROLE {owner} IN SCHEMA {schema}"
-    statements = [
-        "REVOKE CREATE ON SCHEMA {schema} FROM PUBLIC, {user}",
-        "REVOKE ALL ON {tables} FROM {user}",
-        "REVOKE ALL ON SEQUENCE {counters} FROM {user}",
-    ]
-    if role == "none":
-        statements += [f"{later} REVOKE SELECT ON TABLES FROM {{user}}", "REVOKE ALL ON SCHEMA {schema} FROM {user}"]
-        statements += ["REVOKE ALL ON DATABASE {database} FROM {user}"]
+    driver(connection).execute(f"REVOKE ALL ON {', '.join(tables + sequences)} FROM {user}")
+    for right, names in rights[role].items():
+        if names:
+            driver(connection).execute(f"GRANT {right} ON {', '.join(names)} TO {user}")
+
+
+def _let_in(connection: Connection, home: Home, name: str, *, is_new: bool) -> None:
+    """Give what the user lacks on the database and the schema, unless that opens more than the catalogue."""
+    lacking = rows(connection, _LACKING_ON_THE_WAY, user=name, schema=home.schema)
+    if not lacking:
+        return
+    user, within_reach = _quoted(connection, name), foreign_within_reach(connection, name)
+    grants = [f"GRANT {right} TO {user};" for right, _ in lacking]
+    for statement in grants:
+        driver(connection).execute(statement)
+    # A refusal undoes the new user too.
+    steps = " ".join([f"CREATE ROLE {user} LOGIN;", *grants] if is_new else grants)
+    if still_lacking := rows(connection, _LACKING_ON_THE_WAY, user=name, schema=home.schema):
+        raise CatalogueError(
+            say(
+                "{} needs {}, which only a superuser or its owner can give. Repeat `db grant()` after they run: {}",
+                name,
+                " and ".join(f"{right} (owned by {owner})" for right, owner in still_lacking),
+                steps,
+            )
+        )
+    if opened := foreign_within_reach(connection, name) - within_reach:
+        raise CatalogueError(
+            say(
+                "{} needs {}, which would also open {} to that user. Nothing was changed. "
+                "Revoke the rights that {} or PUBLIC holds there; or, to allow it, repeat `db grant()` after: {}",
+                name,
+                " and ".join(right for right, _ in lacking),
+                ", ".join(sorted(opened)),
+                name,
+                steps,
+            )
+        )
+
+
+def _note_on_creating(connection: Connection, home: Home, name: str) -> list[str]:
+    """The right to create tables is left as it is, since another application may need it."""
+    through = [grantee for (grantee,) in rows(connection, _CREATES_THROUGH, user=name, schema=home.schema)]
+    if not through:
+        return []
+    if "PUBLIC" in through:
+        affected = "every user who has not been given it by name, other applications too"
     else:
-        statements += ["GRANT CONNECT ON DATABASE {database} TO {user}", "GRANT USAGE ON SCHEMA {schema} TO {user}"]
-        statements += ["GRANT SELECT ON {tables} TO {user}", f"{later} GRANT SELECT ON TABLES TO {{user}}"]
-    if role == "editor":
-        statements += [
-            "GRANT INSERT, UPDATE, DELETE ON {guarded} TO {user}",
-            "GRANT USAGE ON SEQUENCE {counters} TO {user}",
-        ]
-    for statement in statements:
-        driver(connection).execute(sql.SQL(statement).format(**names))
+        affected = f"{', '.join(through)} and any members, whatever else they use the schema for"
+    return [
+        f"{name} can still create tables in the schema {home.schema}. To stop that, a superuser or the schema's owner "
+        f"runs: REVOKE CREATE ON SCHEMA {home.schema} FROM {', '.join(through)}; That takes the right from {affected}."
+    ]
+
+
+def _withdraw_defaults(connection: Connection, home: Home, holders: list[str]) -> list[str]:
+    reading = {name for (name,) in rows(connection, _READING_FUTURE_TABLES, owner=home.owner, schema=home.schema)}
+    users = ", ".join(_quoted(connection, name) for name in holders if name in reading)
+    if not users:
+        return []
+    defaults = f"ALTER DEFAULT PRIVILEGES FOR ROLE {home.quoted_owner} IN SCHEMA {home.schema}"
+    driver(connection).execute(f"{defaults} REVOKE SELECT ON TABLES FROM {users}")
+    return [
+        f"Tables that {home.owner} creates in the schema {home.schema} are no longer opened to {users}. "
+        f"For a user who is meant to read them all, run: {defaults} GRANT SELECT ON TABLES TO the_user;"
+    ]
+
+
+def _notes_for_review(connection: Connection, home: Home, holders: list[str]) -> list[str]:
+    granted = {name: foreign_granted(connection, name, home.schema) for name in holders}
+    return [
+        f"Review the rights of {name} on {', '.join(sorted(tables))}. These are not the catalogue's, and an earlier "
+        "program may have given the right to read them and taken others away. They were left as they are."
+        for name, tables in granted.items()
+        if tables
+    ]
+
+
+def _revision(connection: Connection) -> str:
+    return str(rows(connection, "SELECT max(version_num) FROM catalogue_version")[0][0] or "")
+
+
+def _quoted(connection: Connection, name: str) -> str:
+    return str(rows(connection, "SELECT quote_ident(:name)", name=name)[0][0])

@@ -18,7 +18,6 @@ SEEDED_WRITES = [
     "UPDATE method_constant SET value = 0",
     "UPDATE catalogue_version SET version_num = '0001'",
     "TRUNCATE open_water_point",
-    "CREATE TABLE mine (a int)",
     "ALTER TABLE propeller DISABLE TRIGGER guard_old",
     "SET session_replication_role = replica",
     "DROP VIEW errata",
@@ -69,17 +68,18 @@ def test_an_editor_changes_the_companys_data_and_nothing_else(user, own_postgres
     assert contents(own_postgresql) == before
 
 
-def test_rights_survive_migrations_and_reach_new_tables(propcat, user, own_postgresql):
+def test_rights_survive_migrations_and_reach_no_later_table_of_the_owners(propcat, user, own_postgresql):
     analyst, editor = user("analyst"), user("editor")
     database = Database(own_postgresql)
     with database.writing() as connection:
         migrate_down(connection, "0001")
     database.close()
     assert propcat("list", db=analyst).err.strip().endswith("An admin runs `propcat db init`.")
-    assert "propcat db grant" in propcat("db init", db=editor).err
+    assert propcat("db init", db=editor).status == 1
     assert propcat("db init", db=own_postgresql).status == 0
     sql(own_postgresql, "CREATE TABLE later AS SELECT 1 AS a")
-    assert sql(analyst, "SELECT a FROM later, propellers LIMIT 1") == [(1,)]
+    assert sql(analyst, "SELECT count(*) FROM propellers") == [(63,)]
+    refused(analyst, "SELECT a FROM later")
     add_own_test(editor)
     refused(editor, SEEDED_WRITES[0])
 
