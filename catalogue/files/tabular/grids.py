@@ -5,22 +5,18 @@ import csv
 import io
 import json
 import re
-import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from catalogue.errors import CatalogueError, InputError
+from catalogue.files.tabular import sizes
 from catalogue.files.tabular.cells import is_number
 from catalogue.files.tabular.headings import is_unit, numeric_fields, recognise
 from catalogue.messages import say
 
-MOST_BYTES = 64_000_000
-MOST_UNPACKED_BYTES = 100_000_000
-MOST_ROWS = 1_100_000
-MOST_COLUMNS = 200
-MOST_CELLS = 8_000_000
 HEADER_LINES = 200
 """The headings must stand within this many lines of the top."""
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".json", ".parquet")
@@ -43,13 +39,16 @@ class Grid:
     guessed_encoding: str | None = None
 
     def fill(self, numbered: Iterable[tuple[int, Sequence[Any]]]) -> "Grid":
+        """Empty rows are kept only where they count towards the lines in which the headings must stand."""
+        most_rows, most_columns, most_cells = sizes.MOST_ROWS, sizes.MOST_COLUMNS, sizes.MOST_CELLS
         cells = 0
         for line, row in numbered:
             cells += len(row)
-            if line > MOST_ROWS or len(row) > MOST_COLUMNS or cells > MOST_CELLS:
-                raise _too_large(self.label)
-            self.rows.append(row)
-            self.lines.append(line)
+            if line > most_rows or len(row) > most_columns or cells > most_cells:
+                sizes.check_shape(self.label, rows=line, columns=len(row), cells=cells)
+            if row or len(self.rows) < HEADER_LINES:
+                self.rows.append(row)
+                self.lines.append(line)
         return self
 
 
@@ -57,11 +56,10 @@ def read_grids(path: Path, encoding: str | None = None) -> list[Grid]:
     """One grid a file, or one a sheet. The format is told by content, since suffixes lie."""
     try:
         with path.open("rb") as file:
-            data = file.read(MOST_BYTES + 1)
+            data = file.read(sizes.MOST_BYTES + 1)
     except OSError as error:
         raise CatalogueError(f"Cannot read {path}: {error.strerror}.") from error
-    if len(data) > MOST_BYTES:
-        raise CatalogueError(f"{path.name} is larger than the limit of {MOST_BYTES // 10**6} MB. Split it.")
+    sizes.check_bytes(path.name, len(data))
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise CatalogueError(f"{path.name} is an old or password-protected workbook. Save it as plain xlsx or CSV.")
     if data.startswith((b"PK\x03\x04", b"PAR1")):
@@ -75,12 +73,6 @@ def read_grids(path: Path, encoding: str | None = None) -> list[Grid]:
     grid = _json(path.name, text) if re.match(r"\s*\[\s*[{\]]", text) else _delimited(path.name, text)
     grid.guessed_encoding = guessed
     return [grid]
-
-
-def _too_large(label: str) -> CatalogueError:
-    return CatalogueError(
-        f"{label} is beyond the limits of {MOST_ROWS:,} rows, {MOST_COLUMNS} columns or {MOST_CELLS:,} cells. Split it."
-    )
 
 
 def decoded(label: str, data: bytes, encoding: str | None) -> tuple[str, str | None]:
@@ -109,17 +101,16 @@ def decoded(label: str, data: bytes, encoding: str | None) -> tuple[str, str | N
 
 
 def _delimited(label: str, text: str) -> Grid:
-    if max(text.count("\n"), text.count("\r")) > MOST_ROWS or max(map(text.count, ",;\t")) > MOST_CELLS:
-        raise _too_large(label)
+    sizes.check_delimited(label, text)
     top = [line[:10_000] for line in re.split(r"\r\n|\r|\n", text[:1_000_000])[:HEADER_LINES]]
 
     def fitness(delimiter: str | None) -> tuple[bool, int]:
         rows = [
             _words(line) if delimiter is None else next(csv.reader([line], delimiter=delimiter), []) for line in top
         ]
-        known = max(numeric_fields(row[:MOST_COLUMNS]) for row in rows)
+        known = max(numeric_fields(row[: sizes.MOST_COLUMNS]) for row in rows)
         # A title may name the columns too, but its spaces do not split the numbers below it.
-        return known > 1 and sum(sum(map(is_number, row[:MOST_COLUMNS])) > 1 for row in rows) > 1, known
+        return known > 1 and sum(sum(map(is_number, row[: sizes.MOST_COLUMNS])) > 1 for row in rows) > 1, known
 
     names = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", None: "spaces"}
     delimiter = max(names, key=fitness)
@@ -145,7 +136,7 @@ def _numbered(label: str, reader: Any) -> Iterator[tuple[int, list[str]]]:
 
 def _words(line: str) -> list[str]:
     """Cells between spaces, with headings such as `10 KQ` and `V [m/s]` kept whole."""
-    words = line.split(None, MOST_COLUMNS)
+    words = line.split(None, sizes.MOST_COLUMNS)
     if not words or not re.search("[A-DF-Za-df-zη]", line):
         return words
     line = re.sub(r"(?<![\w.,])10\s*[*·×x]?\s*(?=K_?\{?[QT])", "10", line, flags=re.IGNORECASE)
@@ -159,52 +150,26 @@ def _words(line: str) -> list[str]:
 
 
 def _workbook(label: str, data: bytes) -> list[Grid]:
-    if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MOST_UNPACKED_BYTES:
-        raise CatalogueError(f"{label} unpacks to more than the limit of {MOST_UNPACKED_BYTES // 10**6} MB. Use CSV.")
-    from openpyxl import load_workbook
+    from catalogue.files.tabular.workbooks import workbook_sheets
 
-    books = [load_workbook(io.BytesIO(data), read_only=True, data_only=results) for results in (True, False)]
-    grids = []
-    for results, formulas in zip(*(book.worksheets for book in books), strict=True):
-        results.reset_dimensions()
-        formulas.reset_dimensions()
-        # A formula that no spreadsheet has computed has no result. It is passed on as text, to be reported.
-        rows = (
-            _trimmed([written if value is None else value for value, written in zip(*pair, strict=True)])
-            for pair in zip(results.values, formulas.values, strict=True)
-        )
-        grid = Grid(f"{label}, sheet {results.title}", title=results.title, form="workbook", exact=True)
-        grids.append(grid.fill(enumerate(rows, 1)))
-    return grids
-
-
-def _trimmed(row: list[Any]) -> list[Any]:
-    while row and row[-1] is None:
-        row.pop()
-    return row
+    return [
+        Grid(f"{label}, sheet {title}", title=title, form="workbook", exact=True).fill(rows)
+        for title, rows in workbook_sheets(label, data)
+    ]
 
 
 def _json(label: str, text: str) -> Grid:
-    if text.count("{") > MOST_ROWS or text.count(",") > MOST_CELLS:
-        raise _too_large(label)
+    sizes.check_json(label, text)
     try:
         records = json.loads(text)
         names = list(dict.fromkeys(name for record in records for name in record))
         rows = ((line, [record.get(name) for name in names]) for line, record in enumerate(records, 2))
-        return Grid(label, form="JSON", exact=True).fill([(1, names)]).fill(rows)
+        return Grid(label, form="JSON", exact=True).fill(chain([(1, names)], rows))
     except (ValueError, AttributeError, TypeError, RecursionError) as error:
         raise CatalogueError(f"{label} is not a JSON array of flat objects: {error}") from None
 
 
 def _parquet(label: str, data: bytes) -> Grid:
-    from pyarrow import parquet
+    from catalogue.files.tabular.parquet import parquet_rows
 
-    file = parquet.ParquetFile(io.BytesIO(data))
-    size = file.metadata
-    unpacked = sum(size.row_group(group).total_byte_size for group in range(size.num_row_groups))
-    if size.num_rows > MOST_ROWS or size.num_rows * size.num_columns > MOST_CELLS or unpacked > MOST_UNPACKED_BYTES:
-        raise _too_large(label)
-    columns = file.read().to_pydict()
-    return Grid(label, form="Parquet", exact=True).fill(
-        enumerate([list(columns), *zip(*columns.values(), strict=True)], 1)
-    )
+    return Grid(label, form="Parquet", exact=True).fill(enumerate(parquet_rows(label, data), 1))

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from catalogue import CatalogueError
 from catalogue.files.point_file import read_curve
 from catalogue.files.resistance_file import read_resistance
-from catalogue.files.tabular import grids
+from catalogue.files.tabular import sizes
 
 ROWS = [(0.0, 0.392, 0.0521), (0.3, 0.301, 0.0416), (0.6, 0.179, 0.0272), (0.9, 0.037, 0.0092), (1.0, -0.014, 0.0024)]
 CLEAN = "J,KT,KQ\n" + "".join(f"{j},{kt},{kq}\n" for j, kt, kq in ROWS)
@@ -163,10 +163,10 @@ def test_past_a_limit_the_refusal_fits_in_1_gb(own_sqlite, tmp_path, kind):
             file.truncate(5 * 10**9)
     elif kind == "unpacked":
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-            archive.writestr("xl/sharedStrings.xml", b" " * (grids.MOST_UNPACKED_BYTES + 1))
+            archive.writestr("xl/sharedStrings.xml", b" " * (sizes.MOST_UNPACKED_BYTES + 1))
     else:
         body = {
-            "rows": "0,1,1\n" * grids.MOST_ROWS,
+            "rows": "0,1,1\n" * sizes.MOST_ROWS,
             "columns": "1," * 5_000_000,
             "cells": ("11," * 150 + "\n") * 100_000,
         }
