@@ -9,13 +9,15 @@ from sqlalchemy import Connection
 from catalogue.errors import CatalogueError, InputError
 from catalogue.files import blade_file
 from catalogue.files.formatting import write_csv, write_json
-from catalogue.messages import say
-from catalogue.query.lookup.export import PARTS, exported
+from catalogue.files.oversize import oversize_note
+from catalogue.messages import Message, Parameter, joined, say
+from catalogue.query.lookup.export import PARTS, exported, owners
 from catalogue.store.atomic import replacing
 from catalogue.table import Table, tabulate
 
 FORMATS = (".csv", ".xlsx", ".json", ".parquet")
 _ROWS_OF_A_SHEET = 1_048_575
+_MOST_NAMED = 5
 _PARTICULARS = ("name", "blades", "area_ratio", "pitch_ratio")
 TEMPLATES = {
     "points": (*_PARTICULARS, "test", "J", "KT", "10KQ"),
@@ -44,10 +46,46 @@ def export(
         raise CatalogueError(
             say("There is nothing to export as {}. `part` takes {}.", " or ".join(parts), ", ".join(PARTS))
         )
+    first = next(iter(tables.values()))
+    notes: list[str | None] = []
     if path is not None:
         write_tables(tables, path, replace=replace)
-    notes = [f"Wrote {len(table):,} rows of {each} to {path}." for each, table in tables.items() if path]
-    return Table(next(iter(tables.values())).columns, tuple(notes))
+        notes += [f"Wrote {len(table):,} rows of {each} to {path}." for each, table in tables.items()]
+        notes.append(oversize_note(tables, path, narrower=_narrower(name, series)))
+    if not part:
+        others = {each: owners(connection, each, name=name, series=series) for each in PARTS if each not in parts}
+        notes.append(_left_out(first, {each: names for each, names in others.items() if names}))
+    return Table(first.columns, tuple(filter(None, notes)))
+
+
+def _narrower(name: str | None, series: str | None) -> Message | None:
+    if name is not None:
+        return None
+    return say("Export less at a time, by {}.", say("`series` or `name`") if series is None else Parameter("name"))
+
+
+def _left_out(points: Table, others: Mapping[str, Sequence[str]]) -> Message | None:
+    """`others` says whose rows each of the other parts has."""
+    if not others:
+        return None
+    absent = sorted({name for names in others.values() for name in names} - set(points["name"].tolist()))
+    return joined(
+        " ",
+        [
+            "This holds only the points.",
+            f"Left out: {'; '.join(f'the {part} of {_some(names)}' for part, names in others.items())}.",
+            f"It has nothing at all of {_some(absent)}." if absent else None,
+            say(
+                "Export to .xlsx for all parts, or add {}.",
+                joined(" or ", [Parameter("part", part) for part in others]),
+            ),
+        ],
+    )
+
+
+def _some(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def write_template(path: Path, part: str, *, replace: bool) -> None:

@@ -29,6 +29,17 @@ class _Part(NamedTuple):
 
 def exported(connection: Connection, part: str, *, name: str | None, series: str | None) -> Table:
     """One propeller's, one series', or else all that is the company's own."""
+    return answer(connection, _chosen(connection, part, name, series))
+
+
+def owners(connection: Connection, part: str, *, name: str | None, series: str | None) -> list[str]:
+    """Whose rows `exported` would give: each propeller by its name, and a group's coefficients by their series."""
+    rows = _chosen(connection, part, name, series).order_by(None).subquery()
+    found = connection.execute(select(rows.c.name, rows.c.series).distinct())
+    return sorted(propeller or f"the series {key}" for propeller, key in found)
+
+
+def _chosen(connection: Connection, part: str, name: str | None, series: str | None) -> Query:
     every = _PARTS[one_of("Part", part, PARTS)](connection.dialect.name)
     if name is not None and series is not None:
         raise InputError(say("Give `name` or `series`, not both."))
@@ -38,7 +49,7 @@ def exported(connection: Connection, part: str, *, name: str | None, series: str
         chosen = every.series == find_series(connection, series).key
     else:
         chosen = ~every.seeded
-    return answer(connection, every.query.where(chosen))
+    return every.query.where(chosen)
 
 
 def _points(dialect: str) -> _Part:
