@@ -74,6 +74,7 @@ def grant(
     """Give a user of the PostgreSQL database a role. The database enforces it."""
     from catalogue.store.admin.lifecycle import require_current
     from catalogue.store.admin.roles import grant as give_role
+    from catalogue.store.admin.roles import require_owner
 
     target = database(ctx)
     if target.path is not None:
@@ -82,6 +83,7 @@ def grant(
     if ask_password:
         password = typer.prompt(f"Password for {user}", hide_input=True, confirmation_prompt=True, err=True)
     with target.writing() as connection:
+        require_owner(connection)
         require_current(target, connection)
         granted = give_role(connection, user, role, password)
     note(f"{user} now has the role {role}.", *granted.notes)

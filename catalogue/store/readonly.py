@@ -71,3 +71,5 @@ def _in_postgresql(database: Database, statement: str, seconds: float) -> Iterat
             raise _too_slow(seconds) from error
         except psycopg.errors.ReadOnlySqlTransaction as error:
             raise CatalogueError(_READ_ONLY) from error
+        # A query can change its session's settings, which behind a pooler would pass to someone else.
+        raw.execute("ROLLBACK AND CHAIN")

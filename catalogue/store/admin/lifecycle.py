@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 
 from catalogue.errors import DatabaseError
 from catalogue.messages import say
+from catalogue.store.admin.locating import require_none_out_of_sight, settle_schema
 from catalogue.store.atomic import replacing
 from catalogue.store.database import Database, connect_sqlite, rows
 from catalogue.store.resources import revisions, seeds_digest
@@ -22,7 +23,7 @@ _TABLES = {
     "sqlite": "SELECT name FROM sqlite_master WHERE type = 'table'",
     "postgresql": """
         SELECT relname FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
-        WHERE relkind = 'r' AND nspname = ANY (current_schemas(false))""",
+        WHERE relkind = 'r' AND nspname = current_schema()""",
 }
 
 
@@ -31,6 +32,8 @@ def revision(database: Database, connection: Connection) -> str | None:
     tables = {name for (name,) in rows(connection, _TABLES[connection.dialect.name])}
     stamped = rows(connection, "SELECT version_num FROM catalogue_version") if "catalogue_version" in tables else []
     if not stamped:
+        if database.path is None:
+            require_none_out_of_sight(database, connection)
         if database.path and tables - {"catalogue_version"}:
             raise DatabaseError(say("{} is a database of something else. Name another file with `url`.", database))
         return None
@@ -59,7 +62,7 @@ def make_ready(database: Database) -> list[str]:
             behind = revision(database, connection) != revisions()[-1]
         if behind:
             notes = initialise(database)
-    with database.reading() as connection:
+    with database.snapshot() as connection:
         if database.path is None:
             require_current(database, connection)
         if not seeds_are_current(connection):
@@ -74,11 +77,13 @@ def seeds_are_current(connection: Connection) -> bool:
 def initialise(database: Database) -> list[str]:
     """Migrate to the newest schema and seed, in one transaction. An older SQLite file is copied first."""
     from catalogue.store.admin.migrating import migrate
+    from catalogue.store.admin.roles import require_owner
     from catalogue.store.seeds.seeder import seed
 
     create_if_missing(database)
     notes = []
     with database.writing() as connection:
+        require_owner(connection)
         found = revision(database, connection)
         if database.path is not None and found not in (None, revisions()[-1]):
             notes.append(f"Upgraded {database} from schema {found}. The old file is {_copy(database.path, found)}.")
@@ -112,8 +117,13 @@ def reseed(database: Database) -> "list[Difference]":
 
 
 def create_if_missing(database: Database) -> None:
-    """Make an empty SQLite file. Filling it is one locked transaction, so a kill or a race leaves it usable."""
-    if database.path is not None and not database.path.exists():
+    """Get a place ready for the catalogue: settle on a schema in PostgreSQL, or make an empty SQLite file.
+
+    Filling it is one locked transaction, so a kill or a race leaves it usable.
+    """
+    if database.path is None:
+        settle_schema(database)
+    elif not database.path.exists():
         try:
             database.path.parent.mkdir(parents=True, exist_ok=True)
             database.path.touch()

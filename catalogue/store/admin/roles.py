@@ -10,7 +10,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from catalogue.checks import one_of
-from catalogue.errors import CatalogueError, InputError
+from catalogue.errors import CatalogueError, DatabaseError, InputError
 from catalogue.messages import Parameter, say
 from catalogue.store.admin.objects import Home, foreign_granted, foreign_within_reach, home_of, our_relations
 from catalogue.store.database import driver, rows
@@ -57,11 +57,8 @@ def grant(connection: Connection, name: str, role: str, password: str | None) ->
         )
     if password == "":
         raise InputError("The password is empty.")
-    home = home_of(connection)
+    home = require_owner(connection)
     assert home is not None
-    # GRANT only warns when it lacks the right.
-    if not home.owned_by_caller:
-        raise CatalogueError(f"Only the catalogue's owner, {home.owner}, can give rights.")
     owns = "SELECT pg_has_role(oid, CAST(:owner AS name), 'MEMBER') FROM pg_roles WHERE rolname = :name"
     existing = rows(connection, owns, owner=home.owner, name=name)
     if existing and existing[0][0]:
@@ -76,6 +73,14 @@ def grant(connection: Connection, name: str, role: str, password: str | None) ->
     return Granted(created=not existing, notes=_note_on_creating(connection, home, name))
 
 
+def require_owner(connection: Connection) -> Home | None:
+    """Refuse anyone but the owner of a PostgreSQL catalogue, if there is one. GRANT would only warn them."""
+    home = home_of(connection) if connection.dialect.name == "postgresql" else None
+    if home and not home.owned_by_caller:
+        raise DatabaseError(f"Only the catalogue's owner, {home.owner}, can do this. Connect as that user.")
+    return home
+
+
 @contextmanager
 def keeping_rights(connection: Connection) -> Iterator[list[str]]:
     """Around migrations: whoever had a role before has it on all of the catalogue afterwards. Yields notes.
@@ -85,7 +90,7 @@ def keeping_rights(connection: Connection) -> Iterator[list[str]]:
     if connection.dialect.name != "postgresql" or _KEEPING in connection.info:
         yield []
         return
-    home = home_of(connection)
+    home = require_owner(connection)
     holders: dict[str, str] = dict(rows(connection, _HOLDERS)) if home else {}
     notes = []
     if home and holders and _revision(connection) < OWN_OBJECTS_ONLY:
@@ -101,15 +106,25 @@ def keeping_rights(connection: Connection) -> Iterator[list[str]]:
 
 
 def _set_login(connection: Connection, name: str, password: str | None, *, is_new: bool) -> None:
-    from psycopg import sql
+    from psycopg import errors, sql
 
     raw, user = driver(connection), sql.Identifier(name)
-    if is_new:
-        raw.execute(sql.SQL("CREATE ROLE {} LOGIN").format(user))
-    if password is not None:
-        # Hashed here, so that the server's log never sees it.
-        hashed = raw.pgconn.encrypt_password(password.encode(), name.encode(), b"scram-sha-256").decode()
-        raw.execute(sql.SQL("ALTER ROLE {} PASSWORD {}").format(user, sql.Literal(hashed)))
+    try:
+        if is_new:
+            raw.execute(sql.SQL("CREATE ROLE {} LOGIN").format(user))
+        if password is not None:
+            # Hashed here, so that the server's log never sees it.
+            hashed = raw.pgconn.encrypt_password(password.encode(), name.encode(), b"scram-sha-256").decode()
+            raw.execute(sql.SQL("ALTER ROLE {} PASSWORD {}").format(user, sql.Literal(hashed)))
+    except errors.InsufficientPrivilege as error:
+        if is_new:
+            need = f"Creating the user {name} needs CREATEROLE. Have a superuser create it"
+        else:
+            need = (
+                f"Setting the password of {name} needs CREATEROLE and, from PostgreSQL 16, ADMIN OPTION on that user. "
+                "Have a superuser set it"
+            )
+        raise DatabaseError(say("{}, then repeat `db grant()` without a password.", need)) from error
 
 
 def _set_rights(connection: Connection, name: str, role: str) -> None:

@@ -75,7 +75,7 @@ def test_rights_survive_migrations_and_reach_no_later_table_of_the_owners(propca
         migrate_down(connection, "0001")
     database.close()
     assert propcat("list", db=analyst).err.strip().endswith("An admin runs `propcat db init`.")
-    assert propcat("db init", db=editor).status == 1
+    assert "Only the catalogue's owner, admin," in propcat("db init", db=editor).err
     assert propcat("db init", db=own_postgresql).status == 0
     sql(own_postgresql, "CREATE TABLE later AS SELECT 1 AS a")
     assert sql(analyst, "SELECT count(*) FROM propellers") == [(63,)]
