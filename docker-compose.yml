@@ -27,6 +27,8 @@ services:
     environment:
       PROPCAT_DATABASE_URL: postgresql://propcat@database:5432/propellers
       PGPASSWORD: ${PROPCAT_ADMIN_PASSWORD:?Set PROPCAT_ADMIN_PASSWORD in .env}
+    volumes:
+      - backups:/backups
     depends_on:
       database:
         condition: service_healthy
@@ -62,3 +64,4 @@ services:
 
 volumes:
   data:
+  backups:

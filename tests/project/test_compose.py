@@ -1,5 +1,6 @@
 """No Docker engine is needed: the file is held to the Compose schema, and its commands run against a real server."""
 
+import re
 import subprocess
 import sys
 
@@ -9,7 +10,8 @@ from sqlalchemy import make_url
 
 from tests.support import ROOT, get, serving, sql
 
-SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text(encoding="utf-8"))["services"]
+COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text(encoding="utf-8"))
+SERVICES = COMPOSE["services"]
 
 
 def test_the_file_follows_the_compose_schema():
@@ -35,6 +37,17 @@ def test_the_health_check_and_the_set_up_command_work(propcat, server, monkeypat
     monkeypatch.setenv("PGPASSWORD", server.password)
     assert propcat("", *SERVICES["setup"]["command"], db=url.replace(f":{server.password}", "")).status == 0
     assert sql(url, "SELECT count(*) FROM propellers") == [(63,)]
+
+
+def test_the_guides_backups_go_to_a_volume_that_the_images_user_owns(propcat, own_postgresql, tmp_path):
+    (mount,) = SERVICES["setup"]["volumes"]
+    volume, folder = mount.split(":")
+    assert volume in COMPOSE["volumes"]
+    as_root, _, as_user = (ROOT / "Dockerfile").read_text(encoding="utf-8").partition("\nUSER ")
+    assert re.search(rf"^RUN install --directory --owner {as_user.split()[0]} .*{folder}$", as_root, re.MULTILINE)
+    guide = (ROOT / "docs" / "admin.md").read_text(encoding="utf-8")
+    lines = re.findall(rf"^docker compose run --rm setup (.* {folder}/.*)", guide, re.MULTILINE)
+    assert [propcat(line.replace(folder, str(tmp_path)), db=own_postgresql).status for line in lines] == [0, 0]
 
 
 def test_the_page_connects_as_an_analyst_and_needs_a_password(propcat, server, own_postgresql, monkeypatch):
