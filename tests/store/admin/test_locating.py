@@ -53,9 +53,11 @@ def test_a_reader_finds_the_catalogue_wherever_its_owner_put_it(propcat, site, w
 
 def test_statements_that_run_in_no_transaction_find_the_tables_too(site):
     site.succeeds(f"{site.as_owner}?schema=hydro", "db init")
-    sql(site.as_owner, "VACUUM propeller")
+    file = "SELECT pg_relation_filenode('hydro.propeller')"
+    before = sql(site.as_owner, file)
+    sql(site.as_owner, "VACUUM FULL propeller")
     sql(site.as_superuser, f"CREATE DATABASE {site.user}")
-    assert sql(site.as_owner, "SELECT vacuum_count FROM pg_stat_user_tables WHERE relname = 'propeller'") == [(1,)]
+    assert sql(site.as_owner, file) != before
 
 
 def test_a_second_catalogue_is_made_only_where_the_url_says_and_then_readers_choose(propcat, site, tmp_path):
