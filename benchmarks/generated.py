@@ -5,6 +5,7 @@ import numpy as np
 from catalogue.store.admin.lifecycle import initialise
 from catalogue.store.bulk import insert_rows
 from catalogue.store.database import Database
+from catalogue.store.history.recording import Change, recorded
 
 _FIRST_ID = 1_000_000
 
@@ -43,7 +44,7 @@ def generate(url: str, count: int) -> None:
         ),
     }
     initialise(database)
-    with database.writing() as connection:
+    with database.writing() as connection, recorded(connection, Change("import", "generated")):
         for heading, rows in tables.items():
             table, columns = heading.split(": ")
             insert_rows(connection, table, columns.split(), rows)

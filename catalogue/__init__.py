@@ -6,7 +6,7 @@ What this module exports is the public API, and is kept from release to release.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from catalogue.errors import CatalogueError, DatabaseError, InputError, NotFoundError, OutOfRangeError
+from catalogue.errors import CatalogueError, DatabaseError, InputError, NotFoundError, OutOfDateError, OutOfRangeError
 
 if TYPE_CHECKING:
     from catalogue.api import Catalogue
@@ -26,6 +26,7 @@ __all__ = [
     "InputError",
     "Limits",
     "NotFoundError",
+    "OutOfDateError",
     "OutOfRangeError",
     "Particulars",
     "Table",

@@ -4,7 +4,7 @@ Methods import what only they need: pandas, scipy and matplotlib each take as lo
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from types import TracebackType
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 class Catalogue:
     """An open catalogue. It is safe to share between threads, and always answers from the database as it is now.
 
-    Each change is one transaction, and needs the editor's role in PostgreSQL.
+    Each change is one transaction and one entry in the history, and needs the editor's role in PostgreSQL.
     """
 
     notes: tuple[str, ...]
@@ -56,7 +56,7 @@ class Catalogue:
 
     def check(self) -> None:
         """Raise DatabaseError unless the database answers and has this program's schema."""
-        with self._database.reading() as connection:
+        with self._database.snapshot() as connection:
             require_current(self._database, connection)
 
     def close(self) -> None:
@@ -81,11 +81,12 @@ class Catalogue:
         area_basis: str = "nominal",
         min_diameter_m: float | None = None,
         max_diameter_m: float | None = None,
+        where: Mapping[str, object] | None = None,
     ) -> Table:
         """The catalogued propellers closest to some particulars, or to a named one (a group needs `pitch_ratio`)."""
         from catalogue.query.lookup.nearest import nearest
 
-        with self._database.reading() as connection:
+        with self._database.snapshot() as connection:
             return nearest(
                 connection,
                 propeller,
@@ -94,6 +95,7 @@ class Catalogue:
                 bases=Bases(pitch_basis, area_basis),
                 pitch_ratio=pitch_ratio,
                 diameters=Diameters(min_diameter_m, max_diameter_m),
+                where=where,
             )
 
     def nearest_curve(
@@ -104,7 +106,7 @@ class Catalogue:
         from catalogue.query.lookup.matching import nearest_curve
 
         points = read_curve(Path(path))
-        with self._database.reading() as connection:
+        with self._database.snapshot() as connection:
             return nearest_curve(connection, points, series=series, blades=blades, limit=limit)
 
     def curve(
@@ -138,7 +140,7 @@ class Catalogue:
             like=like,
             area_ratio=area_ratio,
         )
-        with self._database.reading() as connection:
+        with self._database.snapshot() as connection:
             subject = subject_of(connection, propeller, choice, scaled=reynolds is not None)
         return curve(subject, j, reynolds=reynolds, extrapolate=extrapolate)
 
@@ -154,7 +156,7 @@ class Catalogue:
         """The curves of the series and of tested propellers nearby, at one Reynolds number, and a `combined` one."""
         from catalogue.query.lookup.compare import compare
 
-        with self._database.reading() as connection:
+        with self._database.snapshot() as connection:
             return compare(connection, particulars, j, reynolds=reynolds, bases=Bases(pitch_basis, area_basis))
 
     def estimate(
@@ -181,7 +183,7 @@ class Catalogue:
 
         given = {"blades": blades, "hub_ratio": hub_ratio, "mean_line": mean_line}
         given = {name: value for name, value in given.items() if value is not None}
-        with self._database.reading() as connection:
+        with self._database.snapshot() as connection:
             method, notes = Method.stored(connection), list[str]()
             if isinstance(geometry, str) and not given:
                 name, blade = named_blade(connection, geometry, pitch_ratio)
@@ -210,7 +212,7 @@ class Catalogue:
         from catalogue.query.ship.limits import Limits
         from catalogue.query.ship.select import select
 
-        with self._database.reading() as connection:
+        with self._database.snapshot() as connection:
             return select(
                 connection,
                 duty,
@@ -253,7 +255,7 @@ class Catalogue:
             like=like,
             area_ratio=area_ratio,
         )
-        with self._database.reading() as connection:
+        with self._database.snapshot() as connection:
             subject = subject_of(connection, propeller, choice, scaled=duty.scale != "model")
         if resistance is not None:
             from catalogue.files.resistance_file import read_resistance
@@ -288,7 +290,7 @@ class Catalogue:
 
         duty, bases = _given(duty), Bases(pitch_basis, area_basis)
         choice = Choice(series=series, pitch_ratio=pitch_ratio, bases=bases, like=like, area_ratio=area_ratio)
-        with self._database.reading() as connection:
+        with self._database.snapshot() as connection:
             if isinstance(propeller, Particulars) and (series, like, area_ratio) == (None, None, None):
                 if choice.bases != Bases():
                     raise InputError(say("Converting with `pitch_basis` or `area_basis` needs a name or a `series`."))
@@ -301,7 +303,7 @@ class Catalogue:
         from catalogue.query.design.summary import design
 
         checked_case = read_case(Path(case))
-        with self._database.reading() as connection:
+        with self._database.snapshot() as connection:
             return design(connection, checked_case)
 
     def chart(
@@ -319,7 +321,7 @@ class Catalogue:
         from catalogue.charts.figure import saved
         from catalogue.charts.menu import Wanted, chart
 
-        with self._database.reading() as connection:
+        with self._database.snapshot() as connection:
             wanted = Wanted(name=name, series=series, blades=blades, area_ratio=area_ratio, pitch_ratio=pitch_ratio)
             return saved(chart(connection, kind, wanted), path)
 
@@ -328,7 +330,7 @@ class Catalogue:
         from catalogue.charts.answer_plots import diagram_of
         from catalogue.charts.figure import saved
 
-        with self._database.reading() as connection:
+        with self._database.snapshot() as connection:
             return saved(diagram_of(connection, answer), path)
 
     def list(
@@ -341,35 +343,43 @@ class Catalogue:
         offset: int = 0,
         min_diameter_m: float | None = None,
         max_diameter_m: float | None = None,
+        where: Mapping[str, object] | None = None,
     ) -> Table:
         """The catalogued propellers, by series and particulars; `name` keeps those whose name contains it."""
         from catalogue.query.lookup.browse import propellers
 
         diameters = Diameters(min_diameter_m, max_diameter_m)
-        with self._database.reading() as connection:
+        with self._database.snapshot() as connection:
             return propellers(
-                connection, series=series, blades=blades, name=name, diameters=diameters, limit=limit, offset=offset
+                connection,
+                series=series,
+                blades=blades,
+                name=name,
+                diameters=diameters,
+                where=where,
+                limit=limit,
+                offset=offset,
             )
 
     def show(self, name: str, part: str = "particulars", *, limit: int | None = None, offset: int = 0) -> Table:
         """What is stored about one propeller: its particulars, points, geometry, curves or errata."""
         from catalogue.query.lookup.browse import part_of
 
-        with self._database.reading() as connection:
+        with self._database.snapshot() as connection:
             return part_of(connection, name, part, limit=limit, offset=offset)
 
     def series(self) -> Table:
         """The series, with their pitch and area conventions."""
         from catalogue.query.lookup.browse import series_list
 
-        with self._database.reading() as connection:
+        with self._database.snapshot() as connection:
             return series_list(connection)
 
     def sources(self) -> Table:
         """The publications, with how their figures reached the catalogue."""
         from catalogue.query.lookup.browse import sources
 
-        with self._database.reading() as connection:
+        with self._database.snapshot() as connection:
             return sources(connection)
 
     def import_(
@@ -410,6 +420,7 @@ class Catalogue:
         from catalogue.files.point_file import tank_from
         from catalogue.files.reading import Reading
         from catalogue.query.lookup.changes import Watch
+        from catalogue.store.history.recording import asked_for, checksum_of, editing, recorded
         from catalogue.store.own.importer import store_entries
         from catalogue.store.own.propellers import stored_particulars
 
@@ -418,11 +429,13 @@ class Catalogue:
         given |= {"hub_ratio": hub_ratio, "mean_line": mean_line, "correction": correction}
         given |= {"pitch_basis": pitch_basis, "area_basis": area_basis}
         tank = tank_from(water=water, temperature=temperature_c, reynolds=reynolds, chord=chord_m, hub_runs=hub_runs)
-        with self._database.reading() as connection:
+        with self._database.snapshot() as connection:
             stored = partial(stored_particulars, connection)
             reading = Reading(given=given, tank=tank, pitch_range=pitch_range, encoding=encoding, stored=stored)
             entries = reading.read(Path(path))
-        with self._database.writing(keep=not dry_run) as connection:
+        runs = hub_runs and f"{Path(hub_runs).name} ({checksum_of(Path(hub_runs))})"
+        change = asked_for("import", Path(path), test=test, variant=variant, hub_runs=runs, replace=replace)
+        with editing(self._database, keep=not dry_run) as connection, recorded(connection, change):
             watch = Watch(
                 connection, names=[e.name for e in entries], series=[e.particulars.get("series") for e in entries]
             )
@@ -439,11 +452,12 @@ class Catalogue:
         """Put an answer of `design` in the catalogue, with its geometry, its design point and an estimated curve."""
         from catalogue.files.reading import valid
         from catalogue.query.design.summary import entry_for
+        from catalogue.store.history.recording import asked_for, editing, recorded
         from catalogue.store.own.importer import store_entries
 
-        with self._database.reading() as connection:
+        with self._database.snapshot() as connection:
             entry = entry_for(connection, design, valid("name", name))
-        with self._database.writing() as connection:
+        with editing(self._database) as connection, recorded(connection, asked_for("design", replace=replace)):
             return store_entries(connection, [entry], replace=replace).table()
 
     def remove(
@@ -451,12 +465,14 @@ class Catalogue:
     ) -> Table:
         """Remove an own propeller, the company's data on a published one, one test, or one imported curve."""
         from catalogue.query.lookup.changes import Watch
+        from catalogue.store.history.recording import asked_for, editing, recorded
         from catalogue.store.own.removal import remove
 
-        with self._database.writing() as connection:
+        change = asked_for("remove", test=test, variant=variant, series=series)
+        with editing(self._database) as connection, recorded(connection, change) as number:
             watch = Watch(connection, names=[name], series=[series])
             report = remove(connection, name=name, test=test, variant=variant, series=series)
-            report.notes += watch.notes()
+            report.notes += [*watch.notes(), say("This is change {}. `undo()` brings it all back.", number)]
         return report.table()
 
     def fit(
@@ -475,12 +491,56 @@ class Catalogue:
         The answer has a row for each fit, or with `residuals` one for each point.
         """
         from catalogue.query.lookup.changes import Watch
-        from catalogue.store.own.fitted.on_request import FitRequest, fit, fit_table
+        from catalogue.store.history.recording import asked_for, editing, recorded
+        from catalogue.store.own.on_request import FitRequest, fit, fit_table
 
         request = FitRequest.checked(test=test, group=group, method=method, degree=degree, pitch_range=pitch_range)
-        with self._database.writing() as connection:
+        with editing(self._database) as connection, recorded(connection, asked_for("fit", **vars(request))):
             watch = Watch(connection, names=[name], series=[])
             return fit_table(fit(connection, name, request), watch.notes(), residuals=residuals)
+
+    def edit(self, name: str, *, rename: str | None = None, set: Mapping[str, object] | None = None) -> Table:
+        """Rename an own propeller, and `set` its particulars or the company's attributes; None takes one away.
+
+        Its curves are fitted afresh where they rest on what changed. The answer has a row for each value that did.
+        """
+        from catalogue.files.typed_edit import typed_edit
+        from catalogue.query.lookup.changes import Watch
+        from catalogue.store.history.recording import Change, editing, recorded
+        from catalogue.store.own.editing import carry_out, planned
+
+        edit = typed_edit(rename, set or {})
+        with editing(self._database) as connection:
+            plan = planned(connection, name, edit)
+            with recorded(connection, Change("edit", ", ".join(map(str, plan.corrections)))):
+                if not plan.moves_curves:
+                    return plan.table(carry_out(connection, plan))
+                watch = Watch(connection, names=[name], series=[edit.particulars.get("series")])
+                return plan.table(carry_out(connection, plan) + watch.notes())
+
+    def history(self, name: str | None = None, *, limit: int = 100) -> Table:
+        """The latest `limit` changes, newest first, with a row for each propeller; `name` may be a former one."""
+        from catalogue.store.history.listing import history
+
+        with self._database.snapshot() as connection:
+            return history(connection, name, limit)
+
+    def undo(self, change: int) -> Table:
+        """Take a change back, bit for bit, unless a later one depends on it. The answer is the undo's own history."""
+        from catalogue.store.history.listing import one_change
+        from catalogue.store.history.recording import editing
+        from catalogue.store.own.undoing import undo
+
+        with editing(self._database) as connection:
+            return one_change(connection, undo(connection, change), [])
+
+    def repair(self) -> Table:
+        """Fit afresh what plain SQL put out of date, and clear what it left behind. The answer is as for `undo`."""
+        from catalogue.store.admin.repairing import repair
+        from catalogue.store.history.recording import editing
+
+        with editing(self._database) as connection:
+            return repair(connection)
 
     def export(
         self,

@@ -24,6 +24,10 @@ class OutOfRangeError(CatalogueError):
     """The request lies outside what the data cover."""
 
 
+class OutOfDateError(CatalogueError):
+    """The curve that would answer was changed in plain SQL, or what it rests on was."""
+
+
 class DatabaseError(CatalogueError):
     """The database cannot be reached, read or changed."""
 

@@ -31,7 +31,8 @@ class Wording:
         return f"`{mention.name}`" if mention.value is None else f"`{mention.name}={mention.value!r}`"
 
     def command(self, name: str) -> str:
-        methods = {"import": "import_"} | {method: method for method in ("compare", "curve", "list")}
+        methods = {"import": "import_", "db repair": "repair"}
+        methods |= {method: method for method in ("compare", "curve", "edit", "history", "list", "undo")}
         return f"`Catalogue.{methods[name]}`" if name in methods else f"the `{name}` command"
 
     def offers(self, name: str) -> bool:

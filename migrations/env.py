@@ -5,12 +5,16 @@ from sqlalchemy import Connection
 
 from catalogue.store.admin.lifecycle import create_if_missing
 from catalogue.store.database import Database
+from catalogue.store.history import journal
 from catalogue.store.schema import metadata
 
 
 def run(connection: Connection) -> None:
     context.configure(
-        connection=connection, target_metadata=metadata, version_table="catalogue_version", render_as_batch=True
+        connection=connection,
+        target_metadata=[metadata, journal.metadata],
+        version_table="catalogue_version",
+        render_as_batch=True,
     )
     context.run_migrations()
 

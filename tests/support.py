@@ -16,6 +16,7 @@ from sqlalchemy import select, text
 
 from catalogue.store.database import Database
 from catalogue.store.schema import metadata
+from catalogue.store.vocabulary import name_key
 from tests.postgres import free_port
 
 ROOT = Path(__file__).parent.parent
@@ -73,7 +74,7 @@ def wait_until(condition, seconds=60):
 
 def add_own_test(url, name="Ours"):
     """A company's propeller with three points, entered in plain SQL as an editor might."""
-    row = {"name": name, "key": name.lower()}
+    row = {"name": name, "key": name_key(name)}
     sql(url, "INSERT INTO source (key, citation, provenance, seeded) VALUES (:key, :name, '', false)", **row)
     sql(
         url,

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Context, Option
 
-from catalogue.cli.options import Replace, database
-from catalogue.cli.output import note, show, show_record
+from catalogue.cli.options import Replace, catalogue, database
+from catalogue.cli.output import note, show, show_changes, show_record
 from catalogue.errors import CatalogueError
 
 PASSWORD_VARIABLE = "PROPCAT_USER_PASSWORD"
@@ -44,9 +44,9 @@ def status(ctx: Context) -> None:
 
 @app.command()
 def verify(ctx: Context) -> None:
-    """Recompute what the sources allow, and compare the published data with the seeds. Fails on a corrupt figure."""
+    """Check the published data against the seeds and each other, and the company's for what plain SQL can damage."""
+    from catalogue.store.admin.damage import verify_all as run_checks
     from catalogue.store.admin.lifecycle import make_ready
-    from catalogue.store.seeds.verify import verify as run_checks
 
     target = database(ctx)
     note(*make_ready(target))
@@ -54,7 +54,37 @@ def verify(ctx: Context) -> None:
         report = run_checks(connection)
     show(ctx, report)
     if failed := report["failed"].sum():
-        raise CatalogueError(f"{failed} checks failed. `propcat db seed` restores published figures.")
+        raise CatalogueError(
+            f"{failed} checks failed. `propcat db seed` restores published figures, and `propcat db repair` mends "
+            "the company's."
+        )
+
+
+@app.command()
+def repair(ctx: Context) -> None:
+    """Fit afresh the curves that plain SQL put out of date, and clear what it left behind. It can be undone."""
+    show_changes(ctx, catalogue(ctx).repair())
+
+
+@app.command()
+def purge_history(
+    ctx: Context,
+    before: Annotated[
+        str,
+        Option(metavar="CHANGE|DATE", help="Keep this change or this day (2027-01-31, UTC), and all that is later."),
+    ],
+) -> None:
+    """Forget old changes for good, with the rows that could undo them. Only the catalogue's owner can."""
+    from catalogue.store.admin.lifecycle import make_ready
+    from catalogue.store.admin.roles import require_owner
+    from catalogue.store.history.purging import purge
+
+    target = database(ctx)
+    note(*make_ready(target))
+    with target.writing() as connection:
+        require_owner(connection)
+        count = purge(connection, before)
+    note(f"Purged {count:,} changes." if count else "No change is that old.")
 
 
 @app.command()
@@ -111,9 +141,9 @@ def backup(
 def restore(
     ctx: Context, file: Annotated[Path, Argument(metavar="FILE", help="The backup to read.")], replace: Replace = False
 ) -> None:
-    """Check a backup, then make the database hold exactly what it holds, in one transaction."""
-    from catalogue.store.admin.backup import restore as load
+    """Check a backup, then make the database hold the data that it holds, in one transaction. The history is kept."""
     from catalogue.store.admin.lifecycle import make_ready
+    from catalogue.store.admin.restoring import restore as load
 
     target = database(ctx)
     manifest, notes = load(target, file, replace=replace)

@@ -19,9 +19,11 @@ def list_propellers(
     blades: o.Blades = None,
     min_diameter: o.MinDiameter = None,
     max_diameter: o.MaxDiameter = None,
+    where: o.Where = None,
 ) -> None:
     """List the catalogued propellers."""
-    output.show(ctx, o.catalogue(ctx).list(series=series, blades=blades, **o.diameters(min_diameter, max_diameter)))
+    sizes = o.diameters(min_diameter, max_diameter)
+    output.show(ctx, o.catalogue(ctx).list(series=series, blades=blades, where=o.pairs("--where", where), **sizes))
 
 
 @app.command()

@@ -30,15 +30,15 @@ def nearest(
     area_basis: o.AreaBasis = "nominal",
     min_diameter: o.MinDiameter = None,
     max_diameter: o.MaxDiameter = None,
+    where: o.Where = None,
 ) -> None:
     """List the catalogued propellers closest to some particulars.
 
     A distance of 1 is 0.15 in area ratio or 0.10 in pitch ratio; a blade more or less counts as 5.
     """
     if curve is not None:
-        if {like, area_ratio, pitch_ratio, min_diameter, max_diameter} != {None} or {pitch_basis, area_basis} != {
-            "nominal"
-        }:
+        narrowed = where or {like, area_ratio, pitch_ratio, min_diameter, max_diameter} != {None}
+        if narrowed or {pitch_basis, area_basis} != {"nominal"}:
             raise InputError("--curve can be narrowed by --blades and --series, and by nothing else.")
         show(ctx, o.catalogue(ctx).nearest_curve(curve, series=series, blades=blades, limit=limit))
         return
@@ -50,6 +50,7 @@ def nearest(
         pitch_ratio=pitch,
         pitch_basis=pitch_basis,
         area_basis=area_basis,
+        where=o.pairs("--where", where),
         **o.diameters(min_diameter, max_diameter),
     )
     show(ctx, hits, hide=HIT_DETAIL)

@@ -10,7 +10,7 @@ import typer
 from typer import Argument, Option
 
 from catalogue.cli.flags import spell
-from catalogue.files.quantities import parse_quantity, parse_values
+from catalogue.files.quantities import parse_pairs, parse_quantity, parse_values
 from catalogue.messages import notes_of
 
 if TYPE_CHECKING:
@@ -61,6 +61,10 @@ MinDiameter = Annotated[
     str | None, Option(metavar="LENGTH", help="Only propellers at least this large, such as 200mm.")
 ]
 MaxDiameter = Annotated[str | None, Option(metavar="LENGTH", help="Only propellers at most this large.")]
+Where = Annotated[
+    list[str] | None,
+    Option(metavar="KEY=VALUE", help="Only propellers with this attribute, such as shelf=B3. It can be repeated."),
+]
 Peak = Annotated[bool, Option("--peak", help="Give only the point of highest efficiency.")]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Also draw it, to a .png, .svg or .pdf file.")]
 HubRatio = Annotated[float | None, Option(metavar="H", help="Hub diameter over diameter. Else the first radius.")]
@@ -90,6 +94,10 @@ def quantity(option: str, text: str | None, dimension: str = "length", unit: str
 
 def diameters(least: str | None, greatest: str | None) -> dict[str, Any]:
     return {"min_diameter_m": quantity("--min-diameter", least), "max_diameter_m": quantity("--max-diameter", greatest)}
+
+
+def pairs(option: str, written: list[str] | None) -> dict[str, str] | None:
+    return parse_pairs(option, written) if written else None
 
 
 def advance_ratios(j: str | None) -> list[float] | None:

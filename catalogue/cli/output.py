@@ -2,7 +2,8 @@
 
 import sys
 from collections.abc import Collection, Iterable, Sequence
-from itertools import chain, islice
+from itertools import chain, groupby, islice
+from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -64,6 +65,24 @@ def show_record(ctx: typer.Context, table: "Table") -> None:
             print(
                 fill(line, max(get_terminal_size().columns, 80), subsequent_indent=" " * margin, break_long_words=False)
             )
+    return note(*notes_of(table))
+
+
+def show_changes(ctx: typer.Context, table: "Table") -> None:
+    """Rows of the history. People get a line for each change, with the file's name and without its checksum."""
+    if ctx.obj.format is not Format.table or not len(table):
+        return show(ctx, table)
+    lines = []
+    for _, same in groupby(table, key=itemgetter("change")):
+        first, *others = same
+        names = ", ".join(row["name"] or "" for row in [first, *others[:2]]) or None
+        more = f" and {len(others) - 2:,} more" if len(others) > 2 else ""
+        what = "; ".join(filter(None, [first["file"] and Path(first["file"]).name, first["detail"]]))
+        at = first["at"][:19].replace("T", " ")
+        lines.append(first | {"at (UTC)": at, "name": names and names + more, "detail": what or None})
+    columns = ("change", "at (UTC)", "by", "action", "name", "undone_by", "detail")
+    cells = [[for_people(name, line[name]) for name in columns] for line in lines]
+    print_aligned([columns, *cells], [name not in ("change", "undone_by") for name in columns])
     return note(*notes_of(table))
 
 

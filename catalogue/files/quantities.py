@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from catalogue.errors import InputError
@@ -128,3 +128,15 @@ def typed_name(parameter: str) -> str:
     fields = {field: option for option, (field, *_) in (_DUTY | _LIMITS).items()}
     others = {"temperature_c": "temperature", "chord_m": "chord", "min_diameter_m": "min_diameter"}
     return (fields | others).get(parameter, parameter)
+
+
+def parse_pairs(what: str | Parameter, written: Sequence[str]) -> dict[str, str]:
+    """Options that are written KEY=VALUE."""
+    pairs: dict[str, str] = {}
+    for pair in written:
+        key, equals, value = (part.strip() for part in pair.partition("="))
+        if not (key and equals):
+            raise InputError(say("{} takes KEY=VALUE, such as shelf=B3, not {!r:.60}.", what, pair))
+        if pairs.setdefault(key, value) != value:
+            raise InputError(say("{} gives {!r:.60} two values.", what, key))
+    return pairs

@@ -9,6 +9,7 @@ from typing import IO, Any
 from sqlalchemy import Connection
 
 from catalogue.store.database import driver
+from catalogue.store.schema import metadata
 
 BLOCK = 1 << 20
 _ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t", "\b": "\\b", "\f": "\\f", "\v": "\\v"}
@@ -69,6 +70,15 @@ def insert_rows(connection: Connection, table: str, columns: Sequence[str], rows
             copy.write_row(row)
 
 
+def unused_number(connection: Connection, table: str) -> int:
+    """An id above all that the table has had. An undo may bring an old one back, and an orphan may still bear it."""
+    ours = metadata.tables[table].c.id
+    bearers = [(table, "id"), (f"propcat_old_{table}", "id")]
+    bearers += [(t.name, k.parent.name) for t in metadata.tables.values() for k in t.foreign_keys if k.column is ours]
+    greatest = " UNION ALL ".join(f"SELECT max({c}) AS id FROM {t} WHERE {c} IS NOT NULL" for t, c in bearers)
+    return int(driver(connection).execute(f"SELECT coalesce(max(id), 0) + 1 FROM ({greatest}) ids").fetchone()[0])
+
+
 def insert_records(connection: Connection, table: str, records: Sequence[dict[str, Any]]) -> None:
     """Give each record its `id`, and insert them all. A column that a record lacks is NULL."""
     if not records:
@@ -77,8 +87,8 @@ def insert_records(connection: Connection, table: str, records: Sequence[dict[st
         sql = "SELECT nextval(pg_get_serial_sequence(%s, 'id')) FROM generate_series(1, %s)"
         numbers = [number for (number,) in driver(connection).execute(sql, (table, len(records)))]
     else:
-        ((last,),) = driver(connection).execute(f"SELECT coalesce(max(id), 0) FROM {table}")
-        numbers = list(range(last + 1, last + 1 + len(records)))
+        first = unused_number(connection, table)
+        numbers = list(range(first, first + len(records)))
     for record, number in zip(records, numbers, strict=True):
         record["id"] = number
     columns = list(dict.fromkeys(chain.from_iterable(records)))

@@ -25,9 +25,10 @@ regression = _table(
     "regression",
     """id series propeller_id label basis correction blades_min blades_max area_ratio_min area_ratio_max
     pitch_ratio_min pitch_ratio_max j_min j_min_per_pitch j_max reynolds log_reynolds_offset source test_id method
-    seeded""",
+    seeded outdated_by""",
 )
 regression_term = _table(
     "regression_term",
     "regression_id quantity coefficient j_power pitch_power area_power blades_power log_reynolds_power",
 )
+propeller_attribute = _table("propeller_attribute", "propeller_id key value")

@@ -10,13 +10,16 @@ from sqlalchemy import Connection
 from catalogue.errors import NotFoundError
 from catalogue.messages import say
 from catalogue.store.database import rows
-from catalogue.store.vocabulary import LONGEST_NAME, name_key
+from catalogue.store.vocabulary import LONGEST_NAME, keys_of, name_key
 
 _CANDIDATES = 500
 
 _RANGES = """
     SELECT p.*, expanded_area_linear, expanded_area_quadratic FROM propeller p JOIN series s ON s.key = p.series
     WHERE p.area_ratio_max IS NOT NULL"""
+_FORMERLY = """
+    SELECT change, p.name FROM propcat_old_propeller former LEFT JOIN propeller p ON p.id = former.id
+    WHERE former.name_key = :key AND existed ORDER BY change DESC LIMIT 1"""
 _NEIGHBOURS = """
     SELECT name_key, name FROM (SELECT * FROM propeller WHERE name_key >= :key ORDER BY name_key LIMIT :most) later
     UNION
@@ -25,11 +28,15 @@ _NEIGHBOURS = """
 
 
 def find_propeller(connection: Connection, name: str) -> Any:
-    key = name_key(name[: 2 * LONGEST_NAME])
-    if found := rows(connection, "SELECT * FROM propeller WHERE name_key = :key", key=key):
-        return found[0]
+    key, in_sql = keys_of(name[: 2 * LONGEST_NAME])
+    for each in dict.fromkeys((key, in_sql)):
+        if found := rows(connection, "SELECT * FROM propeller WHERE name_key = :key", key=each):
+            return found[0]
     if member := _member_of_range(connection, key):
         return member
+    for former in rows(connection, _FORMERLY, key=key):
+        fate = f"It is now named {former.name}." if former.name else say("It was removed; see `history()`.")
+        raise NotFoundError(say("No propeller is named {!r:.110} since change {}. {}", name, former.change, fate))
     neighbours = {row.name_key: row.name for row in rows(connection, _NEIGHBOURS, key=key, most=_CANDIDATES)}
     advice = _suggestion(key, neighbours) or say("`list()` shows them all.")
     raise NotFoundError(say("No propeller is named {!r:.110}. {}", name, advice))

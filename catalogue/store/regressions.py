@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import Connection, Executable, and_, bindparam, select, text
 
-from catalogue.errors import DatabaseError
+from catalogue.errors import DatabaseError, OutOfDateError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.curve_set import EDGE, HIGHEST_J, Curves
-from catalogue.hydro.fitting.methods import AUTOMATIC
+from catalogue.hydro.fitting.methods import AUTOMATIC, CORRECTED
 from catalogue.hydro.openwater import Pair
 from catalogue.hydro.polynomials import Term, TermPair
 from catalogue.messages import say
@@ -47,6 +47,7 @@ class Regression:
     method: str | None
     seeded: bool
     terms: tuple[Term, ...]
+    outdated_by: int | None = None
 
     @property
     def is_publication(self) -> bool:
@@ -54,12 +55,41 @@ class Regression:
         return bool(self.seeded) and self.basis == "published"
 
     @property
+    def rests_on_tests(self) -> bool:
+        """Whether the catalogue made it from the company's tests, and can make it again."""
+        return not self.seeded and (self.basis == "fitted" or self.method == CORRECTED)
+
+    @property
+    def is_outdated(self) -> bool:
+        """The view `outdated_curves` has the same condition."""
+        return self.outdated_by is not None or not self.quantities >= {"kt", "kq"}
+
+    def require_current(self) -> None:
+        if not self.is_outdated:
+            return
+        if self.seeded:
+            way_on = say("An admin runs `db seed()`.")
+        elif self.rests_on_tests:
+            way_on = say("`fit()` fits one propeller afresh, and `db repair()` all such curves.")
+        else:
+            way_on = say("To have it checked, `import()` or `design()` it again.")
+        cause, undo = "it lacks KT or KQ", ""
+        if self.outdated_by is not None:
+            cause = f"change {self.outdated_by} altered it or what it rests on"
+            undo = say(" Or take the change back with `undo()`.")
+        raise OutOfDateError(
+            say(
+                "The curve {!r} in the series {} is out of date: {}. {}{}", self.label, self.series, cause, way_on, undo
+            )
+        )
+
+    @property
     def has_band(self) -> bool:
         return "kt_uncertainty" in self.quantities
 
     @property
     def degree(self) -> int:
-        return max(term.j_power for term in self.terms)
+        return max((term.j_power for term in self.terms), default=0)
 
     @cached_property
     def quantities(self) -> frozenset[str]:
@@ -96,8 +126,10 @@ class Regression:
 
 _curve, _term = handles.regression.c, handles.regression_term.c
 _HEAD = [field.name for field in fields(Regression) if field.name != "terms"]
-# The "+ 0" makes the planner find the curves first. Without it, SQLite may read every term and look its curve up.
-_WITH_TERMS = select(*_curve[tuple(_HEAD)], *_term[Term._fields]).where(_term.regression_id == _curve.id + text("0"))
+# An outer join, so that a curve which has lost its terms is refused, and no other silently answers in its place.
+_WITH_TERMS = select(*_curve[tuple(_HEAD)], *_term[Term._fields]).select_from(
+    handles.regression.outerjoin(handles.regression_term, _term.regression_id == _curve.id)
+)
 _HAS_BLADES = and_(_curve.blades_min <= bindparam("blades"), _curve.blades_max >= bindparam("blades"))
 _OF_PROPELLER = _WITH_TERMS.where(_curve.propeller_id == bindparam("id"))
 _OF_MEMBER = _OF_PROPELLER.union_all(
@@ -174,6 +206,18 @@ def own_fits(connection: Connection) -> list[Regression]:
     return _read(connection, _WITH_TERMS.where(~_curve.seeded, _curve.basis == "fitted"))
 
 
+def outdated(connection: Connection) -> list[Regression]:
+    """The company's curves that give no answer, oldest first."""
+    lacks = "NOT EXISTS (SELECT 1 FROM regression_term t WHERE t.regression_id = regression.id AND t.quantity = '{}')"
+    condition = f"(outdated_by IS NOT NULL OR {lacks.format('kt')} OR {lacks.format('kq')})"
+    return _read(connection, _WITH_TERMS.where(~_curve.seeded, text(condition)))
+
+
+def of_one(connection: Connection, propeller_id: int) -> list[Regression]:
+    """A propeller's own curves, oldest first."""
+    return _read(connection, _OF_PROPELLER, id=propeller_id)
+
+
 def by_number(connection: Connection, regression_id: int) -> Regression:
     return _read(connection, _WITH_TERMS.where(_curve.id == regression_id))[0]
 
@@ -197,7 +241,10 @@ def _read(connection: Connection, query: Executable, **parameters: Any) -> list[
     first = len(_HEAD)
     found = sorted(map(tuple, connection.execute(query, parameters)), key=itemgetter(0, first, slice(first + 2, None)))
     return [
-        Regression(**dict(zip(_HEAD, head, strict=True)), terms=tuple(Term._make(row[first:]) for row in terms))
+        Regression(
+            **dict(zip(_HEAD, head, strict=True)),
+            terms=tuple(Term._make(row[first:]) for row in terms if row[first] is not None),
+        )
         for head, terms in groupby(found, key=lambda row: row[:first])
     ]
 
@@ -208,7 +255,7 @@ def _rank_in_series(r: Regression) -> tuple[float, ...]:
 
 
 def rank_by_name(propeller: Any, r: Regression) -> tuple[float, ...]:
-    """The view `propcat_polynomials` has the same order."""
+    """The view `propcat_applying` has the same order."""
     of_series, automatic = r.propeller_id is None, r.method == AUTOMATIC
     if not propeller.seeded:
         across_tests = automatic and r.test_id is None

@@ -214,6 +214,16 @@ propeller = _table(
     _partial_index("ix_propeller_diameter", "diameter_m", where="diameter_m IS NOT NULL"),
 )
 
+propeller_attribute = _table(
+    "propeller_attribute",
+    "Something that the company notes of its propeller, such as a yard number",
+    ["propeller_id", "key"],
+    _part_of("propeller_id", "propeller"),
+    _text("key", "Name of the attribute, in lower case without spaces"),
+    _text("value", "Its value"),
+    Index("ix_propeller_attribute_key", "key", "value"),
+)
+
 blade_section = _table(
     "blade_section",
     "Geometry at one radius",
@@ -326,6 +336,8 @@ regression = _table(
     _optional("kq_rms", (0.0, 1.0), "Root-mean-square residual of KQ against the points fitted [-]"),
     _optional("minimum_drag", (-0.1, 0.1), "Least drag coefficient found by Lerbs' method [-]"),
     _cited(),
+    Column("outdated_by", Integer, comment="The change that put it out of date; NULL while it is current"),
+    _partial_index("ix_regression_outdated", "series", where="outdated_by IS NOT NULL"),
     _partial_index("uq_regression_of_series", "series", "label", where="propeller_id IS NULL", unique=True),
     _partial_index(
         "uq_regression_of_propeller", "propeller_id", "label", where="propeller_id IS NOT NULL", unique=True

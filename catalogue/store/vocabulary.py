@@ -37,3 +37,16 @@ def name_key(name: str) -> str:
     folded = unicodedata.normalize("NFKC", name).casefold()
     kept = (letter for letter in folded if letter.isprintable() and not letter.isspace())
     return "".join("-" if unicodedata.category(letter) == "Pd" or letter == "−" else letter for letter in kept)
+
+
+def keys_of(name: str) -> tuple[str, str]:
+    """Its key, and the one that a rename in plain SQL gives it, where only ASCII letters and spaces are folded."""
+    key = name_key(name)
+    if name.isascii() or not name.isprintable():
+        return key, key
+    return key, "".join(letter.lower() if letter.isascii() else letter for letter in name.replace(" ", ""))
+
+
+def attribute_key(key: str) -> str:
+    """`Yard number`, `yard-number` and `yard_number` are one attribute."""
+    return "_".join(filter(None, map(name_key, key.replace("-", " ").replace("_", " ").split())))

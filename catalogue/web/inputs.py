@@ -7,7 +7,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 
 from catalogue import Duty, Limits, Particulars
 from catalogue.errors import InputError
-from catalogue.files.quantities import parse_quantity, parse_values, typed_duty, typed_limits
+from catalogue.files.quantities import parse_pairs, parse_quantity, parse_values, typed_duty, typed_limits
 from catalogue.messages import Parameter, joined, say
 from catalogue.query.particulars import name_or_particulars, particulars_from, propeller_arguments
 
@@ -66,16 +66,21 @@ class WithParticulars(Query):
         return {"propeller": what, "pitch_ratio": pitch} | self.options("pitch_basis", "area_basis")
 
 
-class WithDiameters(Query):
+class WithFilters(Query):
     min_diameter: Quantity | None = Field(None, description="In m, or with a unit.", examples=["200mm"])
     max_diameter: Quantity | None = None
+    where: list[Annotated[str, Field(max_length=700)]] = Field(
+        [], max_length=20, description="One of the company's attributes, as KEY=VALUE. It can be repeated."
+    )
 
-    def diameters(self) -> dict[str, Any]:
+    def filters(self) -> dict[str, Any]:
         given = self.options("min_diameter", "max_diameter")
-        return {f"{name}_m": parse_quantity(Parameter(name), text, "length", "m") for name, text in given.items()}
+        sizes = {f"{name}_m": parse_quantity(Parameter(name), text, "length", "m") for name, text in given.items()}
+        written = list(filter(None, self.where))
+        return sizes | {"where": parse_pairs(Parameter("where"), written)}
 
 
-class Nearest(WithDiameters, WithParticulars):
+class Nearest(WithFilters, WithParticulars):
     like: Text | None = Field(None, description="Take the particulars of this propeller.")
     series: Text | None = None
     limit: int = Field(5, ge=1, le=MOST_ROWS)
@@ -140,7 +145,7 @@ class Select(Query):
         return {"duty": Duty(**typed_duty(typed)), "limits": Limits(**typed_limits(typed))} | chosen
 
 
-class Propellers(WithDiameters, Paged):
+class Propellers(WithFilters, Paged):
     series: Text | None = None
     blades: Number | None = None
     name: Text | None = Field(None, description="Keep the names that contain this.")

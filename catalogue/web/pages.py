@@ -88,7 +88,7 @@ def look_up(request: Request, catalogue: Open, query: Annotated[inputs.WithParti
 @router.get("/propellers")
 def propellers(request: Request, catalogue: Open, query: Annotated[inputs.Propellers, Query()]) -> Response:
     found = catalogue.list(
-        **query.options("series", "blades", "name", "offset"), **query.diameters(), limit=query.limit + 1
+        **query.options("series", "blades", "name", "offset"), **query.filters(), limit=query.limit + 1
     )
     page = {"table": found.take(slice(query.limit)), "more": len(found) > query.limit, "query": query}
     return _render(request, "propellers.html", found=page, series=catalogue.series()["series"])

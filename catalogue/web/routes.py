@@ -44,7 +44,7 @@ def health(catalogue: Open) -> dict[str, str]:
 def nearest(catalogue: Open, query: Annotated[inputs.Nearest, Query()]) -> Response:
     """The catalogued propellers closest to some particulars."""
     return _answer(
-        catalogue.nearest(**query.propeller(query.like), **query.options("series", "limit"), **query.diameters()),
+        catalogue.nearest(**query.propeller(query.like), **query.options("series", "limit"), **query.filters()),
         query,
         "nearest",
     )
@@ -75,7 +75,7 @@ def select(catalogue: Open, query: Annotated[inputs.Select, Query()]) -> Respons
 def propellers(catalogue: Open, query: Annotated[inputs.Propellers, Query()], request: Request) -> Response:
     """The catalogued propellers, a page at a time."""
     found = catalogue.list(
-        **query.options("series", "blades", "name", "offset"), **query.diameters(), limit=query.limit + 1
+        **query.options("series", "blades", "name", "offset"), **query.filters(), limit=query.limit + 1
     )
     return _page(found, query, request, "propellers")
 

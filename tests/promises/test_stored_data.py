@@ -1,12 +1,17 @@
 """What users stored with a release opens, whole, in every later one. The expected values are the release's own."""
 
+import hashlib
+import json
 import pickle
+import sqlite3
+import zipfile
+from contextlib import closing
 
 import numpy as np
 import pytest
 
 import catalogue as package
-from catalogue import Catalogue, Particulars
+from catalogue import Catalogue, OutOfDateError, Particulars
 from tests.promises.stored import stored_rows
 from tests.support import ROOT, sql
 
@@ -111,3 +116,44 @@ def test_every_old_fit_gains_a_band(old_url):
 
 def test_an_old_database_or_backup_gains_the_seeds_that_comparisons_need(old_catalogue):
     assert "DTMB 4119" in old_catalogue.compare(Particulars(3, 0.6, 1.1), 0.7)["carried_from"]
+
+
+def test_nothing_that_the_release_stored_is_taken_for_damage(propcat, old_url):
+    assert sql(old_url, "SELECT * FROM outdated_curves") == []
+    assert propcat("db verify", db=old_url).status == 0
+    assert sql(old_url, "SELECT DISTINCT detail FROM history WHERE action = 'upgrade'") == [("from schema 0002",)]
+
+
+def test_what_plain_sql_did_before_the_upgrade_leaves_no_stale_answer(propcat, old_sqlite):
+    of = "(SELECT id FROM {} WHERE propeller_id = (SELECT id FROM propeller WHERE name = '{}'))".format
+    with closing(sqlite3.connect(old_sqlite)) as shell:
+        shell.executescript(f"""
+            UPDATE open_water_point SET kt = 0.9 * kt WHERE test_id IN {of("open_water_test", "Square")};
+            DELETE FROM open_water_point WHERE test_id IN {of("open_water_test", "Gap")};
+            DELETE FROM regression_term WHERE quantity = 'kq' AND regression_id IN {of("regression", "One-off")};
+            UPDATE propeller SET name = 'Renamed' WHERE name = 'Raw';
+            DELETE FROM propeller WHERE name IN ('Auto-0.7', 'Tanker');""")
+    with Catalogue.open(old_sqlite) as catalogue:
+        for name in ("Square", "Gap", "One-off"):
+            with pytest.raises(OutOfDateError):
+                catalogue.curve(name)
+        assert set(catalogue.curve("renamed")["basis"]) == {"fitted"}
+        catalogue.repair()
+        assert catalogue.show("Square", "curves")["method"].tolist() == ["polynomial of degree 2 in J"]
+    assert propcat("db verify", db=old_sqlite).status == 0
+
+
+def test_an_old_backup_with_rows_of_a_deleted_propeller_is_restored_without_them(
+    propcat, old_backup, empty_url, tmp_path
+):
+    with zipfile.ZipFile(old_backup) as old, zipfile.ZipFile(tmp_path / "orphans.zip", "w") as new:
+        members = {name: old.read(name) for name in old.namelist()}
+        kept = [line for line in members["propeller.tsv"].splitlines(True) if b"\tBlade\t" not in line]
+        manifest, members["propeller.tsv"] = json.loads(members["manifest.json"]), b"".join(kept)
+        (entry,) = (table for table in manifest["tables"] if table["name"] == "propeller")
+        entry.update(rows=len(kept), sha256=hashlib.sha256(members["propeller.tsv"]).hexdigest())
+        for name, data in (members | {"manifest.json": json.dumps(manifest)}).items():
+            new.writestr(name, data)
+    run = propcat("db restore", tmp_path / "orphans.zip", db=empty_url)
+    assert (run.status, "1 rows of open_water_test had lost their propeller" in run.err) == (0, True)
+    assert propcat("db verify", db=empty_url).status == 0

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
@@ -8,6 +10,7 @@ from catalogue.store import handles
 from catalogue.store.admin.lifecycle import create_if_missing
 from catalogue.store.admin.migrating import migrate, migrate_down
 from catalogue.store.database import Database
+from catalogue.store.history import journal
 from catalogue.store.schema import metadata
 from tests.support import sql
 
@@ -21,7 +24,7 @@ def test_migrations_run_up_down_and_up_and_match_the_models(empty_url):
         assert inspect(connection).get_table_names() + inspect(connection).get_view_names() == ["catalogue_version"]
         migrate(connection)
         context = MigrationContext.configure(connection, opts={"version_table": "catalogue_version"})
-        assert compare_metadata(context, metadata) == []
+        assert compare_metadata(context, [metadata, journal.metadata]) == []
     database.close()
 
 
@@ -72,3 +75,13 @@ def test_a_users_view_on_ours_outlasts_the_upgrade(own_postgresql):
         migrate(connection)
         assert connection.exec_driver_sql("SELECT j FROM mine").all() == [(1.36,)]
     database.close()
+
+
+def test_the_triggers_of_each_recorded_table_name_all_its_columns(sqlite_url, postgresql_url):
+    in_sqlite = "SELECT sql FROM sqlite_master WHERE name = 'propcat_delete_' || :table"
+    in_postgresql = """SELECT pg_get_triggerdef(oid) FROM pg_trigger
+                       WHERE tgname = 'propcat_delete' AND tgrelid = to_regclass(:table)"""
+    for table in journal.RECORDED:
+        for url, query in ((sqlite_url, in_sqlite), (postgresql_url, in_postgresql)):
+            ((definition,),) = sql(url, query, table=table.name)
+            assert set(re.findall(r"\w+", definition)) >= set(table.columns.keys())

@@ -71,6 +71,11 @@ class Family:
     def degree(self) -> int:
         return max(1, *(regression.degree for regression in self.regressions))
 
+    @property
+    def is_outdated(self) -> bool:
+        """Whether any of its curves is. Such a curve refuses to answer, so a survey of many families leaves it out."""
+        return any(regression.is_outdated for regression in self.regressions)
+
     @cached_property
     def _groups(self) -> Groups:
         return Groups(self.regressions)
@@ -157,6 +162,7 @@ class Family:
         self, regression: Regression, area: Array, pitch: Array, scale: Scale | None
     ) -> tuple[Curves, Index | int]:
         """One regression's curves at the scale, and the place in SCALINGS of what brought them there."""
+        regression.require_current()
         curves = regression.curves(self.blades, area, pitch, degree=self.degree)
         if scale is None:
             return curves, NONE

@@ -1,5 +1,7 @@
 """Refusals that name the value, the limit and the way on."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from sqlalchemy import Connection
 
@@ -40,9 +42,16 @@ def why_outside(family: Family, area: float, pitch: float, bases: Bases, subject
     return f"No curve of {subject} covers pitch ratio {pitch:g} at area ratio {area:g}."
 
 
+def left_out_of_date(names: Sequence[str]) -> list[str]:
+    """The note on what a comparison or a search passes over."""
+    listed = ", ".join(list(dict.fromkeys(names))[:20])
+    return [say("Left out {}: A curve is out of date. `db repair()` fits it afresh.", listed)] if names else []
+
+
 def covering(connection: Connection, blades: int, area: float, pitch: float, bases: Bases) -> list[str]:
     """The series that have a curve for these particulars."""
-    return [f.series for f in families(connection, blades=blades) if why_outside(f, area, pitch, bases) is None]
+    current = (family for family in families(connection, blades=blades) if not family.is_outdated)
+    return [family.series for family in current if why_outside(family, area, pitch, bases) is None]
 
 
 def way_on(connection: Connection, blades: int, area: float, pitch: float, bases: Bases) -> str:

@@ -222,6 +222,9 @@ def _require_covered(connection: Connection, subject: Subject, asked: tuple[Arra
     for family, places, area, pitch in subject.blocks(shape):
         outside = np.isnan(pitch) if choice.extrapolate else ~family.covers(area, pitch)
         if outside.any():
+            # Plain SQL may have moved the propeller, or the curve's box, and that is then the cause to name.
+            for regression in family.regressions:
+                regression.require_current()
             first = 0 if isinstance(places, slice) else int(places[np.argmax(outside)])
             request = [float(flat(part, shape)[first]) for part in asked]
             why = why_outside(family, request[0], request[1], choice.bases, subject.name)

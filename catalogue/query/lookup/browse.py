@@ -1,15 +1,17 @@
 """What the catalogue holds: lists of propellers, and all that is stored about one."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from sqlalchemy import ColumnElement, Connection, and_, case, cast, func, literal, select
 
 from catalogue.checks import checked, one_of
 from catalogue.hydro.curve_set import EDGE
 from catalogue.messages import say
 from catalogue.query.particulars import Diameters, checked_blades
-from catalogue.store import schema
+from catalogue.store import attributes, schema
 from catalogue.store.database import Query, alphabetical, rows
 from catalogue.store.names import find_propeller, find_series
 from catalogue.store.vocabulary import name_key
@@ -27,6 +29,7 @@ def propellers(
     blades: int | None,
     name: str | None,
     diameters: Diameters,
+    where: Mapping[str, object] | None,
     limit: int | None,
     offset: int,
 ) -> Table:
@@ -47,8 +50,13 @@ def propellers(
         query = query.where(_propeller.name_key.contains(part, autoescape=True))
     if diameters:
         query = query.where(_propeller.diameter_m.between(*diameters.ends()))
+    if where:
+        wanted = attributes.conditions_from(connection, where)
+        query = query.where(*attributes.having(_propeller.id, len(where), dialect)).params(wanted)
     table, notes = answer(connection, _paged(query, limit, offset)), diameters.notes()
-    if not len(table) and series is not None and blades is None and not (part or offset or diameters):
+    if not len(table) and where:
+        notes.append("No propeller matches.")
+    elif not len(table) and series is not None and blades is None and not (part or offset or diameters):
         notes.append(say("The {} series lists no propellers; `curve()` takes particulars with `series`.", series))
     return Table(table.columns, tuple(notes))
 
@@ -57,6 +65,9 @@ def part_of(connection: Connection, name: str, part: str, *, limit: int | None =
     query_for = _PARTS[one_of("Part", part, PARTS)]
     propeller = find_propeller(connection, name)
     table = answer(connection, _paged(query_for(propeller, connection.dialect.name), limit, offset))
+    if part == "particulars":
+        noted = "; ".join(f"{key}={value}" for key, value in attributes.attributes_of(connection, propeller.id).items())
+        table = Table({**table.columns, "attributes": np.full(len(table), noted or None, dtype=object)})
     return table if len(table) else Table(table.columns, (f"The catalogue has no {part} for {propeller.name}.",))
 
 
@@ -168,7 +179,7 @@ def _curves(propeller: Any, dialect: str) -> Query:
     columns = select(
         _curve.label.label("variant"),
         *_curve["basis", "method", "pitch_ratio_min", "pitch_ratio_max", "j_min", "j_max", "reynolds", "correction"],
-        *_curve["kt_rms", "kq_rms", "minimum_drag", "source", "reference"],
+        *_curve["kt_rms", "kq_rms", "minimum_drag", "source", "reference", "outdated_by"],
     )
     return columns.where(applies).order_by(alphabetical(_curve.label, dialect))
 

@@ -64,7 +64,8 @@ class Watch:
         return notes + self._by_name()
 
     def _read_families(self) -> dict[tuple[str, int], Family]:
-        return {(f.series, f.blades): f for key in self._series for f in families(self._connection, key)}
+        found = (family for key in self._series for family in families(self._connection, key))
+        return {(family.series, family.blades): family for family in found if not family.is_outdated}
 
     def _borrowers(self) -> list[Any]:
         """The members that may answer with their series' curve: all but models with a test of their own."""
@@ -81,7 +82,7 @@ class Watch:
         notes: list[str] = []
         now = rows_by_key(self._connection, (old.name for old, _ in self._propellers))
         for old, before in self._propellers:
-            if (new := now.get(old.name_key)) is None:
+            if (new := now.get(name_key(old.name))) is None:
                 continue
             after = family_of(self._connection, new, scaled=False)
             if len(after.withheld) > len(before.withheld) and not new.systematic:
@@ -89,7 +90,7 @@ class Watch:
                 notes.append(
                     say("{} still answers with its publication. For yours, give `variant`: {}.", new.name, labels)
                 )
-            if before.regressions and after.regressions:
+            if all(family.regressions and not family.is_outdated for family in (before, after)):
                 pitches = _knots([old.pitch_ratio_min, old.pitch_ratio_max], _pitch_edges(after), 5)
                 pitches = pitches[(pitches >= old.pitch_ratio_min) & (pitches <= old.pitch_ratio_max)]
                 if (difference := _difference(before, after, np.array([old.area_ratio]), pitches)).moved:

@@ -6,11 +6,12 @@ import numpy as np
 from sqlalchemy import Connection, select
 
 from catalogue.checks import checked
-from catalogue.errors import OutOfRangeError
+from catalogue.errors import OutOfDateError, OutOfRangeError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.curve_set import EDGE
-from catalogue.messages import say
+from catalogue.messages import joined, say
 from catalogue.query.curves.family import Family, family_of
+from catalogue.query.curves.ranges import left_out_of_date
 from catalogue.query.lookup.nearest import MOST_HITS
 from catalogue.query.particulars import checked_blades
 from catalogue.store import schema
@@ -55,12 +56,19 @@ def nearest_curve(
     measured = np.array([points[key] for key in ("j", "kt", "kq")])
     measured = measured[:, measured[0] <= measured[0, measured[1] > 0].max(initial=0)]
     measured = measured[:, :: measured.shape[1] // _MOST_POINTS + 1]
-    hits = [hit for p in candidates if (hit := _best_pitch(p, family_of(connection, p, scaled=False), measured))]
+    hits, outdated = [], []
+    for candidate in candidates:
+        try:
+            if hit := _best_pitch(candidate, family_of(connection, candidate, scaled=False), measured):
+                hits.append(hit)
+        except OutOfDateError:
+            outdated.append(candidate.name)
+    notes = left_out_of_date(outdated)
     if not hits:
-        raise OutOfRangeError("No catalogued curve reaches over the J of these points.")
+        raise OutOfRangeError(joined(" ", ["No catalogued curve reaches over the J of these points.", *notes]))
     hits.sort(key=lambda hit: (round(hit["distance"], 9), hit["series"], hit["name"]))
     far = f"No curve is really close: the best differs by {hits[0]['distance']:.3f}, and close means {CLOSE:g} or less."
-    return tabulate(COLUMNS, hits[:most], [far] if hits[0]["distance"] > CLOSE else [])
+    return tabulate(COLUMNS, hits[:most], [far, *notes] if hits[0]["distance"] > CLOSE else notes)
 
 
 def _best_pitch(propeller: Any, family: Family, measured: Array) -> dict[str, Any] | None:

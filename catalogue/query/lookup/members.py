@@ -17,7 +17,7 @@ from catalogue.query.curves import conventions
 from catalogue.query.curves.carried import Trend
 from catalogue.query.curves.family import Answer, Family, families
 from catalogue.query.curves.labels import cautions
-from catalogue.query.curves.ranges import nominal, why_outside
+from catalogue.query.curves.ranges import left_out_of_date, nominal, why_outside
 from catalogue.query.curves.scale import SCALINGS, Scale
 from catalogue.query.lookup.tested import Tested, tested_near
 from catalogue.query.particulars import Bases
@@ -98,7 +98,8 @@ def members_for(
     found = families(connection, blades=blades)
     members: list[Member] = []
     notes: dict[str, str] = {}
-    for family in found:
+    outdated = [family.series for family in found if family.is_outdated]
+    for family in (family for family in found if not family.is_outdated):
         own_area, own_pitch = nominal(family, area, pitch, bases)
         if (why := why_outside(family, area, pitch, bases)) is None:
             members.append(_covering(family, own_area, own_pitch, scale))
@@ -112,11 +113,12 @@ def members_for(
     }:
         notes[series] = say("Left out {}: It has no curves for {} blades.", series, blades)
     near_tests, passed_over = tested_near(connection, request, bases.pitch)
-    for tested in near_tests:
+    outdated += [tested.propeller.name for tested in near_tests if tested.curve.is_outdated]
+    for tested in (tested for tested in near_tests if not tested.curve.is_outdated):
         members.append(_of_test(connection, tested, area, scale, trend, section_types))
         if not any(family.series == tested.propeller.series and _boxes(family) for family in found):
             notes.pop(tested.propeller.series, None)
-    left_out = [notes[series] for series in sorted(notes)][:_MOST_LEFT_OUT]
+    left_out = left_out_of_date(outdated) + [notes[series] for series in sorted(notes)][:_MOST_LEFT_OUT]
     if passed_over:
         names = ", ".join(passed_over)
         left_out.append(say("Left out {}: The {} pitch is not known; use `pitch_basis=nominal`.", names, bases.pitch))

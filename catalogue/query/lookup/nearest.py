@@ -1,7 +1,7 @@
 """The catalogued propellers nearest to some particulars."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import hypot, inf, sqrt
 from types import SimpleNamespace
 from typing import Any
@@ -17,6 +17,7 @@ from catalogue.query.curves.ranges import covering
 from catalogue.query.curves.subject import own_pitch
 from catalogue.query.lookup.proximity import AREA_STEP, BLADE_STEP, PITCH_FACTORS, PITCH_STEP, closest_first
 from catalogue.query.particulars import ANY_SIZE, Bases, Diameters, Particulars, checked_particulars
+from catalogue.store.attributes import conditions_from
 from catalogue.store.names import area_ranges, find_propeller, find_series, name_in_range
 from catalogue.store.vocabulary import PITCH_RATIO
 from catalogue.table import Table, tabulate
@@ -45,6 +46,7 @@ class _Request:
     seeded_only: bool = False
     diameters: Diameters = ANY_SIZE
     ranges: Sequence[Any] = ()
+    conditions: Mapping[str, str] = field(default_factory=dict)
 
 
 def nearest(
@@ -56,12 +58,14 @@ def nearest(
     bases: Bases,
     pitch_ratio: float | None = None,
     diameters: Diameters = ANY_SIZE,
+    where: Mapping[str, object] | None = None,
 ) -> Table:
     """The nearest to some particulars, or to a named propeller. Arrays of particulars add a `request` column."""
     most = int(checked("Limit", limit, (1, MOST_HITS)).item())
     key = None if series is None else find_series(connection, series).key
-    ranges = [] if diameters else [row for row in area_ranges(connection) if key in (None, row.series)]
-    common = _Request(bases=bases, series=key, most=most, diameters=diameters, ranges=ranges)
+    ranges = [] if diameters or where else [row for row in area_ranges(connection) if key in (None, row.series)]
+    conditions = conditions_from(connection, where)
+    common = _Request(bases=bases, series=key, most=most, diameters=diameters, ranges=ranges, conditions=conditions)
     if isinstance(what, str):
         return _one(connection, _like(connection, what, pitch_ratio, common))
     arrays = checked_particulars(what)
@@ -111,6 +115,8 @@ def _one(connection: Connection, request: _Request) -> Table:
         notes.append(
             f"Nothing is really near: the closest lies at {hits[0]['distance']:.2f}, and near means {NEAR:g} or less."
             if hits
+            else "No propeller matches."
+            if request.conditions
             else "No propeller has such a diameter."
             if request.diameters
             else f"The {request.series} series lists no other propellers."
@@ -167,6 +173,7 @@ def _search(connection: Connection, request: _Request, reach: float) -> Sequence
         without_one=request.without is not None,
         seeded_only=request.seeded_only,
         sized=bool(request.diameters),
+        conditions=len(request.conditions) // 2,
     )
     parameters = {name: getattr(request, name) for name in ("blades", "area", "pitch", "series", "most", "without")}
     if request.diameters:
@@ -176,7 +183,7 @@ def _search(connection: Connection, request: _Request, reach: float) -> Sequence
         reach = sqrt(reach**2 + 2e-9)
         others = int(reach * BLADE_STEP)
         parameters |= {"reach": reach, "blade_numbers": [request.blades + more for more in range(-others, others + 1)]}
-    return connection.execute(query, parameters).all()
+    return connection.execute(query, {**parameters, **request.conditions}).all()
 
 
 def _hit(row: Any, request: _Request) -> dict[str, Any]:

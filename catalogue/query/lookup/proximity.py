@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Double, Integer, bindparam, case, cast, fu
 
 from catalogue.hydro.curve_set import EDGE
 from catalogue.query.particulars import Bases
-from catalogue.store import handles
+from catalogue.store import attributes, handles
 from catalogue.store.database import Query, alphabetical
 from catalogue.store.regressions import OWN_PROPELLER_BASES
 from catalogue.store.vocabulary import CURVE_BASES
@@ -29,12 +29,21 @@ _reach = bindparam("reach", type_=Double)
 
 @cache
 def closest_first(
-    dialect: str, bases: Bases, *, windowed: bool, in_series: bool, without_one: bool, seeded_only: bool, sized: bool
+    dialect: str,
+    bases: Bases,
+    *,
+    windowed: bool,
+    in_series: bool,
+    without_one: bool,
+    seeded_only: bool,
+    sized: bool,
+    conditions: int,
 ) -> Query:
     """It takes blades, area, pitch and most; reach and blade_numbers if `windowed`; and series, without, and
-    least_diameter and greatest_diameter if asked.
+    least_diameter and greatest_diameter if asked; and the parameters of so many `conditions` on attributes.
     """
     candidates = _converted(bases).where(_propeller.area_ratio_max.is_(None))
+    candidates = candidates.where(*attributes.having(_propeller.id, conditions, dialect))
     if sized:
         candidates = candidates.where(
             _propeller.diameter_m.between(bindparam("least_diameter"), bindparam("greatest_diameter"))

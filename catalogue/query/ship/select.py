@@ -15,7 +15,7 @@ from catalogue.messages import Parameter, joined, say
 from catalogue.query.constants import method_constants
 from catalogue.query.curves.family import Family, families
 from catalogue.query.curves.labels import cautions
-from catalogue.query.curves.ranges import span
+from catalogue.query.curves.ranges import left_out_of_date, span
 from catalogue.query.curves.scale import SCALINGS, UNSCALED
 from catalogue.query.lookup.nearest import nearest_models
 from catalogue.query.particulars import Bases, checked_blades
@@ -50,15 +50,18 @@ def select(
     area = None if area_ratio is None else checked("Area ratio", area_ratio, AREA_RATIO)
     basis = Bases(area=area_basis).area
     if stock:
-        wholes = searched = _stock(connection, demand, series=key, blades=number, area=area)
+        wholes, left_out = _current(_stock(connection, demand, series=key, blades=number, area=area))
+        searched = wholes
     else:
-        wholes = _series(families(connection, key, number), area, basis)
+        wholes, left_out = _current(_series(families(connection, key, number), area, basis))
         searched = [part for candidate in wholes for part in candidates.in_full(candidate)]
 
     problem = Problem(searched, demand, limits)
     optimum = problem.solve()
     if not optimum.fits.any():
-        raise OutOfRangeError(joined("\n", ["No propeller fits.", *_why_nothing_fits(problem, optimum.trial.bounds)]))
+        raise OutOfRangeError(
+            joined("\n", ["No propeller fits.", *_why_nothing_fits(problem, optimum.trial.bounds), *left_out])
+        )
     best: dict[str, int] = {}
     for place in np.argsort(-optimum.merit, kind="stable")[: optimum.fits.sum()].tolist():
         best.setdefault(searched[place].title, place)
@@ -79,11 +82,19 @@ def select(
         for record, title, name in zip(found, best, nearest_models(connection, found, published), strict=True):
             edges = _edges(by_title[title], record["area_ratio"], record["pitch_ratio"])
             record |= {"nearest_model": name, "edge": ", ".join(edges) or None}
-    notes = _notes(dict(zip(best, found, strict=False)), demand, eta_share)
+    notes = left_out + _notes(dict(zip(best, found, strict=False)), demand, eta_share)
     notes += [f"These are the best {len(found)} of {len(best):,} that fit."] if len(best) > len(found) else []
     if missing := [title for title in by_title if title not in best]:
         notes.append(f"{'These do not fit' if stock else 'Nothing fits in'}: {_some(missing)}.")
     return tabulate(found[0], found, notes)
+
+
+def _current(found: list[Candidate]) -> tuple[list[Candidate], list[str]]:
+    """Without those that are out of date, and a note on them. If that is all of them, it is refused."""
+    current = [candidate for candidate in found if not candidate.family.is_outdated]
+    for regression in [] if current else found[0].family.regressions:
+        regression.require_current()
+    return current, left_out_of_date([candidate.title for candidate in found if candidate.family.is_outdated])
 
 
 def _series(found: Sequence[Family], area: Array | None, basis: str) -> list[Candidate]:

@@ -18,7 +18,6 @@ from catalogue.store.resources import revisions, seeds_digest
 if TYPE_CHECKING:
     from catalogue.store.seeds.seeder import Difference
 
-_FITS_WITH_BANDS = "0003"
 _TABLES = {
     "sqlite": "SELECT name FROM sqlite_master WHERE type = 'table'",
     "postgresql": """
@@ -78,6 +77,7 @@ def initialise(database: Database) -> list[str]:
     """Migrate to the newest schema and seed, in one transaction. An older SQLite file is copied first."""
     from catalogue.store.admin.migrating import migrate
     from catalogue.store.admin.roles import require_owner
+    from catalogue.store.own.upgrade import follow_up
     from catalogue.store.seeds.seeder import seed
 
     create_if_missing(database)
@@ -94,17 +94,9 @@ def initialise(database: Database) -> list[str]:
     return notes
 
 
-def follow_up(connection: Connection, old_revision: str, *, seeds_changed: bool) -> list[str]:
-    """Bring what is computed from the company's data in line with a newer schema or other seeds. Returns notes."""
-    from catalogue.store.own.upgrade import correct_estimates_again, upgrade_fits
-
-    if old_revision < _FITS_WITH_BANDS:
-        return upgrade_fits(connection)
-    return correct_estimates_again(connection) if seeds_changed else []
-
-
 def reseed(database: Database) -> "list[Difference]":
     """Seed a database whose schema is current, and return what differed."""
+    from catalogue.store.own.upgrade import follow_up
     from catalogue.store.seeds.seeder import seed
 
     if database.path is not None:

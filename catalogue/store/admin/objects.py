@@ -15,12 +15,11 @@ VIEWS = (
     "errata",
     "measured_points",
     "peak_efficiency",
-    "propcat_numbers",
-    "propcat_polynomials",
-    "propcat_tabulated",
     "propellers",
 )
-"""Every view that the migrations make."""
+"""The views for analysts. Internal tables and views are known by their prefix, `propcat_`."""
+YIELDING_VIEWS = ("history", "outdated_curves", "propeller_attributes")
+"""These came later. Where one's name was taken, ours has `catalogue_` in front."""
 
 _HOME = """
     SELECT pg_get_userbyid(relowner), relowner::regrole::text, relnamespace::regnamespace::text,
@@ -30,7 +29,11 @@ _OURS = """
     WITH named AS (
         SELECT oid FROM pg_class
         WHERE relnamespace = (SELECT relnamespace FROM pg_class WHERE oid = to_regclass('catalogue_version'))
-          AND (relkind = 'r' AND relname = ANY (:tables) OR relkind = 'v' AND relname = ANY (:views))
+          AND (relkind = 'r' AND relname = ANY (:tables) OR relkind = 'v' AND relname = ANY (:views)
+               OR relkind IN ('r', 'v') AND starts_with(relname, 'propcat_')
+               OR relkind = 'v' AND oid IN (
+                   SELECT coalesce(to_regclass('catalogue_' || name), to_regclass(name))
+                   FROM unnest(CAST(:yielding AS text[])) name))
     ), owned AS (
         SELECT objid FROM pg_depend
         WHERE classid = 'pg_class'::regclass AND refclassid = 'pg_class'::regclass AND deptype IN ('a', 'i')
@@ -83,8 +86,8 @@ def home_of(connection: Connection) -> Home | None:
 
 def our_relations(connection: Connection) -> list[Relation]:
     """Those of our tables and views that the database has at its revision, and the sequences that they own."""
-    tables = [*metadata.tables, "catalogue_version"]
-    return [Relation(*row) for row in rows(connection, _OURS, tables=tables, views=list(VIEWS))]
+    names = {"tables": [*metadata.tables, "catalogue_version"], "views": list(VIEWS), "yielding": list(YIELDING_VIEWS)}
+    return [Relation(*row) for row in rows(connection, _OURS, **names)]
 
 
 def foreign_within_reach(connection: Connection, user: str) -> set[str]:

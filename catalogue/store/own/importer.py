@@ -12,6 +12,7 @@ from catalogue.errors import CatalogueError, message_of
 from catalogue.hydro.fitting.methods import degree_of
 from catalogue.messages import joined, say
 from catalogue.store import derived, regressions, schema
+from catalogue.store.attributes import attributes_of, set_attributes
 from catalogue.store.bulk import insert_records
 from catalogue.store.database import driver
 from catalogue.store.derived import Record
@@ -39,13 +40,17 @@ def store_entries(
 
 @dataclass
 class _Job:
-    """One entry on its way in. `propeller` stays empty for the coefficients of a group."""
+    """One entry on its way in. `propeller` stays empty for the coefficients of a group.
+
+    `attributes` are those of the propeller that it replaces.
+    """
 
     entry: Entry
     propeller: Record = field(default_factory=dict)
     is_new: bool = False
     outcomes: list[Outcome] = field(default_factory=list)
     problem: str | None = None
+    attributes: dict[str, str] = field(default_factory=dict)
 
 
 class _Importer:
@@ -119,6 +124,7 @@ class _Importer:
             status = self._clash(
                 f"{stored['name']} exists with {unlike}", say(", which removes all that it has{}", otherwise)
             )
+            job.attributes = attributes_of(connection, stored["id"])
             job.outcomes += removal.delete_propeller(connection, stored)
             self._note_change(stored)
             entry = propellers.inheriting(entry, stored)
@@ -132,6 +138,8 @@ class _Importer:
             job.outcomes = [Outcome(job.propeller["name"], "particulars", None, 1, status, job.entry.origin.columns)]
 
     def _geometry_and_tests(self, job: _Job) -> None:
+        if job.attributes:
+            set_attributes(self._connection, job.propeller["id"], job.attributes)
         if job.entry.sections:
             self._geometry(job)
         for test in job.entry.tests:
@@ -269,8 +277,12 @@ class _Importer:
         status = "added"
         if old is not None:
             same = sorted(regressions.terms_of(self._connection, old.id)) == sorted(curve.terms)
-            if same and all(
-                getattr(old, column, value) == value for column, value in curve.row.items() if value is not None
+            if (
+                same
+                and old.outdated_by is None
+                and all(
+                    getattr(old, column, value) == value for column, value in curve.row.items() if value is not None
+                )
             ):
                 status = "unchanged"
             elif old.seeded or old.basis == "fitted":
@@ -278,9 +290,9 @@ class _Importer:
                     say("{} has a curve {!r} that cannot be replaced. Name yours with `variant`.", name, curve.label)
                 )
             else:
-                status = self._clash(
-                    f"{name} already has another curve {curve.label!r}", say(", or name this one with `variant`")
-                )
+                other = f"{name} already has another curve {curve.label!r}"
+                checked_again = same and old.outdated_by is not None
+                status = "replaced" if checked_again else self._clash(other, say(", or name this one with `variant`"))
                 self._connection.execute(table.delete().where(table.c.id == old.id))
         if status != "unchanged":
             row = (

@@ -12,7 +12,7 @@ from catalogue.store import derived, schema
 from catalogue.store.database import rows
 from catalogue.store.derived import Record
 from catalogue.store.own.entries import Entry
-from catalogue.store.vocabulary import name_key
+from catalogue.store.vocabulary import keys_of, name_key
 
 _CONVENTIONS = ("series", "pitch_basis", "area_basis")
 _REQUIRED = ("blades", "area_ratio")
@@ -22,11 +22,11 @@ _KEYS_AT_ONCE = 1000
 
 def rows_by_key(connection: Connection, names: Iterable[str]) -> dict[str, Any]:
     """The propellers that are there already, by the keys of their names."""
-    keys, table = list({name_key(name) for name in names}), schema.propeller
+    keys, table = list({key for name in names for key in keys_of(name)}), schema.propeller
     found: dict[str, Any] = {}
     for start in range(0, len(keys), _KEYS_AT_ONCE):
         query = select(table).where(table.c.name_key.in_(keys[start : start + _KEYS_AT_ONCE]))
-        found |= {row.name_key: row for row in connection.execute(query)}
+        found |= {name_key(row.name): row for row in connection.execute(query)}
     return found
 
 
@@ -134,3 +134,22 @@ def narrow_pitch_range(connection: Connection, propeller_id: int) -> None:
                                    pitch_ratio_max = coalesce((SELECT max(high) {spanned}), pitch_ratio_max)
               WHERE id = :id AND NOT seeded AND NOT EXISTS (SELECT 1 FROM blade_section WHERE propeller_id = :id)"""
     connection.execute(text(sql), {"id": propeller_id})
+
+
+def wrongly_keyed(connection: Connection) -> list[Any]:
+    """The company's propellers that plain SQL has left with a key other than their name's."""
+    own = rows(connection, "SELECT id, name, name_key FROM propeller WHERE NOT seeded ORDER BY id")
+    return [row for row in own if row.name_key != name_key(row.name)]
+
+
+def mend_keys(connection: Connection) -> list[str]:
+    """Returns notes."""
+    notes: list[str] = []
+    for row in wrongly_keyed(connection):
+        key = name_key(row.name)
+        if rows(connection, "SELECT 1 FROM propeller WHERE name_key = :key", key=key):
+            notes.append(say("Two propellers are named {}. Rename the one found as {!r} with `edit()`.", *row[1:]))
+        else:
+            updated(connection, row._asdict(), {"name_key": key})
+            notes.append(f"{row.name} can be found by its name again, in any case and spacing.")
+    return notes

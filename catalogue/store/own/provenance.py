@@ -1,14 +1,13 @@
 """The record of who imported what and when."""
 
-import getpass
 import uuid
 from datetime import UTC, datetime
 
 from sqlalchemy import Connection
 
 from catalogue.store import schema
-from catalogue.store.database import rows
 from catalogue.store.derived import Record
+from catalogue.store.history.recording import login
 from catalogue.store.own.entries import Origin
 
 
@@ -29,14 +28,6 @@ class Provenance:
             now = datetime.now(UTC)
             key = self._keys[citation] = f"import-{now:%Y%m%d}-{uuid.uuid4().hex[:10]}"
             row = {"key": key, "citation": citation, "provenance": f"Imported from {origin.file}.", "seeded": False}
-            row |= {"imported_by": self._user(), "imported_at": f"{now:%Y-%m-%dT%H:%M:%SZ}"}
+            row |= {"imported_by": login(self._connection), "imported_at": f"{now:%Y-%m-%dT%H:%M:%SZ}"}
             self._connection.execute(schema.source.insert(), row)
         return self._keys[citation]
-
-    def _user(self) -> str:
-        if self._connection.dialect.name == "postgresql":
-            return str(rows(self._connection, "SELECT session_user")[0][0])
-        try:
-            return getpass.getuser()
-        except (KeyError, OSError):
-            return "unknown"

@@ -1,35 +1,75 @@
-"""Bringing the fits of database revision 0002, which were all least squares without a band, up to date."""
+"""Bringing what follows from the company's data in line with a newer schema, or with other seeds.
 
+The fits of database revision 0002 were all least squares without a band. Before 0005, plain SQL went unnoticed.
+"""
+
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, select, text
 
 from catalogue.errors import CatalogueError, message_of
 from catalogue.hydro.fitting.chosen import polynomial_fairing
-from catalogue.hydro.fitting.fairing import pooled
+from catalogue.hydro.fitting.fairing import pooled, residuals_of
 from catalogue.hydro.fitting.methods import LERBS, degree_of
 from catalogue.messages import say
 from catalogue.store import regressions, schema
 from catalogue.store.database import rows
 from catalogue.store.derived import Record
+from catalogue.store.history.recording import Change, recorded
 from catalogue.store.own.fitted import fits
 from catalogue.store.own.fitted.expected import Expectations
 from catalogue.store.own.fitted.fit_report import capped, described
 from catalogue.store.own.fitted.fits import Tested
 from catalogue.store.own.fitted.group_fits import GroupFits, Method, group_curve, group_tests
+from catalogue.store.own.propellers import mend_keys
 from catalogue.store.regressions import Regression
+from catalogue.store.resources import revisions
 
 _curve, _term = schema.regression, schema.regression_term
+_FITS_WITH_BANDS, _WITH_HISTORY = "0003", "0005"
+_ITS_PARTICULARS = "(p.series, p.blades, p.area_ratio) = (r.series, r.blades_min, r.area_ratio_min)"
+_WITHOUT_BASIS = f"""
+    UPDATE regression AS r SET outdated_by = :number
+    WHERE NOT seeded AND (
+        propeller_id IS NOT NULL AND NOT EXISTS (
+            SELECT 1 FROM propeller p WHERE p.id = r.propeller_id AND {_ITS_PARTICULARS})
+        OR basis = 'fitted' AND test_id IS NOT NULL AND NOT EXISTS (
+            SELECT 1 FROM open_water_test t JOIN open_water_point o ON o.test_id = t.id
+            WHERE t.id = r.test_id AND t.pitch_ratio = r.pitch_ratio_min)
+        OR basis = 'fitted' AND test_id IS NULL AND NOT EXISTS (
+            SELECT 1 FROM propeller p JOIN open_water_test t ON t.propeller_id = p.id WHERE {_ITS_PARTICULARS}))"""
+"""Marks the curves whose propeller is gone or has other particulars, and the fits that have nothing left to rest on."""
 _NOTICEABLE = 0.0005
 """A smaller change in KT and in 10 KQ is counted, but not listed."""
 
 
-def upgrade_fits(connection: Connection) -> list[str]:
+def follow_up(connection: Connection, old_revision: str, *, seeds_changed: bool) -> list[str]:
+    """If anything changes, it is one change in the history. Returns notes."""
+    if old_revision >= _WITH_HISTORY and not seeds_changed:
+        return []
+    notes = []
+    detail = "other seeds" if old_revision == revisions()[-1] else f"from schema {old_revision}"
+    with recorded(connection, Change("upgrade", detail, reversible=False)) as number:
+        if old_revision < _WITH_HISTORY:
+            notes += mend_keys(connection)
+            connection.execute(text(_WITHOUT_BASIS), {"number": number})
+        if old_revision < _FITS_WITH_BANDS:
+            notes += _upgrade_fits(connection, number)
+        elif seeds_changed:
+            notes += _correct_estimates_again(connection)
+        if old_revision < _WITH_HISTORY and (outdated := regressions.outdated(connection)):
+            notes.append(say("Plain SQL has left {} curves out of date. `db verify()` lists them.", len(outdated)))
+    return notes
+
+
+def _upgrade_fits(connection: Connection, change: int) -> list[str]:
     """Automatic fits are redone and chosen ones gain a band; points are only read. Returns notes."""
-    before = {r.id: r for r in regressions.own_fits(connection) if r.method == LERBS or degree_of(r.method)}
-    upgrade = _Upgrade(connection)
+    current = (r for r in regressions.own_fits(connection) if not r.is_outdated)
+    before = {r.id: r for r in current if r.method == LERBS or degree_of(r.method)}
+    upgrade = _Upgrade(connection, change)
     upgrade.tests([r for r in before.values() if r.test_id is not None])
     upgrade.groups(before)
     after = {(r.series, r.propeller_id, r.label): r for r in regressions.own_fits(connection)}
@@ -53,7 +93,7 @@ def upgrade_fits(connection: Connection) -> list[str]:
     ]
 
 
-def correct_estimates_again(connection: Connection) -> list[str]:
+def _correct_estimates_again(connection: Connection) -> list[str]:
     """After the seeds have changed, since a corrected estimate holds a copy of the seeded one."""
     members = _tested_propellers(connection).values()
     return GroupFits(connection, Expectations(connection)).correct_estimates(members) if members else []
@@ -62,8 +102,8 @@ def correct_estimates_again(connection: Connection) -> list[str]:
 class _Upgrade:
     """Whatever cannot be redone stays as it is, with a note: an upgrade does not fail over one test."""
 
-    def __init__(self, connection: Connection) -> None:
-        self._connection, self._expectations = connection, Expectations(connection)
+    def __init__(self, connection: Connection, change: int) -> None:
+        self._connection, self._change, self._expectations = connection, change, Expectations(connection)
         self._propellers = _tested_propellers(connection)
         self.notes: list[str] = []
 
@@ -77,7 +117,7 @@ class _Upgrade:
             try:
                 test = stored[curve.test_id]
                 tested = fits.with_points(self._connection, self._propellers[test["propeller_id"]], test)
-                if _was_chosen(curve, [tested]):
+                if _was_chosen(curve, [tested]) or not self._fits(curve, [tested]):
                     self._keep(curve, [tested])
                 else:
                     self._redo(curve, tested)
@@ -105,8 +145,20 @@ class _Upgrade:
         self.notes += group_fits.correct_estimates(members.values())
 
     def _keep(self, curve: Regression, tests: Sequence[Tested]) -> None:
-        if not curve.has_band:
+        if not self._fits(curve, tests):
+            self._connection.execute(_curve.update().where(_curve.c.id == curve.id).values(outdated_by=self._change))
+        elif not curve.has_band:
             fits.add_band(self._connection, self._expectations, curve.id, tests)
+
+    def _fits(self, curve: Regression, tests: Sequence[Tested]) -> bool:
+        """Whether the curve and the points still leave the residuals that were stored with it."""
+        stored = self._connection.execute(select(*_curve.c["kt_rms", "kq_rms"]).where(_curve.c.id == curve.id)).one()
+        residuals = residuals_of(list(curve.terms), pooled([tested.points for tested in tests]))
+        known = [values[np.isfinite(values)] for values in residuals]
+        return all(
+            rms is None or (values.size and math.isclose(np.sqrt(np.mean(values**2)), rms, rel_tol=1e-6, abs_tol=1e-10))
+            for rms, values in zip(stored, known, strict=True)
+        )
 
     def _redo(self, curve: Regression, tested: Tested) -> None:
         """In place, since among equals the newest curve answers."""

@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Table, and_, select
 from sqlalchemy.exc import IntegrityError
 
 from catalogue.errors import CatalogueError
+from catalogue.store.bulk import unused_number
 from catalogue.store.resources import SEEDS
 from catalogue.store.schema import metadata
 from catalogue.store.seeds.giving_way import give_way
@@ -42,7 +43,7 @@ def seed(connection: Connection, folder: Path = SEEDS) -> list[Difference]:
         for difference in differences(connection, folder):
             table = difference.table
             if difference.missing:
-                connection.execute(table.insert(), difference.missing)
+                connection.execute(table.insert(), _with_unused_ids(connection, table, difference.missing))
             for stored, wanted in difference.changed:
                 connection.execute(table.update().where(_same_row(table, stored)).values(wanted))
             done.append(difference)
@@ -97,6 +98,13 @@ def _numbered(connection: Connection, table: Table, records: list[Record]) -> li
         }
         for record in records
     ]
+
+
+def _with_unused_ids(connection: Connection, table: Table, records: list[Record]) -> list[Record]:
+    """Left to itself, SQLite would hand out the id of a removed row again."""
+    if connection.dialect.name != "sqlite" or "id" not in table.columns:
+        return records
+    return [record | {"id": number} for number, record in enumerate(records, unused_number(connection, table.name))]
 
 
 def _parent_numbers(connection: Connection, link: str) -> dict[str, int]:

@@ -79,13 +79,14 @@ def test_a_manifest_that_does_not_fit_is_refused(propcat, backup, own_postgresql
 
 
 def test_a_backup_of_an_older_schema_is_restored_and_upgraded(propcat, backup, own_sqlite, own_postgresql):
-    later = {"series": "section_type", "propeller": "area_ratio_max", "regression": "j_min_per_pitch"}
+    later = {"series": "section_type", "propeller": "area_ratio_max", "regression": "j_min_per_pitch outdated_by"}
 
     def as_in_0001(members, manifest):
         manifest.update(schema_revision="0001")
+        manifest["tables"] = [t for t in manifest["tables"] if not t["name"].startswith(("propcat_", "propeller_"))]
         for table in manifest["tables"]:
-            if table["name"] in later:
-                place, file = table["columns"].index(later[table["name"]]), f"{table['name']}.tsv"
+            for column in later.get(table["name"], "").split():
+                place, file = table["columns"].index(column), f"{table['name']}.tsv"
                 del table["columns"][place]
                 lines = [line.split(b"\t") for line in members[file].splitlines()]
                 members[file] = b"".join(b"\t".join(cells[:place] + cells[place + 1 :]) + b"\n" for cells in lines)

@@ -7,7 +7,7 @@ from catalogue.cli.main import main
 from catalogue.store.admin.migrating import migrate_down
 from catalogue.store.database import Database
 from tests.postgres import free_port
-from tests.support import contents, finish, sql, start, wait_until
+from tests.support import add_own_test, contents, finish, sql, start, wait_until
 
 LOOK_UP = ("nearest", "--like", "KP214", "--format", "json")
 
@@ -94,3 +94,16 @@ def test_a_users_views_on_functions_that_gained_a_column_outlive_the_upgrade(own
     assert main(["db", "init", "--db", own_postgresql]) == 0
     assert [row.series for row in sql(own_postgresql, "SELECT * FROM mine")] == ["mau (carried)", "VP1304", "combined"]
     assert sql(own_postgresql, "SELECT name FROM near") == [("VP1304",)]
+
+
+def test_a_users_table_named_history_stays_theirs_and_ours_gives_way(propcat, own_url):
+    database = Database(own_url)
+    with database.writing() as connection:
+        migrate_down(connection, "0004")
+    database.close()
+    sql(own_url, "CREATE TABLE history AS SELECT 1 AS theirs")
+    assert propcat("db init", db=own_url).status == 0
+    add_own_test(own_url)
+    assert sql(own_url, "SELECT * FROM history") == [(1,)]
+    assert sql(own_url, "SELECT DISTINCT name FROM catalogue_history WHERE name IS NOT NULL") == [("Ours",)]
+    assert propcat("history Ours", db=own_url).rows

@@ -87,8 +87,13 @@ def test_a_misspelt_seed_column_is_not_dropped_in_silence(own_sqlite, seeds):
         seed_from(own_sqlite, seeds)
 
 
-def test_verify_passes_on_the_seeds_and_every_check_has_work(propcat, url):
-    assert all(row["checked"] > 40 and row["failed"] == 0 for row in propcat("db verify", db=url).rows)
+def test_verify_passes_on_the_seeds_and_every_check_has_work(propcat, own_url):
+    propcat(
+        "import --name P1 --blades 4 --area-ratio 0.55 --pitch-ratio 0.9", ROOT / "examples/tank-test.csv", db=own_url
+    )
+    for row in propcat("db verify", db=own_url).rows:
+        assert row["checked"] > (0 if row["check"].startswith("own ") else 40)
+        assert row["failed"] == 0
 
 
 @pytest.mark.parametrize(

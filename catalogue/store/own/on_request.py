@@ -15,6 +15,7 @@ from catalogue.store.own.fitted.expected import Expectations
 from catalogue.store.own.fitted.fit_report import Fitted, capped
 from catalogue.store.own.fitted.fits import refit_test, with_points
 from catalogue.store.own.fitted.group_fits import GroupFits, Method
+from catalogue.store.own.refitting import bring_up_to_date
 from catalogue.store.vocabulary import PITCH_RATIO, POWER, name_key
 from catalogue.table import Table, tabulate
 
@@ -51,13 +52,16 @@ class FitRequest:
 class NamedFits(NamedTuple):
     name: str
     fits: list[Fitted]
+    notes: list[str]
 
 
 def fit(connection: Connection, name: str, request: FitRequest) -> NamedFits:
+    """Whatever else of the propeller's is out of date is fitted afresh as well."""
+    notes = bring_up_to_date(connection, find_propeller(connection, name)._asdict())
     propeller, expectations = find_propeller(connection, name)._asdict(), Expectations(connection)
     if request.group:
         method = Method(lerbs=request.method == "lerbs", degree=request.degree, pitch_range=request.pitch_range)
-        return NamedFits(propeller["name"], [GroupFits(connection, expectations).fit(propeller, method)])
+        return NamedFits(propeller["name"], [GroupFits(connection, expectations).fit(propeller, method)], notes)
     tests = rows(connection, "SELECT * FROM open_water_test WHERE propeller_id = :id ORDER BY id", id=propeller["id"])
     chosen = [t._asdict() for t in tests if request.test is None or name_key(t.label) == name_key(request.test)]
     if not chosen:
@@ -65,7 +69,9 @@ def fit(connection: Connection, name: str, request: FitRequest) -> NamedFits:
             f"{propeller['name']} has no such test. It has: {', '.join(t.label for t in tests[:20]) or 'none'}."
         )
     tested = (with_points(connection, propeller, test) for test in chosen)
-    return NamedFits(propeller["name"], [refit_test(connection, expectations, one, request.degree) for one in tested])
+    return NamedFits(
+        propeller["name"], [refit_test(connection, expectations, one, request.degree) for one in tested], notes
+    )
 
 
 def fit_table(found: NamedFits, changes: Sequence[str], *, residuals: bool) -> Table:
@@ -75,4 +81,4 @@ def fit_table(found: NamedFits, changes: Sequence[str], *, residuals: bool) -> T
         records = [record for fitted in found.fits for record in fitted.residual_rows()]
     else:
         records = [{"name": found.name} | fitted.summary() for fitted in found.fits]
-    return tabulate(records[0], records, [*capped(notes), *changes])
+    return tabulate(records[0], records, [*capped(notes), *found.notes, *changes])

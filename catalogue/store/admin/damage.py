@@ -1,0 +1,100 @@
+"""Finding what plain SQL can leave behind: curves out of date, and in SQLite rows that break the schema's rules."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from sqlalchemy import Connection, Table
+
+from catalogue.errors import CatalogueError
+from catalogue.messages import joined, notes_of, say
+from catalogue.store import regressions
+from catalogue.store.database import rows
+from catalogue.store.history import journal
+from catalogue.store.own.propellers import wrongly_keyed
+from catalogue.store.schema import metadata
+from catalogue.store.seeds.verify import MOST_NAMED, verify
+from catalogue.table import Table as Answer
+from catalogue.table import tabulate
+
+_MISFITS = {
+    int: "typeof({0}) NOT IN ('integer', 'null') OR {0} NOT BETWEEN -2147483648 AND 2147483647",
+    bool: "{0} NOT IN (0, 1)",
+    float: "typeof({0}) NOT IN ('real', 'null')",
+    str: "typeof({0}) NOT IN ('text', 'null') OR instr(CAST({0} AS blob), x'00')",
+}
+"""Values that SQLite stores in a column of each type, and PostgreSQL or a backup would not."""
+
+
+class Orphan(NamedTuple):
+    """A row whose parent is gone, as happens in SQLite when foreign keys are off."""
+
+    table: str
+    rowid: int
+    parent: str
+
+
+def orphans(connection: Connection) -> list[Orphan]:
+    if connection.dialect.name != "sqlite":
+        return []
+    found = connection.exec_driver_sql("PRAGMA foreign_key_check")
+    return [Orphan(*row[:3]) for row in found if row[0] in metadata.tables]
+
+
+def require_restorable(connection: Connection) -> None:
+    if faults := list(_against_the_schema(connection)):
+        raise CatalogueError(joined("\n", ["No backup was written, as it could not be restored.", *faults]))
+
+
+def verify_all(connection: Connection) -> Answer:
+    """One row a check, of the published data and then of the company's. The notes name the first that fail."""
+    own = {
+        "own curves up to date": ("regression", list(_outdated(connection))),
+        "own propellers found by name": (
+            "propeller",
+            [f"{row.name} is found only as {row.name_key!r}." for row in wrongly_keyed(connection)],
+        ),
+        "own rows against the schema": (None, list(_against_the_schema(connection))),
+    }
+    published = verify(connection)
+    results, notes = list(published), list(notes_of(published))
+    for check, (table, faults) in own.items():
+        counted = [table] if table else [each.name for each in journal.RECORDED]
+        checked = sum(rows(connection, f"SELECT count(*) FROM {name} WHERE NOT seeded")[0][0] for name in counted)
+        results.append({"check": check, "checked": checked, "failed": len(faults)})
+        notes += faults[:MOST_NAMED]
+    return tabulate(published.columns, results, notes)
+
+
+def _outdated(connection: Connection) -> Iterator[str]:
+    for curve in regressions.outdated(connection):
+        owner = rows(connection, "SELECT name FROM propeller WHERE id = :id", id=curve.propeller_id or 0)
+        cause = f"since change {curve.outdated_by}" if curve.outdated_by else "as it lacks KT or KQ"
+        yield f"{owner[0].name if owner else curve.series}, {curve.label}: the curve is out of date, {cause}."
+
+
+def _against_the_schema(connection: Connection) -> Iterator[str]:
+    if connection.dialect.name != "sqlite":
+        return
+    for (table, parent), count in Counter((row.table, row.parent) for row in orphans(connection)).items():
+        yield say(
+            "{:,} rows of {} belong to a {} that was deleted with foreign keys off. `undo()` brings it back, and "
+            "`db repair()` clears what is left of it.",
+            *(count, table, parent),
+        )
+    for each in (*metadata.sorted_tables, *journal.KEPT):
+        yield from _misfits(connection, each)
+    for (fault,) in connection.exec_driver_sql(f"PRAGMA quick_check({MOST_NAMED})"):
+        if fault != "ok":
+            yield f"SQLite reports: {fault}."
+
+
+def _misfits(connection: Connection, table: Table) -> Iterator[str]:
+    conditions = {column.name: _MISFITS[column.type.python_type].format(column.name) for column in table.columns}
+    which = " ".join(f"WHEN {condition} THEN '{name}'" for name, condition in conditions.items())
+    sql = f"SELECT rowid, CASE {which} END AS misfit FROM {table.name} WHERE misfit IS NOT NULL LIMIT {MOST_NAMED}"
+    way_on = say("Correct it, or `undo()` the change.")
+    if table in journal.KEPT:
+        way_on = say("`db purge-history()` clears it.")
+    for rowid, column in connection.exec_driver_sql(sql):
+        yield say("{}.{} has a value of the wrong type, at rowid {}. {}", table.name, column, rowid, way_on)

@@ -1,0 +1,175 @@
+"""Making a database hold what a backup holds.
+
+In a database that has a catalogue, rows are only ever inserted, updated and deleted. So a reader is never made to
+wait, and sees all of the old catalogue or all of the new.
+"""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import replace as changed
+from pathlib import Path
+
+from sqlalchemy import Connection, MetaData, Table
+
+from catalogue.errors import CatalogueError
+from catalogue.messages import say
+from catalogue.store.admin.backup import TABLES, Backup, Manifest, back_up, load, opened
+from catalogue.store.admin.lifecycle import create_if_missing, revision
+from catalogue.store.admin.migrating import migrate
+from catalogue.store.admin.repairing import clear_orphans
+from catalogue.store.bulk import unused_number
+from catalogue.store.database import Database, driver, rows
+from catalogue.store.history import journal
+from catalogue.store.history.merging import close_history, merge_history
+from catalogue.store.history.recording import Change, asked_for, recorded, unrecorded
+from catalogue.store.history.rewinding import key_of, rewind
+from catalogue.store.own.upgrade import follow_up
+from catalogue.store.resources import revisions
+from catalogue.store.schema import metadata
+from catalogue.store.seeds.seeder import natural_key, seed
+
+_INCOMING, _DIFFERING = "propcat_in_", "propcat_differing_"
+_NUMBERED = [table for table in metadata.sorted_tables if "id" in table.columns]
+
+
+def restore(database: Database, path: Path, *, replace: bool) -> tuple[Manifest, list[str]]:
+    """Check the whole file, upgrade what it holds if that is older, and store it in one transaction."""
+    with opened(path) as original, _upgraded(original) as (backup, notes):
+        change = asked_for("restore", path, backup=f"of {original.manifest.created}")
+        create_if_missing(database)
+        with database.writing() as connection:
+            is_new = revision(database, connection) is None
+            notes += migrate(connection)
+            if is_new:
+                _fill(connection, backup, change)
+            else:
+                notes += _overwrite(database, connection, backup, change, replace=replace)
+            _restart_numbers(connection)
+    return original.manifest, notes
+
+
+@contextmanager
+def _upgraded(backup: Backup) -> Iterator[tuple[Backup, list[str]]]:
+    """An older backup is upgraded in a scratch file, so that the database itself never goes back to an old schema."""
+    old = backup.manifest.schema_revision
+    if old == revisions()[-1]:
+        yield backup, []
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        with closing(Database(Path(folder, "upgrade.sqlite"))) as scratch:
+            create_if_missing(scratch)
+            with scratch.writing() as connection:
+                connection.exec_driver_sql("PRAGMA defer_foreign_keys = ON")
+                migrate(connection, old)
+                tables = MetaData()
+                tables.reflect(connection, only=lambda name, _: name != "catalogue_version")
+                load(connection, backup, tables.sorted_tables)
+                migrate(connection)
+                # An older program's seeds lack constants that this one needs.
+                notes = follow_up(connection, old, seeds_changed=any(seed(connection)))
+                with recorded(connection, Change("repair")):
+                    notes += clear_orphans(connection)
+            back_up(scratch, Path(folder, "upgraded.zip"), replace=False)
+        with opened(Path(folder, "upgraded.zip")) as upgraded:
+            yield upgraded, notes
+
+
+def _fill(connection: Connection, backup: Backup, change: Change) -> None:
+    """Into tables that this transaction has just made."""
+    with unrecorded(connection), _foreign_keys_last(connection):
+        load(connection, backup, TABLES)
+    with recorded(connection, changed(change, reversible=False), even_if_empty=True):
+        pass
+
+
+def _overwrite(
+    database: Database, connection: Connection, backup: Backup, change: Change, *, replace: bool
+) -> list[str]:
+    has_own = any(
+        rows(connection, f"SELECT 1 FROM {table.name} WHERE NOT seeded LIMIT 1") for table in journal.RECORDED
+    )
+    if has_own and not replace:
+        raise CatalogueError(say("{} holds the company's own data. To overwrite them, add `replace=True`.", database))
+    with _temporary(connection, {_INCOMING + t.name: f"SELECT {_columns(t)} FROM {t.name} LIMIT 0" for t in TABLES}):
+        load(connection, backup, TABLES, _INCOMING)
+        if all(_same_seeded_ids(connection, table) for table in _NUMBERED):
+            number = _store_differences(connection, change)
+            return [say("This is change {}. `undo()` brings back what it replaced.", number)] if has_own else []
+        _replace_everything(connection, change)
+    return ["The backup has other published rows, so neither this nor any earlier change can be undone."] * has_own
+
+
+def _same_seeded_ids(connection: Connection, table: Table) -> bool:
+    """The history refers to published propellers and tests by id, so it holds only while those keep theirs."""
+    query = f"SELECT id, {', '.join(natural_key(table))} FROM {{}}{table.name} WHERE seeded ORDER BY id"
+    return rows(connection, query.format(_INCOMING)) == rows(connection, query.format(""))
+
+
+def _store_differences(connection: Connection, change: Change) -> int:
+    """Only rows that differ are written, so the restore is a change like any other. Returns its number."""
+    merge_history(connection, _INCOMING)
+    differences = {_DIFFERING + table.name: _differing(table) for table in metadata.sorted_tables}
+    with _temporary(connection, differences), recorded(connection, change, even_if_empty=True) as number:
+        rewind(connection, metadata.sorted_tables, lambda table: _DIFFERING + table.name)
+    return number
+
+
+def _differing(table: Table) -> str:
+    columns, key, ours, theirs = _columns(table), key_of(table), table.name, _INCOMING + table.name
+    return f"""
+        SELECT true AS existed, {columns} FROM (SELECT {columns} FROM {theirs} EXCEPT SELECT {columns} FROM {ours}) new
+        UNION ALL
+        SELECT false, {columns} FROM {ours}
+        WHERE ({key}) IN (SELECT {key} FROM {ours} EXCEPT SELECT {key} FROM {theirs})"""
+
+
+def _replace_everything(connection: Connection, change: Change) -> None:
+    close_history(connection)
+    merge_history(connection, _INCOMING)
+    with unrecorded(connection):
+        for table in reversed(metadata.sorted_tables):
+            connection.execute(table.delete())
+        for table in metadata.sorted_tables:
+            columns = _columns(table)
+            connection.exec_driver_sql(f"INSERT INTO {table.name} ({columns}) SELECT * FROM {_INCOMING}{table.name}")
+    with recorded(connection, changed(change, reversible=False), even_if_empty=True):
+        pass
+
+
+def _columns(table: Table) -> str:
+    return ", ".join(table.columns.keys())
+
+
+@contextmanager
+def _temporary(connection: Connection, queries: dict[str, str]) -> Iterator[None]:
+    """After a failure, the rollback drops them."""
+    for name, query in queries.items():
+        connection.exec_driver_sql(f"CREATE TEMPORARY TABLE {name} AS {query}")
+    yield
+    for name in queries:
+        connection.exec_driver_sql(f"DROP TABLE {name}")
+
+
+def _restart_numbers(connection: Connection) -> None:
+    for table in _NUMBERED if connection.dialect.name == "postgresql" else []:
+        ((sequence,),) = rows(connection, "SELECT pg_get_serial_sequence(:name, 'id')", name=table.name)
+        # Unlike setval, this is undone if the transaction is.
+        driver(connection).execute(f"ALTER SEQUENCE {sequence} RESTART {unused_number(connection, table.name)}")
+
+
+@contextmanager
+def _foreign_keys_last(connection: Connection) -> Iterator[None]:
+    """PostgreSQL checks a foreign key for a whole table many times faster than row by row."""
+    if connection.dialect.name != "postgresql":
+        yield
+        return
+    sql = """SELECT conrelid::regclass::text, quote_ident(conname), pg_get_constraintdef(oid) FROM pg_constraint
+             WHERE contype = 'f' AND conrelid::regclass::text = ANY (:names)"""
+    keys = rows(connection, sql, names=list(metadata.tables))
+    for key in keys:
+        driver(connection).execute("ALTER TABLE {} DROP CONSTRAINT {}".format(*key))
+    yield
+    for key in keys:
+        driver(connection).execute("ALTER TABLE {} ADD CONSTRAINT {} {}".format(*key))
+    driver(connection).execute(f"ANALYZE {', '.join(table.name for table in TABLES)}")

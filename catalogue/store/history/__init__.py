@@ -1,0 +1,1 @@
+"""The history of changes to the company's data: recording, listing, undoing and purging them."""

@@ -1,0 +1,142 @@
+"""Fitting curves afresh, each by the method it had, after what they rest on has changed."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from sqlalchemy import Connection
+
+from catalogue.errors import CatalogueError, message_of
+from catalogue.hydro.fitting.methods import degree_of
+from catalogue.messages import say
+from catalogue.store import derived, regressions, schema
+from catalogue.store.database import rows
+from catalogue.store.derived import Record
+from catalogue.store.own import propellers, removal
+from catalogue.store.own.fitted import fits
+from catalogue.store.own.fitted.expected import Expectations
+from catalogue.store.own.fitted.fit_report import capped
+from catalogue.store.own.fitted.group_fits import GroupFits, group_curve
+from catalogue.store.own.membership import refresh_subseries
+from catalogue.store.regressions import Regression
+
+_EMPTY_TESTS = """
+    SELECT * FROM open_water_test t
+    WHERE NOT seeded AND NOT EXISTS (SELECT 1 FROM open_water_point WHERE test_id = t.id) ORDER BY id"""
+
+
+class Refitting:
+    """Give it the propellers and groups that have changed, and then `finish`."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection, self._expectations = connection, Expectations(connection)
+        self._members: dict[tuple[Any, ...], Record] = {}
+        self.notes: list[str] = []
+
+    def propeller(self, propeller: Record, curves: Sequence[Regression]) -> None:
+        """Fit these of its curves afresh, oldest first since among equals the newest answers, and then its group's."""
+        for curve in curves:
+            if curve.rests_on_tests and curve.test_id is not None:
+                self._test(propeller, curve)
+        table = schema.regression
+        across_tests = table.c.propeller_id == propeller["id"], table.c.test_id.is_(None), table.c.basis == "fitted"
+        self._connection.execute(table.delete().where(*across_tests, ~table.c.seeded, ~group_curve(propeller)))
+        self.group(propeller)
+
+    def group(self, member: Record) -> None:
+        group = ("series", "blades", "area_ratio") if member["systematic"] else ("id",)
+        self._members.setdefault(tuple(member[name] for name in group), member)
+
+    def finish(self) -> list[str]:
+        notes = GroupFits(self._connection, self._expectations).refresh(self._members.values())
+        for series, blades in {(m["series"], m["blades"]) for m in self._members.values() if m["systematic"]}:
+            refresh_subseries(self._connection, series, blades)
+        return [*capped(self.notes), *notes]
+
+    def _test(self, propeller: Record, curve: Regression) -> None:
+        (test,) = rows(self._connection, "SELECT * FROM open_water_test WHERE id = :id", id=curve.test_id)
+        tested, degree = fits.with_points(self._connection, propeller, test._asdict()), degree_of(curve.method)
+        try:
+            fitted = fits.refit_test(self._connection, self._expectations, tested, degree)
+        except CatalogueError as error:
+            if degree is None:
+                raise
+            self.notes.append(say("{} loses the fit that was chosen for it. {}", tested.title, message_of(error)))
+            fitted = fits.refit_test(self._connection, self._expectations, tested, None)
+        self.notes += fitted.notes(propeller["name"])
+
+
+def bring_up_to_date(connection: Connection, only: Record | None = None) -> list[str]:
+    """Fit afresh what is out of date: everything, or one propeller's curves and its series'. Returns notes.
+
+    A curve that cannot be fitted stays out of date.
+    """
+
+    def concerns(curve: Regression) -> bool:
+        if only is None or curve.propeller_id is not None:
+            return only is None or curve.propeller_id == only["id"]
+        return (curve.series, curve.blades_min) == (only["series"], only["blades"])
+
+    if not any(map(concerns, regressions.outdated(connection))):
+        return []
+    refitting = Refitting(connection)
+    for test in rows(connection, _EMPTY_TESTS):
+        if only is None or test.propeller_id == only["id"]:
+            propeller = _propeller(connection, test.propeller_id)
+            removal.delete_tests(connection, propeller, [test])
+            propellers.narrow_pitch_range(connection, propeller["id"])
+            refitting.group(propeller)
+            refitting.notes.append(f"{propeller['name']}, {test.label}: the test has no points, and is removed.")
+    curves = [curve for curve in regressions.outdated(connection) if concerns(curve) and curve.rests_on_tests]
+    for number, theirs in _by_propeller(connection, curves).items():
+        try:
+            refitting.propeller(_in_step(connection, number, refitting.notes), theirs)
+        except CatalogueError as error:
+            name = _propeller(connection, number)["name"]
+            refitting.notes.append(say("{} stays out of date. {}", name, message_of(error)))
+    for curve in (curve for curve in curves if curve.propeller_id is None):
+        group = {"series": curve.series, "blades": curve.blades_min, "area_ratio": curve.area_ratio_min}
+        refitting.group(_a_member(connection, group))
+    return refitting.finish()
+
+
+def _by_propeller(connection: Connection, curves: Iterable[Regression]) -> dict[int, list[Regression]]:
+    """A test's curve goes with the propeller that has the test now."""
+    found: dict[int, list[Regression]] = {}
+    for curve in curves:
+        moved_to = rows(connection, "SELECT propeller_id FROM open_water_test WHERE id = :id", id=curve.test_id or 0)
+        if number := moved_to[0][0] if moved_to else curve.propeller_id:
+            found.setdefault(number, []).append(curve)
+    return found
+
+
+def _in_step(connection: Connection, number: int, notes: list[str]) -> Record:
+    """The propeller, with the pitch ratios of its tests and the pitch factors of its blade."""
+    before = _propeller(connection, number)
+    propellers.narrow_pitch_range(connection, number)
+    propeller = _propeller(connection, number)
+    if propeller != before:
+        pitches = dict.fromkeys(f"{propeller[f'pitch_ratio_{end}']:g}" for end in ("min", "max"))
+        notes.append(
+            say(
+                "{} has the pitch ratio of its tests, {}. `edit()` corrects both.", before["name"], " to ".join(pitches)
+            )
+        )
+    sections = [section for section in propellers.sections_of(connection, number) if section["pitch_over_d"]]
+    if propeller["seeded"] or len(sections) < 2:
+        return propeller
+    return propellers.updated(connection, propeller, derived.checked_factors(propeller, sections))
+
+
+def _a_member(connection: Connection, group: Record) -> Record:
+    """Or, if none is left, enough of one to stand for the group."""
+    sql = """SELECT * FROM propeller
+             WHERE systematic AND series = :series AND blades = :blades AND area_ratio = :area_ratio
+             ORDER BY id LIMIT 1"""
+    found = rows(connection, sql, **group)
+    return found[0]._asdict() if found else group | {"id": None, "name": group["series"], "systematic": True}
+
+
+def _propeller(connection: Connection, number: int) -> Record:
+    if not (found := rows(connection, "SELECT * FROM propeller WHERE id = :id", id=number)):
+        raise CatalogueError(say("Some rows belong to a propeller that is gone. Run `db repair()`."))
+    return dict(found[0]._asdict())
