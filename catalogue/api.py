@@ -429,7 +429,7 @@ class Catalogue:
         given |= {"hub_ratio": hub_ratio, "mean_line": mean_line, "correction": correction}
         given |= {"pitch_basis": pitch_basis, "area_basis": area_basis}
         tank = tank_from(water=water, temperature=temperature_c, reynolds=reynolds, chord=chord_m, hub_runs=hub_runs)
-        with self._database.snapshot() as connection:
+        with self._database.reading() as connection:
             stored = partial(stored_particulars, connection)
             reading = Reading(given=given, tank=tank, pitch_range=pitch_range, encoding=encoding, stored=stored)
             entries = reading.read(Path(path))

@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 from typing import IO, Any
 
 from sqlalchemy import Connection
@@ -12,6 +12,7 @@ from catalogue.store.database import driver
 from catalogue.store.schema import metadata
 
 BLOCK = 1 << 20
+_ROWS_AT_ONCE = 200
 _ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t", "\b": "\\b", "\f": "\\f", "\v": "\\v"}
 _ESCAPING = str.maketrans(_ESCAPES)
 _UNESCAPING = {escaped: plain for plain, escaped in _ESCAPES.items()}
@@ -63,7 +64,10 @@ def insert_rows(connection: Connection, table: str, columns: Sequence[str], rows
     """The quickest way in for rows of Python values."""
     raw, names = driver(connection), ", ".join(columns)
     if connection.dialect.name == "sqlite":
-        raw.executemany(f"INSERT INTO {table} ({names}) VALUES ({', '.join('?' * len(columns))})", rows)
+        # Each statement has to set up the table's triggers, which takes longer than a row does.
+        waiting, blanks = iter(rows), f"({', '.join('?' * len(columns))})"
+        while some := list(islice(waiting, _ROWS_AT_ONCE)):
+            raw.execute(f"INSERT INTO {table} ({names}) VALUES {', '.join([blanks] * len(some))}", [*chain(*some)])
         return
     with raw.cursor().copy(f"COPY {table} ({names}) FROM STDIN") as copy:
         for row in rows:

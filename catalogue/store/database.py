@@ -12,14 +12,14 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
-from urllib.parse import unquote
 
-from sqlalchemy import URL, ColumnElement, Connection, Engine, Select, create_engine, event, make_url, text
-from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
+from sqlalchemy import URL, ColumnElement, Connection, Engine, Select, create_engine, event, text
+from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
 from sqlalchemy.pool import QueuePool
 
 from catalogue.errors import CatalogueError, DatabaseError, InputError
+from catalogue.store.addresses import default_file, parse, setting, without_secrets
 
 Query: TypeAlias = Select[Any]
 
@@ -28,7 +28,6 @@ CONNECT_SECONDS = 5
 LOCK_SECONDS = 120
 _WRITER_LOCK = int.from_bytes(b"propcat")
 _SNAPSHOTS_TURN = threading.RLock()
-_ADVICE = "Give a file name, sqlite:///FILE or postgresql://USER@HOST/DATABASE."
 _SURVEY = """
     SELECT CAST(current_schemas(false) AS text[]), ARRAY(
         SELECT CAST(nspname AS text) FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
@@ -63,16 +62,16 @@ class Database:
     """
 
     def __init__(self, url: str | os.PathLike[str] | None = None) -> None:
-        self.url = _parse(os.fspath(url) if url else os.environ.get(URL_VARIABLE) or _default_file())
+        self.url = parse(os.fspath(url) if url else os.environ.get(URL_VARIABLE) or default_file())
         self.path = Path(self.url.database or "") if self.url.get_backend_name() == "sqlite" else None
         self.engine = _postgresql_engine(self.url) if self.path is None else _sqlite_engine(self.path)
-        self.schema = _setting(self.url, "schema")
+        self.schema = setting(self.url, "schema")
         self._search_paths: _SearchPaths | None = None
 
     def __str__(self) -> str:
         if self.path is not None:
             return str(self.path)
-        return _without_secrets(self.url) + (f"?schema={self.schema}" if self.schema else "")
+        return without_secrets(self.url) + (f"?schema={self.schema}" if self.schema else "")
 
     def close(self) -> None:
         self.engine.dispose()
@@ -284,79 +283,6 @@ def _is_direct(raw: Any) -> bool:
     return bool(Cursor(raw).execute("SELECT pg_backend_pid()", prepare=False).fetchone() == (raw.info.backend_pid,))
 
 
-def _default_file() -> str:
-    from platformdirs import user_data_path
-
-    return str(user_data_path("propeller-catalogue", appauthor=False) / "catalogue.sqlite")
-
-
-def _parse(address: str) -> URL:
-    # The address may hold a password, so no message repeats it.
-    if "://" not in address:
-        if "password=" in address or (":" in address[2:] and "@" in address):
-            raise InputError(f"The database address is not a URL. {_ADVICE}")
-        return URL.create("sqlite", database=str(Path(address).expanduser().resolve()))
-    try:
-        if re.match(r"postgres(ql)?(\+\w+)?://", address):
-            return _parse_postgresql(address.partition("://")[2])
-        url = make_url(address)
-    except InputError:
-        raise
-    except (ArgumentError, ValueError):
-        raise InputError(f"The database address cannot be read. {_ADVICE}") from None
-    if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
-        return URL.create("sqlite", database=str(Path(url.database or "").expanduser().resolve()))
-    raise InputError(f"The catalogue lives in a SQLite file or in PostgreSQL. {_ADVICE}")
-
-
-def _parse_postgresql(address: str) -> URL:
-    """libpq's form, of which SQLAlchemy reads all but the hosts. They move to the settings `host` and `port`."""
-    # The settings are set apart first, since an @ among them does not end a password.
-    settings = re.search(r"[@/][^@]*?(\?\w+=.*)", address) or re.fullmatch(r"[^@?]*(\?[^@]*)", address)
-    front, query = (address[: settings.start(1)], settings[1]) if settings else (address, "")
-    parts = re.fullmatch(r"([^:/?]*(?::[^@]*)?@)?([^/?@]*)(/[^@]*)?", front)
-    if parts is None or re.search("[?&]password=", front):
-        raise InputError("The database address has an @ too many. In a password, write @ as %40.")
-    user, listed, name = parts.groups(default="")
-    url = make_url(f"postgresql+psycopg://{user}{name or '/'}").set(query=make_url(f"postgresql:///{query}").query)
-    hosts, ports = zip(*map(_host_and_port, listed.split(",")), strict=True)
-    hosts = tuple(map(unquote, hosts))
-    if "host" in url.query:
-        hosts, own_ports = zip(*map(_host_setting, ",".join(url.normalized_query["host"]).split(",")), strict=True)
-        ports = own_ports if any(own_ports) or not any(ports) else ports
-    if "port" in url.query:
-        ports = tuple(str(int(port)) if port else "" for port in ",".join(url.normalized_query["port"]).split(","))
-    if len(ports) not in (1, len(hosts)):
-        raise InputError(f"The database address has {len(hosts)} hosts but {len(ports)} ports.")
-    ports = ports * len(hosts) if len(ports) == 1 else ports
-    places = {"host": ",".join(hosts), "port": ",".join(ports)}
-    return url.difference_update_query(places).update_query_dict({k: v for k, v in places.items() if v.strip(",")})
-
-
-def _host_and_port(place: str) -> tuple[str, str]:
-    parts = re.fullmatch(r"(?:\[([^\]]+)\]|([^:\[\]]*))(?::([0-9]*))?", place)
-    if parts is None:
-        raise ValueError("not a host and a port")
-    return parts[1] or parts[2], parts[3] or ""
-
-
-def _host_setting(place: str) -> tuple[str, str]:
-    """As a setting, a host may be an IPv6 address without brackets, or have its port as SQLAlchemy writes it."""
-    return (place, "") if place.count(":") > 1 and not place.startswith("[") else _host_and_port(place)
-
-
-def _setting(url: URL, name: str) -> str | None:
-    return url.normalized_query[name][-1] if name in url.query else None
-
-
-def _without_secrets(url: URL) -> str:
-    hosts = [f"[{host}]" if ":" in host else host for host in (_setting(url, "host") or "").split(",")]
-    ports = (_setting(url, "port") or "," * (len(hosts) - 1)).split(",")
-    places = [host.replace("/", "%2F") + (port and f":{port}") for host, port in zip(hosts, ports, strict=False)]
-    user = URL.create("postgresql", url.username, url.password).render_as_string(hide_password=True)
-    return f"{user}{','.join(places)}/{url.database or ''}".removesuffix("/")
-
-
 def connect_sqlite(path: Path, mode: str = "rw") -> sqlite3.Connection:
     """Open a file that exists, with foreign keys enforced."""
     connection = sqlite3.connect(
@@ -375,7 +301,7 @@ def _sqlite_engine(path: Path) -> Engine:
 def _postgresql_engine(url: URL) -> Engine:
     defaults = {"connect_timeout": CONNECT_SECONDS, "application_name": "propcat", "client_encoding": "utf8"}
     arguments: dict[str, Any] = {name: value for name, value in defaults.items() if name not in url.query}
-    threshold = _setting(url, "prepare_threshold")
+    threshold = setting(url, "prepare_threshold")
     if threshold is not None:
         if not re.fullmatch("none|[0-9]+", threshold.lower()):
             raise InputError("In the database address, prepare_threshold is none or a whole number.")

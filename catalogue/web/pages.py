@@ -25,7 +25,7 @@ router = APIRouter(include_in_schema=False)
 def _link(path: str, *mappings: Any, **more: Any) -> str:
     """A relative link, so that the pages also work under a proxy's prefix."""
     given = {name: value for mapping in (*mappings, more) for name, value in dict(mapping).items()}
-    query = urlencode({name: value for name, value in given.items() if value not in (None, "")})
+    query = urlencode({name: value for name, value in given.items() if value not in (None, "")}, doseq=True)
     return f"{path}?{query}" if query else path
 
 
