@@ -492,12 +492,15 @@ class Catalogue:
         """
         from catalogue.query.lookup.changes import Watch
         from catalogue.store.history.recording import asked_for, editing, recorded
+        from catalogue.store.names import find_propeller
         from catalogue.store.own.on_request import FitRequest, fit, fit_table
 
         request = FitRequest.checked(test=test, group=group, method=method, degree=degree, pitch_range=pitch_range)
-        with editing(self._database) as connection, recorded(connection, asked_for("fit", **vars(request))):
-            watch = Watch(connection, names=[name], series=[])
-            return fit_table(fit(connection, name, request), watch.notes(), residuals=residuals)
+        with editing(self._database) as connection:
+            change = asked_for("fit", about=find_propeller(connection, name).id, **vars(request))
+            with recorded(connection, change):
+                watch = Watch(connection, names=[name], series=[])
+                return fit_table(fit(connection, name, request), watch.notes(), residuals=residuals)
 
     def edit(self, name: str, *, rename: str | None = None, set: Mapping[str, object] | None = None) -> Table:
         """Rename an own propeller, and `set` its particulars or the company's attributes; None takes one away.
@@ -512,11 +515,11 @@ class Catalogue:
         edit = typed_edit(rename, set or {})
         with editing(self._database) as connection:
             plan = planned(connection, name, edit)
-            with recorded(connection, Change("edit", ", ".join(map(str, plan.corrections)))):
-                if not plan.moves_curves:
-                    return plan.table(carry_out(connection, plan))
-                watch = Watch(connection, names=[name], series=[edit.particulars.get("series")])
-                return plan.table(carry_out(connection, plan) + watch.notes())
+            with recorded(connection, Change("edit", ", ".join(map(str, plan.corrections)))) as number:
+                watch = Watch(
+                    connection, names=[name] * plan.moves_curves, series=[plan.values("particulars").get("series")]
+                )
+                return plan.table([*carry_out(connection, plan), *watch.notes(), f"This is change {number}."])
 
     def history(self, name: str | None = None, *, limit: int = 100) -> Table:
         """The latest `limit` changes, newest first, with a row for each propeller; `name` may be a former one."""

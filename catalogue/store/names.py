@@ -18,7 +18,8 @@ _RANGES = """
     SELECT p.*, expanded_area_linear, expanded_area_quadratic FROM propeller p JOIN series s ON s.key = p.series
     WHERE p.area_ratio_max IS NOT NULL"""
 _FORMERLY = """
-    SELECT change, p.name FROM propcat_old_propeller former LEFT JOIN propeller p ON p.id = former.id
+    SELECT change, p.name FROM propcat_old_propeller former
+    LEFT JOIN propeller p ON p.id = former.id AND p.source = former.source
     WHERE former.name_key = :key AND existed ORDER BY change DESC LIMIT 1"""
 _NEIGHBOURS = """
     SELECT name_key, name FROM (SELECT * FROM propeller WHERE name_key >= :key ORDER BY name_key LIMIT :most) later

@@ -70,13 +70,13 @@ class Regression:
         if self.seeded:
             way_on = say("An admin runs `db seed()`.")
         elif self.rests_on_tests:
-            way_on = say("`fit()` fits one propeller afresh, and `db repair()` all such curves.")
+            way_on = say("To fit it afresh, use `fit()` on its propeller, or `db repair()` for all.")
         else:
-            way_on = say("To have it checked, `import()` or `design()` it again.")
+            way_on = say("To have it checked, store it again with `import()` or `design()`.")
         cause, undo = "it lacks KT or KQ", ""
         if self.outdated_by is not None:
             cause = f"change {self.outdated_by} altered it or what it rests on"
-            undo = say(" Or take the change back with `undo()`.")
+            undo = say(" A change in plain SQL can also be taken back with `undo()`.")
         raise OutOfDateError(
             say(
                 "The curve {!r} in the series {} is out of date: {}. {}{}", self.label, self.series, cause, way_on, undo

@@ -221,6 +221,10 @@ propeller_attribute = _table(
     _part_of("propeller_id", "propeller"),
     _text("key", "Name of the attribute, in lower case without spaces"),
     _text("value", "Its value"),
+    CheckConstraint(
+        "key <> '' AND key = lower(key) AND key NOT LIKE '% %' AND key NOT LIKE '%-%'",
+        name="key_in_lower_case_with_underscores",
+    ),
     Index("ix_propeller_attribute_key", "key", "value"),
 )
 

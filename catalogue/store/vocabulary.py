@@ -49,4 +49,5 @@ def keys_of(name: str) -> tuple[str, str]:
 
 def attribute_key(key: str) -> str:
     """`Yard number`, `yard-number` and `yard_number` are one attribute."""
-    return "_".join(filter(None, map(name_key, key.replace("-", " ").replace("_", " ").split())))
+    words = " ".join(map(name_key, key.split())).replace("-", " ").replace("_", " ")
+    return "_".join(words.split())

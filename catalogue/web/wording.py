@@ -68,7 +68,7 @@ class QueryNames(Wording):
         return f"`{name}`" if value is None else f"`{name}={value}`"
 
     def command(self, name: str) -> str:
-        return f"`/api/v1/{_ROUTES[name]}`" if name in _ROUTES else super().command(name)
+        return f"`/api/v1/{_ROUTES[name]}`" if name in _ROUTES else f"the `{name}` command"
 
 
 class FieldLabels(Wording):

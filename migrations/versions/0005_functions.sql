@@ -41,7 +41,7 @@ BEGIN
         RAISE object_not_in_prerequisite_state USING
             MESSAGE = format('The curve %L in the series %s is out of date: %s', r.label, r.series,
                              coalesce('change ' || r.outdated_by || ' altered it or what it rests on.', 'it lacks KT or KQ.')),
-            HINT = 'An editor fits it afresh with `propcat db repair`, or takes the change back with `propcat undo`.';
+            HINT = 'An editor fits it afresh with `propcat db repair`. The view history tells of the change.';
     ELSIF own_terms THEN
         c.scaling := 'series-reynolds-terms';
     ELSIF rn <> r.reynolds AND solidity + s.thickness_over_d IS NOT NULL THEN

@@ -55,14 +55,14 @@ _RECORDED = {
         "id",
         "x.propeller_id",
         "x.id",
-        inputs="id propeller_id pitch_ratio correction reynolds",
+        inputs="id propeller_id pitch_ratio correction reynolds density_kg_m3",
         unique="propeller_id label",
     ),
     "open_water_point": Recorded(
         "test_id number",
         "(SELECT propeller_id FROM open_water_test WHERE id = x.test_id)",
         "x.test_id",
-        inputs="test_id number j kt kq",
+        inputs="test_id number j kt kq speed_m_s revolutions_per_s thrust_n torque_nm",
         parent=("open_water_test", "test_id"),
     ),
     "regression": Recorded("id", "x.propeller_id", curve="x.id", inputs="*", unique="propeller_id label"),
@@ -144,6 +144,10 @@ def _create_attributes() -> None:
             name=op.f("fk_propeller_attribute_propeller_id_seeded"),
             ondelete="CASCADE",
         ),
+        sa.CheckConstraint(
+            "key <> '' AND key = lower(key) AND key NOT LIKE '% %' AND key NOT LIKE '%-%'",
+            name=op.f("ck_propeller_attribute_key_in_lower_case_with_underscores"),
+        ),
         sa.PrimaryKeyConstraint("propeller_id", "key", name=op.f("pk_propeller_attribute")),
         comment="Something that the company notes of its propeller, such as a yard number",
     )
@@ -170,6 +174,7 @@ def _create_history() -> None:
         "propcat_subject",
         sa.Column("change", sa.Integer(), primary_key=True),
         sa.Column("propeller_id", sa.Integer(), primary_key=True),
+        sa.Column("source", sa.Text(), primary_key=True),
         *(sa.Column(name, sa.Text(), nullable=False) for name in ("name", "name_key")),
     )
     op.create_index("ix_propcat_subject_propeller", "propcat_subject", ["propeller_id"])
@@ -258,16 +263,24 @@ def _record_in_sqlite(table: str, recorded: Recorded, columns: Columns) -> None:
         body = "\n".join(steps)
         _run(f"CREATE TRIGGER propcat_{operation.lower()}_{table} AFTER {operation} ON {table}\n"
              f"WHEN {when} AND NOT EXISTS (SELECT 1 FROM propcat_writer WHERE change = 0)\nBEGIN\n{body}\nEND")  # fmt: skip
+    _record_displaced(table, recorded, values("x"), parts)
 
-    # INSERT OR REPLACE deletes the row in its way without firing a trigger.
+
+def _record_displaced(table: str, recorded: Recorded, values: str, parts: str) -> None:
+    """OR REPLACE deletes the row in its way without firing a trigger. After an insert, the new row does the marking."""
     keys = [key.split() for key in (recorded.key, recorded.unique) if key]
-    in_the_way = "NOT x.seeded AND ({})".format(
-        " OR ".join(" AND ".join(f"x.{c} = NEW.{c}" for c in key) for key in keys)
-    )
-    _run(f"CREATE TRIGGER propcat_replace_{table} BEFORE INSERT ON {table}\n"
-         f"WHEN NOT EXISTS (SELECT 1 FROM propcat_writer WHERE by_program) AND EXISTS (SELECT 1 FROM {table} x WHERE {in_the_way})\n"
-         f"BEGIN\nINSERT INTO propcat_open VALUES ('REPLACE {table}');\n"
-         + keep.format(f"true, {values('x')} FROM propcat_writer, {table} x WHERE {in_the_way}") + "\nEND")  # fmt: skip
+    same_key = " OR ".join(" AND ".join(f"x.{column} = NEW.{column}" for column in key) for key in keys)
+    updating = f"UPDATE OF {', '.join(dict.fromkeys(column for key in keys for column in key))}"
+    for name, event, other in (("replace", "INSERT", ""), ("displace", updating, " AND x.rowid <> OLD.rowid")):
+        in_the_way = f"{table} x WHERE NOT x.seeded AND ({same_key}){other}"
+        touch = f"INSERT INTO propcat_touch SELECT 'DELETE', {parts}, {bool(recorded.inputs)} FROM {in_the_way};"
+        _run(f"""CREATE TRIGGER propcat_{name}_{table} BEFORE {event} ON {table}
+WHEN NOT EXISTS (SELECT 1 FROM propcat_writer WHERE by_program) AND EXISTS (SELECT 1 FROM {in_the_way})
+BEGIN
+INSERT INTO propcat_open VALUES ('REPLACE {table}');
+INSERT INTO propcat_old_{table} SELECT change, true, {values} FROM propcat_writer, {in_the_way} ON CONFLICT DO NOTHING;
+{touch if other else ""}
+END""")
 
 
 def _misfit(columns: Columns) -> str:

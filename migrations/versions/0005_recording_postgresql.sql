@@ -37,14 +37,20 @@ END
 $$;
 
 
--- The same for the program, when an editor runs it.
-CREATE FUNCTION propcat_begin(action text, detail text, file text, checksum text, undoes integer, reversible boolean)
+-- The same for the program, when an editor runs it. An undo is about what the change that it takes back was about.
+CREATE FUNCTION propcat_begin(action text, detail text, file text, checksum text, undoes integer, reversible boolean, about integer)
 RETURNS integer LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
+DECLARE
+    number integer;
 BEGIN
     IF NOT has_table_privilege(coalesce(nullif(current_setting('role'), 'none'), session_user), 'propeller', 'DELETE') THEN
         RAISE insufficient_privilege USING MESSAGE = 'permission denied for table propeller';
     END IF;
-    RETURN propcat_open(action, detail, file, checksum, undoes, reversible);
+    number := propcat_open(action, detail, file, checksum, undoes, reversible);
+    INSERT INTO propcat_subject
+    SELECT number, id, source, name, name_key FROM propeller
+    WHERE id = ANY (about || ARRAY(SELECT propeller_id FROM propcat_subject WHERE change = undoes));
+    RETURN number;
 END
 $$;
 
@@ -79,7 +85,8 @@ WHERE outdated_by IS DISTINCT FROM number AND NOT seeded AND id = ANY (ARRAY(
 $$;
 
 
--- A propeller's key follows its name, and its areas the nominal one. SQL folds only ASCII letters.
+-- A propeller's key follows its name, its areas the nominal one, and its pitch factors their basis.
+-- SQL folds only ASCII letters.
 CREATE FUNCTION propcat_follow(number integer, propellers integer[]) RETURNS void LANGUAGE sql SET search_path FROM CURRENT AS $$
 UPDATE propeller p SET name_key = lower(replace(p.name, ' ', '') COLLATE "C")
 FROM propcat_old_propeller old_row
@@ -92,7 +99,20 @@ SET developed_area_ratio = CASE WHEN p.area_basis = 'developed' THEN p.area_rati
         FROM series WHERE key = p.series AND expanded_area_quadratic > 0) END
 FROM propcat_old_propeller old_row
 WHERE old_row.change = number AND old_row.id = p.id AND p.id = ANY (propellers)
-  AND (p.area_ratio, p.area_basis) <> (old_row.area_ratio, old_row.area_basis)
+  AND (p.area_ratio, p.area_basis) <> (old_row.area_ratio, old_row.area_basis);
+UPDATE propeller p
+SET pitch_07_factor = CASE p.pitch_basis WHEN '0.7r' THEN 1 ELSE old_row.pitch_07_factor / old_row.mean_pitch_factor END,
+    mean_pitch_factor = CASE p.pitch_basis WHEN 'mean' THEN 1 ELSE old_row.mean_pitch_factor / old_row.pitch_07_factor END
+FROM propcat_old_propeller old_row
+WHERE old_row.change = number AND old_row.id = p.id AND p.id = ANY (propellers) AND p.pitch_basis <> old_row.pitch_basis;
+-- Only raw runs rest on the diameter, and only a design on that, the hub and the mean line.
+SELECT propcat_outdate(number, 'UPDATE', ARRAY(
+    SELECT ROW(id, NULL, NULL)::propcat_part FROM propeller p JOIN propcat_old_propeller old_row USING (id)
+    WHERE old_row.change = number AND id = ANY (propellers) AND (
+        p.diameter_m <> old_row.diameter_m AND EXISTS (
+            SELECT FROM open_water_test t JOIN open_water_point ON test_id = t.id WHERE propeller_id = p.id AND thrust_n IS NOT NULL)
+        OR (p.diameter_m, p.hub_ratio, p.mean_line) IS DISTINCT FROM (old_row.diameter_m, old_row.hub_ratio, old_row.mean_line)
+           AND EXISTS (SELECT FROM regression WHERE propeller_id = p.id AND basis = 'estimated'))))
 $$;
 
 
@@ -144,12 +164,13 @@ BEGIN
 
     propellers := ARRAY(SELECT DISTINCT propeller FROM unnest(touched));
     INSERT INTO propcat_subject AS subject
-    SELECT writer.change, id, name, name_key FROM propeller
+    SELECT writer.change, id, source, name, name_key FROM propeller
     WHERE id = ANY (propellers)
-    ON CONFLICT (change, propeller_id) DO UPDATE SET name = excluded.name, name_key = excluded.name_key
+    ON CONFLICT (change, propeller_id, source) DO UPDATE SET name = excluded.name, name_key = excluded.name_key
     WHERE (subject.name, subject.name_key) <> (excluded.name, excluded.name_key);
-    IF statement = 'DELETE propeller' THEN
-        INSERT INTO propcat_subject SELECT writer.change, id, name, name_key FROM old_rows WHERE NOT seeded ON CONFLICT DO NOTHING;
+    IF statement IN ('DELETE propeller', 'UPDATE propeller') THEN
+        INSERT INTO propcat_subject SELECT writer.change, id, source, name, name_key FROM old_rows WHERE id = ANY (propellers)
+        ON CONFLICT DO NOTHING;
     END IF;
 
     IF NOT writer.by_program AND inputs <> '' THEN
@@ -160,6 +181,11 @@ BEGIN
         IF TG_TABLE_NAME = 'propeller' THEN
             PERFORM propcat_follow(writer.change, propellers);
         END IF;
+    ELSIF NOT writer.by_program AND statement = 'UPDATE series' THEN
+        -- The members of a series share its conventions.
+        UPDATE propeller p SET pitch_basis = f.pitch_basis, area_basis = f.area_basis
+        FROM (SELECT key, pitch_basis, area_basis FROM new_rows EXCEPT SELECT key, pitch_basis, area_basis FROM old_rows) f
+        WHERE p.series = f.key AND p.systematic AND NOT p.seeded;
     END IF;
     RETURN NULL;
 END

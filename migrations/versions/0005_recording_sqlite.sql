@@ -32,11 +32,11 @@ CREATE VIEW propcat_touch AS SELECT '' AS operation, 0 AS propeller, 0 AS test, 
 CREATE TRIGGER propcat_touch INSTEAD OF INSERT ON propcat_touch
 BEGIN
     INSERT INTO propcat_subject
-    SELECT change, id, name, name_key FROM propcat_writer, propeller WHERE id = NEW.propeller
-    ON CONFLICT (change, propeller_id) DO UPDATE SET name = excluded.name, name_key = excluded.name_key
+    SELECT change, id, source, name, name_key FROM propcat_writer, propeller WHERE id = NEW.propeller
+    ON CONFLICT (change, propeller_id, source) DO UPDATE SET name = excluded.name, name_key = excluded.name_key
     WHERE (name, name_key) <> (excluded.name, excluded.name_key);
     INSERT INTO propcat_subject
-    SELECT change, id, name, name_key FROM propcat_writer JOIN propcat_old_propeller USING (change) WHERE id = NEW.propeller
+    SELECT change, id, source, name, name_key FROM propcat_writer JOIN propcat_old_propeller USING (change) WHERE id = NEW.propeller
     ON CONFLICT DO NOTHING;
     INSERT INTO propcat_outdate
     SELECT change, NEW.operation, NEW.propeller, NEW.test, NEW.curve FROM propcat_writer WHERE NEW.outdates AND NOT by_program;
@@ -75,7 +75,8 @@ END;
 CREATE VIEW propcat_follow AS SELECT 0 AS propeller WHERE false;
 
 
--- In plain SQL, a propeller's key follows its name, and its areas the nominal one. SQL folds only ASCII letters.
+-- In plain SQL, a propeller's key follows its name, its areas the nominal one, and its pitch factors their basis.
+-- SQL folds only ASCII letters.
 CREATE TRIGGER propcat_follow INSTEAD OF INSERT ON propcat_follow
 WHEN NOT EXISTS (SELECT 1 FROM propcat_writer WHERE by_program)
 BEGIN
@@ -91,6 +92,30 @@ BEGIN
     FROM propcat_writer JOIN propcat_old_propeller old_row USING (change)
     WHERE propeller.id = NEW.propeller AND old_row.id = NEW.propeller
       AND (propeller.area_ratio, propeller.area_basis) <> (old_row.area_ratio, old_row.area_basis);
-    UPDATE propcat_subject SET name_key = (SELECT name_key FROM propeller WHERE id = NEW.propeller)
-    WHERE change = (SELECT change FROM propcat_writer) AND propeller_id = NEW.propeller;
+    UPDATE propeller
+    SET pitch_07_factor = CASE propeller.pitch_basis WHEN '0.7r' THEN 1 ELSE old_row.pitch_07_factor / old_row.mean_pitch_factor END,
+        mean_pitch_factor = CASE propeller.pitch_basis WHEN 'mean' THEN 1 ELSE old_row.mean_pitch_factor / old_row.pitch_07_factor END
+    FROM propcat_writer JOIN propcat_old_propeller old_row USING (change)
+    WHERE propeller.id = NEW.propeller AND old_row.id = NEW.propeller AND propeller.pitch_basis <> old_row.pitch_basis;
+    INSERT INTO propcat_subject
+    SELECT change, id, source, name, name_key FROM propcat_writer, propeller WHERE id = NEW.propeller
+    ON CONFLICT (change, propeller_id, source) DO UPDATE SET name_key = excluded.name_key;
+    -- Only raw runs rest on the diameter, and only a design on that, the hub and the mean line.
+    INSERT INTO propcat_outdate
+    SELECT change, 'UPDATE', p.id, NULL, NULL
+    FROM propcat_writer JOIN propcat_old_propeller old_row USING (change) JOIN propeller p USING (id)
+    WHERE id = NEW.propeller AND (
+        p.diameter_m <> old_row.diameter_m AND EXISTS (
+            SELECT 1 FROM open_water_test t JOIN open_water_point ON test_id = t.id WHERE propeller_id = p.id AND thrust_n IS NOT NULL)
+        OR (p.diameter_m, p.hub_ratio, p.mean_line) IS NOT (old_row.diameter_m, old_row.hub_ratio, old_row.mean_line)
+           AND EXISTS (SELECT 1 FROM regression WHERE propeller_id = p.id AND basis = 'estimated'));
+END;
+
+
+-- The members of a series share its conventions.
+CREATE TRIGGER propcat_conventions AFTER UPDATE OF pitch_basis, area_basis ON series
+WHEN NOT NEW.seeded AND (NEW.pitch_basis, NEW.area_basis) <> (OLD.pitch_basis, OLD.area_basis)
+    AND NOT EXISTS (SELECT 1 FROM propcat_writer WHERE by_program)
+BEGIN
+    UPDATE propeller SET pitch_basis = NEW.pitch_basis, area_basis = NEW.area_basis WHERE series = NEW.key AND systematic;
 END

@@ -47,7 +47,7 @@ SELECT
     c.undoes                                AS undoes,               -- The change that it takes back
     (SELECT max(u.change) FROM propcat_change u WHERE u.undoes = c.change
     )                                       AS undone_by,            -- The change that took it back
-    (SELECT p.name FROM propeller p WHERE p.id = s.propeller_id
+    (SELECT p.name FROM propeller p WHERE p.id = s.propeller_id AND p.source = s.source
     )                                       AS current_name          -- The propeller's name today; NULL if it is gone
 FROM propcat_change c
 LEFT JOIN propcat_subject s ON s.change = c.change;

@@ -155,5 +155,5 @@ def test_an_old_backup_with_rows_of_a_deleted_propeller_is_restored_without_them
         for name, data in (members | {"manifest.json": json.dumps(manifest)}).items():
             new.writestr(name, data)
     run = propcat("db restore", tmp_path / "orphans.zip", db=empty_url)
-    assert (run.status, "1 rows of open_water_test had lost their propeller" in run.err) == (0, True)
+    assert (run.status, "open_water_test whose propeller was gone (1)" in run.err) == (0, True)
     assert propcat("db verify", db=empty_url).status == 0

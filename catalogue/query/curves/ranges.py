@@ -45,7 +45,7 @@ def why_outside(family: Family, area: float, pitch: float, bases: Bases, subject
 def left_out_of_date(names: Sequence[str]) -> list[str]:
     """The note on what a comparison or a search passes over."""
     listed = ", ".join(list(dict.fromkeys(names))[:20])
-    return [say("Left out {}: A curve is out of date. `db repair()` fits it afresh.", listed)] if names else []
+    return [say("Left out {}: A curve is out of date. To fit it afresh, use `db repair()`.", listed)] if names else []
 
 
 def covering(connection: Connection, blades: int, area: float, pitch: float, bases: Bases) -> list[str]:

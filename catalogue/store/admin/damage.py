@@ -12,6 +12,7 @@ from catalogue.store import regressions
 from catalogue.store.database import rows
 from catalogue.store.history import journal
 from catalogue.store.own.propellers import wrongly_keyed
+from catalogue.store.own.refitting import TESTS_WITHOUT_CURVES
 from catalogue.store.schema import metadata
 from catalogue.store.seeds.verify import MOST_NAMED, verify
 from catalogue.table import Table as Answer
@@ -63,6 +64,8 @@ def verify_all(connection: Connection) -> Answer:
         checked = sum(rows(connection, f"SELECT count(*) FROM {name} WHERE NOT seeded")[0][0] for name in counted)
         results.append({"check": check, "checked": checked, "failed": len(faults)})
         notes += faults[:MOST_NAMED]
+    for test in rows(connection, f"{TESTS_WITHOUT_CURVES} LIMIT {MOST_NAMED}"):
+        notes.append(say("{}, {}: the test has no curve. To fit it, use `db repair()`.", test.name, test.label))
     return tabulate(published.columns, results, notes)
 
 
@@ -78,9 +81,9 @@ def _against_the_schema(connection: Connection) -> Iterator[str]:
         return
     for (table, parent), count in Counter((row.table, row.parent) for row in orphans(connection)).items():
         yield say(
-            "{:,} rows of {} belong to a {} that was deleted with foreign keys off. `undo()` brings it back, and "
-            "`db repair()` clears what is left of it.",
-            *(count, table, parent),
+            "Rows of {} ({:,}) have lost their {}, which was deleted with foreign keys off. To bring it back, use "
+            "`undo()`; to clear what is left of it, `db repair()`.",
+            *(table, count, parent),
         )
     for each in (*metadata.sorted_tables, *journal.KEPT):
         yield from _misfits(connection, each)

@@ -13,7 +13,7 @@ from catalogue.store.history.listing import one_change
 from catalogue.store.history.recording import Change, recorded
 from catalogue.store.own.fitted.fit_report import capped
 from catalogue.store.own.propellers import mend_keys
-from catalogue.store.own.refitting import bring_up_to_date
+from catalogue.store.own.refitting import bring_up_to_date, make_missing
 from catalogue.store.own.undoing import bring_back
 from catalogue.table import Table
 
@@ -23,7 +23,9 @@ _LOST = "Deleted in plain SQL"
 def repair(connection: Connection) -> Table:
     """The change's rows in the history, if there was anything to do."""
     with recorded(connection, Change("repair")) as number:
-        notes = clear_orphans(connection) + mend_keys(connection) + bring_up_to_date(connection)
+        notes = (
+            clear_orphans(connection) + mend_keys(connection) + bring_up_to_date(connection) + make_missing(connection)
+        )
     left = []
     for curve in regressions.outdated(connection):
         try:
@@ -42,7 +44,7 @@ def clear_orphans(connection: Connection) -> list[str]:
         for orphan in found:
             for row in rows(connection, f"SELECT * FROM {orphan.table} WHERE rowid = {orphan.rowid:d}"):
                 cleared[_clear(connection, orphan, row._asdict())] += 1
-    return [f"{count:,} rows of {what}." for what, count in cleared.items()]
+    return [f"{what} ({count:,})." for what, count in cleared.items()]
 
 
 def _clear(connection: Connection, orphan: Orphan, row: derived.Record) -> str:
@@ -50,11 +52,11 @@ def _clear(connection: Connection, orphan: Orphan, row: derived.Record) -> str:
         raise CatalogueError(say("Published rows were deleted too. Run `db seed()` first."))
     if orphan.parent not in ("source", "series"):
         connection.exec_driver_sql(f"DELETE FROM {orphan.table} WHERE rowid = {orphan.rowid:d}")
-        return f"{orphan.table} had lost their {orphan.parent}, and are removed"
+        return f"Removed the rows of {orphan.table} whose {orphan.parent} was gone"
     key = row[orphan.parent]
     if not bring_back(connection, schema.metadata.tables[orphan.parent], key):
         _stand_in(connection, orphan.parent, key)
-    return f"{orphan.table} have their {orphan.parent} again"
+    return f"Put back the {orphan.parent} of rows of {orphan.table}"
 
 
 def _stand_in(connection: Connection, table: str, key: str) -> None:

@@ -30,6 +30,13 @@ from catalogue.store.schema import metadata
 from catalogue.store.seeds.seeder import natural_key, seed
 
 _INCOMING, _DIFFERING = "propcat_in_", "propcat_differing_"
+_FOLLOWING = {
+    "sqlite": """SELECT name, lower("table") FROM sqlite_master, pragma_foreign_key_list(name)
+                 WHERE type = 'table' AND on_delete NOT IN ('NO ACTION', 'RESTRICT')""",
+    "postgresql": """SELECT conrelid::regclass::text, confrelid::regclass::text FROM pg_constraint
+                     WHERE contype = 'f' AND confdeltype NOT IN ('a', 'r')""",
+}
+"""The tables whose rows follow a deletion, each with the table that they follow."""
 _NUMBERED = [table for table in metadata.sorted_tables if "id" in table.columns]
 
 
@@ -125,6 +132,12 @@ def _differing(table: Table) -> str:
 
 
 def _replace_everything(connection: Connection, change: Change) -> None:
+    following = rows(connection, _FOLLOWING[connection.dialect.name])
+    if foreign := sorted({child for child, parent in following if parent in metadata.tables} - set(metadata.tables)):
+        raise CatalogueError(
+            f"This backup numbers its rows otherwise, and replacing ours would empty or alter {', '.join(foreign)} "
+            "through a foreign key. Drop that key first, or restore into a new database. Nothing was changed."
+        )
     close_history(connection)
     merge_history(connection, _INCOMING)
     with unrecorded(connection):

@@ -24,16 +24,21 @@ _SAME_ROW = """
     SELECT later.change, '{1} ' || ours.label FROM propcat_old_{0} ours JOIN propcat_old_{0} later USING (id)
     WHERE ours.change = :number AND later.change > :number"""
 # Any change to a member's tests or particulars also rewrites or marks its curve, so the curves tell the whole story.
+# Two changes to a group conflict if either wrote its curve, or if both changed which tests it has: with the one undone,
+# the group might need a curve that it never had.
 _SAME_GROUP = f"""
     WITH touched AS (
         SELECT DISTINCT change, series, blades_min AS blades, area_ratio_min AS area,
                basis <> 'published' AS from_tests, coalesce(method, '') = '{CORRECTED}' AS spans_areas,
-               CASE WHEN propeller_id IS NULL THEN label END AS label
-        FROM propcat_old_regression WHERE change >= :number AND serves_series)
+               CASE WHEN propeller_id IS NULL THEN label END AS label,
+               EXISTS (SELECT 1 FROM propcat_old_open_water_test WHERE change = r.change)
+                   OR EXISTS (SELECT 1 FROM propcat_old_propeller WHERE change = r.change) AS regroups
+        FROM propcat_old_regression r WHERE change >= :number AND serves_series)
     SELECT later.change, 'the curves of the series ' || series FROM touched ours JOIN touched later USING (series)
     WHERE ours.change = :number AND later.change > :number AND (
         ours.label = later.label
-        OR coalesce(ours.label, later.label) IS NOT NULL AND ours.from_tests AND later.from_tests
+        OR (coalesce(ours.label, later.label) IS NOT NULL OR ours.regroups AND later.regroups)
+           AND ours.from_tests AND later.from_tests
            AND ours.blades = later.blades AND (ours.area = later.area OR ours.spans_areas OR later.spans_areas))"""
 # Sources and series come and go with the rows that cite them, which is no conflict. Rewriting one twice is.
 _REWRITTEN = """

@@ -32,12 +32,14 @@ changes = Table(
     Index("ix_propcat_change_undoes", "undoes"),
 )
 
-# The propellers that a change touched, by the names that it left them with.
+# The propellers that a change touched, by the names that it left them with. After a restore from another database, an
+# id may be another propeller's; the source tells them apart.
 subjects = Table(
     "propcat_subject",
     metadata,
     Column("change", Integer, primary_key=True),
     Column("propeller_id", Integer, primary_key=True),
+    Column("source", Text, primary_key=True),
     Column("name", Text, nullable=False),
     Column("name_key", Text, nullable=False),
     Index("ix_propcat_subject_propeller", "propeller_id"),

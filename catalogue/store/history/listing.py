@@ -16,12 +16,12 @@ COLUMNS = ("change", "at", "by", "action", "name", "detail", "file", "checksum",
 _LINES = """
     SELECT c.change, made_at, made_by, action, s.name, detail, file, checksum, undoes,
            (SELECT max(u.change) FROM propcat_change u WHERE u.undoes = c.change),
-           (SELECT p.name FROM propeller p WHERE p.id = s.propeller_id)
+           (SELECT p.name FROM propeller p WHERE p.id = s.propeller_id AND p.source = s.source)
     FROM propcat_change c {} propcat_subject s ON s.change = c.change WHERE {}"""
 _EVER_NAMED = """
-    SELECT id FROM propeller WHERE name_key IN (:key, :in_sql)
-    UNION SELECT id FROM propcat_old_propeller WHERE name_key IN (:key, :in_sql)
-    UNION SELECT propeller_id FROM propcat_subject WHERE name_key IN (:key, :in_sql)"""
+    SELECT id, source FROM propeller WHERE name_key IN (:key, :in_sql)
+    UNION SELECT id, source FROM propcat_old_propeller WHERE name_key IN (:key, :in_sql)
+    UNION SELECT propeller_id, source FROM propcat_subject WHERE name_key IN (:key, :in_sql)"""
 _NEWEST = "c.change IN (SELECT change FROM propcat_change ORDER BY change DESC LIMIT :most)"
 
 
@@ -32,9 +32,9 @@ def history(connection: Connection, name: str | None, limit: int) -> Table:
         found = rows(connection, _LINES.format("LEFT JOIN", _NEWEST), most=most + 1)
     else:
         key, in_sql = keys_of(name[: 2 * LONGEST_NAME])
-        numbers = [row.id for row in rows(connection, _EVER_NAMED, key=key, in_sql=in_sql)]
-        listed = ", ".join(map(str, numbers or [find_propeller(connection, name).id]))
-        found = rows(connection, _LINES.format("JOIN", f"s.propeller_id IN ({listed})"))
+        named = rows(connection, _EVER_NAMED, key=key, in_sql=in_sql) or [find_propeller(connection, name)]
+        of_one = _LINES.format("JOIN", "s.propeller_id = :id AND s.source = :source")
+        found = [row for one in named for row in rows(connection, of_one, id=one.id, source=one.source)]
     changes = sorted({row.change for row in found}, reverse=True)
     notes = [] if found else ["No change is on record."]
     if len(changes) > most:

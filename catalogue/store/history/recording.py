@@ -21,7 +21,10 @@ _LONGEST_DETAIL = 1000
 
 @dataclass(frozen=True)
 class Change:
-    """What the history is to say of a change. One that is not `reversible` cannot be undone."""
+    """What the history is to say of a change. One that is not `reversible` cannot be undone.
+
+    `about` is the id of a propeller to list it under even if none of its rows change, as when its group is fitted.
+    """
 
     action: str
     detail: str | None = None
@@ -29,14 +32,15 @@ class Change:
     checksum: str | None = None
     undoes: int | None = None
     reversible: bool = True
+    about: int | None = None
 
 
-def asked_for(action: str, path: Path | None = None, **options: object) -> Change:
+def asked_for(action: str, path: Path | None = None, *, about: int | None = None, **options: object) -> Change:
     """A change that is described by the options that were given, and by the file or folder that it read."""
     given = {name: value for name, value in options.items() if value is not None and value is not False}
     detail = ", ".join(name if value is True else f"{name} {value}" for name, value in given.items())
     if path is None:
-        return Change(action, detail or None)
+        return Change(action, detail or None, about=about)
     return Change(action, detail or None, str(path.absolute()), checksum_of(path))
 
 
@@ -106,7 +110,7 @@ def login(connection: Connection) -> str:
 def _begin(connection: Connection, change: Change) -> int:
     values = asdict(change) | {name: _storable(getattr(change, name)) for name in ("detail", "file")}
     if connection.dialect.name == "postgresql":
-        sql = "SELECT propcat_begin(:action, :detail, :file, :checksum, :undoes, :reversible)"
+        sql = "SELECT propcat_begin(:action, :detail, :file, :checksum, :undoes, :reversible, :about)"
         return int(rows(connection, sql, **values)[0][0])
     number, now = newest(connection) + 1, datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
     values |= {"number": number, "at": now, "by": login(connection)}
@@ -115,6 +119,8 @@ def _begin(connection: Connection, change: Change) -> int:
         "INSERT INTO propcat_writer VALUES (:number, true, NULL)",
         """INSERT INTO propcat_change
            VALUES (:number, :at, :by, :action, :detail, :file, :checksum, :undoes, NULL, :reversible)""",
+        """INSERT INTO propcat_subject SELECT :number, id, source, name, name_key FROM propeller
+           WHERE id IN (SELECT :about UNION SELECT propeller_id FROM propcat_subject WHERE change = :undoes)""",
     ):
         connection.execute(text(sql), values)
     return number

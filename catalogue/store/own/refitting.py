@@ -16,12 +16,31 @@ from catalogue.store.own.fitted import fits
 from catalogue.store.own.fitted.expected import Expectations
 from catalogue.store.own.fitted.fit_report import capped
 from catalogue.store.own.fitted.group_fits import GroupFits, group_curve
-from catalogue.store.own.membership import refresh_subseries
+from catalogue.store.own.fitted.soundness import UnsoundError, pitch_notes, require_sound
+from catalogue.store.own.membership import refresh_subseries, series_for
 from catalogue.store.regressions import Regression
 
 _EMPTY_TESTS = """
     SELECT * FROM open_water_test t
     WHERE NOT seeded AND NOT EXISTS (SELECT 1 FROM open_water_point WHERE test_id = t.id) ORDER BY id"""
+
+TESTS_WITHOUT_CURVES = """
+    SELECT t.id, t.label, t.propeller_id, p.name FROM open_water_test t JOIN propeller p ON p.id = t.propeller_id
+    WHERE NOT t.seeded AND NOT EXISTS (SELECT 1 FROM regression WHERE test_id = t.id) ORDER BY t.id"""
+_GROUPS_WITHOUT_CURVES = """
+    SELECT min(p.id) FROM propeller p JOIN open_water_test t ON t.propeller_id = p.id
+    WHERE NOT t.seeded AND EXISTS (SELECT 1 FROM regression WHERE test_id = t.id) AND CASE WHEN systematic
+        THEN NOT EXISTS (SELECT 1 FROM regression r WHERE r.propeller_id IS NULL AND r.basis = 'fitted'
+                         AND (r.series, r.blades_min, r.area_ratio_min) = (p.series, p.blades, p.area_ratio))
+        ELSE NOT EXISTS (SELECT 1 FROM regression r
+                         WHERE r.propeller_id = p.id AND r.basis = 'fitted' AND r.test_id IS NULL) END
+    GROUP BY series, blades, area_ratio, CASE WHEN NOT systematic THEN p.id END
+    HAVING count(DISTINCT pitch_ratio) > 1"""
+"""A member of each."""
+_UNDESCRIBED = """
+    SELECT series, blades FROM propeller WHERE systematic AND NOT seeded
+    UNION SELECT series, blades_min FROM regression WHERE serves_series AND NOT seeded
+    EXCEPT SELECT series, blades FROM subseries"""
 
 
 class Refitting:
@@ -36,11 +55,26 @@ class Refitting:
         """Fit these of its curves afresh, oldest first since among equals the newest answers, and then its group's."""
         for curve in curves:
             if curve.rests_on_tests and curve.test_id is not None:
-                self._test(propeller, curve)
+                self.test(propeller, curve.test_id, degree_of(curve.method), altered=curve.is_outdated)
         table = schema.regression
         across_tests = table.c.propeller_id == propeller["id"], table.c.test_id.is_(None), table.c.basis == "fitted"
         self._connection.execute(table.delete().where(*across_tests, ~table.c.seeded, ~group_curve(propeller)))
         self.group(propeller)
+
+    def test(self, propeller: Record, test_id: int, degree: int | None, *, altered: bool) -> None:
+        """`altered` if plain SQL has had a hand in it."""
+        (test,) = rows(self._connection, "SELECT * FROM open_water_test WHERE id = :id", id=test_id)
+        tested = fits.with_points(self._connection, propeller, test._asdict())
+        if altered:
+            require_sound(self._connection, tested)
+        try:
+            fitted = fits.refit_test(self._connection, self._expectations, tested, degree)
+        except CatalogueError as error:
+            if degree is None:
+                raise
+            self.notes.append(say("{} loses the fit that was chosen for it. {}", tested.title, message_of(error)))
+            fitted = fits.refit_test(self._connection, self._expectations, tested, None)
+        self.notes += [*pitch_notes(tested), *fitted.notes(propeller["name"])]
 
     def group(self, member: Record) -> None:
         group = ("series", "blades", "area_ratio") if member["systematic"] else ("id",)
@@ -52,23 +86,11 @@ class Refitting:
             refresh_subseries(self._connection, series, blades)
         return [*capped(self.notes), *notes]
 
-    def _test(self, propeller: Record, curve: Regression) -> None:
-        (test,) = rows(self._connection, "SELECT * FROM open_water_test WHERE id = :id", id=curve.test_id)
-        tested, degree = fits.with_points(self._connection, propeller, test._asdict()), degree_of(curve.method)
-        try:
-            fitted = fits.refit_test(self._connection, self._expectations, tested, degree)
-        except CatalogueError as error:
-            if degree is None:
-                raise
-            self.notes.append(say("{} loses the fit that was chosen for it. {}", tested.title, message_of(error)))
-            fitted = fits.refit_test(self._connection, self._expectations, tested, None)
-        self.notes += fitted.notes(propeller["name"])
-
 
 def bring_up_to_date(connection: Connection, only: Record | None = None) -> list[str]:
     """Fit afresh what is out of date: everything, or one propeller's curves and its series'. Returns notes.
 
-    A curve that cannot be fitted stays out of date.
+    A curve that cannot be fitted stays out of date. For one propeller, data that cannot be right are refused.
     """
 
     def concerns(curve: Regression) -> bool:
@@ -91,11 +113,30 @@ def bring_up_to_date(connection: Connection, only: Record | None = None) -> list
         try:
             refitting.propeller(_in_step(connection, number, refitting.notes), theirs)
         except CatalogueError as error:
+            if only and isinstance(error, UnsoundError):
+                raise
             name = _propeller(connection, number)["name"]
             refitting.notes.append(say("{} stays out of date. {}", name, message_of(error)))
     for curve in (curve for curve in curves if curve.propeller_id is None):
         group = {"series": curve.series, "blades": curve.blades_min, "area_ratio": curve.area_ratio_min}
         refitting.group(_a_member(connection, group))
+    return refitting.finish()
+
+
+def make_missing(connection: Connection) -> list[str]:
+    """Give curves to the tests and groups that plain SQL has left without, and their series its description."""
+    refitting = Refitting(connection)
+    for test in rows(connection, TESTS_WITHOUT_CURVES):
+        try:
+            propeller = _in_step(connection, test.propeller_id, refitting.notes)
+            refitting.test(propeller, test.id, None, altered=True)
+            refitting.group(propeller)
+        except CatalogueError as error:
+            refitting.notes.append(say("{}, {} stays without a curve. {}", test.name, test.label, message_of(error)))
+    for (number,) in rows(connection, _GROUPS_WITHOUT_CURVES):
+        refitting.group(_propeller(connection, number))
+    for series, blades in rows(connection, _UNDESCRIBED):
+        refresh_subseries(connection, series, blades)
     return refitting.finish()
 
 
@@ -122,9 +163,13 @@ def _in_step(connection: Connection, number: int, notes: list[str]) -> Record:
             )
         )
     sections = [section for section in propellers.sections_of(connection, number) if section["pitch_over_d"]]
-    if propeller["seeded"] or len(sections) < 2:
-        return propeller
-    return propellers.updated(connection, propeller, derived.checked_factors(propeller, sections))
+    try:
+        if propeller["systematic"] and not propeller["seeded"]:
+            series_for(connection, propeller, lambda: str(propeller["source"]), notes)
+        factors = {} if propeller["seeded"] or len(sections) < 2 else derived.checked_factors(propeller, sections)
+    except CatalogueError as error:
+        raise UnsoundError(message_of(error)) from None
+    return propellers.updated(connection, propeller, factors)
 
 
 def _a_member(connection: Connection, group: Record) -> Record:

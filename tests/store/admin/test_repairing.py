@@ -28,7 +28,7 @@ def test_a_backup_that_could_not_be_restored_is_refused_with_the_repair(run, pro
     in_the_shell(own_sqlite, f"DELETE FROM {table} WHERE NOT seeded")
     refused = run("db backup", file)
     assert (refused.status, file.exists(), run("db verify").status) == (1, False, 1)
-    assert f"belong to a {table} that was deleted" in refused.err
+    assert f"have lost their {table}, which was deleted" in refused.err
     assert "propcat db repair" in refused.err
     assert [run(*line).status for line in (["db repair"], ["db verify"], ["db backup", file])] == [0, 0, 0]
     copy = str(tmp_path / "copy.sqlite")

@@ -62,7 +62,11 @@ def test_another_databases_history_is_numbered_on_and_both_can_be_undone(
         ours = contents(own_postgresql)
         for _ in range(2):
             propcat("db restore --replace", tmp_path / "b.zip", db=own_postgresql)
-        assert central.history()["action"].tolist() == ["restore", "restore", "sql", "import", "import"]
+        actions = {change: action for change, action, _ in story(central)}
+        assert actions == {5: "restore", 4: "restore", 3: "sql", 2: "import", 1: "import"}
+        assert [(row["change"], row["current_name"]) for row in central.history("Ours")] == [(4, None), (1, None)]
+        with pytest.raises(CatalogueError, match="It was removed"):
+            central.curve("Ours")
         with pytest.raises(CatalogueError, match="change 3 altered"):
             central.curve("Theirs")
         central.undo(3)
@@ -84,6 +88,14 @@ def test_a_backup_with_other_published_rows_closes_the_history_and_says_so(propc
         with pytest.raises(CatalogueError, match="replaced the whole catalogue"):
             catalogue.undo(1)
         assert catalogue.import_(TEST, name="Next", **RIGHT)["status"].tolist() == ["added"]
+
+
+def test_a_restore_does_not_empty_another_applications_table_through_its_foreign_key(propcat, own_url):
+    sql(own_url, "CREATE TABLE fleet (propeller integer REFERENCES propeller (id) ON DELETE CASCADE)")
+    sql(own_url, "INSERT INTO fleet SELECT id FROM propeller WHERE name = 'KP214'")
+    old = next((ROOT / "tests/promises/releases").glob("*/backup.zip"))
+    assert "would empty or alter fleet" in propcat("db restore", old, db=own_url).err
+    assert sql(own_url, "SELECT count(*) FROM fleet") == [(1,)]
 
 
 def test_ten_restores_under_sixteen_readers_give_no_error_and_no_other_answer(propcat, own_url, local, tmp_path):

@@ -133,3 +133,19 @@ def test_a_citation_that_was_rewritten_again_is_not_overwritten(catalogue, add, 
 def test_what_is_no_change_is_refused(own, change, error):
     with pytest.raises(error, match="Change"):
         own.undo(change)
+
+
+def test_a_member_does_not_come_back_into_a_group_that_would_then_lack_its_curve(catalogue, add):
+    add("A", 0.7, series="ours")
+    catalogue.remove("A")
+    add("B", 1.1, series="ours")
+    with pytest.raises(CatalogueError, match=r"change 3 \(import, on the curves of the series ours\)"):
+        catalogue.undo(2)
+
+
+def test_a_groups_fit_and_its_undo_are_in_the_history_of_the_propeller_named(catalogue, add):
+    add("A", 0.7, series="ours")
+    add("B", 1.1, series="ours")
+    catalogue.fit("A", method="lerbs")
+    catalogue.undo(3)
+    assert catalogue.history("A")["action"].tolist() == ["undo", "fit", "import"]

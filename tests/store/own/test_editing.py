@@ -118,3 +118,8 @@ def test_a_diameter_from_which_the_points_were_computed_is_not_simply_overwritte
     own.import_(runs, name="Raw", **RIGHT, diameter_m=0.25, temperature_c=15)
     with pytest.raises(CatalogueError, match="raw runs"):
         own.edit("Raw", set={"diameter": "240mm"})
+
+
+def test_a_pitch_ratio_that_the_thrust_belies_is_questioned_as_at_import(own):
+    own.import_(TEST, name="P", **RIGHT)
+    assert any("unusual for pitch ratio 0.4" in note for note in own.edit("P", set={"pitch_ratio": 0.4}).notes)

@@ -6,7 +6,7 @@ from contextlib import closing
 import psycopg
 import pytest
 
-from catalogue import Catalogue, DatabaseError, Duty, OutOfDateError, Particulars
+from catalogue import Catalogue, CatalogueError, DatabaseError, Duty, OutOfDateError, Particulars
 from tests import tank
 from tests.support import ROOT, contents, get, serving, sql
 
@@ -169,14 +169,83 @@ def test_altered_coefficients_answer_again_once_an_import_has_checked_them(own, 
 
 
 @pytest.mark.parametrize("own_url", ["sqlite"], indirect=True)
-def test_insert_or_replace_in_sqlite_keeps_the_row_that_it_displaces(catalogue, own_url):
+@pytest.mark.parametrize(
+    "statement",
+    [
+        f"REPLACE INTO open_water_point (test_id, number, j, kt, seeded) VALUES ({TEST}, 2, 0.1, 0.3, 0)",
+        f"UPDATE OR REPLACE open_water_point SET number = 2 WHERE number = 3 AND test_id = {TEST}",
+        f"""UPDATE OR REPLACE open_water_test SET label = 'P/D 0.8', propeller_id = propeller_id - 1
+            WHERE id = {TEST} + 1""",
+    ],
+)
+def test_or_replace_in_sqlite_keeps_the_row_that_it_displaces(catalogue, own_url, statement):
     before = contents(own_url)
     with closing(sqlite3.connect(own_url, isolation_level=None)) as shell:
-        shell.execute(f"REPLACE INTO open_water_point (test_id, number, j, kt, seeded) VALUES ({TEST}, 2, 0.1, 0.3, 0)")
+        shell.execute(statement)
     with pytest.raises(OutOfDateError):
         catalogue.curve("M0.8")
     catalogue.undo(2)
     assert contents(own_url) == before
+
+
+def test_points_that_an_import_would_refuse_are_not_fitted_alone_or_in_their_group(catalogue, own_url, local, tmp_path):
+    sql(own_url, f"UPDATE open_water_point SET kq = 10 * kq WHERE test_id = {TEST}")
+    assert any("torque is far too large" in note for note in catalogue.repair().notes)
+    for name, group in (("M0.8", False), ("M1.0", True)):
+        with pytest.raises(CatalogueError, match="torque is far too large"):
+            catalogue.fit(name, group=group)
+    catalogue.import_(tank.sheet(tmp_path, *tank.group(local, "mau", [1.2])), series="ours")
+    with pytest.raises(OutOfDateError):
+        catalogue.curve(BETWEEN, series="ours")
+    catalogue.remove("M0.8")
+    between = catalogue.curve(Particulars(4, 0.55, 1.1), 0.5, series="ours")
+    assert between.kq == pytest.approx(tank.truth(local, "mau", 1.1, 0.5).kq, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "change", ["propeller SET diameter_m = 0.26", "open_water_point SET thrust_n = 1.1 * thrust_n"]
+)
+def test_coefficients_that_no_longer_follow_from_their_raw_runs_give_no_curve(own_url, tmp_path, change):
+    runs = tmp_path / "runs.csv"
+    runs.write_text("V,n,T,Q\n0,15,350,12\n1,15,270,10\n2,15,170,7\n3,15,60,3.5\n")
+    with Catalogue.open(own_url) as catalogue:
+        catalogue.import_(runs, name="Raw", **tank.Z, pitch_ratio=1.0, diameter_m=0.25, temperature_c=15)
+        sql(own_url, f"UPDATE {change} WHERE NOT seeded")
+        assert any("do not follow from its raw readings" in note for note in catalogue.repair().notes)
+        with pytest.raises(OutOfDateError):
+            catalogue.curve("Raw")
+
+
+def test_a_designs_curve_rests_on_its_mean_line(own_url):
+    with Catalogue.open(own_url) as catalogue:
+        catalogue.save_design(catalogue.design(ROOT / "examples/tanker-1956-readings.toml"), "D1")
+        sql(own_url, "UPDATE propeller SET mean_line = 'naca-a1.0' WHERE name = 'D1'")
+        with pytest.raises(OutOfDateError, match="design"):
+            catalogue.curve("D1")
+
+
+def test_the_members_of_a_series_follow_its_conventions(catalogue, own_url):
+    before = contents(own_url)
+    sql(own_url, "UPDATE series SET pitch_basis = 'mean' WHERE key = 'ours'")
+    (row,) = catalogue.show("M0.8")
+    assert (row["pitch_basis"], row["mean_pitch_factor"], row["pitch_07_factor"]) == ("mean", 1, None)
+    with pytest.raises(OutOfDateError):
+        catalogue.curve(BETWEEN, series="ours")
+    catalogue.undo(2)
+    assert contents(own_url) == before
+
+
+@pytest.mark.parametrize("rows", ["subseries WHERE", "regression WHERE", "regression WHERE test_id IS NULL AND"])
+def test_a_repair_makes_again_what_follows_from_the_tests(catalogue, own_url, rows):
+    before = list(catalogue.curve(BETWEEN, series="ours"))
+    sql(own_url, f"DELETE FROM {rows} NOT seeded")
+    catalogue.repair()
+    assert list(catalogue.curve(BETWEEN, series="ours")) == before
+
+
+def test_an_attribute_that_could_not_be_found_is_refused(catalogue, own_url):
+    with pytest.raises(DatabaseError, match="lower_case_with_underscores"):
+        sql(own_url, "INSERT INTO propeller_attribute SELECT id, 'Yard No', '6', false FROM propeller WHERE NOT seeded")
 
 
 @pytest.mark.parametrize("own_url", ["postgresql"], indirect=True)

@@ -1,9 +1,10 @@
 """Keeping the curve in J and P/D of each group of tests in step with its tests."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, and_, select
+from sqlalchemy import ColumnElement, Connection, and_, exists, select
 
 from catalogue.errors import CatalogueError, message_of
 from catalogue.hydro.fitting.automatic import fair_group
@@ -20,6 +21,7 @@ from catalogue.store.own.fitted.corrected_series import CorrectedSeries
 from catalogue.store.own.fitted.expected import Expectations
 from catalogue.store.own.fitted.fit_report import Fitted, capped
 from catalogue.store.own.fitted.fits import NewCurve, Tested
+from catalogue.store.own.fitted.soundness import UnsoundError, require_sound
 from catalogue.store.own.propellers import sections_of
 
 _regression, _test, _propeller = schema.regression, schema.open_water_test, schema.propeller
@@ -53,6 +55,7 @@ class GroupFits:
 
     def fit(self, member: Record, method: Method) -> Fitted:
         """Replace the group's curve."""
+        self._require_sound(member)
         tests = group_tests(self._connection, member)
         if not tests:
             raise CatalogueError(say("There are no measured points to fit. Add some with `import()`."))
@@ -68,10 +71,40 @@ class GroupFits:
         return _fitted(fairing, tests, used)
 
     def refresh(self, members: Iterable[Record]) -> list[str]:
-        """After their tests have changed, fit groups again by the method each had. Returns notes."""
-        members = list(members)
-        notes = [note for member in members for note in self._refresh(member)]
-        return capped(notes + self.correct_estimates(members))
+        """After their tests have changed, fit groups again by the method each had. Returns notes.
+
+        A group with a test that plain SQL has spoilt stays as it is, out of date.
+        """
+        sound, notes = [], list[str]()
+        for member in members:
+            try:
+                self._require_sound(member)
+            except UnsoundError as error:
+                notes.append(say("The group of {} is not fitted. {}", member["name"], message_of(error)))
+            else:
+                sound.append(member)
+                notes += self._refresh(member)
+        return capped(notes + self.correct_estimates(sound))
+
+    def _require_sound(self, member: Record) -> None:
+        for propeller, test in self._altered:
+            shared = ("series", "blades") if self._corrects_an_estimate(member) else ("series", "blades", "area_ratio")
+            if all(
+                propeller[name] == member[name]
+                for name in ("systematic", *(shared if member["systematic"] else ["id"]))
+            ):
+                require_sound(self._connection, fits.with_points(self._connection, propeller, test))
+
+    @cached_property
+    def _altered(self) -> list[tuple[Record, Record]]:
+        """The tests with points whose curves are out of date, and their propellers."""
+        tested = exists().where(schema.open_water_point.c.test_id == _test.c.id)
+        outdated = select(_regression.c.test_id).where(_regression.c.outdated_by.is_not(None))
+        tests = self._connection.execute(select(_test).where(_test.c.id.in_(outdated), tested)).all()
+        owners = [select(_propeller).where(_propeller.c.id == test.propeller_id) for test in tests]
+        return [
+            (p._asdict(), t._asdict()) for t, q in zip(tests, owners, strict=True) for p in self._connection.execute(q)
+        ]
 
     def correct_estimates(self, members: Iterable[Record]) -> list[str]:
         """Correct the estimates of these members' series afresh. Returns notes."""
