@@ -21,7 +21,7 @@ _TRIGGERS = {
 _EDITS = """
     INSERT INTO propcat_change (change, made_at, action, reversible)
     SELECT id - 999998, '2027-01-01T00:00:00.000Z', 'edit', true FROM propeller WHERE NOT seeded;
-    INSERT INTO propcat_subject SELECT id - 999998, id, name, name_key FROM propeller WHERE NOT seeded"""
+    INSERT INTO propcat_subject SELECT id - 999998, id, source, name, name_key FROM propeller WHERE NOT seeded"""
 """A further change for each propeller, so that the changes grow with the catalogue too."""
 
 
@@ -42,7 +42,7 @@ def imports(engine: str, copy_of: Callable[[str | None], str], folder: Path) -> 
         urls, particulars = [copy_of(template) for _ in range(runs + 1)], ["--blades=4", "--area-ratio=0.55"]
         return lambda: process(PROPCAT, "import", path, *particulars, "--pitch-ratio=0.95", "--db", urls.pop())()
 
-    for what, tests, points, runs in (("5,000 tests", 5000, 20, 5), ("a million points", 100, 10_000, 3)):
+    for what, tests, points, runs in (("5,000 tests", 5000, 20, 5), ("a million points", 100, 10_000, 5)):
         path = write(folder / "points.csv", tests, points)
         ours, baseline = importing(path, recording, runs), importing(path, bare, runs)
         compare(f"{engine}, importing {what}", ours, baseline, "at most 1.2 ×", runs)

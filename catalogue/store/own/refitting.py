@@ -26,7 +26,9 @@ _EMPTY_TESTS = """
 
 TESTS_WITHOUT_CURVES = """
     SELECT t.id, t.label, t.propeller_id, p.name FROM open_water_test t JOIN propeller p ON p.id = t.propeller_id
-    WHERE NOT t.seeded AND NOT EXISTS (SELECT 1 FROM regression WHERE test_id = t.id) ORDER BY t.id"""
+    WHERE NOT t.seeded AND NOT EXISTS (SELECT 1 FROM regression WHERE test_id = t.id)
+      AND NOT EXISTS (SELECT 1 FROM regression WHERE propeller_id = p.id AND label = t.label) ORDER BY t.id"""
+"""A curve that bears a test's name is taken for its curve."""
 _GROUPS_WITHOUT_CURVES = """
     SELECT min(p.id) FROM propeller p JOIN open_water_test t ON t.propeller_id = p.id
     WHERE NOT t.seeded AND EXISTS (SELECT 1 FROM regression WHERE test_id = t.id) AND CASE WHEN systematic

@@ -243,6 +243,11 @@ def test_a_repair_makes_again_what_follows_from_the_tests(catalogue, own_url, ro
     assert list(catalogue.curve(BETWEEN, series="ours")) == before
 
 
+def test_a_repair_leaves_a_curve_that_bears_its_tests_name_without_the_link(catalogue, own_url):
+    sql(own_url, "UPDATE regression SET test_id = NULL, basis = 'published' WHERE NOT seeded AND test_id IS NOT NULL")
+    assert all("store it again" in note for note in catalogue.repair().notes)
+
+
 def test_an_attribute_that_could_not_be_found_is_refused(catalogue, own_url):
     with pytest.raises(DatabaseError, match="lower_case_with_underscores"):
         sql(own_url, "INSERT INTO propeller_attribute SELECT id, 'Yard No', '6', false FROM propeller WHERE NOT seeded")
