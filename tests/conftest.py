@@ -91,7 +91,9 @@ def own_sqlite(sqlite_url, tmp_path):
 
 @pytest.fixture
 def own_postgresql(server, template):
-    return server.new_database(template)
+    url = server.new_database(template)
+    yield url
+    server.drop_database(url)
 
 
 @pytest.fixture(params=ENGINES)

@@ -107,6 +107,11 @@ class Server:
             connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         return self.url(name)
 
+    def drop_database(self, url):
+        """Before its files reach the disk, which makes deleting them slow."""
+        with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
+            connection.execute(f"DROP DATABASE {url.rpartition('/')[2]} (FORCE)")
+
 
 @contextmanager
 def pooler(server, passwords):

@@ -104,7 +104,8 @@ def stalled(url, lock, *command):
     with psycopg.connect(url) as holder:
         holder.execute(lock)
         process = start(url, *command)
-        wait_until(lambda: sql(url, "SELECT 1 FROM pg_locks WHERE NOT granted") or process.poll() is not None)
+        waiting = "SELECT 1 FROM pg_locks WHERE NOT granted"
+        wait_until(lambda: holder.execute(waiting).fetchall() or process.poll() is not None)
         assert process.poll() is None, finish(process).err
         yield process
         holder.close()

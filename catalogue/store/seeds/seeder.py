@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Table, and_, select
 from sqlalchemy.exc import IntegrityError
 
 from catalogue.errors import CatalogueError
-from catalogue.store.bulk import unused_number
+from catalogue.store.bulk import insert_rows, unused_number
 from catalogue.store.resources import SEEDS
 from catalogue.store.schema import metadata
 from catalogue.store.seeds.giving_way import give_way
@@ -43,7 +43,9 @@ def seed(connection: Connection, folder: Path = SEEDS) -> list[Difference]:
         for difference in differences(connection, folder):
             table = difference.table
             if difference.missing:
-                connection.execute(table.insert(), _with_unused_ids(connection, table, difference.missing))
+                records = _with_unused_ids(connection, table, difference.missing)
+                columns = list(records[0])
+                insert_rows(connection, table.name, columns, ([record[c] for c in columns] for record in records))
             for stored, wanted in difference.changed:
                 connection.execute(table.update().where(_same_row(table, stored)).values(wanted))
             done.append(difference)
@@ -51,9 +53,10 @@ def seed(connection: Connection, folder: Path = SEEDS) -> list[Difference]:
             table = difference.table
             for stored in difference.surplus:
                 connection.execute(table.delete().where(_same_row(table, stored)))
-    except IntegrityError as error:
+    except (IntegrityError, connection.dialect.loaded_dbapi.IntegrityError) as error:
+        cause = " ".join(str(getattr(error, "orig", error)).split())
         raise CatalogueError(
-            f"The seeds cannot go into {table.name}, and nothing was changed: {' '.join(str(error.orig).split())}. "
+            f"The seeds cannot go into {table.name}, and nothing was changed: {cause}. "
             "If an entry of the company's rests on a withdrawn seed, export and remove it first."
         ) from error
     return done

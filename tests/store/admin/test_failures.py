@@ -11,7 +11,7 @@ import pytest
 
 from catalogue import Catalogue, CatalogueError
 from catalogue.store.admin.migrating import migrate_down
-from catalogue.store.database import Database
+from catalogue.store.database import Database, rows
 from tests.postgres import Server
 from tests.support import ROOT, add_own_test, contents, finish, sql, stalled, start, wait_until
 
@@ -95,7 +95,8 @@ def everything(url):
     tables = "SELECT name FROM sqlite_master WHERE type = 'table'"
     if url.startswith("postgresql"):
         tables = "SELECT tablename FROM pg_tables WHERE schemaname = 'public'"
-    return {name: sorted(map(repr, sql(url, f"SELECT * FROM {name}"))) for (name,) in sql(url, tables)}
+    with closing(Database(url)) as database, database.reading() as connection:
+        return {name: set(rows(connection, f"SELECT * FROM {name}")) for (name,) in rows(connection, tables)}
 
 
 @pytest.mark.parametrize("kind", MIDWAY)
@@ -162,7 +163,7 @@ def test_an_edit_waits_for_an_editors_plain_sql_and_is_then_told(own_postgresql)
     with psycopg.connect(own_postgresql) as other:
         other.execute("UPDATE propeller SET diameter_m = 0.2 WHERE name = 'P1'")
         process = start(own_postgresql, "edit", "P1", "--set", "diameter=0.3")
-        wait_until(lambda: sql(own_postgresql, "SELECT 1 FROM pg_locks WHERE NOT granted"))
+        wait_until(lambda: other.execute("SELECT 1 FROM pg_locks WHERE NOT granted").fetchall())
     assert "admin changed P1 at the same time (change 2, sql)" in finish(process).err
 
 
