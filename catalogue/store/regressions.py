@@ -1,6 +1,6 @@
 """Stored regressions, read with their terms in one statement and put in order of preference."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cache, cached_property, partial
 from itertools import groupby
@@ -65,8 +65,11 @@ class Regression:
         return self.outdated_by is not None or not self.quantities >= {"kt", "kq"}
 
     def require_current(self) -> None:
-        if not self.is_outdated:
-            return
+        if self.is_outdated:
+            raise OutOfDateError(self.why_outdated())
+
+    def why_outdated(self) -> str:
+        """With the way on."""
         if self.seeded:
             way_on = say("An admin runs `db seed()`.")
         elif self.rests_on_tests:
@@ -77,11 +80,8 @@ class Regression:
         if self.outdated_by is not None:
             cause = f"change {self.outdated_by} altered it or what it rests on"
             undo = say(" A change in plain SQL can also be taken back with `undo()`.")
-        raise OutOfDateError(
-            say(
-                "The curve {!r} in the series {} is out of date: {}. {}{}", self.label, self.series, cause, way_on, undo
-            )
-        )
+        what = f"The curve {self.label!r} in the series {self.series}"
+        return say("{} is out of date: {}. {}{}", what, cause, way_on, undo)
 
     @property
     def has_band(self) -> bool:
@@ -206,11 +206,15 @@ def own_fits(connection: Connection) -> list[Regression]:
     return _read(connection, _WITH_TERMS.where(~_curve.seeded, _curve.basis == "fitted"))
 
 
-def outdated(connection: Connection) -> list[Regression]:
-    """The company's curves that give no answer, oldest first."""
+def outdated(connection: Connection, propeller: Mapping[str, Any] | None = None) -> list[Regression]:
+    """The company's curves that give no answer, oldest first: all, or one propeller's and those of its series."""
     lacks = "NOT EXISTS (SELECT 1 FROM regression_term t WHERE t.regression_id = regression.id AND t.quantity = '{}')"
     condition = f"(outdated_by IS NOT NULL OR {lacks.format('kt')} OR {lacks.format('kq')})"
-    return _read(connection, _WITH_TERMS.where(~_curve.seeded, text(condition)))
+    query = _WITH_TERMS.where(~_curve.seeded, text(condition))
+    if propeller is not None:
+        in_series = _curve.series == propeller["series"], _curve.blades_min == propeller["blades"]
+        query = query.where((_curve.propeller_id == propeller["id"]) | and_(_curve.propeller_id.is_(None), *in_series))
+    return _read(connection, query)
 
 
 def of_one(connection: Connection, propeller_id: int) -> list[Regression]:

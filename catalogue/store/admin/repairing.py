@@ -4,7 +4,7 @@ from collections import Counter
 
 from sqlalchemy import Connection
 
-from catalogue.errors import CatalogueError, OutOfDateError, message_of
+from catalogue.errors import CatalogueError
 from catalogue.messages import say
 from catalogue.store import derived, regressions, schema
 from catalogue.store.admin.damage import Orphan, orphans
@@ -26,12 +26,7 @@ def repair(connection: Connection) -> Table:
         notes = (
             clear_orphans(connection) + mend_keys(connection) + bring_up_to_date(connection) + make_missing(connection)
         )
-    left = []
-    for curve in regressions.outdated(connection):
-        try:
-            curve.require_current()
-        except OutOfDateError as error:
-            left += [] if curve.rests_on_tests else [message_of(error)]
+    left = [curve.why_outdated() for curve in regressions.outdated(connection) if not curve.rests_on_tests]
     done = one_change(connection, number, [*notes, *capped(left)])
     return done if len(done) or done.notes else one_change(connection, number, ["There is nothing to repair."])
 

@@ -21,7 +21,7 @@ from catalogue.store.own.entries import CurveEntry, Entry, Outcome, Report, Test
 from catalogue.store.own.fitted import fits
 from catalogue.store.own.fitted.expected import Expectations
 from catalogue.store.own.fitted.fit_report import capped
-from catalogue.store.own.fitted.group_fits import GroupFits
+from catalogue.store.own.fitted.group_fits import GroupFits, group_key
 from catalogue.store.own.membership import refresh_subseries, series_for
 from catalogue.store.own.new_tests import NewTest, store_tests
 from catalogue.store.own.provenance import Provenance
@@ -180,8 +180,7 @@ class _Importer:
             self._note_change(propeller)
 
     def _note_change(self, propeller: Record) -> None:
-        group = ("series", "blades", "area_ratio") if propeller["systematic"] else ("id",)
-        self._changed[tuple(propeller[name] for name in group)] = propeller
+        self._changed[group_key(propeller)] = propeller
 
     def _series(self, entry: Entry) -> Record:
         key = tuple(entry.particulars.get(name) for name in ("series", "pitch_basis", "area_basis"))

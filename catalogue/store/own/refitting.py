@@ -15,7 +15,7 @@ from catalogue.store.own import propellers, removal
 from catalogue.store.own.fitted import fits
 from catalogue.store.own.fitted.expected import Expectations
 from catalogue.store.own.fitted.fit_report import capped
-from catalogue.store.own.fitted.group_fits import GroupFits, group_curve
+from catalogue.store.own.fitted.group_fits import GroupFits, group_curve, group_key
 from catalogue.store.own.fitted.soundness import UnsoundError, pitch_notes, require_sound
 from catalogue.store.own.membership import refresh_subseries, series_for
 from catalogue.store.regressions import Regression
@@ -79,8 +79,7 @@ class Refitting:
         self.notes += [*pitch_notes(tested), *fitted.notes(propeller["name"])]
 
     def group(self, member: Record) -> None:
-        group = ("series", "blades", "area_ratio") if member["systematic"] else ("id",)
-        self._members.setdefault(tuple(member[name] for name in group), member)
+        self._members.setdefault(group_key(member), member)
 
     def finish(self) -> list[str]:
         notes = GroupFits(self._connection, self._expectations).refresh(self._members.values())
@@ -94,13 +93,7 @@ def bring_up_to_date(connection: Connection, only: Record | None = None) -> list
 
     A curve that cannot be fitted stays out of date. For one propeller, data that cannot be right are refused.
     """
-
-    def concerns(curve: Regression) -> bool:
-        if only is None or curve.propeller_id is not None:
-            return only is None or curve.propeller_id == only["id"]
-        return (curve.series, curve.blades_min) == (only["series"], only["blades"])
-
-    if not any(map(concerns, regressions.outdated(connection))):
+    if not regressions.outdated(connection, only):
         return []
     refitting = Refitting(connection)
     for test in rows(connection, _EMPTY_TESTS):
@@ -110,7 +103,7 @@ def bring_up_to_date(connection: Connection, only: Record | None = None) -> list
             propellers.narrow_pitch_range(connection, propeller["id"])
             refitting.group(propeller)
             refitting.notes.append(f"{propeller['name']}, {test.label}: the test has no points, and is removed.")
-    curves = [curve for curve in regressions.outdated(connection) if concerns(curve) and curve.rests_on_tests]
+    curves = [curve for curve in regressions.outdated(connection, only) if curve.rests_on_tests]
     for number, theirs in _by_propeller(connection, curves).items():
         try:
             refitting.propeller(_in_step(connection, number, refitting.notes), theirs)

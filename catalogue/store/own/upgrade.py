@@ -23,7 +23,7 @@ from catalogue.store.own.fitted import fits
 from catalogue.store.own.fitted.expected import Expectations
 from catalogue.store.own.fitted.fit_report import capped, described
 from catalogue.store.own.fitted.fits import Tested
-from catalogue.store.own.fitted.group_fits import GroupFits, Method, group_curve, group_tests
+from catalogue.store.own.fitted.group_fits import GroupFits, Method, group_curve, group_key, group_tests
 from catalogue.store.own.propellers import mend_keys
 from catalogue.store.regressions import Regression
 from catalogue.store.resources import revisions
@@ -127,10 +127,7 @@ class _Upgrade:
     def groups(self, curves: dict[int, Regression]) -> None:
         """Some tests form a group for the first time, and those in an estimated series now correct it."""
         group_fits = GroupFits(self._connection, self._expectations)
-        members = {
-            (p["series"], p["blades"], p["area_ratio"]) if p["systematic"] else p["id"]: p
-            for p in self._propellers.values()
-        }
+        members = {group_key(propeller): propeller for propeller in self._propellers.values()}
         for member in members.values():
             try:
                 tests = group_tests(self._connection, member)

@@ -88,23 +88,25 @@ class GroupFits:
 
     def _require_sound(self, member: Record) -> None:
         for propeller, test in self._altered:
-            shared = ("series", "blades") if self._corrects_an_estimate(member) else ("series", "blades", "area_ratio")
-            if all(
-                propeller[name] == member[name]
-                for name in ("systematic", *(shared if member["systematic"] else ["id"]))
-            ):
+            if self._rests_on(member, propeller):
                 require_sound(self._connection, fits.with_points(self._connection, propeller, test))
+
+    def _rests_on(self, member: Record, other: Record) -> bool:
+        """Whether the member's group takes in the other's tests. A corrected estimate takes in every area ratio."""
+        if self._corrects_an_estimate(member):
+            other = other | {"area_ratio": member["area_ratio"]}
+        return group_key(other) == group_key(member)
 
     @cached_property
     def _altered(self) -> list[tuple[Record, Record]]:
-        """The tests with points whose curves are out of date, and their propellers."""
-        tested = exists().where(schema.open_water_point.c.test_id == _test.c.id)
+        """The tests with points whose curves are out of date, each after its propeller."""
+        has_points = exists().where(schema.open_water_point.c.test_id == _test.c.id)
         outdated = select(_regression.c.test_id).where(_regression.c.outdated_by.is_not(None))
-        tests = self._connection.execute(select(_test).where(_test.c.id.in_(outdated), tested)).all()
-        owners = [select(_propeller).where(_propeller.c.id == test.propeller_id) for test in tests]
-        return [
-            (p._asdict(), t._asdict()) for t, q in zip(tests, owners, strict=True) for p in self._connection.execute(q)
-        ]
+        altered = and_(_test.c.id.in_(outdated), has_points)
+        owners = self._connection.execute(select(_propeller).join(_test).where(altered))
+        propellers = {row.id: row._asdict() for row in owners}
+        tests = self._connection.execute(select(_test).join(_propeller).where(altered))
+        return [(propellers[test.propeller_id], test._asdict()) for test in tests]
 
     def correct_estimates(self, members: Iterable[Record]) -> list[str]:
         """Correct the estimates of these members' series afresh. Returns notes."""
@@ -178,6 +180,11 @@ class GroupFits:
         change = f"is corrected by the company's tests, by up to {corrected.greatest_change():.4f} in KT."
         support = [note for fit in fitted.values() for note in fit.support_notes(series)]
         return _Corrected(fitted, [f"{_estimate_of(member)} {change}", *corrected.surprises(), *support])
+
+
+def group_key(member: Record) -> tuple[Any, ...]:
+    """The same for all members of a group."""
+    return (member["series"], member["blades"], member["area_ratio"]) if member["systematic"] else (member["id"],)
 
 
 def group_tests(connection: Connection, member: Record) -> list[Tested]:
