@@ -33,7 +33,9 @@ class Carried:
 def trials(bench: Workbench, drift: Drift) -> list[Carried]:
     trend = Trend(widest_publication(bench.connection), drift)
     others = [
-        f for f in families(bench.connection) if f.regressions[0].is_publication and f.series != trend.guide.series
+        f
+        for f in families(bench.connection, ducted=False)
+        if f.regressions[0].is_publication and f.series != trend.guide.series
     ]
     return [trial for family in others for change in CHANGES if (trial := _carried(trend, family, change))]
 

@@ -82,8 +82,12 @@ class Catalogue:
         min_diameter_m: float | None = None,
         max_diameter_m: float | None = None,
         where: Mapping[str, object] | None = None,
+        ducted: bool = False,
     ) -> Table:
-        """The catalogued propellers closest to some particulars, or to a named one (a group needs `pitch_ratio`)."""
+        """The catalogued propellers closest to some particulars, or to a named one (a group needs `pitch_ratio`).
+
+        Arrays of particulars match a whole fleet at once; the column `request` then has each row's place in them.
+        """
         from catalogue.query.lookup.nearest import nearest
 
         with self._database.snapshot() as connection:
@@ -96,10 +100,17 @@ class Catalogue:
                 pitch_ratio=pitch_ratio,
                 diameters=Diameters(min_diameter_m, max_diameter_m),
                 where=where,
+                ducted=ducted,
             )
 
     def nearest_curve(
-        self, path: Path | str, *, series: str | None = None, blades: int | None = None, limit: int = 5
+        self,
+        path: Path | str,
+        *,
+        series: str | None = None,
+        blades: int | None = None,
+        limit: int = 5,
+        ducted: bool = False,
     ) -> Table:
         """The series propellers whose curves are closest to the test in a file, each at its best pitch."""
         from catalogue.files.point_file import read_curve
@@ -107,7 +118,7 @@ class Catalogue:
 
         points = read_curve(Path(path))
         with self._database.snapshot() as connection:
-            return nearest_curve(connection, points, series=series, blades=blades, limit=limit)
+            return nearest_curve(connection, points, series=series, blades=blades, limit=limit, ducted=ducted)
 
     def curve(
         self,
@@ -152,12 +163,15 @@ class Catalogue:
         reynolds: float | None = None,
         pitch_basis: str = "0.7r",
         area_basis: str = "expanded",
+        ducted: bool = False,
     ) -> Table:
         """The curves of the series and of tested propellers nearby, at one Reynolds number, and a `combined` one."""
         from catalogue.query.lookup.compare import compare
 
         with self._database.snapshot() as connection:
-            return compare(connection, particulars, j, reynolds=reynolds, bases=Bases(pitch_basis, area_basis))
+            return compare(
+                connection, particulars, j, reynolds=reynolds, bases=Bases(pitch_basis, area_basis), ducted=ducted
+            )
 
     def estimate(
         self,
@@ -207,6 +221,7 @@ class Catalogue:
         area_ratio: float | None = None,
         area_basis: str = "nominal",
         stock: bool = False,
+        ducted: bool = False,
     ) -> Table:
         """The best propeller of each series and blade number for a duty, best first; with `stock`, the tested ones."""
         from catalogue.query.ship.limits import Limits
@@ -222,6 +237,7 @@ class Catalogue:
                 area_ratio=area_ratio,
                 area_basis=area_basis,
                 stock=stock,
+                ducted=ducted,
             )
 
     def operate(
@@ -411,6 +427,7 @@ class Catalogue:
         dry_run: bool = False,
         progress: Callable[[int, int], None] | None = None,
         plot: Path | str | None = None,
+        ducted: bool = False,
     ) -> Table:
         """Import a file or a folder of points, raw runs, geometry or coefficients; all of it or nothing.
 
@@ -427,7 +444,7 @@ class Catalogue:
         given: dict[str, Any] = {"name": name, "series": series, "test": test, "variant": variant, "citation": citation}
         given |= {"blades": blades, "area_ratio": area_ratio, "pitch_ratio": pitch_ratio, "diameter_m": diameter_m}
         given |= {"hub_ratio": hub_ratio, "mean_line": mean_line, "correction": correction}
-        given |= {"pitch_basis": pitch_basis, "area_basis": area_basis}
+        given |= {"pitch_basis": pitch_basis, "area_basis": area_basis, "ducted": ducted or None}
         tank = tank_from(water=water, temperature=temperature_c, reynolds=reynolds, chord=chord_m, hub_runs=hub_runs)
         with self._database.reading() as connection:
             stored = partial(stored_particulars, connection)

@@ -31,6 +31,7 @@ def nearest(
     min_diameter: o.MinDiameter = None,
     max_diameter: o.MaxDiameter = None,
     where: o.Where = None,
+    ducted: o.Ducted = False,
 ) -> None:
     """List the catalogued propellers closest to some particulars.
 
@@ -39,8 +40,8 @@ def nearest(
     if curve is not None:
         narrowed = where or {like, area_ratio, pitch_ratio, min_diameter, max_diameter} != {None}
         if narrowed or {pitch_basis, area_basis} != {"nominal"}:
-            raise InputError("--curve can be narrowed by --blades and --series, and by nothing else.")
-        show(ctx, o.catalogue(ctx).nearest_curve(curve, series=series, blades=blades, limit=limit))
+            raise InputError("--curve can be narrowed by --blades, --series and --ducted, and by nothing else.")
+        show(ctx, o.catalogue(ctx).nearest_curve(curve, series=series, blades=blades, limit=limit, ducted=ducted))
         return
     what, pitch = name_or_particulars(like, blades, area_ratio, pitch_ratio)
     hits = o.catalogue(ctx).nearest(
@@ -51,6 +52,7 @@ def nearest(
         pitch_basis=pitch_basis,
         area_basis=area_basis,
         where=o.pairs("--where", where),
+        ducted=ducted,
         **o.diameters(min_diameter, max_diameter),
     )
     show(ctx, hits, hide=HIT_DETAIL)
@@ -103,13 +105,16 @@ def compare(
     pitch_basis: o.PitchBasis = "0.7r",
     area_basis: o.AreaBasis = "expanded",
     plot: o.Plot = None,
+    ducted: o.Ducted = False,
 ) -> None:
     """Give the curve of every series that covers the particulars, of tested propellers nearby, and one combined.
 
     All are brought to one Reynolds number, 2e6 unless given.
     """
     what, values, catalogue = particulars_from(blades, area_ratio, pitch_ratio), o.advance_ratios(j), o.catalogue(ctx)
-    found = catalogue.compare(what, values, reynolds=reynolds, pitch_basis=pitch_basis, area_basis=area_basis)
+    found = catalogue.compare(
+        what, values, reynolds=reynolds, pitch_basis=pitch_basis, area_basis=area_basis, ducted=ducted
+    )
     if plot:
         catalogue.plot(found, plot)
     show(ctx, found, ("blades",), hide=("source", "area_basis", "scaling", "carried_from"))

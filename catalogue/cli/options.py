@@ -65,6 +65,7 @@ Where = Annotated[
     list[str] | None,
     Option(metavar="KEY=VALUE", help="Only propellers with this attribute, such as shelf=B3. It can be repeated."),
 ]
+Ducted = Annotated[bool, Option("--ducted", help="Propellers in nozzles, in place of open ones.")]
 Peak = Annotated[bool, Option("--peak", help="Give only the point of highest efficiency.")]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Also draw it, to a .png, .svg or .pdf file.")]
 HubRatio = Annotated[float | None, Option(metavar="H", help="Hub diameter over diameter. Else the first radius.")]

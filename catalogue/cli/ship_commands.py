@@ -74,6 +74,7 @@ def select(
     water: o.Water = "salt",
     temperature: o.Temperature = 15.0,
     stock: Annotated[bool, Option("--stock", help="Rank the tested propellers as they are, by name.")] = False,
+    ducted: o.Ducted = False,
 ) -> None:
     """Rank the best propeller of each series and blade number for a duty.
 
@@ -84,7 +85,14 @@ def select(
 
     duty, limits = _duty(ctx), Limits(**typed_limits(ctx.params))
     found = o.catalogue(ctx).select(
-        duty, limits, series=series, blades=blades, area_ratio=area_ratio, area_basis=area_basis, stock=stock
+        duty,
+        limits,
+        series=series,
+        blades=blades,
+        area_ratio=area_ratio,
+        area_basis=area_basis,
+        stock=stock,
+        ducted=ducted,
     )
     same = ("rpm", "diameter_m", "thrust_kn", "power_kw", "scaling") if len(found) > 1 else ()
     hidden = (*_DETAIL, "torque_knm", "tip_speed_m_s", *(["nearest_model"] if stock else []))

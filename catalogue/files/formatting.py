@@ -12,7 +12,7 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _DECIMALS = {"j": 4, "kt": 4, "kq": 4, "kt_uncertainty": 4, "kq_uncertainty": 4, "eta": 3, "distance": 3, "weight": 2}
 _DECIMALS |= dict.fromkeys(("area_ratio", "pitch_ratio", "pitch_ratio_min", "pitch_ratio_max"), 3)
 _DECIMALS |= {"eta_uncertainty": 3, "value": 3, "limit": 3, "limit_uncertainty": 3, "cavitation_number": 3}
-_DECIMALS |= {"max_lift_coefficient": 3, "diameter_m": 3, "kt_rms": 4, "kq_rms": 5}
+_DECIMALS |= {"max_lift_coefficient": 3, "diameter_m": 3, "kt_rms": 4, "kq_rms": 5, "ktn": 4}
 _TIMES_TEN = ("kq", "kq_uncertainty")
 _HEADINGS = {
     "kq": "10kq",

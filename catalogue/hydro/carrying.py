@@ -45,7 +45,10 @@ def zero_thrust(guide: Curves, pitch_ratio: Array) -> Array:
 
 
 def carry(known: Curves, guide_here: Curves, guide_there: Curves, *, stretch: Array, doubt: Array) -> Curves:
-    """All three are of one degree. `stretch` is the ratio of the guide's zero-thrust J; `doubt` is a share."""
+    """All three are of one degree, and open or ducted alike.
+
+    `stretch` is the ratio of the guide's zero-thrust J; `doubt` is a share.
+    """
     here, there = guide_here.polynomials, guide_there.polynomials
     gains = Pair(there.kt[0] / here.kt[0], there.kq[0] / here.kq[0])
     moved, moved_guide = known.stretched(stretch, gains), guide_here.stretched(stretch, gains)
@@ -55,4 +58,7 @@ def carry(known: Curves, guide_here: Curves, guide_there: Curves, *, stretch: Ar
     if moved.half_widths is not None:
         half_widths += np.array(moved.half_widths)
     j_max = np.minimum(moved.j_max, HIGHEST_J)
-    return Curves(Pair(*polynomials), Pair(*half_widths), moved.j_min, j_max, known.scaled)
+    nozzle = None
+    if guide_there.nozzle is not None and moved.nozzle is not None and moved_guide.nozzle is not None:
+        nozzle = guide_there.nozzle + moved.nozzle - moved_guide.nozzle
+    return Curves(Pair(*polynomials), Pair(*half_widths), moved.j_min, j_max, known.scaled, nozzle)

@@ -17,25 +17,36 @@ PLAUSIBLE = 0.95
 """A scale correction can take away nearly all torque at light load. A corrected curve ends where its efficiency
 reaches this share of the actuator disc's, which no real propeller does."""
 
+NOZZLE_DEGREE = 8
+"""The polynomial of a nozzle's thrust is padded to the highest degree there is, whatever that of KT and KQ."""
+
 EDGE = 1e-6
 """Slack at the ends of a range, so that a converted or rounded value on the edge is inside."""
 
 
 @dataclass(frozen=True)
 class Curves:
-    """KT and KQ as polynomials, and likewise the 95 % half-widths of curves that state any."""
+    """KT and KQ as polynomials, and likewise the 95 % half-widths of curves that state any.
+
+    Ducted propellers have a polynomial for the `nozzle`'s share of KT as well.
+    """
 
     polynomials: Pair
     half_widths: Pair | None
     j_min: Array
     j_max: Array
     scaled: bool = False
+    nozzle: Array | None = None
 
     def kt(self, j: Real) -> Array:
         return evaluate(self.polynomials.kt, j)
 
     def kq(self, j: Real) -> Array:
         return evaluate(self.polynomials.kq, j)
+
+    def ktn(self, j: Real) -> Array:
+        """Zero without a nozzle."""
+        return np.zeros_like(self.j_min + j) if self.nozzle is None else evaluate(self.nozzle, j)
 
     def at(self, j: Real) -> Pair:
         return Pair(self.kt(j), self.kq(j))
@@ -60,13 +71,21 @@ class Curves:
 
     def stretched(self, along_j: Array, gains: Pair) -> "Curves":
         """The same shapes and bands, drawn out along J and multiplied by a gain for KT and one for KQ."""
-        powers = along_j ** -np.arange(len(self.polynomials.kt), dtype=float)[:, None]
+
+        def drawn_out(polynomial: Array) -> Array:
+            return np.asarray(polynomial * along_j ** -np.arange(len(polynomial), dtype=float)[:, None])
 
         def of(pair: Pair) -> Pair:
-            return Pair(pair.kt * powers * gains.kt, pair.kq * powers * gains.kq)
+            return Pair(drawn_out(pair.kt) * gains.kt, drawn_out(pair.kq) * gains.kq)
 
-        half_widths = self.half_widths and of(self.half_widths)
-        return Curves(of(self.polynomials), half_widths, self.j_min * along_j, self.j_max * along_j, self.scaled)
+        return replace(
+            self,
+            polynomials=of(self.polynomials),
+            half_widths=self.half_widths and of(self.half_widths),
+            j_min=self.j_min * along_j,
+            j_max=self.j_max * along_j,
+            nozzle=None if self.nozzle is None else drawn_out(self.nozzle) * gains.kt,
+        )
 
     def holds(self, j: Array) -> Mask:
         """Whether J is inside the stated limits and not past the first zero of KT."""
@@ -77,7 +96,7 @@ class Curves:
 
     def _plausibility(self, j: Array) -> Array:
         """Positive while the efficiency is plausible: the torque less the least that this thrust can take."""
-        return self.kq(j) - ideal_torque(j, self.kt(j)) / PLAUSIBLE
+        return self.kq(j) - ideal_torque(j, self.kt(j), self.ktn(j)) / PLAUSIBLE
 
     def _margin(self, j: Array) -> Array:
         return np.minimum(self.kt(j), self._plausibility(j)) if self.scaled else self.kt(j)
@@ -109,7 +128,7 @@ class Curves:
 
 
 def side_by_side(parts: Sequence[Curves]) -> Curves:
-    """The curves of several sets of propellers as one set, without their uncertainties."""
+    """The curves of several sets of propellers as one set, without their uncertainties. All are open, or ducted."""
     j_min, j_max = np.concatenate([part.j_min for part in parts]), np.concatenate([part.j_max for part in parts])
     joint = Pair(*np.zeros((2, max(len(part.polynomials.kt) for part in parts), j_min.size)))
     start = 0
@@ -118,7 +137,8 @@ def side_by_side(parts: Sequence[Curves]) -> Curves:
         joint.kt[:powers, start : start + count] = part.polynomials.kt
         joint.kq[:powers, start : start + count] = part.polynomials.kq
         start += count
-    return Curves(joint, None, j_min, j_max, parts[0].scaled)
+    nozzles = [part.nozzle for part in parts if part.nozzle is not None]
+    return Curves(joint, None, j_min, j_max, parts[0].scaled, np.hstack(nozzles) if nozzles else None)
 
 
 class WeightedSum:
@@ -128,6 +148,7 @@ class WeightedSum:
         self._polynomials = Pair(*np.zeros((2, degree + 1, count)))
         self._half_widths = Pair(*np.zeros((2, degree + 1, count)))
         self._j_min, self._j_max = np.zeros(count), np.full(count, HIGHEST_J)
+        self._nozzle: Array | None = None
 
     def add(self, propellers: Index, part: Curves, *, weight: Array, band_weight: Array) -> None:
         self._polynomials.kt[:, propellers] += weight * part.polynomials.kt
@@ -135,6 +156,10 @@ class WeightedSum:
         if part.half_widths is not None:
             self._half_widths.kt[:, propellers] += band_weight * part.half_widths.kt
             self._half_widths.kq[:, propellers] += band_weight * part.half_widths.kq
+        if part.nozzle is not None:
+            if self._nozzle is None:
+                self._nozzle = np.zeros((NOZZLE_DEGREE + 1, self._j_min.size))
+            self._nozzle[:, propellers] += weight * part.nozzle
         self._j_min[propellers] = np.maximum(self._j_min[propellers], part.j_min)
         self._j_max[propellers] = np.minimum(self._j_max[propellers], part.j_max)
 
@@ -144,4 +169,4 @@ class WeightedSum:
         self._half_widths.kq[0] += share * np.abs(self._polynomials.kq[0])
 
     def curves(self, *, scaled: bool) -> Curves:
-        return Curves(self._polynomials, self._half_widths, self._j_min, self._j_max, scaled)
+        return Curves(self._polynomials, self._half_widths, self._j_min, self._j_max, scaled, self._nozzle)

@@ -27,10 +27,14 @@ def efficiency(j: Real, kt: Real, kq: Real) -> Array:
     return eta if np.min(kq, initial=1) > 0 else np.where(np.greater(kq, 0), eta, np.nan)
 
 
-def ideal_torque(j: Real, kt: Real) -> Array:
-    """The KQ with which an actuator disc would give this thrust, at rest too; zero where there is no thrust."""
-    kt = np.maximum(kt, 0)
-    return np.asarray(kt * (j + np.sqrt(j**2 + 8 / np.pi * kt)) / (4 * np.pi))
+def ideal_torque(j: Real, kt: Real, ktn: Real = 0.0) -> Array:
+    """The KQ with which an actuator disc would give this thrust, at rest too; zero where there is no thrust.
+
+    In a nozzle that carries `ktn` of it, only the disc's own share speeds up the water. That is the bound
+    η ≤ 2/(1 + √(1 + τ·CT)), with CT = 8·KT/(πJ²) and τ = 1 − KTN/KT.
+    """
+    on_the_disc = np.maximum(kt - ktn, 0)
+    return np.asarray(np.maximum(kt, 0) * (j + np.sqrt(j**2 + 8 / np.pi * on_the_disc)) / (4 * np.pi))
 
 
 def past_zero_thrust(pitch_ratio: Real) -> Real:

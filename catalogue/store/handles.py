@@ -19,7 +19,8 @@ subseries = _table(
 propeller = _table(
     "propeller",
     """id name name_key series systematic blades area_ratio pitch_ratio_min pitch_ratio_max pitch_basis area_basis
-    pitch_07_factor mean_pitch_factor expanded_area_ratio developed_area_ratio area_ratio_max diameter_m seeded""",
+    pitch_07_factor mean_pitch_factor expanded_area_ratio developed_area_ratio area_ratio_max diameter_m seeded
+    ducted""",
 )
 regression = _table(
     "regression",

@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from catalogue.errors import NotFoundError
+from catalogue.errors import InputError, NotFoundError
 from catalogue.messages import say
 from catalogue.store.database import rows
 from catalogue.store.vocabulary import LONGEST_NAME, keys_of, name_key
@@ -21,6 +21,10 @@ _FORMERLY = """
     SELECT change, p.name FROM propcat_old_propeller former
     LEFT JOIN propeller p ON p.id = former.id AND p.source = former.source
     WHERE former.name_key = :key AND existed ORDER BY change DESC LIMIT 1"""
+_FIRST_MEMBER = "SELECT ducted FROM propeller WHERE series = :key AND systematic LIMIT 1"
+_FIRST_CURVE = """
+    SELECT EXISTS (SELECT 1 FROM regression_term WHERE regression_id = r.id AND quantity = 'ktn')
+    FROM regression r WHERE serves_series AND series = :key LIMIT 1"""
 _NEIGHBOURS = """
     SELECT name_key, name FROM (SELECT * FROM propeller WHERE name_key >= :key ORDER BY name_key LIMIT :most) later
     UNION
@@ -77,6 +81,20 @@ def find_series(connection: Connection, name: str) -> Any:
     raise NotFoundError(
         " ".join(filter(None, [f"No series is named {name!r:.110}.", advice, f"There are: {', '.join(keys)}."]))
     )
+
+
+def series_is_ducted(connection: Connection, key: str) -> bool | None:
+    """Its members and curves are all open or all ducted. None if it has none, as the series of one-off designs."""
+    found = rows(connection, _FIRST_MEMBER, key=key) or rows(connection, _FIRST_CURVE, key=key)
+    return bool(found[0][0]) if found else None
+
+
+def wants_ducted(connection: Connection, ducted: bool, series: str | None, *, otherwise: bool = False) -> bool:
+    """Whether a search is among ducted propellers: if `ducted` is asked for, or as its series is, or `otherwise`."""
+    of_series = None if series is None else series_is_ducted(connection, series)
+    if ducted and of_series is False:
+        raise InputError(say("The {} series has open propellers. Leave out `ducted` or `series`.", series))
+    return ducted or (otherwise if of_series is None else of_series)
 
 
 def _suggestion(key: str, names: dict[str, str]) -> str:

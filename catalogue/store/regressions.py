@@ -12,7 +12,7 @@ from sqlalchemy import Connection, Executable, and_, bindparam, select, text
 
 from catalogue.errors import DatabaseError, OutOfDateError
 from catalogue.hydro.arrays import Array
-from catalogue.hydro.curve_set import EDGE, HIGHEST_J, Curves
+from catalogue.hydro.curve_set import EDGE, HIGHEST_J, NOZZLE_DEGREE, Curves
 from catalogue.hydro.fitting.methods import AUTOMATIC, CORRECTED
 from catalogue.hydro.openwater import Pair
 from catalogue.hydro.polynomials import Term, TermPair
@@ -88,8 +88,13 @@ class Regression:
         return "kt_uncertainty" in self.quantities
 
     @property
+    def is_ducted(self) -> bool:
+        return "ktn" in self.quantities
+
+    @property
     def degree(self) -> int:
-        return max((term.j_power for term in self.terms), default=0)
+        """That of KT, KQ and their bands."""
+        return max((term.j_power for term in self.terms if term.quantity != "ktn"), default=0)
 
     @cached_property
     def quantities(self) -> frozenset[str]:
@@ -112,7 +117,8 @@ class Regression:
             (lowest,), (highest,) = self.pair(("j_min", "j_max"), 0, blades).collapse(pitch, area)
             j_min = np.maximum(j_min, lowest)
             j_max = np.minimum(j_max, highest) if "j_max" in self.quantities else j_max
-        return Curves(polynomials, half_widths, j_min, j_max)
+        nozzle = self.pair(("ktn", ""), NOZZLE_DEGREE, blades).collapse(pitch, area)[0] if self.is_ducted else None
+        return Curves(polynomials, half_widths, j_min, j_max, nozzle=nozzle)
 
     def nearest_curves(self, blades: int, area: Array, pitch: Array, *, degree: int, beyond: float = 0.0) -> Curves:
         """The nearest curves inside its box, or so far `beyond` it in pitch, stretched to the pitch asked for."""
@@ -140,6 +146,10 @@ _SERVING = _WITH_TERMS.where(text("serves_series"))
 _WIDEST = text("""(
     SELECT id FROM regression WHERE serves_series AND seeded AND basis = 'published'
     ORDER BY blades_max - blades_min DESC, area_ratio_max - area_ratio_min DESC LIMIT 1)""")
+_DUCTED_PUBLICATIONS = text("""
+    serves_series AND regression.seeded AND basis = 'published'
+    AND EXISTS (SELECT 1 FROM regression_term n WHERE n.regression_id = regression.id AND n.quantity = 'ktn')""")
+_UNSEEDED = say("The database lacks the published series. An admin runs `db seed()`.")
 _WITHHELD = """NOT regression.seeded AND regression.series IN (
     SELECT series FROM regression WHERE serves_series AND seeded AND basis = 'published')"""
 OWN_PROPELLER_BASES = ("fitted", "published", "estimated")
@@ -187,8 +197,15 @@ def shipped(connection: Connection) -> list[Regression]:
 def widest_publication(connection: Connection) -> Regression:
     """The published regression that spans the most blade numbers, and then areas. Its trends stand for all series'."""
     if not (found := _read(connection, _WITH_TERMS.where(_curve.id == _WIDEST))):
-        raise DatabaseError(say("The database lacks the published series. An admin runs `db seed()`."))
+        raise DatabaseError(_UNSEEDED)
     return found[0]
+
+
+def ducted_publication(connection: Connection, blades: int) -> Regression:
+    """The published regression in a nozzle that is nearest in blade number. Its trends stand for all ducted ones'."""
+    if not (found := _read(connection, _WITH_TERMS.where(_DUCTED_PUBLICATIONS))):
+        raise DatabaseError(_UNSEEDED)
+    return min(found, key=lambda r: (max(r.blades_min - blades, blades - r.blades_max, 0), r.label))
 
 
 def of_tested(connection: Connection, *, series: str | None, blades: int | None) -> list[Regression]:

@@ -22,6 +22,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    false,
     text,
 )
 from sqlalchemy.schema import SchemaItem
@@ -207,6 +208,7 @@ propeller = _table(
     _choice("basis", words.BASES, "Basis of the particulars and the geometry"),
     _text("caution", "A warning that goes with every answer", optional=True),
     _cited(),
+    Column("ducted", Boolean, nullable=False, server_default=false(), comment="True if it works in a nozzle"),
     UniqueConstraint("name_key"),
     Index("ix_propeller_particulars", "blades", "area_ratio", "pitch_ratio_min", "pitch_ratio_max"),
     Index("ix_propeller_series", "series", "blades", "area_ratio"),
@@ -298,6 +300,7 @@ open_water_point = _table(
     _motion(),
     _optional("thrust_n", _FORCE, "Thrust after the test's correction [N]"),
     _optional("torque_nm", _FORCE, "Torque after the test's correction [Nm]"),
+    _optional("ktn", (-2.0, 3.0), "The nozzle's share of kt, which is then the total; NULL for an open propeller [-]"),
     CheckConstraint("kt IS NOT NULL OR kq IS NOT NULL", name="something_measured"),
 )
 
@@ -371,6 +374,21 @@ regression_term = _table(
     _choice("quantity", words.TERM_QUANTITIES, "The sum that the term belongs to"),
     _number("coefficient", _ANY, "Coefficient; for kq it gives KQ, not 10 KQ [-]"),
     *(_number(f"{name}_power", words.POWER, f"Power of {symbol} [-]") for name, symbol in _POWERS.items()),
+)
+
+quadrant_harmonic = _table(
+    "quadrant_harmonic",
+    "One harmonic of the Fourier series in β that give a screw's thrust and torque in all four quadrants",
+    ["propeller_id", "pitch_ratio", "harmonic"],
+    _part_of("propeller_id", "propeller"),
+    _number("pitch_ratio", words.PITCH_RATIO, "Nominal pitch ratio tested [-]"),
+    _number("harmonic", (0, 100), "k, the multiple of β [-]"),
+    *(
+        _number(f"{quantity}_{wave}", (-10.0, 10.0), f"Coefficient of {wave} kβ in {quantity.upper()}* [-]")
+        for quantity in ("ct", "cq")
+        for wave in ("cos", "sin")
+    ),
+    _cited(),
 )
 
 design_point = _table(

@@ -10,7 +10,11 @@ AREA_BASES = ("expanded", "developed")
 CORRECTIONS = ("with-hub", "blades-only")
 """Thrust corrected for the gap force alone, or for the hub's resistance as well."""
 MEAN_LINES = ("naca-a0.8", "naca-a1.0", "circular", "flat-face", "kh18")
-TERM_QUANTITIES = ("kt", "kq", "kt_uncertainty", "kq_uncertainty", "kt_reynolds", "kq_reynolds", "j_min", "j_max")
+TERM_QUANTITIES = (
+    *("kt", "kq", "kt_uncertainty", "kq_uncertainty", "kt_reynolds", "kq_reynolds", "j_min", "j_max"),
+    "ktn",
+)
+"""A curve with terms for `ktn`, the nozzle's share, is that of a ducted propeller, and its `kt` is the total."""
 
 COMBINED = "combined"
 """What stands in place of a series key for the curve that `compare` combines."""

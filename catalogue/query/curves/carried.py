@@ -1,4 +1,4 @@
-"""A family's curves carried to particulars that it does not cover, along the trends of the widest published series."""
+"""A family's curves carried to particulars that it does not cover, along the trends of a published series."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -13,7 +13,11 @@ from catalogue.hydro.curve_set import EDGE, Curves
 from catalogue.query.constants import method_constants
 from catalogue.query.curves.family import Answer, Family
 from catalogue.query.curves.scale import Scale
-from catalogue.store.regressions import Regression, widest_publication
+from catalogue.store.regressions import Regression, ducted_publication, widest_publication
+
+OPEN_BAND = (
+    "The band was found on open propellers, and is not validated in a nozzle. Another nozzle may differ by more."
+)
 
 
 @dataclass(frozen=True)
@@ -24,8 +28,9 @@ class Trend:
     drift: Drift
 
     @classmethod
-    def stored(cls, connection: Connection) -> Self:
-        return cls(widest_publication(connection), Drift(**method_constants(connection, "carrying")))
+    def stored(cls, connection: Connection, blades: int, *, ducted: bool) -> Self:
+        guide = ducted_publication(connection, blades) if ducted else widest_publication(connection)
+        return cls(guide, Drift(**method_constants(connection, "carrying")))
 
     def guide_for(self, family: Family, area: Array, pitch: Array) -> tuple[Curves, Array]:
         """The guide's curves at a family's nominal ratios, and their zero-thrust J."""

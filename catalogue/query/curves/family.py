@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection
 
+from catalogue.errors import OutOfDateError
 from catalogue.hydro.arrays import Array, Index, Mask, Real
 from catalogue.hydro.curve_set import EDGE, Curves, WeightedSum
 from catalogue.hydro.openwater import Pair
+from catalogue.messages import say
 from catalogue.query.curves import conventions
 from catalogue.query.curves.conventions import Conventions
 from catalogue.query.curves.groups import Groups, Neighbours
@@ -71,10 +73,14 @@ class Family:
     def degree(self) -> int:
         return max(1, *(regression.degree for regression in self.regressions))
 
+    @cached_property
+    def is_ducted(self) -> bool:
+        return any(regression.is_ducted for regression in self.regressions)
+
     @property
     def is_outdated(self) -> bool:
         """Whether any of its curves is. Such a curve refuses to answer, so a survey of many families leaves it out."""
-        return any(regression.is_outdated for regression in self.regressions)
+        return any(r.is_outdated or r.is_ducted != self.is_ducted for r in self.regressions)
 
     @cached_property
     def _groups(self) -> Groups:
@@ -163,6 +169,9 @@ class Family:
     ) -> tuple[Curves, Index | int]:
         """One regression's curves at the scale, and the place in SCALINGS of what brought them there."""
         regression.require_current()
+        if regression.is_ducted != self.is_ducted:
+            what = f"The curve {regression.label!r} in the series {self.series}"
+            raise OutOfDateError(say("{} has no nozzle, and others beside it have. See `history()`.", what))
         curves = regression.curves(self.blades, area, pitch, degree=self.degree)
         if scale is None:
             return curves, NONE
@@ -178,17 +187,20 @@ class Family:
         return replace(curves, scaled=True), applied
 
 
-def families(connection: Connection, series: str | None = None, blades: int | None = None) -> list[Family]:
+def families(
+    connection: Connection, series: str | None = None, blades: int | None = None, *, ducted: bool | None = None
+) -> list[Family]:
     """Every series and blade number that has curves, in order; narrowed by whichever arguments are given."""
     known = conventions.of_series(connection, series)
     found = regressions.of_series(connection, series, blades)
     members = [(r.series, z, r) for r in found for z in range(r.blades_min, r.blades_max + 1) if blades in (None, z)]
     members.sort(key=lambda member: member[:2])
-    return [
+    every = (
         Family(key[0], key[1], [member[2] for member in group], known[key])
         for key, group in groupby(members, key=lambda member: member[:2])
         if key in known
-    ]
+    )
+    return [family for family in every if ducted in (None, family.is_ducted)]
 
 
 def family_of(connection: Connection, propeller: Any, *, scaled: bool) -> Family:

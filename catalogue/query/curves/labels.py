@@ -16,6 +16,8 @@ from catalogue.query.curves.subject import Subject
 from catalogue.store.regressions import Regression
 
 UNTESTED = "Outside the area ratios tested with this blade number"
+DUCTED = "KT and thrust are those of propeller and nozzle together, and KTN is the nozzle's share."
+_LAST = {name: place for place, name in enumerate(("carried_from", "ktn", "nozzle_thrust_kn", "beta_deg"))}
 
 
 class _Kind(NamedTuple):
@@ -60,7 +62,7 @@ class Labels:
         notes = list(self._subject.notes)
         for kind in self._kinds:
             family = self._subject.families[kind.blades]
-            notes += cautions(family, kind.untested)
+            notes += [DUCTED] * family.is_ducted + cautions(family, kind.untested)
             regression = family.regressions[kind.leading]
             notes += self._whose(regression)
             if self._scale and kind.scaling == NONE and regression.reynolds != self._asked_reynolds():
@@ -125,6 +127,11 @@ def subject_columns(subject: Subject, shape: tuple[int, ...]) -> dict[str, NDArr
 
 
 def with_parent(columns: Mapping[str, NDArray[Any]], parent: str | None) -> dict[str, NDArray[Any]]:
-    """The columns, and last of all `carried_from`."""
-    others = {name: column for name, column in columns.items() if name != "carried_from"}
-    return others | {"carried_from": np.broadcast_to(np.array(parent, dtype=object), next(iter(others.values())).shape)}
+    """The columns with `carried_from` among them, in order."""
+    shape = next(iter(columns.values())).shape
+    return in_order({**columns, "carried_from": np.broadcast_to(np.array(parent, dtype=object), shape)})
+
+
+def in_order(columns: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    """Programs may count on a column's place, so the newer ones go after all that only some answers have."""
+    return {name: columns[name] for name in sorted(columns, key=lambda name: _LAST.get(name, -1))}

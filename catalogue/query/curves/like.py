@@ -12,7 +12,7 @@ from catalogue.hydro.arrays import Array
 from catalogue.hydro.carrying import AREA_REACH, PITCH_REACH
 from catalogue.hydro.curve_set import EDGE
 from catalogue.messages import joined, say
-from catalogue.query.curves.carried import CarriedFamily, Trend
+from catalogue.query.curves.carried import OPEN_BAND, CarriedFamily, Trend
 from catalogue.query.curves.family import Family, family_of
 from catalogue.query.curves.ranges import EXTRAPOLATE, way_on
 from catalogue.query.curves.subject import Choice, Subject, conversions, flat, narrowed, own_pitch, resolve
@@ -54,7 +54,7 @@ def family_to_carry(connection: Connection, parent: Any, choice: Choice, *, scal
         parent=known,
         parent_area=parent.area_ratio,
         parent_pitches=(parent.pitch_ratio_min, parent.pitch_ratio_max),
-        trend=Trend.stored(connection),
+        trend=Trend.stored(connection, known.blades, ducted=known.is_ducted),
     )
 
 
@@ -111,14 +111,13 @@ def _require_within_reach(
         return
     first = int(np.argmin(covered))
     area, pitch = (float(part[first]) for part in ends)
+    others = way_on(connection, family.blades, area, pitch, Bases(), ducted=family.is_ducted)
     raise OutOfRangeError(
         say(
             "Pitch ratio {:g} with area ratio {:g} is too far from {} ({:g} with {:g}). A curve is carried by up to "
             "{:.2f} in pitch ratio or {:.2f} in area ratio, and less far in both at once.\n{}",
             *(pitch, area, name, family.start(ends[1])[1][first], family.parent_area, PITCH_REACH, AREA_REACH),
-            joined(
-                " ", [way_on(connection, family.blades, area, pitch, Bases()), EXTRAPOLATE if can_extrapolate else None]
-            ),
+            joined(" ", [others, EXTRAPOLATE if can_extrapolate else None]),
         )
     )
 
@@ -136,5 +135,7 @@ def _how(family: CarriedFamily, name: str, start: tuple[Array, Array], ends: tup
         notes.append(
             f"Outside area ratios {guide.area_ratio_min:g} to {guide.area_ratio_max:g} that series shows no trend, "
             "and a change of area there only widens the band."
+            if guide.area_ratio_max > guide.area_ratio_min
+            else "That series shows no trend in area ratio, so a change of area only widens the band."
         )
-    return notes
+    return [*notes, OPEN_BAND] if family.is_ducted else notes

@@ -48,15 +48,17 @@ def left_out_of_date(names: Sequence[str]) -> list[str]:
     return [say("Left out {}: A curve is out of date. To fit it afresh, use `db repair()`.", listed)] if names else []
 
 
-def covering(connection: Connection, blades: int, area: float, pitch: float, bases: Bases) -> list[str]:
-    """The series that have a curve for these particulars."""
-    current = (family for family in families(connection, blades=blades) if not family.is_outdated)
+def covering(
+    connection: Connection, blades: int, area: float, pitch: float, bases: Bases, *, ducted: bool
+) -> list[str]:
+    """The open series, or the ducted ones, that have a curve for these particulars."""
+    current = (family for family in families(connection, blades=blades, ducted=ducted) if not family.is_outdated)
     return [family.series for family in current if why_outside(family, area, pitch, bases) is None]
 
 
-def way_on(connection: Connection, blades: int, area: float, pitch: float, bases: Bases) -> str:
-    others = covering(connection, blades, area, pitch, bases)
-    return f"These cover it: {', '.join(others[:20])}." if others else "No series covers it."
+def way_on(connection: Connection, blades: int, area: float, pitch: float, bases: Bases, *, ducted: bool) -> str:
+    others = covering(connection, blades, area, pitch, bases, ducted=ducted)
+    return f"These cover it: {', '.join(others[:20])}." if others else f"No {'ducted ' * ducted}series covers it."
 
 
 def _ratio(value: float) -> str:

@@ -18,7 +18,7 @@ from catalogue.query.curves.family import Family, families, family_of
 from catalogue.query.curves.ranges import EXTRAPOLATE, span, way_on, why_outside
 from catalogue.query.particulars import Bases, Particulars, checked_particulars
 from catalogue.store.database import rows
-from catalogue.store.names import find_propeller, find_series
+from catalogue.store.names import find_propeller, find_series, series_is_ducted
 from catalogue.store.regressions import Regression, withheld_from_series
 from catalogue.store.vocabulary import CURVE_BASES, PITCH_RATIO, name_key
 
@@ -97,7 +97,7 @@ def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool)
     name, low, high = propeller.name, propeller.pitch_ratio_min, propeller.pitch_ratio_max
     whole = family_of(connection, propeller, scaled=scaled)
     if not whole.regressions:
-        others = way_on(connection, propeller.blades, propeller.area_ratio, low, Bases())
+        others = way_on(connection, propeller.blades, propeller.area_ratio, low, Bases(), ducted=bool(propeller.ducted))
         raise CatalogueError(say("{} has no open-water curve yet. {}", name, others))
     family = narrowed(whole, choice, name)
     area = np.array(propeller.area_ratio)
@@ -155,9 +155,8 @@ def _in_series(connection: Connection, series: str, particulars: Particulars, ch
         if z not in found:
             first = int(np.argmax(flat(blades, shape) == z))
             request = (z, float(flat(asked_area, shape)[first]), float(flat(asked_pitch, shape)[first]))
-            raise OutOfRangeError(
-                joined(" ", [_no_family(connection, series, z), way_on(connection, *request, choice.bases)])
-            )
+            others = way_on(connection, *request, choice.bases, ducted=bool(series_is_ducted(connection, series)))
+            raise OutOfRangeError(joined(" ", [_no_family(connection, series, z), others]))
     if choice.variant is not None or choice.basis is not None:
         found = {z: replace(found[z], withheld=withheld_from_series(connection, series, z)) for z in wanted}
     chosen = {z: narrowed(found[z], choice, f"The {series} series") for z in wanted}
@@ -229,7 +228,7 @@ def _require_covered(connection: Connection, subject: Subject, asked: tuple[Arra
             request = [float(flat(part, shape)[first]) for part in asked]
             why = why_outside(family, request[0], request[1], choice.bases, subject.name)
             where = "" if isinstance(places, slice) else f"At index {first}: "
-            others = way_on(connection, family.blades, request[0], request[1], choice.bases)
+            others = way_on(connection, family.blades, request[0], request[1], choice.bases, ducted=family.is_ducted)
             can_extrapolate = choice.extrapolate is not None and not np.isnan(pitch).any()
             ways = joined(" ", [others, EXTRAPOLATE if can_extrapolate else None])
             raise OutOfRangeError(say("{}{}\n{}", where, why, ways))

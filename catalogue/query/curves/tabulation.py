@@ -15,7 +15,7 @@ from catalogue.hydro.ittc import HIGHEST_REYNOLDS, LOWEST_REYNOLDS, REFERENCE_RE
 from catalogue.hydro.openwater import Pair, efficiency
 from catalogue.messages import Hint, joined, say
 from catalogue.query.curves.family import Family
-from catalogue.query.curves.labels import Labels, subject_columns, with_parent
+from catalogue.query.curves.labels import Labels, in_order, subject_columns, with_parent
 from catalogue.query.curves.ranges import EXTRAPOLATE
 from catalogue.query.curves.scale import Scale
 from catalogue.query.curves.subject import Subject, flat
@@ -43,6 +43,11 @@ class Curve(Table):
     @property
     def kq(self) -> Array:
         return self["kq"]
+
+    @property
+    def ktn(self) -> Array:
+        """The nozzle's share of `kt`; NaN for an open propeller."""
+        return self["ktn"]
 
     @property
     def eta(self) -> Array:
@@ -78,10 +83,7 @@ def curve(
             best.reshape(-1)[places] = at = curves.j_at_peak()
             is_peak.reshape(-1)[places] = curves.is_inside(at)
         columns, notes = _tabulated(subject, best, scale, extrapolate)
-        return Curve(
-            with_parent(columns | {"is_peak": is_peak}, subject.carried_from),
-            notes if is_peak.all() else (*notes, NO_PEAK),
-        )
+        return Curve(in_order(columns | {"is_peak": is_peak}), notes if is_peak.all() else (*notes, NO_PEAK))
 
     return Curve(*_tabulated(subject, values, scale, extrapolate), peak)
 
@@ -104,7 +106,7 @@ def _tabulated(
     all_j = flat(j, shape)
     kt, kq, eta = np.empty((3, all_j.size))
     unknown = np.broadcast_to(np.nan, all_j.size)
-    uncertainty = Pair(unknown, unknown)
+    uncertainty, ktn = Pair(unknown, unknown), unknown
     extrapolated = np.zeros(all_j.size, dtype=bool)
     labels = Labels(subject, shape, scale)
     for family, places, area, pitch in subject.blocks(shape):
@@ -117,6 +119,9 @@ def _tabulated(
             )
         thrust, torque = curves.kt(here), curves.kq(here)
         kt[places], kq[places], eta[places] = thrust, torque, efficiency(here, thrust, torque)
+        if family.is_ducted:
+            ktn = unknown.copy() if ktn is unknown else ktn
+            ktn[places] = curves.ktn(here)
         if extrapolate:
             extrapolated[places] = ~(inside & answer.covered)
         if answer.has_uncertainty.any():
@@ -133,7 +138,8 @@ def _tabulated(
     bounds = {"kt_uncertainty": uncertainty.kt, "kq_uncertainty": uncertainty.kq, "extrapolated": extrapolated}
     columns = {name: values.reshape(shape) for name, values in numbers.items()} | {"basis": described.pop("basis")}
     columns |= {name: values.reshape(shape) for name, values in bounds.items()}
-    return with_parent(columns | subject_columns(subject, shape) | described, subject.carried_from), tuple(notes)
+    columns = with_parent(columns | subject_columns(subject, shape) | described, subject.carried_from)
+    return columns | {"ktn": ktn.reshape(shape)}, tuple(notes)
 
 
 def _j_outside(

@@ -16,6 +16,8 @@ from catalogue.hydro.openwater import Pair, efficiency
 from catalogue.hydro.polynomials import ZERO
 from catalogue.messages import joined
 from catalogue.query.constants import method_constants
+from catalogue.query.curves.carried import OPEN_BAND
+from catalogue.query.curves.labels import DUCTED
 from catalogue.query.curves.tabulation import checked_reynolds, j_grid
 from catalogue.query.lookup.members import Member, TestedMember, members_for
 from catalogue.query.particulars import Bases, Particulars, single
@@ -25,7 +27,7 @@ from catalogue.table import Table, tabulate
 COLUMNS = (
     *("series", "j", "kt", "kq", "eta", "basis", "kt_uncertainty", "kq_uncertainty", "weight"),
     *("blades", "area_ratio", "pitch_ratio", "pitch_basis", "area_basis", "reynolds", "scaling", "source", "caution"),
-    "carried_from",
+    *("carried_from", "ktn"),
 )
 _CONTINUED = "Beyond the J of its test, it follows the series' trend."
 _SEGMENTAL = "Segmental sections count here, as little else covers it. The band does not hold for a merchant propeller."
@@ -35,14 +37,20 @@ _FAR = 2.0
 
 
 def compare(
-    connection: Connection, particulars: Particulars, j: ArrayLike | None, *, reynolds: float | None, bases: Bases
+    connection: Connection,
+    particulars: Particulars,
+    j: ArrayLike | None,
+    *,
+    reynolds: float | None,
+    bases: Bases,
+    ducted: bool = False,
 ) -> Table:
     blades, area, pitch = single(particulars)
     reynolds = checked_reynolds(reynolds)
     asked = None if j is None else checked("J", j, ADVANCE_RATIO).ravel()
-    members, notes = members_for(connection, (blades, area, pitch), reynolds, bases)
+    members, notes = members_for(connection, (blades, area, pitch), reynolds, bases, ducted=ducted)
     if not any(member.stands_alone for member in members):
-        raise OutOfRangeError(joined("\n", ["No series covers these particulars.", *notes]))
+        raise OutOfRangeError(joined("\n", [f"No {'ducted ' * ducted}series covers these particulars.", *notes]))
     spread = Spread(**method_constants(connection, "spread"))
     at = j_grid(*_range_together(members, spread)) if asked is None else asked
     holding = np.array([member.curves.holds(at) for member in members])
@@ -53,16 +61,19 @@ def compare(
         )
 
     combined = blend(members, at, spread)
+    nozzles = np.array([member.ktn(at) for member in members]) if ducted else np.full(holding.shape, np.nan)
+    notes += [DUCTED] * ducted
     records: list[dict[str, Any]] = []
-    for member, holds, weight in zip(members, holding, combined.weights, strict=True):
-        records += _rows_of(member, at, holds, weight)
+    for member, holds, weight, ktn in zip(members, holding, combined.weights, nozzles, strict=True):
+        records += _rows_of(member, at, holds, weight=weight, ktn=ktn)
         notes += _notes_on(member, whole=asked is None or holds.all())
         notes += _if_far_from_the_series(member, at, combined, spread)
     notes += _notes_on_all(members, reynolds, combined)
     labels = dict.fromkeys(COLUMNS) | {"series": COMBINED, "basis": "estimated", "blades": blades, "reynolds": reynolds}
     labels |= {"area_ratio": area, "pitch_ratio": pitch, "pitch_basis": bases.pitch, "area_basis": bases.area}
-    means = _records(at, combined.values, combined.half_widths, np.ones_like(at), labels)
-    for caution, applies in _cautions(members, reynolds, combined).items():
+    ktn = (combined.weights * nozzles).sum(axis=0)
+    means = _records(at, combined.values, combined.half_widths, labels, weight=np.ones_like(at), ktn=ktn)
+    for caution, applies in (_cautions(members, reynolds, combined) | {OPEN_BAND: np.full(at.shape, ducted)}).items():
         notes += [f"{COMBINED}: {caution}"] if applies.any() else []
         for record in compress(means, applies):
             _add_caution(record, caution)
@@ -94,10 +105,10 @@ def _add_caution(record: dict[str, Any], caution: str) -> None:
     record["caution"] = " ".join(filter(None, [record["caution"], caution]))
 
 
-def _rows_of(member: Member, j: Array, holds: Mask, weight: Array) -> list[dict[str, Any]]:
+def _rows_of(member: Member, j: Array, holds: Mask, *, weight: Array, ktn: Array) -> list[dict[str, Any]]:
     opinion = member.at(j)
     half_widths = opinion.half_widths if member.answer.has_uncertainty.item() else Pair(*np.full((2, j.size), np.nan))
-    records = _records(j, opinion.values, half_widths, weight, member.labels)
+    records = _records(j, opinion.values, half_widths, member.labels, weight=weight, ktn=ktn)
     continued = member.continued(j) & (opinion.values.kt >= 0)
     for record in compress(records, continued):
         record |= {"kt_uncertainty": np.nan, "kq_uncertainty": np.nan}
@@ -158,7 +169,9 @@ def _range_together(members: Sequence[Member], spread: Spread) -> tuple[float, f
     return start, float(ends.max() if np.isnan(zero.item()) else zero.item())
 
 
-def _records(j: Array, values: Pair, half_widths: Pair, weight: Array, labels: dict[str, Any]) -> list[dict[str, Any]]:
+def _records(
+    j: Array, values: Pair, half_widths: Pair, labels: dict[str, Any], *, weight: Array, ktn: Array
+) -> list[dict[str, Any]]:
     numbers = {"j": j, "kt": values.kt, "kq": values.kq, "eta": efficiency(j, values.kt, values.kq), "weight": weight}
-    numbers |= {"kt_uncertainty": half_widths.kt, "kq_uncertainty": half_widths.kq}
+    numbers |= {"kt_uncertainty": half_widths.kt, "kq_uncertainty": half_widths.kq, "ktn": ktn}
     return [labels | dict(zip(numbers, row, strict=True)) for row in np.transpose(list(numbers.values())).tolist()]

@@ -15,7 +15,7 @@ from catalogue.query.curves.ranges import left_out_of_date
 from catalogue.query.lookup.nearest import MOST_HITS
 from catalogue.query.particulars import checked_blades
 from catalogue.store import schema
-from catalogue.store.names import find_series
+from catalogue.store.names import find_series, wants_ducted
 from catalogue.table import Table, tabulate
 
 COLUMNS = (
@@ -37,15 +37,22 @@ _MOST_CANDIDATES = 2000
 
 
 def nearest_curve(
-    connection: Connection, points: dict[str, Array], *, series: str | None, blades: int | None, limit: int
+    connection: Connection,
+    points: dict[str, Array],
+    *,
+    series: str | None,
+    blades: int | None,
+    limit: int,
+    ducted: bool,
 ) -> Table:
     """The distance is the root mean square of the differences in KT and in 10 KQ, over the points that give thrust."""
     most = int(checked("Limit", limit, (1, MOST_HITS)).item())
     propeller = schema.propeller.c
-    listed = (
-        propeller.series == find_series(connection, series).key if series else propeller.systematic | propeller.seeded
-    )
-    query = select(schema.propeller).where(listed, propeller.area_ratio_max.is_(None)).limit(_MOST_CANDIDATES + 1)
+    key = find_series(connection, series).key if series else None
+    listed = propeller.series == key if key else propeller.systematic | propeller.seeded
+    of_its_kind = propeller.ducted == wants_ducted(connection, ducted, key, otherwise="ktn" in points)
+    query = select(schema.propeller).where(listed, of_its_kind, propeller.area_ratio_max.is_(None))
+    query = query.limit(_MOST_CANDIDATES + 1)
     if blades is not None:
         query = query.where(propeller.blades == int(checked_blades(blades).item()))
     candidates = connection.execute(query).all()

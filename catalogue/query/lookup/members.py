@@ -22,6 +22,7 @@ from catalogue.query.curves.scale import SCALINGS, Scale
 from catalogue.query.lookup.tested import Tested, tested_near
 from catalogue.query.particulars import Bases
 from catalogue.store.database import rows
+from catalogue.store.names import series_is_ducted
 from catalogue.store.vocabulary import COMBINED, SEGMENTAL
 
 _MOST_LEFT_OUT = 20
@@ -66,6 +67,9 @@ class Member:
         in_j = np.where(np.minimum(above, below) >= -EDGE, fade(depth, combining.J_FADE), 0.0)
         return Opinion(curves.at(j), curves.uncertainty(j), self.closeness * in_j, np.ones_like(j))
 
+    def ktn(self, j: Array) -> Array:
+        return self.curves.ktn(j)
+
     def continued(self, j: Array) -> Mask:
         return np.zeros(j.shape, dtype=bool)
 
@@ -84,18 +88,22 @@ class TestedMember(Member):
         unlikeness = combining.unlikeness_of_test(self.distance, j - nearest, own=self.is_own)
         return Opinion(Pair(*values), self.curves.uncertainty(nearest), np.full_like(j, self.closeness), unlikeness)
 
+    def ktn(self, j: Array) -> Array:
+        nearest = np.clip(j, self.curves.j_min, self.curves.j_max)
+        return self.curves.ktn(nearest) + self.guide.ktn(j) - self.guide.ktn(nearest)
+
     def continued(self, j: Array) -> Mask:
         return (j < self.curves.j_min - EDGE) | (j > self.curves.j_max + EDGE)
 
 
 def members_for(
-    connection: Connection, request: tuple[int, float, float], reynolds: float, bases: Bases
+    connection: Connection, request: tuple[int, float, float], reynolds: float, bases: Bases, *, ducted: bool = False
 ) -> tuple[list[Member], list[str]]:
     """The series in order and then the tests, closest first; and notes on what does not cover it."""
     blades, area, pitch = request
-    trend, scale = Trend.stored(connection), Scale(reynolds=np.array([reynolds]))
+    trend, scale = Trend.stored(connection, blades, ducted=ducted), Scale(reynolds=np.array([reynolds]))
     section_types = {row.key: row.section_type for row in rows(connection, "SELECT key, section_type FROM series")}
-    found = families(connection, blades=blades)
+    found = families(connection, blades=blades, ducted=ducted)
     members: list[Member] = []
     notes: dict[str, str] = {}
     outdated = [family.series for family in found if family.is_outdated]
@@ -108,11 +116,11 @@ def members_for(
             notes[family.series] = say("{} Its nearest curve is carried over.", why)
         else:
             notes[family.series] = say("Left out {}: {}", family.series, why)
-    for series in {row.series for row in rows(connection, "SELECT DISTINCT series FROM subseries")} - {
-        f.series for f in found
-    }:
-        notes[series] = say("Left out {}: It has no curves for {} blades.", series, blades)
-    near_tests, passed_over = tested_near(connection, request, bases.pitch)
+    described = {row.series for row in rows(connection, "SELECT DISTINCT series FROM subseries")}
+    for series in described - {family.series for family in found}:
+        if series_is_ducted(connection, series) == ducted:
+            notes[series] = say("Left out {}: It has no curves for {} blades.", series, blades)
+    near_tests, passed_over = tested_near(connection, request, bases.pitch, ducted=ducted)
     outdated += [tested.propeller.name for tested in near_tests if tested.curve.is_outdated]
     for tested in (tested for tested in near_tests if not tested.curve.is_outdated):
         members.append(_of_test(connection, tested, area, scale, trend, section_types))

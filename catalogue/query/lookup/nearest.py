@@ -18,7 +18,7 @@ from catalogue.query.curves.subject import own_pitch
 from catalogue.query.lookup.proximity import AREA_STEP, BLADE_STEP, PITCH_FACTORS, PITCH_STEP, closest_first
 from catalogue.query.particulars import ANY_SIZE, Bases, Diameters, Particulars, checked_particulars
 from catalogue.store.attributes import conditions_from
-from catalogue.store.names import area_ranges, find_propeller, find_series, name_in_range
+from catalogue.store.names import area_ranges, find_propeller, find_series, name_in_range, wants_ducted
 from catalogue.store.vocabulary import PITCH_RATIO
 from catalogue.table import Table, tabulate
 
@@ -42,6 +42,7 @@ class _Request:
     bases: Bases
     series: str | None
     most: int
+    ducted: bool
     without: int | None = None
     seeded_only: bool = False
     diameters: Diameters = ANY_SIZE
@@ -59,15 +60,21 @@ def nearest(
     pitch_ratio: float | None = None,
     diameters: Diameters = ANY_SIZE,
     where: Mapping[str, object] | None = None,
+    ducted: bool = False,
 ) -> Table:
     """The nearest to some particulars, or to a named propeller. Arrays of particulars add a `request` column."""
     most = int(checked("Limit", limit, (1, MOST_HITS)).item())
     key = None if series is None else find_series(connection, series).key
-    ranges = [] if diameters or where else [row for row in area_ranges(connection) if key in (None, row.series)]
+    named = find_propeller(connection, what) if isinstance(what, str) else None
+    ducted = wants_ducted(connection, ducted, key, otherwise=named is not None and bool(named.ducted))
+    ranges = [] if diameters or where else area_ranges(connection)
+    ranges = [row for row in ranges if key in (None, row.series) and row.ducted == ducted]
     conditions = conditions_from(connection, where)
-    common = _Request(bases=bases, series=key, most=most, diameters=diameters, ranges=ranges, conditions=conditions)
+    common = _Request(
+        bases=bases, series=key, most=most, ducted=ducted, diameters=diameters, ranges=ranges, conditions=conditions
+    )
     if isinstance(what, str):
-        return _one(connection, _like(connection, what, pitch_ratio, common))
+        return _one(connection, _like(named, pitch_ratio, common))
     arrays = checked_particulars(what)
     shape = common_shape(*arrays)
     if np.prod(shape) > MOST_REQUESTS:
@@ -80,7 +87,7 @@ def nearest(
 
 
 def nearest_models(
-    connection: Connection, propellers: Sequence[Mapping[str, Any]], published: Collection[str]
+    connection: Connection, propellers: Sequence[Mapping[str, Any]], published: Collection[str], *, ducted: bool
 ) -> list[str | None]:
     """For each, the closest model or group in its series, if any; in a `published` one, none of the company's."""
     requests = [
@@ -91,6 +98,7 @@ def nearest_models(
             bases=Bases(),
             series=p["series"],
             most=1,
+            ducted=ducted,
             seeded_only=p["series"] in published,
         )
         for p in propellers
@@ -98,8 +106,7 @@ def nearest_models(
     return [next((row.name for row in _search(connection, request, 0.99 / BLADE_STEP)), None) for request in requests]
 
 
-def _like(connection: Connection, name: str, pitch_ratio: float | None, request: _Request) -> _Request:
-    propeller = find_propeller(connection, name)
+def _like(propeller: Any, pitch_ratio: float | None, request: _Request) -> _Request:
     bases = request.bases
     if pitch_ratio is None:
         pitch = own_pitch(propeller, None) * (getattr(propeller, PITCH_FACTORS.get(bases.pitch, ""), None) or 1.0)
@@ -121,7 +128,9 @@ def _one(connection: Connection, request: _Request) -> Table:
             if request.diameters
             else f"The {request.series} series lists no other propellers."
         )
-        if others := covering(connection, request.blades, request.area, request.pitch, request.bases):
+        if others := covering(
+            connection, request.blades, request.area, request.pitch, request.bases, ducted=request.ducted
+        ):
             notes.append(f"These series have a curve for the particulars all the same: {', '.join(others[:20])}.")
     if request.bases.pitch == "nominal" and len({hit["pitch_basis"] for hit in hits}) > 1:
         notes.append(say("These pitch ratios are defined differently. `pitch_basis=0.7r` puts them on one footing."))
@@ -175,7 +184,9 @@ def _search(connection: Connection, request: _Request, reach: float) -> Sequence
         sized=bool(request.diameters),
         conditions=len(request.conditions) // 2,
     )
-    parameters = {name: getattr(request, name) for name in ("blades", "area", "pitch", "series", "most", "without")}
+    parameters = {
+        name: getattr(request, name) for name in ("blades", "area", "pitch", "series", "most", "without", "ducted")
+    }
     if request.diameters:
         parameters["least_diameter"], parameters["greatest_diameter"] = request.diameters.ends()
     if reach < inf:

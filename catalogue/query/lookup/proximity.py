@@ -39,10 +39,10 @@ def closest_first(
     sized: bool,
     conditions: int,
 ) -> Query:
-    """It takes blades, area, pitch and most; reach and blade_numbers if `windowed`; and series, without, and
+    """It takes blades, area, pitch, ducted and most; reach and blade_numbers if `windowed`; and series, without, and
     least_diameter and greatest_diameter if asked; and the parameters of so many `conditions` on attributes.
     """
-    candidates = _converted(bases).where(_propeller.area_ratio_max.is_(None))
+    candidates = _converted(bases).where(_propeller.area_ratio_max.is_(None), _propeller.ducted == bindparam("ducted"))
     candidates = candidates.where(*attributes.having(_propeller.id, conditions, dialect))
     if sized:
         candidates = candidates.where(

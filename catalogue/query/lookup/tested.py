@@ -19,7 +19,7 @@ _WITHIN = """
                    WHEN :basis IN ('nominal', p.pitch_basis) THEN 1.0
                    WHEN :basis = 'mean' THEN p.mean_pitch_factor ELSE p.pitch_07_factor END AS wanted
         FROM regression r JOIN propeller p ON p.id = r.propeller_id
-        WHERE r.propeller_id IS NOT NULL AND r.basis <> 'estimated' AND r.blades_min = :blades
+        WHERE r.propeller_id IS NOT NULL AND r.basis <> 'estimated' AND r.blades_min = :blades AND p.ducted = :ducted
           AND r.area_ratio_min BETWEEN :least_area AND :greatest_area
           AND r.pitch_ratio_min <= :greatest_pitch AND r.pitch_ratio_max >= :least_pitch"""
 _UNCONVERTED = f"""
@@ -64,7 +64,7 @@ class Tested(NamedTuple):
 
 
 def tested_near(
-    connection: Connection, request: tuple[int, float, float], pitch_basis: str
+    connection: Connection, request: tuple[int, float, float], pitch_basis: str, *, ducted: bool
 ) -> tuple[list[Tested], list[str]]:
     """Closest first; and the names of some that take no part, since their pitch cannot be put in that basis."""
     blades, area, pitch = request
@@ -72,7 +72,7 @@ def tested_near(
         window = {"least_area": area - reach * AREA_REACH, "greatest_area": area + reach * AREA_REACH}
         window["least_pitch"] = pitch / _WIDEST_FACTOR - reach * PITCH_REACH
         window["greatest_pitch"] = pitch * _WIDEST_FACTOR + reach * PITCH_REACH
-        asked = {"blades": blades, "pitch": pitch, "basis": pitch_basis, **window}
+        asked = {"blades": blades, "pitch": pitch, "basis": pitch_basis, "ducted": ducted, **window}
         found = rows(connection, _NEAREST, area=area, reach=reach, **asked)
         if len(found) > MOST:
             break

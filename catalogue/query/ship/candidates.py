@@ -79,11 +79,13 @@ def _one_offs(family: Family, ranged: Sequence[Regression]) -> dict[float, list[
     return {pitch: list(by_area.values()) for pitch, by_area in found.items()}
 
 
-def stock(connection: Connection, *, series: str | None, blades: int | None, scaled: bool) -> list[Candidate]:
+def stock(
+    connection: Connection, *, series: str | None, blades: int | None, ducted: bool, scaled: bool
+) -> list[Candidate]:
     """Each tested propeller at each pitch it was tested at, with the curve that answers for its name."""
     tested = select(schema.regression.c.propeller_id).where(text(OF_A_TESTED_PROPELLER))
     given = {name: value for name, value in {"series": series, "blades": blades}.items() if value is not None}
-    query = select(schema.propeller).filter_by(**given).where(schema.propeller.c.id.in_(tested))
+    query = select(schema.propeller).filter_by(**given, ducted=ducted).where(schema.propeller.c.id.in_(tested))
     propellers = connection.execute(query.order_by(schema.propeller.c.id).limit(MOST_STOCK + 1)).all()
     if len(propellers) > MOST_STOCK:
         raise OutOfRangeError(say("`stock` ranks at most {:,} propellers. Give `series` or `blades`.", MOST_STOCK))

@@ -24,7 +24,7 @@ from catalogue.query.ship.candidates import Candidate
 from catalogue.query.ship.duty import Demand, Duty
 from catalogue.query.ship.limits import Bound, Limits, check_limits, without
 from catalogue.query.ship.optimum import Problem, Trial
-from catalogue.store.names import find_series
+from catalogue.store.names import find_series, wants_ducted
 from catalogue.store.vocabulary import AREA_RATIO
 from catalogue.table import Table, tabulate
 
@@ -43,17 +43,19 @@ def select(
     area_ratio: float | None,
     area_basis: str,
     stock: bool = False,
+    ducted: bool = False,
 ) -> Table:
     demand = _checked(duty, limits)
     key = None if series is None else find_series(connection, series).key
     number = None if blades is None else int(checked_blades(blades).item())
     area = None if area_ratio is None else checked("Area ratio", area_ratio, AREA_RATIO)
     basis = Bases(area=area_basis).area
+    ducted = wants_ducted(connection, ducted, key)
     if stock:
-        wholes, left_out = _current(_stock(connection, demand, series=key, blades=number, area=area))
+        wholes, left_out = _current(_stock(connection, demand, series=key, blades=number, area=area, ducted=ducted))
         searched = wholes
     else:
-        wholes, left_out = _current(_series(families(connection, key, number), area, basis))
+        wholes, left_out = _current(_series(families(connection, key, number, ducted=ducted), area, basis))
         searched = [part for candidate in wholes for part in candidates.in_full(candidate)]
 
     problem = Problem(searched, demand, limits)
@@ -79,7 +81,9 @@ def select(
             }
     else:
         published = {c.family.series for c in wholes if any(r.is_publication for r in c.family.regressions)}
-        for record, title, name in zip(found, best, nearest_models(connection, found, published), strict=True):
+        for record, title, name in zip(
+            found, best, nearest_models(connection, found, published, ducted=ducted), strict=True
+        ):
             edges = _edges(by_title[title], record["area_ratio"], record["pitch_ratio"])
             record |= {"nearest_model": name, "edge": ", ".join(edges) or None}
     notes = left_out + _notes(dict(zip(best, found, strict=False)), demand, eta_share)
@@ -107,7 +111,7 @@ def _series(found: Sequence[Family], area: Array | None, basis: str) -> list[Can
 
 
 def _stock(
-    connection: Connection, demand: Demand, *, series: str | None, blades: int | None, area: Array | None
+    connection: Connection, demand: Demand, *, series: str | None, blades: int | None, area: Array | None, ducted: bool
 ) -> list[Candidate]:
     if demand.revolutions is not None and demand.diameter is not None:
         raise InputError(
@@ -116,7 +120,7 @@ def _stock(
                 "bound the other with `min_rpm`, `max_rpm` or `max_diameter_m`."
             )
         )
-    found = candidates.stock(connection, series=series, blades=blades, scaled=demand.scale != "model")
+    found = candidates.stock(connection, series=series, blades=blades, ducted=ducted, scaled=demand.scale != "model")
     if found := [candidate for candidate in found if area is None or abs(candidate.areas[0] - area) <= EDGE]:
         return found
     raise OutOfRangeError(say("No propeller with a test of its own matches `series`, `blades` and `area_ratio`."))

@@ -11,7 +11,7 @@ from catalogue.store import schema
 
 metadata = MetaData()
 
-_ONLY_SEEDED = ("reference_value", "erratum", "method_constant", "seed_state")
+_ONLY_SEEDED = ("quadrant_harmonic", "reference_value", "erratum", "method_constant", "seed_state")
 RECORDED = [table for table in schema.metadata.sorted_tables if table.name not in _ONLY_SEEDED]
 """Parents first."""
 
