@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from catalogue.query.particulars import Particulars
     from catalogue.query.ship.duty import Duty
     from catalogue.query.ship.limits import Limits
+    from catalogue.query.simulation.model import Loads, Model
     from catalogue.table import Design, Table
 
 __all__ = [
@@ -25,6 +26,8 @@ __all__ = [
     "Duty",
     "InputError",
     "Limits",
+    "Loads",
+    "Model",
     "NotFoundError",
     "OutOfDateError",
     "OutOfRangeError",
@@ -38,6 +41,8 @@ _HOMES = {
     "Design": "table",
     "Duty": "query.ship.duty",
     "Limits": "query.ship.limits",
+    "Loads": "query.simulation.model",
+    "Model": "query.simulation.model",
     "Particulars": "query.particulars",
     "Table": "table",
 }

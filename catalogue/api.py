@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
     from catalogue.query.ship.duty import Duty
     from catalogue.query.ship.limits import Limits
+    from catalogue.query.simulation.model import Model
 
 
 class Catalogue:
@@ -155,6 +156,64 @@ class Catalogue:
             subject = subject_of(connection, propeller, choice, scaled=reynolds is not None)
         return curve(subject, j, reynolds=reynolds, extrapolate=extrapolate)
 
+    def model(
+        self,
+        propeller: Particulars | str | None = None,
+        *,
+        series: str | None = None,
+        pitch_ratio: float | None = None,
+        pitch_basis: str = "nominal",
+        area_basis: str = "nominal",
+        variant: str | None = None,
+        basis: str | None = None,
+        reynolds: float | None = None,
+        extrapolate: bool = False,
+        like: str | None = None,
+        area_ratio: float | None = None,
+        water: str = "salt",
+        temperature_c: float = 15.0,
+    ) -> "Model":
+        """Any one curve that `curve` gives, as a small object that needs no database: for a simulator's inner loop."""
+        from catalogue.query.simulation.holding import model_of
+
+        choice = Choice(
+            series=series,
+            pitch_ratio=pitch_ratio,
+            bases=Bases(pitch_basis, area_basis),
+            variant=variant,
+            basis=basis,
+            extrapolate=extrapolate,
+            like=like,
+            area_ratio=area_ratio,
+        )
+        with self._database.snapshot() as connection:
+            subject = subject_of(connection, propeller, choice, scaled=reynolds is not None)
+            return model_of(
+                connection,
+                subject,
+                reynolds=reynolds,
+                extrapolate=extrapolate,
+                water=water,
+                temperature_c=temperature_c,
+            )
+
+    def quadrants(
+        self,
+        propeller: Particulars | str,
+        beta_deg: ArrayLike | None = None,
+        *,
+        series: str | None = None,
+        pitch_ratio: float | None = None,
+        pitch_basis: str = "nominal",
+        area_basis: str = "nominal",
+    ) -> Table:
+        """CT* and CQ* against the advance angle β, ahead and astern; without `beta_deg`, at every 5°."""
+        from catalogue.query.simulation.full_circle import quadrants
+
+        choice = Choice(series=series, pitch_ratio=pitch_ratio, bases=Bases(pitch_basis, area_basis))
+        with self._database.snapshot() as connection:
+            return quadrants(connection, subject_of(connection, propeller, choice, scaled=False), beta_deg)
+
     def compare(
         self,
         particulars: Particulars,
@@ -273,20 +332,21 @@ class Catalogue:
         )
         with self._database.snapshot() as connection:
             subject = subject_of(connection, propeller, choice, scaled=duty.scale != "model")
-        if resistance is not None:
-            from catalogue.files.resistance_file import read_resistance
+            if resistance is not None:
+                from catalogue.files.resistance_file import read_resistance
 
-            return speed_power(
-                subject,
-                duty,
-                read_resistance(Path(resistance)),
-                thrust_deduction=thrust_deduction,
-                propellers=propellers,
-                rotative=rotative_efficiency,
-            )
-        if (thrust_deduction, propellers) != (0.0, 1):
-            raise InputError(say("`thrust_deduction` and `propellers` go with `resistance`."))
-        return operate(subject, duty, rotative_efficiency)
+                return speed_power(
+                    connection,
+                    subject,
+                    duty,
+                    read_resistance(Path(resistance)),
+                    thrust_deduction=thrust_deduction,
+                    propellers=propellers,
+                    rotative=rotative_efficiency,
+                )
+            if (thrust_deduction, propellers) != (0.0, 1):
+                raise InputError(say("`thrust_deduction` and `propellers` go with `resistance`."))
+            return operate(connection, subject, duty, rotative_efficiency)
 
     def cavitation(
         self,
@@ -342,7 +402,7 @@ class Catalogue:
             return saved(chart(connection, kind, wanted), path)
 
     def plot(self, answer: Table, path: Path | str | None = None) -> "Figure":
-        """Draw an answer of `curve`, `estimate`, `compare` or `design`, and write it to a file if one is named."""
+        """Draw an answer of `curve`, `estimate`, `compare`, `quadrants` or `design`, to a file if one is named."""
         from catalogue.charts.answer_plots import diagram_of
         from catalogue.charts.figure import saved
 

@@ -32,7 +32,7 @@ class Wording:
 
     def command(self, name: str) -> str:
         methods = {"import": "import_", "db repair": "repair"}
-        methods |= {method: method for method in ("compare", "curve", "edit", "history", "list", "undo")}
+        methods |= {method: method for method in ("compare", "curve", "edit", "history", "list", "quadrants", "undo")}
         return f"`Catalogue.{methods[name]}`" if name in methods else f"the `{name}` command"
 
     def offers(self, name: str) -> bool:

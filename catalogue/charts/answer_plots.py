@@ -1,10 +1,11 @@
-"""The chart that goes with an answer of curve, estimate, compare or design."""
+"""The chart that goes with an answer of curve, estimate, compare, quadrants or design."""
 
 import numpy as np
 from matplotlib.figure import Figure
 from sqlalchemy import Connection
 
 from catalogue.charts.curve_diagrams import comparison_diagram, open_water_diagram
+from catalogue.charts.quadrant_diagram import quadrant_diagram
 from catalogue.errors import InputError
 from catalogue.query.lookup.browse import citations, part_of
 from catalogue.table import Design, Table
@@ -25,10 +26,13 @@ def diagram_of(connection: Connection, answer: Table) -> Figure:
         return blade_diagram(
             title, blade_of(answer.geometry), "design", citations(connection, np.array([SOURCE])), remark
         )
-    if "weight" not in answer.columns and "extrapolated" not in answer.columns:
-        raise InputError("Only the answers of curve, estimate, compare and design can be plotted.")
+    if answer.columns.keys().isdisjoint(("weight", "extrapolated", "fourier_ct_star")) or "j_power" in answer.columns:
+        raise InputError("Only the answers of curve, estimate, compare, quadrants and design can be plotted.")
     last = {name: column.flat[-1] for name, column in answer.columns.items()}
     particulars = describe(last)
+    if "beta_deg" in answer.columns:
+        title = f"{last['name'] or last['series']} in four quadrants: {particulars}"
+        return quadrant_diagram(title, answer, citations(connection, answer["source"]))
     if "weight" in answer.columns:
         return comparison_diagram(f"Series compared: {particulars}", answer, citations(connection, answer["source"]))
     if any((answer[name] != last[name]).any() for name in ("blades", "area_ratio", "pitch_ratio")):
@@ -51,5 +55,5 @@ def describe(row: dict[str, object]) -> str:
     text = (
         f"Z = {row['blades']}, area ratio {row['area_ratio']:.3g}, P/D {row['pitch_ratio']:.4g} ({row['pitch_basis']})"
     )
-    reynolds = row["reynolds"]
+    reynolds = row.get("reynolds")
     return f"{text}, Rn {reynolds:.2g}" if isinstance(reynolds, float) and reynolds > 0 else text

@@ -17,7 +17,8 @@ from catalogue.store.atomic import replacing
 
 FORMATS = ("png", "svg", "pdf")
 THRUST, TORQUE, EFFICIENCY, INK = "#1f5f8b", "#b4541a", "#2e7d4f", "#222222"
-PALETTE = (THRUST, TORQUE, EFFICIENCY, "#7b4ea3", "#a8861b", "#b03060", "#4a8f9c")
+NOZZLE = "#7b4ea3"
+PALETTE = (THRUST, TORQUE, EFFICIENCY, NOZZLE, "#a8861b", "#b03060", "#4a8f9c")
 _RENDERING = Lock()
 
 

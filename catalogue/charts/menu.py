@@ -136,7 +136,7 @@ def _optimum(connection: Connection, wanted: Wanted) -> Figure:
     style, maps = load_diagrams.KINDS["kq-j5"], []
     for family in found:
         lone = family.pitch_range not in ranges
-        if not lone or family.conventions.solidity_factor:
+        if not lone or (family.conventions.solidity_factor and not family.is_ducted):
             wide = extended_in_pitch(family, area, ranges[0]) if lone else family
             maps.append(load_map(wide, area, style.coefficient, style.power, style.loads, extended=lone))
     cited = citations(connection, np.concatenate([mapped.sources for mapped in maps]))

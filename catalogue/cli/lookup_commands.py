@@ -1,5 +1,6 @@
-"""Look-ups: the nearest propellers, and curves."""
+"""Look-ups: the nearest propellers, and curves ahead and in four quadrants."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -7,8 +8,9 @@ import typer
 from typer import Context, Option
 
 from catalogue.cli import options as o
-from catalogue.cli.output import HIT_DETAIL, show, show_curve
+from catalogue.cli.output import CONTEXT, HIT_DETAIL, show, show_curve
 from catalogue.errors import InputError
+from catalogue.files.quantities import parse_values
 from catalogue.query.particulars import name_or_particulars, particulars_from, propeller_arguments
 
 app = typer.Typer()
@@ -76,8 +78,13 @@ def curve(
     area_basis: o.AreaBasis = "nominal",
     extrapolate: o.Extrapolate = False,
     plot: o.Plot = None,
+    polynomial: Annotated[
+        int | None, Option(metavar="DEGREE", help="Give KT and KQ as terms in J, fitted over the curve or over --j.")
+    ] = None,
 ) -> None:
     """Give the open-water curve of a propeller, of one like it, or of any particulars inside a series."""
+    if polynomial is not None and (peak or plot):
+        raise InputError("--polynomial gives terms, so it goes with neither --peak nor --plot.")
     which = propeller_arguments(name, like, blades, area_ratio, pitch_ratio)
     values, catalogue = o.advance_ratios(j), o.catalogue(ctx)
     found = catalogue.curve(
@@ -91,7 +98,10 @@ def curve(
         reynolds=reynolds,
         extrapolate=extrapolate,
     )
-    show_curve(ctx, catalogue, found, peak=peak, plot=plot)
+    if polynomial is None:
+        show_curve(ctx, catalogue, found, peak=peak, plot=plot)
+    else:
+        show(ctx, found.polynomial(polynomial), (*CONTEXT, "j_min", "j_max"))
 
 
 @app.command()
@@ -118,3 +128,33 @@ def compare(
     if plot:
         catalogue.plot(found, plot)
     show(ctx, found, ("blades",), hide=("source", "area_basis", "scaling", "carried_from"))
+
+
+@app.command()
+def quadrants(
+    ctx: Context,
+    name: o.OptionalName = None,
+    series: o.Series = None,
+    blades: o.Blades = None,
+    area_ratio: o.AreaRatio = None,
+    pitch_ratio: o.PitchRatio = None,
+    beta: Annotated[
+        str | None, Option(metavar="DEGREES", help="Advance angles: 90, or 0,180, or 0:360:1. Else every 5°.")
+    ] = None,
+    pitch_basis: o.PitchBasis = "nominal",
+    area_basis: o.AreaBasis = "nominal",
+    plot: o.Plot = None,
+) -> None:
+    """Give thrust and torque in all four quadrants, as CT* and CQ* against the advance angle β.
+
+    β is 0° at the bollard ahead, 90° locked while moving ahead, and 180° at the bollard astern.
+    """
+    what, pitch = name_or_particulars(name, blades, area_ratio, pitch_ratio)
+    angles, catalogue = None if beta is None else parse_values("--beta", beta), o.catalogue(ctx)
+    ask = partial(
+        catalogue.quadrants, what, series=series, pitch_ratio=pitch, pitch_basis=pitch_basis, area_basis=area_basis
+    )
+    found = ask(angles)
+    if plot:
+        catalogue.plot(ask(range(361)) if angles is None else found, plot)
+    show(ctx, found, (*CONTEXT, "basis"), hide=("source",))

@@ -18,6 +18,7 @@ COMMANDS = {
     "nearest": "lookup_commands",
     "curve": "lookup_commands",
     "compare": "lookup_commands",
+    "quadrants": "lookup_commands",
     "estimate": "estimate_command",
     "select": "ship_commands",
     "operate": "ship_commands",

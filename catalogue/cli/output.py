@@ -24,6 +24,8 @@ CONTEXT = (
 """Columns that a table for people states once, above the rows, when they are the same in all."""
 HIT_DETAIL = ("pitch_ratio_min", "pitch_ratio_max", "area_basis")
 """Columns of `nearest` that a table for people leaves out."""
+_BESIDE = {"ktn": "kt", "nozzle_thrust_kn": "thrust_kn", "nozzle_gain": "thrust_kn"}
+"""For people, each of these follows the column that it belongs to."""
 _SAID_IN_NOTES = ("caution", "near")
 
 
@@ -36,7 +38,8 @@ def show(ctx: typer.Context, table: "Table", context: Collection[str] = (), hide
         filled = [name for name in table.columns if any(_is_news(name, row[name]) for row in rows)]
         names = [name for name in filled if name not in hide and name not in _SAID_IN_NOTES]
         same = [name for name in names if name in context and all(row[name] == rows[0][name] for row in rows)]
-        names.sort(key=lambda name: name != "name")
+        places = {name: place for place, name in enumerate(table.columns)} | {"name": -1}
+        names.sort(key=lambda name: places.get(_BESIDE.get(name, ""), places[name]))
         if same:
             print(", ".join(f"{name} {for_people(name, rows[0][name])}" for name in same), end="\n\n")
         names = [name for name in names if name not in same]

@@ -35,7 +35,7 @@ ScaleOption = Annotated[
     ),
 ]
 Screws = Annotated[str, Option(metavar="KIND", help="For Keller's margin: single, twin or fast-twin.")]
-_DETAIL = ("kt", "kq", "kt_uncertainty", "kq_uncertainty", "source", "area_basis")
+_DETAIL = ("kt", "kq", "ktn", "kt_uncertainty", "kq_uncertainty", "source", "area_basis")
 
 
 def _duty(ctx: Context) -> "Duty":
@@ -132,6 +132,7 @@ def operate(
     """Run a given propeller: any one of --rpm, --thrust, --torque and --power gives the others.
 
     The speed or that quantity may be a range, such as 0:18:2kn. With --resistance it gives the speed–power table.
+    For a screw that `quadrants` has, the speed, revolutions, thrust and torque may be zero or negative.
     """
     which = propeller_arguments(name, like, blades, area_ratio, pitch_ratio)
     duty = _duty(ctx)
@@ -148,7 +149,12 @@ def operate(
         propellers=propellers,
         rotative_efficiency=rotative_efficiency,
     )
-    show(ctx, found, (*CONTEXT, "diameter_m"), hide=("advance_speed_m_s", "speed_m_s"))
+    hidden = ["advance_speed_m_s", "speed_m_s", "ct_star", "cq_star"]
+    if {"join", "fourier"}.isdisjoint(found["made_from"].flat):
+        hidden += ["beta_deg", "made_from"]
+    else:
+        hidden += ["kt", "kq", "source", "reynolds"]
+    show(ctx, found, (*CONTEXT, "diameter_m"), hide=hidden)
 
 
 @app.command("cavitation")
@@ -183,4 +189,4 @@ def check_cavitation(
     found = o.catalogue(ctx).cavitation(
         **which, duty=duty, series=series, pitch_basis=pitch_basis, area_basis=area_basis, screws=screws
     )
-    show(ctx, found, ("kt", "thrust_kn", "rpm", "carried_from"))
+    show(ctx, found, ("kt", "thrust_kn", "rpm", "carried_from", "ktn", "nozzle_thrust_kn"))

@@ -13,6 +13,8 @@ _DECIMALS = {"j": 4, "kt": 4, "kq": 4, "kt_uncertainty": 4, "kq_uncertainty": 4,
 _DECIMALS |= dict.fromkeys(("area_ratio", "pitch_ratio", "pitch_ratio_min", "pitch_ratio_max"), 3)
 _DECIMALS |= {"eta_uncertainty": 3, "value": 3, "limit": 3, "limit_uncertainty": 3, "cavitation_number": 3}
 _DECIMALS |= {"max_lift_coefficient": 3, "diameter_m": 3, "kt_rms": 4, "kq_rms": 5, "ktn": 4}
+_DECIMALS |= dict.fromkeys(("ct_star", "fourier_ct_star", "j_min", "j_max"), 4)
+_DECIMALS |= {"cq_star": 5, "fourier_cq_star": 5}
 _TIMES_TEN = ("kq", "kq_uncertainty")
 _HEADINGS = {
     "kq": "10kq",
@@ -57,6 +59,10 @@ def for_people(name: str, value: Any) -> str:
         return "yes" if value else "no"
     if name.endswith("_difference") and isinstance(value, int | float):
         return f"{value:+d}" if isinstance(value, int) else f"{value:+z.3f}"
+    if isinstance(value, float) and name == "nozzle_gain":
+        return f"{100 * value:+z.0f} %"
+    if isinstance(value, float) and name == "coefficient":
+        return f"{value:z.9g}"
     if isinstance(value, float) and name in _DECIMALS:
         return f"{10 * value if name in _TIMES_TEN else value:z.{_DECIMALS[name]}f}"
     if isinstance(value, float):

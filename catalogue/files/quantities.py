@@ -126,7 +126,7 @@ def _converted(options: Mapping[str, Any], known: dict[str, tuple[str, str, str]
 def typed_name(parameter: str) -> str:
     """A parameter's name where its value is typed with a unit, so that the name needs none: speed for speed_m_s."""
     fields = {field: option for option, (field, *_) in (_DUTY | _LIMITS).items()}
-    others = {"temperature_c": "temperature", "chord_m": "chord", "min_diameter_m": "min_diameter"}
+    others = {"temperature_c": "temperature", "chord_m": "chord", "min_diameter_m": "min_diameter", "beta_deg": "beta"}
     return (fields | others).get(parameter, parameter)
 
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from catalogue.checks import checked, one_of
 from catalogue.errors import InputError
 from catalogue.hydro.arrays import Array, Index
+from catalogue.hydro.water import TEMPERATURES, WATERS, Water
 from catalogue.messages import Parameter, joined, say
 from catalogue.store import vocabulary as words
 
@@ -115,6 +116,13 @@ def checked_blades(value: ArrayLike) -> Index:
     if (fractional := blades != given).any():
         raise InputError(f"Blade number {given[fractional].flat[0]:g} is not a whole number.")
     return blades
+
+
+def checked_water(kind: str, temperature_c: float) -> Water:
+    return Water.at(
+        one_of(Parameter("water"), kind, WATERS),
+        checked(Parameter("temperature_c"), temperature_c, TEMPERATURES, "°C").item(),
+    )
 
 
 def checked_diameter(value: float) -> float:

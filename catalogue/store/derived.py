@@ -37,7 +37,7 @@ def complete_propeller(propeller: Record, series: Record, sections: Sequence[Rec
     """The series' conventions, and the other pitch and area where the geometry or the series gives them."""
     given = {name: value for name, value in _spread(propeller, "pitch_ratio").items() if value is not None}
     conventions = {"pitch_basis": series["pitch_basis"], "area_basis": series["area_basis"]}
-    row = {"systematic": True, "ducted": False} | conventions | given
+    row: Record = {"systematic": True, "ducted": False} | conventions | given
     area = row["area_ratio"]
     found: Record = {"name_key": name_key(row["name"]), f"{row['area_basis']}_area_ratio": area}
     if row["area_basis"] == "developed" and series["expanded_area_quadratic"]:

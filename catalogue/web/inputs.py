@@ -66,6 +66,14 @@ class WithParticulars(Query):
         return {"propeller": what, "pitch_ratio": pitch} | self.options("pitch_basis", "area_basis")
 
 
+class OpenOrDucted(Query):
+    ducted: bool = Field(False, description="Propellers in nozzles, in place of open ones.")
+
+
+class LookUp(OpenOrDucted, WithParticulars):
+    pass
+
+
 class WithFilters(Query):
     min_diameter: Quantity | None = Field(None, description="In m, or with a unit.", examples=["200mm"])
     max_diameter: Quantity | None = None
@@ -80,13 +88,13 @@ class WithFilters(Query):
         return sizes | {"where": parse_pairs(Parameter("where"), written)}
 
 
-class Nearest(WithFilters, WithParticulars):
+class Nearest(WithFilters, LookUp):
     like: Text | None = Field(None, description="Take the particulars of this propeller.")
     series: Text | None = None
     limit: int = Field(5, ge=1, le=MOST_ROWS)
 
 
-class Compare(WithParticulars):
+class AtAdvanceRatios(WithParticulars):
     j: Annotated[str, Field(max_length=5000)] | None = Field(
         None, description=f"0.5, 0.2,0.4 or 0:0.8:0.05; up to {MOST_ROWS} values."
     )
@@ -95,13 +103,15 @@ class Compare(WithParticulars):
     def advance_ratios(self) -> list[float] | None:
         return None if self.j is None else parse_values(Parameter("j"), self.j, MOST_ROWS)
 
+
+class Compare(OpenOrDucted, AtAdvanceRatios):
     def arguments(self) -> dict[str, Any]:
         return {"particulars": self.particulars(), "j": self.advance_ratios()} | self.options(
-            "reynolds", "pitch_basis", "area_basis"
+            "reynolds", "pitch_basis", "area_basis", "ducted"
         )
 
 
-class Curve(Compare):
+class Curve(AtAdvanceRatios):
     name: Text | None = Field(None, description="A propeller's name. Or give series with particulars.")
     like: Text | None = Field(None, description="Carry this propeller's curve to another pitch_ratio or area_ratio.")
     series: Text | None = None
@@ -109,14 +119,31 @@ class Curve(Compare):
     basis: Literal["published", "fitted", "estimated"] | None = None
     extrapolate: bool = False
     peak: bool = Field(False, description="Give only the point of highest efficiency.")
+    polynomial: int | None = Field(None, description="Give KT and KQ as terms in J, of this degree.")
 
     def arguments(self) -> dict[str, Any]:
+        if self.peak and self.polynomial is not None:
+            raise InputError(say("Give `peak` or `polynomial`, not both."))
         chosen = self.options("series", "variant", "basis", "reynolds", "extrapolate")
         which = propeller_arguments(self.name, self.like, self.blades, self.area_ratio, self.pitch_ratio)
         return which | self.options("pitch_basis", "area_basis") | {"j": self.advance_ratios()} | chosen
 
 
-class Select(Query):
+class Quadrants(WithParticulars):
+    name: Text | None = Field(
+        None, description="A propeller's name. Or give series with particulars.", examples=["B4-70"]
+    )
+    series: Text | None = None
+    beta: Annotated[str, Field(max_length=5000)] | None = Field(
+        None, description=f"In degrees: 90, 0,180 or 0:360:1; up to {MOST_ROWS} values."
+    )
+
+    def arguments(self) -> dict[str, Any]:
+        angles = None if self.beta is None else parse_values(Parameter("beta_deg"), self.beta, MOST_ROWS)
+        return self.propeller(self.name) | self.options("series") | {"beta_deg": angles}
+
+
+class Select(OpenOrDucted):
     speed: Quantity | None = Field(None, description="With its unit.", examples=["17.2kn"])
     wake: Number | None = None
     thrust: LargeQuantity | None = Field(None, description="In kN, or with a unit.", examples=["116.7tf"])
@@ -141,7 +168,7 @@ class Select(Query):
 
     def arguments(self) -> dict[str, Any]:
         typed = self.model_dump()
-        chosen = self.options("series", "blades", "area_ratio", "area_basis", "stock")
+        chosen = self.options("series", "blades", "area_ratio", "area_basis", "stock", "ducted")
         return {"duty": Duty(**typed_duty(typed)), "limits": Limits(**typed_limits(typed))} | chosen
 
 

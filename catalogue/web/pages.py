@@ -65,17 +65,16 @@ def _attempt(ask: Callable[[], Any]) -> dict[str, Any]:
 
 
 @router.get("/")
-def look_up(request: Request, catalogue: Open, query: Annotated[inputs.WithParticulars, Query()]) -> Response:
+def look_up(request: Request, catalogue: Open, query: Annotated[inputs.LookUp, Query()]) -> Response:
     if not request.query_params:
         return _render(request, "look-up.html")
     particulars = query.particulars()
     asked = query.options("blades", "area_ratio", "pitch_ratio") | {"pitch_basis": "0.7r", "area_basis": "expanded"}
     asked |= query.options("pitch_basis", "area_basis")
-    bases: dict[str, Any] = {name: asked[name] for name in ("pitch_basis", "area_basis")}
-    nearest, compared = (
-        catalogue.nearest(particulars, limit=8, **bases),
-        _attempt(lambda: catalogue.compare(particulars, **bases)),
-    )
+    asked |= {"ducted": "true"} if query.ducted else {}
+    options: dict[str, Any] = {name: asked[name] for name in ("pitch_basis", "area_basis")} | {"ducted": query.ducted}
+    nearest = catalogue.nearest(particulars, limit=8, **options)
+    compared = _attempt(lambda: catalogue.compare(particulars, **options))
     names = (
         [] if compared["why"] else sorted(set(compared["table"]["series"]), key=lambda name: (name != COMBINED, name))
     )
@@ -103,9 +102,14 @@ def propeller(request: Request, catalogue: Open, query: Annotated[inputs.OneCurv
     }
     asked = _curve_of(catalogue, query, row)
     curve = _attempt(lambda: catalogue.curve(asked["name"], pitch_ratio=asked["pitch_ratio"], variant=asked["variant"]))
-    return _render(
-        request, "propeller.html", found=parts | {"row": row, "curve": curve, "asked": asked}, most=inputs.MOST_ROWS
-    )
+    circle = _attempt(lambda: catalogue.quadrants(asked["name"], pitch_ratio=asked["pitch_ratio"]))
+    found = parts | {
+        "row": row,
+        "curve": curve,
+        "quadrants": None if query.variant else circle["table"],
+        "asked": asked,
+    }
+    return _render(request, "propeller.html", found=found, most=inputs.MOST_ROWS)
 
 
 @router.get("/select")
@@ -132,6 +136,11 @@ def curve_chart(catalogue: Open, query: Annotated[inputs.OneCurve, Query()]) -> 
     return _svg(
         catalogue.plot(catalogue.curve(asked["name"], pitch_ratio=asked["pitch_ratio"], variant=asked["variant"]))
     )
+
+
+@router.get("/quadrants.svg")
+def quadrant_chart(catalogue: Open, query: Annotated[inputs.Quadrants, Query()]) -> Response:
+    return _svg(catalogue.plot(catalogue.quadrants(**query.arguments())))
 
 
 @router.get("/blade.svg")

@@ -44,7 +44,9 @@ def health(catalogue: Open) -> dict[str, str]:
 def nearest(catalogue: Open, query: Annotated[inputs.Nearest, Query()]) -> Response:
     """The catalogued propellers closest to some particulars."""
     return _answer(
-        catalogue.nearest(**query.propeller(query.like), **query.options("series", "limit"), **query.filters()),
+        catalogue.nearest(
+            **query.propeller(query.like), **query.options("series", "limit", "ducted"), **query.filters()
+        ),
         query,
         "nearest",
     )
@@ -53,10 +55,16 @@ def nearest(catalogue: Open, query: Annotated[inputs.Nearest, Query()]) -> Respo
 @router.get("/curve", **_ROWS)
 def curve(catalogue: Open, query: Annotated[inputs.Curve, Query()]) -> Response:
     """The open-water curve of a propeller, or of particulars inside a series."""
-    found = catalogue.curve(**query.arguments())
-    return _answer(
-        found.peak_efficiency() if query.peak else found, query, f"{query.name or query.like or query.series} curve"
-    )
+    found, title = catalogue.curve(**query.arguments()), f"{query.name or query.like or query.series} curve"
+    if query.polynomial is not None:
+        return _answer(found.polynomial(query.polynomial), query, title)
+    return _answer(found.peak_efficiency() if query.peak else found, query, title)
+
+
+@router.get("/quadrants", **_ROWS)
+def quadrants(catalogue: Open, query: Annotated[inputs.Quadrants, Query()]) -> Response:
+    """Thrust and torque in all four quadrants, as CT* and CQ* against the advance angle β."""
+    return _answer(catalogue.quadrants(**query.arguments()), query, f"{query.name or query.series} quadrants")
 
 
 @router.get("/compare", **_ROWS)

@@ -9,6 +9,7 @@ from catalogue.messages import Parameter, Wording
 _HEADINGS = {
     "j": "J",
     "kt": "KT",
+    "ktn": "KTN",
     "kq": "10 KQ",
     "eta": "η",
     "kt_uncertainty": "± KT",
@@ -23,6 +24,8 @@ _HEADINGS = {
     "pitch_difference": "Δ P/D",
     "diameter_m": "Diameter, m",
     "thrust_kn": "Thrust, kN",
+    "nozzle_thrust_kn": "Nozzle’s share, kN",
+    "nozzle_gain": "Gain over open",
     "power_kw": "Power, kW",
     "rpm": "rpm",
     "rake_deg": "Rake, °",
@@ -49,10 +52,11 @@ _LABELS = {
     "variant": "Curve",
     "pitch_basis": "The pitch is",
     "area_basis": "The area is",
+    "ducted": "The propeller is",
     "j": "J",
 }
 _MENU_ITEMS = {"0.7r": "at 0.7R", "nominal": "each series’ own", "ittc": "ship, ITTC 1978", "keller": "Keller"}
-_ROUTES = {"list": "propellers", "curve": "curve", "compare": "compare"}
+_ROUTES = {"list": "propellers", "curve": "curve", "compare": "compare", "quadrants": "quadrants"}
 _PAGES = {"list": "“Browse”", "curve": "“Look up”", "compare": "“Look up”"}
 
 
@@ -77,6 +81,8 @@ class FieldLabels(Wording):
     def parameter(self, mention: Parameter) -> str:
         name = typed_name(mention.name)
         label = f"“{_LABELS.get(name) or name.replace('_', ' ').capitalize()}”"
+        if mention == Parameter("ducted", True):
+            return f"{label} set to “in a nozzle”"
         if not isinstance(mention.value, str):
             return label
         return f"{label} set to “{_MENU_ITEMS.get(mention.value, mention.value)}”"

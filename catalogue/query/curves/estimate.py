@@ -110,7 +110,7 @@ def estimate(
         blocks = [values_and_bands(flat[start : start + _BLOCK]) for start in range(0, flat.size, _BLOCK)]
         kt, kq, kt_band, kq_band = np.hstack(blocks)
         found = {"j": flat, "kt": kt, "kq": kq, "eta": efficiency(flat, kt, kq), "basis": "estimated"}
-        found |= {"kt_uncertainty": kt_band, "kq_uncertainty": kq_band}
+        found |= {"kt_uncertainty": kt_band, "kq_uncertainty": kq_band, "ktn": np.nan}
         found |= {"extrapolated": (flat > end + 1e-9) | bool(unvalidated)} | labels | words
         return {name: np.broadcast_to(values, flat.shape).reshape(at.shape) for name, values in found.items()}
 

@@ -25,6 +25,10 @@ USUAL_MEAN_LINE = "naca-a0.8"
 
 def named_blade(connection: Connection, name: str, pitch_ratio: float | None) -> tuple[str, Blade]:
     propeller = find_propeller(connection, name)
+    if propeller.ducted:
+        raise CatalogueError(
+            say("{} works in a nozzle, which the solver does not model. See `curve()`.", propeller.name)
+        )
     blade = stored_blade(connection, propeller, pitch := own_pitch(propeller, pitch_ratio))
     built = blade.at(np.array([0.7])).pitch.item() / (propeller.pitch_07_factor or 1.0)
     if abs(built / pitch - 1) > 0.021:
@@ -48,6 +52,10 @@ def stored_blade(connection: Connection, propeller: Any, pitch_ratio: float) -> 
     sections = sections_of(connection, propeller.id)
     if not sections:
         raise CatalogueError(f"The catalogue has no geometry for {propeller.name}.")
+    if not any(section["pitch_over_d"] or section["pitch_factor"] for section in sections):
+        raise CatalogueError(
+            say("Of {} only the outline is known, not the pitch along the radius. `show()` has it.", propeller.name)
+        )
     sql = "SELECT * FROM section_ordinate WHERE propeller_id = :id ORDER BY r_over_r, position"
     ordinates = [row._asdict() for row in rows(connection, sql, id=propeller.id)]
     return blade_from(propeller._asdict() | {"pitch_ratio": pitch_ratio}, sections, ordinates)

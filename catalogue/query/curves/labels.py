@@ -17,7 +17,7 @@ from catalogue.store.regressions import Regression
 
 UNTESTED = "Outside the area ratios tested with this blade number"
 DUCTED = "KT and thrust are those of propeller and nozzle together, and KTN is the nozzle's share."
-_LAST = {name: place for place, name in enumerate(("carried_from", "ktn", "nozzle_thrust_kn", "beta_deg"))}
+_LAST = ("carried_from", "ktn", "nozzle_thrust_kn", "nozzle_gain", "beta_deg", "ct_star", "cq_star", "made_from")
 
 
 class _Kind(NamedTuple):
@@ -134,4 +134,5 @@ def with_parent(columns: Mapping[str, NDArray[Any]], parent: str | None) -> dict
 
 def in_order(columns: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
     """Programs may count on a column's place, so the newer ones go after all that only some answers have."""
-    return {name: columns[name] for name in sorted(columns, key=lambda name: _LAST.get(name, -1))}
+    names = [name for name in columns if name not in _LAST] + [name for name in _LAST if name in columns]
+    return {name: columns[name] for name in names}

@@ -62,6 +62,21 @@ class Subject:
     def shape(self) -> tuple[int, ...]:
         return np.broadcast_shapes(self.blades.shape, self.area_ratio.shape, self.pitch_ratio.shape)
 
+    @property
+    def title(self) -> str:
+        """For a message about one propeller."""
+        what = self.name or (f"The curve carried from {self.carried_from}" if self.carried_from else self.series)
+        particulars = (
+            "" if self.name else f" with {self.blades.item()} blades and area ratio {self.area_ratio.item():g}"
+        )
+        return f"{what}{particulars} at pitch ratio {self.pitch_ratio.item():g}"
+
+    def only(self) -> tuple[Family, Array, Array]:
+        """The family of its one propeller, and the area and pitch ratio as arrays of one value."""
+        if np.prod(self.shape) > 1:
+            raise InputError("This takes one propeller at a time, not arrays of particulars.")
+        return self.families[int(self.blades.item())], self.area_ratio.ravel(), self.pitch_ratio.ravel()
+
     def blocks(self, shape: tuple[int, ...]) -> Iterator[tuple[Family, Index | slice, Array, Array]]:
         """Flat places in an answer of this shape, with their area and pitch ratios; one of each if all are alike."""
         if np.prod(self.shape) == 1:

@@ -17,6 +17,7 @@ from catalogue.messages import Hint, joined, say
 from catalogue.query.curves.family import Family
 from catalogue.query.curves.labels import Labels, in_order, subject_columns, with_parent
 from catalogue.query.curves.ranges import EXTRAPOLATE
+from catalogue.query.curves.reduction import SAMPLES, as_polynomials
 from catalogue.query.curves.scale import Scale
 from catalogue.query.curves.subject import Subject, flat
 from catalogue.store.vocabulary import ADVANCE_RATIO
@@ -31,6 +32,7 @@ class Curve(Table):
     """A table of J, KT, KQ and η, each row with its basis. The arrays have the shape of the request."""
 
     _peak: "Callable[[], Curve] | None" = field(default=None, repr=False)
+    _resampled: "Callable[[], Table] | None" = field(default=None, repr=False)
 
     @property
     def j(self) -> Array:
@@ -57,6 +59,10 @@ class Curve(Table):
         """The point of highest efficiency, for each propeller asked for. `is_peak` is false at an end of the data."""
         return self._peak() if self._peak else self
 
+    def polynomial(self, degree: int) -> Table:
+        """KT and KQ as terms in J, fitted from the least to the greatest J of this curve, with the residuals."""
+        return as_polynomials(self._resampled() if self._resampled else self, degree)
+
 
 def curve(
     subject: Subject,
@@ -66,11 +72,11 @@ def curve(
     extrapolate: bool = False,
     step: float = J_STEP,
 ) -> Curve:
-    scale = None if reynolds is None else Scale(reynolds=np.array([checked_reynolds(reynolds)]))
+    scale = scale_to(reynolds)
     if j is not None:
         values = checked("J", j, ADVANCE_RATIO)
     elif np.prod(subject.shape) == 1:
-        ((family, _, area, pitch),) = subject.blocks(())
+        family, area, pitch = subject.only()
         curves = family.answer(area, pitch, scale).curves
         values = j_grid(curves.j_min.item(), curves.j_end.item(), step)
     else:
@@ -85,7 +91,15 @@ def curve(
         columns, notes = _tabulated(subject, best, scale, extrapolate)
         return Curve(in_order(columns | {"is_peak": is_peak}), notes if is_peak.all() else (*notes, NO_PEAK))
 
-    return Curve(*_tabulated(subject, values, scale, extrapolate), peak)
+    def resampled() -> Table:
+        subject.only()
+        return Table(*_tabulated(subject, np.linspace(values.min(), values.max(), SAMPLES), scale, extrapolate))
+
+    return Curve(*_tabulated(subject, values, scale, extrapolate), peak, resampled)
+
+
+def scale_to(reynolds: float | None) -> Scale | None:
+    return None if reynolds is None else Scale(reynolds=np.array([checked_reynolds(reynolds)]))
 
 
 def checked_reynolds(reynolds: float | None) -> float:

@@ -1,6 +1,6 @@
 """A propeller at its operating point, held against Keller's area, Burrill's lines and the KD-cavitation chart."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,12 @@ COLUMNS = (
     "thrust_kn",
     "rpm",
     "carried_from",
+    "ktn",
+    "nozzle_thrust_kn",
+)
+IN_A_NOZZLE = (
+    "The criteria take the propeller's own {:.4g} kN of the {:.4g} kN. They were made for open propellers, and allow "
+    "neither for the faster flow in a nozzle nor for cavitation in the gap at the tips."
 )
 SCOPE = "The KD lines hold for KD propellers in that paper's container-ship wake, and its table has no 30 % data."
 ASSUMED = (
@@ -40,7 +46,7 @@ ASSUMED = (
 
 @dataclass(frozen=True)
 class _Working:
-    """One propeller at one operating point, in SI."""
+    """One propeller at one operating point, in SI. `nozzle_share` is that of the thrust, or None if it is open."""
 
     blades: int
     area_ratio: float
@@ -50,6 +56,11 @@ class _Working:
     revolutions: float
     thrust: float
     kt: float
+    nozzle_share: float | None
+
+    @property
+    def blade_thrust(self) -> float:
+        return self.thrust * (1 - (self.nozzle_share or 0.0))
 
 
 def observed(connection: Connection) -> tuple[list[Any], Observations]:
@@ -73,14 +84,14 @@ def cavitation(connection: Connection, what: Subject | Particulars, duty: Duty, 
         raise InputError(say("Cavitation needs `depth_m`, that of the shaft."))
     if demand.has_ranges:
         raise InputError("Cavitation is checked for one duty at a time.")
-    at, notes = _working(what, duty, demand)
+    at, notes = _working(connection, what, duty, demand)
     if demand.depth < at.diameter / 2:
         raise InputError(
             say("At `depth_m` {:g} m a propeller of `diameter_m` {:g} m breaks the surface.", demand.depth, at.diameter)
         )
     water, speed = demand.water, demand.advance.item()
     head = water.head(demand.depth)
-    least = criteria.keller_area_ratio(at.thrust, at.diameter, at.blades, head, margin)  # type: ignore[arg-type]
+    least = criteria.keller_area_ratio(at.blade_thrust, at.diameter, at.blades, head, margin)  # type: ignore[arg-type]
     records = [
         _row(
             "keller",
@@ -91,7 +102,7 @@ def cavitation(connection: Connection, what: Subject | Particulars, duty: Duty, 
         )
     ]
     pressure = criteria.dynamic_pressure(water.density, speed, at.revolutions, at.diameter, 0.7)
-    loading = criteria.burrill_loading(at.thrust, pressure, at.diameter, at.area_ratio, at.pitch_ratio)
+    loading = criteria.burrill_loading(at.blade_thrust, pressure, at.diameter, at.area_ratio, at.pitch_ratio)
     for per_cent in BURRILL_LINES:
         line = criteria.burrill_limit(head / pressure, per_cent)
         verdict = _verdict(line - loading, MARGINAL * line)
@@ -104,11 +115,16 @@ def cavitation(connection: Connection, what: Subject | Particulars, duty: Duty, 
     )
     more, remarks = _kd_rows(connection, at, float(top), what.series if isinstance(what, Subject) else None)
     point = {"kt": at.kt, "thrust_kn": at.thrust / 1e3, "rpm": 60 * at.revolutions}
+    if at.nozzle_share is not None:
+        point |= {"ktn": at.nozzle_share * at.kt, "nozzle_thrust_kn": at.nozzle_share * at.thrust / 1e3}
+        notes.append(IN_A_NOZZLE.format(at.blade_thrust / 1e3, at.thrust / 1e3))
     point_of = {"carried_from": what.carried_from if isinstance(what, Subject) else None}
     return tabulate(COLUMNS, [record | point | point_of for record in records + more], notes + remarks)
 
 
-def _working(what: Subject | Particulars, duty: Duty, demand: Demand) -> tuple[_Working, list[str]]:
+def _working(
+    connection: Connection, what: Subject | Particulars, duty: Duty, demand: Demand
+) -> tuple[_Working, list[str]]:
     stated = demand.given() == [Parameter("thrust_kn"), Parameter("rpm")]
     if isinstance(what, Subject):
         blades, area, pitch = single(Particulars(what.blades, what.area_ratio, what.pitch_ratio))
@@ -123,8 +139,12 @@ def _working(what: Subject | Particulars, duty: Duty, demand: Demand) -> tuple[_
         raise InputError(say("Without a name or a `series` there is no curve, so give both `thrust_kn` and `rpm`."))
     if size is None:
         raise InputError(say("The propeller needs a `diameter_m`."))
+    nozzle_share = None
+    if isinstance(what, Subject) and what.families[blades].is_ducted:
+        (row,) = operate(connection, what, replace(duty, thrust_kn=None) if stated else duty, ahead_only=True)
+        nozzle_share = row["ktn"] / max(row["kt"], EDGE)
     if isinstance(what, Subject) and not stated:
-        (row,) = table = operate(what, duty)
+        (row,) = table = operate(connection, what, duty, ahead_only=True)
         thrust, rate = 1e3 * row["thrust_kn"], row["rpm"] / 60
         notes = [*notes_of(table), f"The operating point is from a curve whose basis is {row['basis']}."]
     else:
@@ -139,6 +159,7 @@ def _working(what: Subject | Particulars, duty: Duty, demand: Demand) -> tuple[_
         revolutions=rate,
         thrust=thrust,
         kt=kt,
+        nozzle_share=nozzle_share,
     ), notes
 
 

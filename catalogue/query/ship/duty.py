@@ -1,7 +1,7 @@
 """What a ship asks of a propeller, and the point at which some curves meet it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,20 +9,22 @@ from numpy.typing import ArrayLike
 
 from catalogue.checks import checked, one_of
 from catalogue.errors import InputError
-from catalogue.hydro.arrays import Array, Real
+from catalogue.hydro.arrays import Array, Mask, Real
 from catalogue.hydro.curve_set import Curves
 from catalogue.hydro.ittc import HIGHEST_REYNOLDS
 from catalogue.hydro.loads import LOADS, advance_ratio_for
 from catalogue.hydro.openwater import efficiency, section_reynolds
-from catalogue.hydro.water import TEMPERATURES, WATERS, Water
+from catalogue.hydro.water import Water
 from catalogue.messages import Parameter, say
 from catalogue.query.curves.scale import Scale
-from catalogue.query.particulars import checked_diameter
+from catalogue.query.particulars import checked_diameter, checked_water
+from catalogue.store.vocabulary import FASTEST_RPM, FASTEST_SPEED
 
 SCALES = ("model", "ittc", "series")
-RPM = (1, 12_000)
+RPM = (1, FASTEST_RPM)
 _SMALLEST_SHIP_PROPELLER = 0.5
 _PASSES = 5
+_LOADS = (1e-6, 5e5)
 _LOAD_FIELDS = {"thrust": ("thrust_kn", "kN"), "torque": ("torque_knm", "kNm"), "power": ("power_kw", "kW")}
 
 
@@ -32,7 +34,8 @@ class Duty:
 
     `speed_m_s` is the ship's speed if a `wake` is given, and else the speed of advance. `depth_m` is that of the shaft.
     `scale` is "model" for the curves as tested, "ittc" for the ITTC 1978 correction, or "series" for a series' own
-    Reynolds terms where it has them and ITTC 1978 elsewhere. `operate` takes arrays for the speed and what is given.
+    Reynolds terms where it has them and ITTC 1978 elsewhere. `operate` takes arrays for the speed and what is given,
+    and either sign for all of them but the power.
     """
 
     speed_m_s: ArrayLike | None = None
@@ -50,7 +53,7 @@ class Duty:
 
 @dataclass(frozen=True)
 class Point:
-    """Operating points in SI; NaN where the curve has none."""
+    """Operating points in SI; NaN where the curve has none. `ktn` is None without a nozzle."""
 
     j: Array
     kt: Array
@@ -58,10 +61,18 @@ class Point:
     revolutions: Array
     diameter: Array
     density: float
+    ktn: Array | None = None
 
     @cached_property
     def thrust(self) -> Array:
         return LOADS["thrust"].amount(self.kt, self.density, self.revolutions, self.diameter)
+
+    @cached_property
+    def blade_thrust(self) -> Array:
+        """The propeller's own share, which is what makes it cavitate."""
+        if self.ktn is None:
+            return self.thrust
+        return LOADS["thrust"].amount(self.kt - self.ktn, self.density, self.revolutions, self.diameter)
 
     @cached_property
     def torque(self) -> Array:
@@ -84,6 +95,11 @@ class Point:
             "kq": self.kq,
         }
 
+    def nozzle_columns(self) -> dict[str, Array]:
+        if self.ktn is None:
+            return dict.fromkeys(("ktn", "nozzle_thrust_kn"), np.full(self.j.shape, np.nan))
+        return {"ktn": self.ktn, "nozzle_thrust_kn": (self.thrust - self.blade_thrust) / 1e3}
+
 
 @dataclass(frozen=True)
 class Demand:
@@ -100,18 +116,20 @@ class Demand:
     description: str
 
     @classmethod
-    def of(cls, duty: Duty) -> "Demand":
+    def of(cls, duty: Duty, *, signed: bool = False) -> "Demand":
+        """If `signed`, the speed, revolutions, thrust and torque may be zero or negative."""
+
+        def limits(low: float, high: float) -> tuple[float, float]:
+            return (-high if signed else low), high
+
         if duty.speed_m_s is None:
             raise InputError(say("The duty lacks `speed_m_s`. For a bollard pull, give a speed of 0."))
         loads = {
-            name: 1e3 * checked(Parameter(field), amount, (1e-6, 5e5), unit)
+            name: 1e3 * checked(Parameter(field), amount, _LOADS if name == "power" else limits(*_LOADS), unit)
             for name, (field, unit) in _LOAD_FIELDS.items()
             if (amount := getattr(duty, field)) is not None
         }
-        water = Water.at(
-            one_of(Parameter("water"), duty.water, WATERS),
-            checked(Parameter("temperature_c"), duty.temperature_c, TEMPERATURES, "°C").item(),
-        )
+        water = checked_water(duty.water, duty.temperature_c)
         diameter = None if duty.diameter_m is None else checked_diameter(duty.diameter_m)
         if (
             one_of(Parameter("scale"), duty.scale, SCALES) != "model"
@@ -126,10 +144,10 @@ class Demand:
                 )
             )
         return cls(
-            speed=checked(Parameter("speed_m_s"), duty.speed_m_s, (0, 60), "m/s"),
+            speed=checked(Parameter("speed_m_s"), duty.speed_m_s, limits(0, FASTEST_SPEED), "m/s"),
             wake=checked(Parameter("wake"), duty.wake, (-0.2, 0.9)).item(),
             loads=loads,
-            revolutions=None if duty.rpm is None else checked(Parameter("rpm"), duty.rpm, RPM) / 60,
+            revolutions=None if duty.rpm is None else checked(Parameter("rpm"), duty.rpm, limits(*RPM)) / 60,
             diameter=diameter,
             depth=None if duty.depth_m is None else checked(Parameter("depth_m"), duty.depth_m, (0, 1000), "m").item(),
             water=water,
@@ -145,6 +163,19 @@ class Demand:
     def has_ranges(self) -> bool:
         return any(part is not None and part.size > 1 for part in (self.speed, self.revolutions, *self.loads.values()))
 
+    @property
+    def known(self) -> Array:
+        """The revolutions, or else the one load."""
+        return self.revolutions if self.revolutions is not None else next(iter(self.loads.values()))
+
+    def with_rows(self, speed: Array, known: Array) -> "Demand":
+        """At other speeds, and with other values of the one thing that is `known`."""
+        revolutions = None if self.revolutions is None else known
+        return replace(self, speed=speed, revolutions=revolutions, loads=dict.fromkeys(self.loads, known))
+
+    def take(self, rows: Mask) -> "Demand":
+        return self.with_rows(self.speed[rows], self.known[rows])
+
     def given(self) -> list[Parameter]:
         """Which of the loads and the revolutions were given."""
         loads = [Parameter(_LOAD_FIELDS[name][0]) for name in self.loads]
@@ -159,7 +190,15 @@ class Demand:
         density, rate, size = self.water.density, self.revolutions, self.diameter
         if rate is not None and size is not None:
             j = self.advance / (rate * size) + np.zeros_like(highest)
-            return Point(j, curves.kt(j), curves.kq(j), revolutions=rate, diameter=np.array(size), density=density)
+            return Point(
+                j,
+                curves.kt(j),
+                curves.kq(j),
+                revolutions=rate,
+                diameter=np.array(size),
+                density=density,
+                ktn=_ktn(curves, j),
+            )
         ((name, amount),) = self.loads.items()
         load = LOADS[name]
         lightness, power = load.lightness(amount, density, self.advance, rate, size)
@@ -178,6 +217,7 @@ class Demand:
             revolutions=unknown if rate is None else rate,
             diameter=unknown if size is None else np.array(size),
             density=density,
+            ktn=_ktn(curves, j),
         )
 
     def at_scale(self, solve: Callable[[Scale | None], Point], chord_over_d: Real) -> Point:
@@ -202,3 +242,7 @@ class Demand:
         )
         # Without a chord there is no Reynolds number, and 1 is below where any terms begin.
         return Scale(np.minimum(np.nan_to_num(reynolds, nan=1.0), HIGHEST_REYNOLDS), size)
+
+
+def _ktn(curves: Curves, j: Array) -> Array | None:
+    return None if curves.nozzle is None else curves.ktn(j)

@@ -95,10 +95,10 @@ def bounds(limits: Limits, demand: Demand, point: Point, blades: Blades) -> list
     head, criterion = float(demand.water.head(demand.depth)), limits.cavitation or "keller"
     if criterion == "keller":
         margin = KELLER_MARGINS[limits.screws]
-        least = criteria.keller_area_ratio(point.thrust, point.diameter, blades.number, head, margin)
+        least = criteria.keller_area_ratio(point.blade_thrust, point.diameter, blades.number, head, margin)
         return [*found, Bound(Parameter("cavitation", criterion), "of area ratio", least, blades.expanded_area)]
     pressure = criteria.dynamic_pressure(point.density, demand.advance, point.revolutions, point.diameter, 0.7)
-    loading = criteria.burrill_loading(point.thrust, pressure, point.diameter, blades.area, blades.pitch)
+    loading = criteria.burrill_loading(point.blade_thrust, pressure, point.diameter, blades.area, blades.pitch)
     line = criteria.burrill_limit(head / pressure, float(criterion.removeprefix("burrill-")))
     return [*found, Bound(Parameter("cavitation", criterion), "of thrust loading", loading, line)]
 

@@ -1,0 +1,93 @@
+"""Operating points off the open-water curve: astern, braking, windmilling, locked and at rest."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import Connection
+
+from catalogue.errors import OutOfRangeError
+from catalogue.hydro.arrays import Array
+from catalogue.hydro.curve_set import Curves
+from catalogue.hydro.openwater import coefficients
+from catalogue.hydro.quadrants import advance_angle, section_force
+from catalogue.messages import Message, say
+from catalogue.query.curves.family import Answer
+from catalogue.query.curves.subject import Subject
+from catalogue.query.ship.duty import Demand
+from catalogue.query.simulation.full_circle import made_from
+from catalogue.query.simulation.screws import Screw, screw_of, what_is_there
+
+_WAKE_ASTERN = "The wake fraction is applied to the speed astern too, where a ship has far less of it."
+_AS_TESTED = "The Fourier series is at model scale; the correction fades out where the two are joined."
+
+
+class Manoeuvres(NamedTuple):
+    """Columns of `operate` for some of its rows, and notes."""
+
+    columns: dict[str, NDArray[Any]]
+    notes: list[str]
+
+
+def off_the_curve(demand: Demand, curves: Curves) -> Message:
+    """Why the demand's first row has no answer."""
+    return say(
+        "At `speed_m_s` {:.4g} m/s this {} puts the propeller outside its curve, which gives thrust from J "
+        "{:.3g} to {:.3g}.",
+        *(demand.speed[0], demand.given()[0], curves.j_min[0], curves.j_end[0]),
+    )
+
+
+def manoeuvres(connection: Connection, subject: Subject, answer: Answer, demand: Demand) -> Manoeuvres:
+    """The demand has a diameter, and flat arrays of one length."""
+    family, area, pitch = subject.only()
+    screw = screw_of(connection, subject, family.answer(area, pitch) if demand.scale == "series" else answer)
+    if screw is None:
+        raise OutOfRangeError(say("{}\n{}", off_the_curve(demand, answer.curves), what_is_there(connection)))
+    if demand.scale == "series":
+        way_on = say("Reynolds terms hold only there. For all four quadrants, give `scale=ittc` or `scale=model`.")
+        raise OutOfRangeError(say("{} {}", off_the_curve(demand, answer.curves), way_on))
+    assert demand.diameter is not None
+    speed, size, density = demand.advance, demand.diameter, demand.water.density
+    rate = _revolutions(screw, demand, size) if demand.revolutions is None else demand.revolutions
+    beta = advance_angle(speed, rate, size)
+    stars, force = screw.quadrants.at(beta), section_force(density, speed, rate, size)
+    # A load that was given comes back as it was, so that a free shaft shows no torque at all.
+    thrust = demand.loads.get("thrust", stars.ct * force)
+    torque = demand.loads.get("torque", stars.cq * force * size)
+    turning = np.where(np.abs(rate) > 1e-9, rate, np.nan)
+    j, kt, kq = coefficients(speed, turning, thrust, torque, size, density)
+    columns: dict[str, NDArray[Any]] = {
+        "rpm": 60 * rate,
+        "j": j,
+        "thrust_kn": thrust / 1e3,
+        "torque_knm": torque / 1e3,
+        "power_kw": 2 * np.pi * rate * torque / 1e3,
+        "kt": kt,
+        "kq": kq,
+        "reynolds": np.array(np.nan),
+        "scaling": np.array("none", dtype=object),
+        "source": np.array(screw.source, dtype=object),
+        "beta_deg": np.degrees(beta),
+        "ct_star": stars.ct,
+        "cq_star": stars.cq,
+        "made_from": made_from(screw, beta),
+    }
+    notes = [*screw.notes, *[_AS_TESTED] * (demand.scale != "model")]
+    return Manoeuvres(columns, notes + [_WAKE_ASTERN] * bool(demand.wake and speed.min() < 0))
+
+
+def _revolutions(screw: Screw, demand: Demand, diameter: float) -> Array:
+    """Those that give the load, if only one rate does."""
+    ((load, amount),) = demand.loads.items()
+    rates = screw.quadrants.revolutions_for(load, amount, demand.advance, diameter, demand.water.density)
+    if (unsettled := np.isfinite(rates).sum(axis=1) != 1).any():
+        row = int(np.argmax(unsettled))
+        several = ", ".join(f"{60 * rate:.4g}" for rate in rates[row] if np.isfinite(rate))
+        cause = f"comes at each of {several} rpm, as the blades stall" if several else "comes at no revolutions"
+        raise OutOfRangeError(
+            say(
+                "At `speed_m_s` {:.4g} m/s this {} {}. Give `rpm` instead.", demand.speed[row], demand.given()[0], cause
+            )
+        )
+    return rates[:, 0]

@@ -1,0 +1,47 @@
+"""The answer of `quadrants`: CT* and CQ* against β."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sqlalchemy import Connection
+
+from catalogue.checks import checked
+from catalogue.errors import OutOfRangeError
+from catalogue.hydro.arrays import Array
+from catalogue.messages import Parameter
+from catalogue.query.curves.labels import Labels, subject_columns
+from catalogue.query.curves.subject import Subject
+from catalogue.query.simulation.screws import Screw, screw_of, what_is_there
+from catalogue.table import Table
+
+_USUAL_ANGLES = np.arange(0.0, 361.0, 5.0)
+
+
+def quadrants(connection: Connection, subject: Subject, beta_deg: ArrayLike | None) -> Table:
+    asked = _USUAL_ANGLES if beta_deg is None else checked(Parameter("beta_deg"), beta_deg, (-360, 360), "degrees")
+    family, area, pitch = subject.only()
+    answer = family.answer(area, pitch)
+    if (screw := screw_of(connection, subject, answer)) is None:
+        raise OutOfRangeError(f"{subject.title} is known only running ahead. {what_is_there(connection)}")
+    beta = np.radians(asked.ravel() % 360)
+    joined, fourier = screw.quadrants.at(beta), screw.quadrants.fourier.at(beta)
+    labels = Labels(subject, asked.shape, None)
+    labels.add(family, slice(None), answer, area)
+    described = labels.columns()
+    values = {
+        "beta_deg": asked,
+        "ct_star": joined.ct,
+        "cq_star": joined.cq,
+        "basis": described["basis"],
+        "made_from": made_from(screw, beta),
+        "fourier_ct_star": fourier.ct,
+        "fourier_cq_star": fourier.cq,
+    }
+    columns = {name: column.reshape(asked.shape) for name, column in values.items()}
+    columns |= subject_columns(subject, asked.shape) | {name: described[name] for name in ("pitch_basis", "area_basis")}
+    columns["source"] = np.where(columns["made_from"] == "polynomial", described["source"], screw.source)
+    return Table(columns, (*labels.notes(), *screw.notes))
+
+
+def made_from(screw: Screw, beta: Array) -> NDArray[np.object_]:
+    beyond = np.where(screw.quadrants.is_in_join(beta), "join", "fourier")
+    return np.where(screw.quadrants.is_ahead(beta), "polynomial", beyond).astype(object)

@@ -1,0 +1,82 @@
+"""The screws that were tested in all four quadrants, and the Fourier series of one at a pitch ratio."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+from sqlalchemy import Connection
+
+from catalogue.hydro.curve_set import EDGE
+from catalogue.hydro.quadrants import JOIN, FourierSeries, FourQuadrants
+from catalogue.query.curves.family import Answer
+from catalogue.query.curves.ranges import span
+from catalogue.query.curves.subject import Subject
+from catalogue.store.database import rows
+
+_HARMONICS = """
+    SELECT h.* FROM quadrant_harmonic h JOIN propeller p ON p.id = h.propeller_id
+    WHERE p.series = :series AND p.blades = :blades AND abs(p.area_ratio - :area) <= :edge
+    ORDER BY pitch_ratio, harmonic"""
+_TESTED = """
+    SELECT name, min(pitch_ratio) AS low, max(pitch_ratio) AS high
+    FROM quadrant_harmonic h JOIN propeller p ON p.id = h.propeller_id
+    GROUP BY name, blades, area_ratio ORDER BY low, blades, area_ratio"""
+_DOUBTS = "SELECT place FROM erratum WHERE source = :source AND status = 'doubtful' ORDER BY place"
+
+
+@dataclass(frozen=True)
+class Screw:
+    """A propeller in four quadrants, the source of its Fourier series, and what to know of it."""
+
+    quadrants: FourQuadrants
+    source: str
+    notes: tuple[str, ...]
+
+
+def screw_of(connection: Connection, subject: Subject, answer: Answer) -> Screw | None:
+    """`answer` has the subject's curve. Only a series' published curve is that of the screw which was tested."""
+    family, area, pitch = subject.only()
+    if not family.regressions[answer.leading.item()].is_publication:
+        return None
+    found = rows(connection, _HARMONICS, series=family.series, blades=family.blades, area=area.item(), edge=EDGE)
+    tested = np.unique([row.pitch_ratio for row in found])
+    if not found or not tested[0] - EDGE <= pitch.item() <= tested[-1] + EDGE:
+        return None
+    weights = {at: np.interp(pitch.item(), tested, tested == at) for at in tested.tolist()}
+    used = [at for at, weight in weights.items() if weight > 10 * EDGE]
+    thrust, torque = np.zeros((2, max(row.harmonic for row in found) + 1), dtype=complex)
+    for row in found:
+        thrust[row.harmonic] += weights[row.pitch_ratio] * complex(row.ct_cos, -row.ct_sin)
+        torque[row.harmonic] += weights[row.pitch_ratio] * complex(row.cq_cos, -row.cq_sin)
+    quadrants = FourQuadrants(answer.curves, FourierSeries(tuple(thrust.tolist()), tuple(torque.tolist())))
+    notes = [_on_the_join(quadrants), *_doubts(connection, found[0].source, found[0].propeller_id, used)]
+    if len(used) > 1:
+        notes.append(
+            f"The Fourier series is interpolated between the tests at pitch ratios {used[0]:g} and {used[1]:g}."
+        )
+    return Screw(quadrants, found[0].source, tuple(notes))
+
+
+def what_is_there(connection: Connection) -> str:
+    """The way on, for a propeller that has no Fourier series."""
+    kinds = groupby(rows(connection, _TESTED), key=lambda row: span(row.low, row.high))
+    listed = "; ".join(f"{', '.join(row.name for row in screws)} at pitch ratio {pitches}" for pitches, screws in kinds)
+    return f"All four quadrants are known for the published curves of {listed}."
+
+
+def _on_the_join(quadrants: FourQuadrants) -> str:
+    (first, last), (in_kt, in_kq) = np.degrees(quadrants.ahead_range), quadrants.greatest_difference()
+    return (
+        f"From β {first:.3g}° to {last:.3g}° the values are those of the open-water curve, from which the Fourier "
+        f"series differs by up to {in_kt:.3f} in KT and {10 * in_kq:.3f} in 10 KQ. The difference fades out over "
+        f"{np.degrees(JOIN):g}° on each side."
+    )
+
+
+def _doubts(connection: Connection, source: str, propeller_id: int, pitches: list[float]) -> list[str]:
+    """An erratum's place starts with its screw, and with the pitch ratio if that has several."""
+    ((name,),) = rows(connection, "SELECT name FROM propeller WHERE id = :id", id=propeller_id)
+    name = name.rpartition(" ")[2]
+    screws = (f"{name},", *(f"{name} at P/D {pitch:g}," for pitch in pitches))
+    places = [row.place for row in rows(connection, _DOUBTS, source=source) if row.place.startswith(screws)]
+    return [f"A coefficient is doubtful: {place}." for place in places]
