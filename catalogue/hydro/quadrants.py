@@ -19,6 +19,7 @@ SECTION = 0.7 * np.pi
 """The speed of the section at 0.7R in its rotation, over n·D."""
 JOIN = np.radians(10.0)
 """The polynomial's difference from the Fourier series dies away over this much of β, beyond each end of its range."""
+_ROUNDING = 1e-9
 
 
 class Stars(NamedTuple):
@@ -74,8 +75,8 @@ class _Seam(NamedTuple):
     slope: Stars
 
     def distance(self, beta: Real) -> Real:
-        """Outward, in units of the join's width."""
-        share: Real = self.outward * (beta - self.beta) % (2 * np.pi) / JOIN
+        """Outward, in units of the join's width. A β that rounding puts just inside is not a whole turn away."""
+        share: Real = ((self.outward * (beta - self.beta) + _ROUNDING) % (2 * np.pi) - _ROUNDING) / JOIN
         return share
 
     def remainder(self, beta: Real) -> Stars:

@@ -15,6 +15,7 @@ PAGES = [
     "propellers",
     "propeller?name=VP1304",
     "propeller?name=B4-55",
+    "propeller?name=Ka4-70",
     "sources",
 ]
 PAGES += ["select?speed=11.4kn&thrust=1144&rpm=103&depth=6.5"]

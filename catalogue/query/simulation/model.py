@@ -95,7 +95,7 @@ class Model:
         """The open-water efficiency; NaN where the propeller absorbs no torque."""
         kt, kq = self.kt(j), self.kq(j)
         if isinstance(j, float) and kq > 0:
-            return j * kt / (math.tau * kq)
+            return float(j) * kt / (math.tau * kq)
         return _plain(efficiency(np.asarray(j, dtype=float), kt, kq))
 
     def kt_uncertainty(self, j: ArrayLike) -> Real:
