@@ -14,8 +14,7 @@ PAGES = [
     "?blades=4&area_ratio=0.55&pitch_ratio=0.9",
     "propellers",
     "propeller?name=VP1304",
-    "propeller?name=B4-55",
-    "propeller?name=Ka4-70",
+    "propeller?name=B4-70",
     "sources",
 ]
 PAGES += ["select?speed=11.4kn&thrust=1144&rpm=103&depth=6.5"]
@@ -73,7 +72,7 @@ def test_a_mistake_is_explained_beside_what_was_typed(page):
 def test_browsing_leads_to_a_propeller_with_its_curves_points_blade_and_errata(page):
     page.goto("propellers?limit=50")
     page.get_by_role("link", name="Next").click()
-    expect(page.get_by_role("heading", name="Propellers 51 to 64")).to_be_visible()
+    expect(page.get_by_role("heading", name="Propellers 51 to 67")).to_be_visible()
     page.get_by_label("Series").select_option("pptc")
     page.get_by_role("button", name="Filter").click()
     page.get_by_role("link", name="VP1304").click()
@@ -100,6 +99,19 @@ def test_a_duty_gives_a_ranking_with_its_basis(page):
     expect(page.get_by_role("row").filter(has_text="wageningen-b")).to_contain_text("0.843")
     expect(page.get_by_role("row").filter(has_text="KP213")).to_contain_text("estimated")
     expect(page.locator("main")).to_contain_text("smaller than the curves' uncertainty")
+
+
+def test_a_tug_is_led_from_open_propellers_to_one_in_a_nozzle(page):
+    page.goto("select?speed=0kn&power=1000&diameter=2&blades=4")
+    expect(page.locator("main")).to_contain_text("“The propeller is” set to “in a nozzle”")
+    page.get_by_label("The propeller is").select_option(label="in a nozzle")
+    page.get_by_role("button", name="Select").click()
+    expect(page.get_by_role("row").filter(has_text="ka-19a")).to_contain_text("198.17")
+    with page.expect_navigation():
+        page.get_by_role("link", name="Ka4-70").click()
+    page.get_by_text("The curve as a table").click()
+    expect(page.get_by_role("row").filter(has_text="0.5257")).to_contain_text("0.2688")
+    assert drawn(page)
 
 
 def test_a_name_that_looks_like_a_script_is_shown_and_not_run(page, hostile):
