@@ -25,18 +25,21 @@ def test_every_column_of_a_view_has_a_comment(postgresql_url):
     assert [name for name, comment in columns if not comment] == []
 
 
-@pytest.mark.parametrize(("name", "pitch"), [("VP1304", 1.635), ("B4-55", 0.9), ("KP214", 0.95), ("SSPA 4.53", 1.15)])
+@pytest.mark.parametrize(
+    ("name", "pitch"), [("VP1304", 1.635), ("B4-55", 0.9), ("KP214", 0.95), ("SSPA 4.53", 1.15), ("Ka4-70", 1.4)]
+)
 def test_curves_and_peaks_are_those_of_the_python_api(url, local, name, pitch):
     where = {"name": name, "pitch": pitch}
     rows = sql(url, "SELECT * FROM curves WHERE name = :name AND pitch_ratio = :pitch ORDER BY j", **where)
     whole, expected = local.curve(name, pitch_ratio=pitch), local.curve(name, [r.j for r in rows], pitch_ratio=pitch)
     assert (rows[0].j, rows[-1].j) == (0, pytest.approx(whole.j[-1] - 0.005, abs=0.005))
     for row, same in zip(rows, expected, strict=True):
-        for column in ("kt", "kq", "eta", "kt_uncertainty", "basis"):
+        for column in ("kt", "kq", "eta", "ktn", "kt_uncertainty", "basis"):
             assert getattr(row, column) == pytest.approx(same[column], abs=1e-9)
-    (peak,) = sql(url, "SELECT j, eta FROM peak_efficiency WHERE name = :name AND pitch_ratio = :pitch", **where)
+    (peak,) = sql(url, "SELECT * FROM peak_efficiency WHERE name = :name AND pitch_ratio = :pitch", **where)
     assert peak.j == pytest.approx(whole.peak_efficiency().j, abs=0.006)
     assert peak.eta == pytest.approx(whole.peak_efficiency().eta, abs=2e-4)
+    assert peak.ktn == pytest.approx(next(row.ktn for row in rows if row.j == peak.j), abs=1e-9)
 
 
 @pytest.mark.skipif(not shutil.which("sqlite3"), reason="the sqlite3 shell is not installed")

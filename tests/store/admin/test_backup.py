@@ -79,11 +79,17 @@ def test_a_manifest_that_does_not_fit_is_refused(propcat, backup, own_postgresql
 
 
 def test_a_backup_of_an_older_schema_is_restored_and_upgraded(propcat, backup, own_sqlite, own_postgresql):
-    later = {"series": "section_type", "propeller": "area_ratio_max", "regression": "j_min_per_pitch outdated_by"}
+    later = {"series": "section_type", "propeller": "area_ratio_max ducted", "open_water_point": "ktn"}
+    later["regression"] = "j_min_per_pitch outdated_by"
+    later_tables = ("propcat_", "propeller_", "quadrant_")
 
     def as_in_0001(members, manifest):
         manifest.update(schema_revision="0001")
-        manifest["tables"] = [t for t in manifest["tables"] if not t["name"].startswith(("propcat_", "propeller_"))]
+        manifest["tables"] = [t for t in manifest["tables"] if not t["name"].startswith(later_tables)]
+        kept = [line for line in members["regression_term.tsv"].splitlines(True) if b"\tktn\t" not in line]
+        members["regression_term.tsv"] = b"".join(kept)
+        (terms,) = (table for table in manifest["tables"] if table["name"] == "regression_term")
+        terms.update(rows=len(kept), sha256=hashlib.sha256(members["regression_term.tsv"]).hexdigest())
         for table in manifest["tables"]:
             for column in later.get(table["name"], "").split():
                 place, file = table["columns"].index(column), f"{table['name']}.tsv"
@@ -104,18 +110,30 @@ def dumped(path):
         return list(connection.iterdump())
 
 
+def with_ducted_by_name(url):
+    """The contents. An older schema cannot hold the ducted seeds, so they come back under new ids."""
+    propellers = dict(sql(url, "SELECT id, name FROM propeller WHERE ducted"))
+    curves = dict(sql(url, "SELECT id, label FROM regression WHERE series = 'ka-19a'"))
+    names = {"propeller": propellers, "blade_section": propellers, "regression": curves, "regression_term": curves}
+    return {
+        table: sorted(((names.get(table, {}).get(first, first), *rest) for first, *rest in rows), key=repr)
+        for table, rows in contents(url).items()
+    }
+
+
 def test_an_older_sqlite_file_is_copied_and_then_upgraded_whole(propcat, own_sqlite):
     add_own_test(own_sqlite)
-    before, database = contents(own_sqlite), Database(own_sqlite)
+    before, database = with_ducted_by_name(own_sqlite), Database(own_sqlite)
     with database.writing() as connection:
         migrate_down(connection, "0001")
     database.close()
     older = dumped(own_sqlite)
     assert "Upgraded" in propcat("show Ours", db=own_sqlite).err
     (copy,) = Path(own_sqlite).parent.glob("*.0001.*.bak")
-    assert contents(own_sqlite) == before
+    assert with_ducted_by_name(own_sqlite) == before
     assert dumped(copy) == older
-    assert sql(str(copy), "SELECT * FROM open_water_point") == sql(own_sqlite, "SELECT * FROM open_water_point")
+    without_ktn = sql(str(copy), "SELECT *, NULL FROM open_water_point")
+    assert without_ktn == sql(own_sqlite, "SELECT * FROM open_water_point")
     assert sql(str(copy), "SELECT * FROM catalogue_version") == [("0001",)]
 
 

@@ -103,6 +103,8 @@ def everything(url):
 def test_a_change_is_whole_or_absent_after_its_client_is_killed_and_its_server_stopped_hard(primary, kind):
     (server, seeded), (command, lock) = primary, MIDWAY[kind]
     url = server.new_database(seeded.rpartition("/")[2] + "_template")
+    # Until a checkpoint, PostgreSQL does not log the next numbers of a copied sequence, and a crash would lose them.
+    sql(url, "CHECKPOINT")
     ready_for(kind, url)
     before = everything(url)
     with stalled(url, lock, *command) as process:

@@ -82,7 +82,7 @@ def test_a_users_own_table_does_not_stand_in_for_the_catalogues(propcat, site):
     site.succeeds(f"{site.as_owner}?schema=hydro", "db init")
     sql(site.as_owner, "CREATE TABLE spare.propeller (a int); CREATE TABLE spare.mine AS SELECT 1 AS a")
     url = f"{site.as_owner}?options=-csearch_path=spare,hydro"
-    assert propcat("sql", "SELECT count(*) AS n FROM propeller, mine", db=url).rows == [{"n": 63}]
+    assert propcat("sql", "SELECT count(*) AS n FROM propeller, mine", db=url).rows == [{"n": 66}]
 
 
 def test_everything_works_through_a_pooler_and_leaves_nothing_in_its_session(propcat, server, site, tmp_path):

@@ -78,7 +78,9 @@ def test_rights_survive_migrations_and_reach_no_later_table_of_the_owners(propca
     assert "Only the catalogue's owner, admin," in propcat("db init", db=editor).err
     assert propcat("db init", db=own_postgresql).status == 0
     sql(own_postgresql, "CREATE TABLE later AS SELECT 1 AS a")
-    assert sql(analyst, "SELECT count(*) FROM propellers") == [(63,)]
+    assert sql(analyst, "SELECT count(*) FROM propellers") == [(66,)]
+    assert sql(analyst, "SELECT count(*) FROM quadrant_harmonic") == [(14 * 31,)]
+    refused(editor, "DELETE FROM quadrant_harmonic")
     refused(analyst, "SELECT a FROM later")
     add_own_test(editor)
     refused(editor, SEEDED_WRITES[0])
