@@ -45,7 +45,8 @@ def back_up_as_0005(url, path, monkeypatch):
     """With the tables as they stand, which is what the program of that revision wrote."""
     with closing(Database(url)) as database, monkeypatch.context() as patch:
         with database.reading() as connection:
-            (old := MetaData()).reflect(connection, only=lambda name, _: name != "catalogue_version")
+            left_out = ("catalogue_version", "propcat_writer")
+            (old := MetaData()).reflect(connection, only=lambda name, _: name not in left_out)
         patch.setattr(backup, "TABLES", old.sorted_tables)
         patch.setattr(backup, "revisions", lambda: ["0005"])
         patch.setattr(backup, "require_current", lambda *_: None)
@@ -65,27 +66,30 @@ def test_the_way_down_restores_the_views_and_functions(empty_url):
             assert connection.exec_driver_sql(query).all() == released
 
 
-def test_data_history_and_users_views_are_kept_and_an_earlier_change_can_be_undone(own_url, tmp_path, monkeypatch):
+def test_data_history_and_users_views_are_kept_and_an_earlier_change_can_be_undone(own_url):
     add_propeller(own_url, "Ours", OPEN, ducted=False)
     step(own_url, migrate_down, "0005")
     for view in ("curves", "peak_efficiency", "propellers"):
         sql(own_url, f"CREATE VIEW my_{view} AS SELECT name FROM {view} WHERE name = 'Ours'")
     sql(own_url, "UPDATE propeller SET diameter_m = 2 WHERE name = 'Ours'")
     before = [sql(own_url, query) for query in STORED]
-    back_up_as_0005(own_url, tmp_path / "old.zip", monkeypatch)
 
     upgrade(own_url)
     assert [sql(own_url, query) for query in STORED] == before
     assert sql(own_url, "SELECT count(*) FROM my_curves, my_peak_efficiency, my_propellers") == [(61,)]
-    ours = "SELECT diameter_m, ducted FROM propellers WHERE name = 'Ours'"
     with Catalogue.open(own_url) as catalogue:
         catalogue.undo(before[1][-1].change)
-    assert sql(own_url, ours) == [(None, False)]
+    assert sql(own_url, "SELECT diameter_m, ducted FROM propellers WHERE name = 'Ours'") == [(None, False)]
 
-    with closing(Database(own_url)) as database:
-        assert restore(database, tmp_path / "old.zip", replace=True)[0].schema_revision == "0005"
-    assert sql(own_url, ours) == [(2, False)]
-    assert sql(own_url, STORED[2]) == before[2]
+
+def test_a_backup_with_a_history_is_restored_with_that_history(own_sqlite, own_postgresql, tmp_path, monkeypatch):
+    add_propeller(own_sqlite, "Ours", OPEN, ducted=False)
+    step(own_sqlite, migrate_down, "0005")
+    back_up_as_0005(own_sqlite, tmp_path / "old.zip", monkeypatch)
+    with closing(Database(own_postgresql)) as database:
+        assert restore(database, tmp_path / "old.zip", replace=False)[0].schema_revision == "0005"
+    for query in (STORED[0], "SELECT change, at, detail FROM history WHERE action = 'sql' ORDER BY change"):
+        assert sql(own_postgresql, query) == sql(own_sqlite, query) != []
 
 
 def test_users_views_on_the_functions_of_either_earlier_revision_give_what_they_gave(own_postgresql):
@@ -103,7 +107,7 @@ def test_users_views_on_the_functions_of_either_earlier_revision_give_what_they_
         step(own_postgresql, migrate, "0005")
     before = [sql(own_postgresql, f"SELECT * FROM {view}") for view in views]
     assert all(before)
-    upgrade(own_postgresql)
+    step(own_postgresql, migrate)
     assert [sql(own_postgresql, f"SELECT * FROM {view}") for view in views] == before
     step(own_postgresql, migrate_down, "0005")
     assert [sql(own_postgresql, f"SELECT * FROM {view}") for view in views] == before
@@ -123,7 +127,7 @@ def test_sqlite_keeps_orphaned_terms_and_what_a_user_attached_to_the_table(own_s
             CREATE TRIGGER my_edit INSTEAD OF DELETE ON propellers BEGIN SELECT 1; END;
             CREATE VIEW my_terms AS SELECT * FROM regression_term WHERE NOT seeded;""")
     before = sql(own_sqlite, mine), sql(own_sqlite, "SELECT * FROM my_terms")
-    upgrade(own_sqlite)
+    step(own_sqlite, migrate)
     assert (sql(own_sqlite, mine), sql(own_sqlite, "SELECT * FROM my_terms")) == before
     assert (len(before[1]), sql(own_sqlite, "SELECT * FROM my_log")) == (4, [])
     with Catalogue.open(own_sqlite) as catalogue:

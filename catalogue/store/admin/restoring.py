@@ -6,7 +6,7 @@ wait, and sees all of the old catalogue or all of the new.
 
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import replace as changed
 from pathlib import Path
 
@@ -69,9 +69,7 @@ def _upgraded(backup: Backup) -> Iterator[tuple[Backup, list[str]]]:
             with scratch.writing() as connection:
                 connection.exec_driver_sql("PRAGMA defer_foreign_keys = ON")
                 migrate(connection, old)
-                tables = MetaData()
-                tables.reflect(connection, only=lambda name, _: name != "catalogue_version")
-                load(connection, backup, tables.sorted_tables)
+                _load_as_it_was(connection, backup)
                 migrate(connection)
                 # An older program's seeds lack constants that this one needs.
                 notes = follow_up(connection, old, seeds_changed=any(seed(connection)))
@@ -80,6 +78,14 @@ def _upgraded(backup: Backup) -> Iterator[tuple[Backup, list[str]]]:
             back_up(scratch, Path(folder, "upgraded.zip"), replace=False)
         with opened(Path(folder, "upgraded.zip")) as upgraded:
             yield upgraded, notes
+
+
+def _load_as_it_was(connection: Connection, backup: Backup) -> None:
+    """Into the tables of the backup's own revision. If that keeps a history, the backup brings it."""
+    found = MetaData()
+    found.reflect(connection, only=lambda name, _: name != "catalogue_version")
+    with unrecorded(connection) if journal.writer.name in found.tables else nullcontext():
+        load(connection, backup, [table for table in found.sorted_tables if table.name != journal.writer.name])
 
 
 def _fill(connection: Connection, backup: Backup, change: Change) -> None:
