@@ -48,6 +48,7 @@ class Regression:
     seeded: bool
     terms: tuple[Term, ...]
     outdated_by: int | None = None
+    propeller_is_ducted: bool | None = None
 
     @property
     def is_publication(self) -> bool:
@@ -62,7 +63,11 @@ class Regression:
     @property
     def is_outdated(self) -> bool:
         """The view `outdated_curves` has the same condition."""
-        return self.outdated_by is not None or not self.quantities >= {"kt", "kq"}
+        return self.outdated_by is not None or not self.quantities >= {"kt", "kq"} or self._is_of_another_kind
+
+    @property
+    def _is_of_another_kind(self) -> bool:
+        return self.propeller_is_ducted is not None and bool(self.propeller_is_ducted) != ("ktn" in self.quantities)
 
     def require_current(self) -> None:
         if self.is_outdated:
@@ -77,6 +82,8 @@ class Regression:
         else:
             way_on = say("To have it checked, store it again with `import()` or `design()`.")
         cause, undo = "it lacks KT or KQ", ""
+        if self._is_of_another_kind and self.quantities >= {"kt", "kq"}:
+            cause = "only one of it and its propeller has a nozzle"
         if self.outdated_by is not None:
             cause = f"change {self.outdated_by} altered it or what it rests on"
             undo = say(" A change in plain SQL can also be taken back with `undo()`.")
@@ -89,7 +96,7 @@ class Regression:
 
     @property
     def is_ducted(self) -> bool:
-        return "ktn" in self.quantities
+        return "ktn" in self.quantities or bool(self.propeller_is_ducted)
 
     @property
     def degree(self) -> int:
@@ -132,8 +139,9 @@ class Regression:
 
 _curve, _term = handles.regression.c, handles.regression_term.c
 _HEAD = [field.name for field in fields(Regression) if field.name != "terms"]
+_IN_A_NOZZLE = select(handles.propeller.c.ducted).where(handles.propeller.c.id == _curve.propeller_id)
 # An outer join, so that a curve which has lost its terms is refused, and no other silently answers in its place.
-_WITH_TERMS = select(*_curve[tuple(_HEAD)], *_term[Term._fields]).select_from(
+_WITH_TERMS = select(*_curve[tuple(_HEAD[:-1])], _IN_A_NOZZLE.scalar_subquery(), *_term[Term._fields]).select_from(
     handles.regression.outerjoin(handles.regression_term, _term.regression_id == _curve.id)
 )
 _HAS_BLADES = and_(_curve.blades_min <= bindparam("blades"), _curve.blades_max >= bindparam("blades"))
@@ -226,7 +234,8 @@ def own_fits(connection: Connection) -> list[Regression]:
 def outdated(connection: Connection, propeller: Mapping[str, Any] | None = None) -> list[Regression]:
     """The company's curves that give no answer, oldest first: all, or one propeller's and those of its series."""
     lacks = "NOT EXISTS (SELECT 1 FROM regression_term t WHERE t.regression_id = regression.id AND t.quantity = '{}')"
-    condition = f"(outdated_by IS NOT NULL OR {lacks.format('kt')} OR {lacks.format('kq')})"
+    other_kind = f"(SELECT ducted FROM propeller WHERE id = propeller_id) = ({lacks.format('ktn')})"
+    condition = f"(outdated_by IS NOT NULL OR {lacks.format('kt')} OR {lacks.format('kq')} OR {other_kind})"
     query = _WITH_TERMS.where(~_curve.seeded, text(condition))
     if propeller is not None:
         in_series = _curve.series == propeller["series"], _curve.blades_min == propeller["blades"]

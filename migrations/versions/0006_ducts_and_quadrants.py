@@ -28,6 +28,10 @@ _HAS_ITS_NOZZLE = {
     "OR EXISTS (SELECT 1 FROM regression_term WHERE regression_id = r.id AND quantity = 'ktn')",
 }
 
+# Likewise for `outdated_curves`.
+_OF_ANOTHER_KIND = """
+   OR NOT r.seeded AND p.ducted <> EXISTS (SELECT 1 FROM regression_term t WHERE t.regression_id = r.id AND t.quantity = 'ktn')"""
+
 _FUNCTIONS = ("0006_curve_functions", "0006_compare_functions")
 _EARLIER_FUNCTIONS = (
     "0002_curve_functions",
@@ -85,6 +89,7 @@ def upgrade() -> None:
     _allow_quantities(_QUANTITIES, _WITH_NOZZLE)
     _create_harmonics()
     _widen_views()
+    _replace_outdated_curves(_OF_ANOTHER_KIND)
     if _is_postgresql():
         _widen_functions()
 
@@ -95,6 +100,7 @@ def downgrade() -> None:
     if _is_postgresql():
         _restore_functions()
     _restore_views()
+    _replace_outdated_curves("")
     _allow_quantities(_WITH_NOZZLE, _QUANTITIES)
     _drop_triggers()
     for table, column in _WIDENED_TABLES.items():
@@ -154,6 +160,14 @@ def _restore_views() -> None:
         _history._create_views("0005_curve_views")
         _history._create_views("0004_views", only=("propellers",))
         _history._create_views("0002_views", only=("measured_points",))
+
+
+def _replace_outdated_curves(further_condition: str) -> None:
+    """Under the name that revision 0005 found free for it."""
+    (query,) = (query for _, view, query in _history._views_in("0005_views") if view == "outdated_curves")
+    view = next(filter(_history._exists, (_history._aside("outdated_curves"), "outdated_curves")))
+    with _dropped([] if _is_postgresql() else [view]):
+        _run(f"CREATE {'OR REPLACE ' * _is_postgresql()}VIEW {view} AS{query}{further_condition}")
 
 
 @contextmanager

@@ -36,7 +36,7 @@ def test_the_health_check_and_the_set_up_command_work(propcat, server, monkeypat
     url = server.new_database()
     monkeypatch.setenv("PGPASSWORD", server.password)
     assert propcat("", *SERVICES["setup"]["command"], db=url.replace(f":{server.password}", "")).status == 0
-    assert sql(url, "SELECT count(*) FROM propellers") == [(63,)]
+    assert sql(url, "SELECT count(*) FROM propellers") == [(66,)]
 
 
 def test_the_guides_backups_go_to_a_volume_that_the_images_user_owns(propcat, own_postgresql, tmp_path):

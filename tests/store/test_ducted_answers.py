@@ -154,3 +154,14 @@ def test_a_scaled_ducted_curve_may_beat_the_open_actuator_disc_but_not_the_ducte
     add_propeller(own_postgresql, "Unsound", DUCTED | {"kq": {0: 0.033}}, blades=5, member=True)
     query = "SELECT z FROM generate_series(4, 5) z, open_water('ours', z, 0.62, 1, 0, 2e6)"
     assert sql(own_postgresql, query) == [(4,)]
+
+
+def test_a_curve_and_a_propeller_that_disagree_about_the_nozzle_give_no_answer(own_url):
+    add_propeller(own_url, "Bare", OPEN, area=0.7)
+    add_propeller(own_url, "Unmarked", DUCTED, ducted=False, area=0.7)
+    assert sorted(sql(own_url, "SELECT name FROM outdated_curves")) == [("Bare",), ("Unmarked",)]
+    with Catalogue.open(own_url) as catalogue:
+        for name, ducted in (("Bare", True), ("Unmarked", False)):
+            with pytest.raises(OutOfDateError, match="only one of it and its propeller has a nozzle"):
+                catalogue.curve(name)
+            assert name not in catalogue.compare(Particulars(4, 0.7, 1), 0.3, ducted=ducted)["series"]

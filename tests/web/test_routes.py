@@ -89,7 +89,7 @@ def test_following_the_link_header_gives_every_row_once(site):
         _, headers, text = get(f"{site}/api/v1/propellers{query}")
         names += [row["name"] for row in json.loads(text)]
         query = headers.get("Link", "<>")[1:].partition(">")[0]
-    assert len(names) == len(set(names)) == 64
+    assert len(names) == len(set(names)) == 67
 
 
 def test_a_hostile_name_stays_text_in_pages_charts_and_headers(site, hostile):
