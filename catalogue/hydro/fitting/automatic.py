@@ -77,7 +77,7 @@ def fair_group(points: Points, expected: Expected, reach: Reach | None = None) -
     terms, weak_spot = [], None
     for of in COEFFICIENTS:
         at_points, at_nodes = (
-            _across_pitches(prior_at(where, expected(where.pitch_ratio).of(of)), where.pitch_ratio - middle)
+            across_pitches(prior_at(where, expected(where.pitch_ratio).of(of)), where.pitch_ratio - middle)
             for where in (Nodes(used.j, used.pitch_ratio), nodes)
         )
         posterior = learn(used, of, at_points)
@@ -174,7 +174,9 @@ def _fair_alike(tests: list[Points], expected: Pair) -> list[Fairing | None]:
     node_j = spread(ends[:, 0], ends[:, 1], 25)
     at_points, nodes = Nodes(j, pitch), Nodes(node_j, np.broadcast_to(pitch, node_j.shape))
     thrust, torque = _fit_alike(at_points, kt, expected.kt, nodes), _fit_alike(at_points, kq, expected.kq, nodes)
-    unphysical = too_little_torque(nodes.j, thrust.values, torque.values).sum(axis=-1)
+    # A nozzle's share is fitted later, and is as yet unknown.
+    ktn = np.array([[0.0 if test.ktn is None else np.nan] for test in tests])
+    unphysical = too_little_torque(nodes.j, thrust.values, torque.values, ktn).sum(axis=-1)
 
     def fairing(row: int) -> Fairing:
         terms = nonzero_terms("kt", thrust.curve[row]) + nonzero_terms("kt_uncertainty", thrust.band[row])
@@ -241,6 +243,6 @@ def _speak_for_themselves(j: Array, departure: Array, shapes: Array) -> Mask:
     return np.asarray(is_full & (explained[:, -1] ** 2 > 4**2 * variance))
 
 
-def _across_pitches(prior: Prior, from_middle: Array) -> Prior:
+def across_pitches(prior: Prior, from_middle: Array) -> Prior:
     powers = _IN_PITCH * (from_middle / _PITCH_UNIT)[:, None] ** np.arange(len(_IN_PITCH))
     return prior._replace(shapes=(prior.shapes[:, :, None] * powers[:, None, :]).reshape(len(powers), -1))

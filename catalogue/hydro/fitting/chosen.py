@@ -17,6 +17,7 @@ from catalogue.hydro.fitting.fairing import (
 )
 from catalogue.hydro.fitting.least_squares import as_terms, design_matrix, solve
 from catalogue.hydro.fitting.methods import LEAST_SQUARES, LERBS
+from catalogue.hydro.fitting.nozzle import ExpectedNozzle, with_nozzle
 from catalogue.hydro.fitting.outliers import find_outliers
 from catalogue.hydro.openwater import Pair, past_zero_thrust
 from catalogue.messages import say
@@ -29,8 +30,11 @@ LINEAR_SPAN = 0.2
 _LERBS_DEGREE = 4
 
 
-def polynomial_fairing(points: Points, degree: int) -> Fairing:
-    """Least squares of this degree in J, and up to the third in P/D if there are several."""
+def polynomial_fairing(points: Points, degree: int, nozzle: ExpectedNozzle | None = None) -> Fairing:
+    """Least squares of this degree in J, and up to the third in P/D if there are several.
+
+    Ducted points need the `nozzle` that is expected of them, since KTN always gets the automatic fit.
+    """
     pitches = np.unique(points.pitch_ratio)
     if len(pitches) == 2 and np.ptp(pitches) > LINEAR_SPAN + 1e-9:
         raise CatalogueError(
@@ -42,6 +46,8 @@ def polynomial_fairing(points: Points, degree: int) -> Fairing:
     if degree >= fewest:
         raise CatalogueError(f"Degree {degree} needs {degree + 1} values of J in each test, and one has {fewest}.")
     fairing = _least_squares(points, degree, reach)
+    if nozzle is not None:
+        fairing = with_nozzle(fairing, points, nozzle)
     if not is_physical(fairing):
         raise CatalogueError(UNPHYSICAL)
     return fairing

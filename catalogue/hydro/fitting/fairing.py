@@ -18,21 +18,31 @@ UNPHYSICAL = "The curve through these points would be more efficient than an act
 
 @dataclass(frozen=True)
 class Points:
-    """KT or KQ is NaN where a point has only the other. Of several tests, `test` is the place of each point's."""
+    """KT or KQ is NaN where a point has only the other. Of several tests, `test` is the place of each point's.
+
+    Only ducted points have `ktn`, the nozzle's share of KT, and it too may be NaN.
+    """
 
     j: Array
     pitch_ratio: Array
     kt: Array
     kq: Array
     test: Index | None = None
+    ktn: Array | None = None
 
     @property
     def values(self) -> Pair:
         return Pair(self.kt, self.kq)
 
+    @property
+    def nozzle(self) -> Array:
+        """KTN, which is zero for an open propeller."""
+        return np.zeros_like(self.j) if self.ktn is None else self.ktn
+
     def take(self, which: Mask | Index) -> "Points":
         test = None if self.test is None else self.test[which]
-        return Points(self.j[which], self.pitch_ratio[which], self.kt[which], self.kq[which], test)
+        ktn = None if self.ktn is None else self.ktn[which]
+        return Points(self.j[which], self.pitch_ratio[which], self.kt[which], self.kq[which], test, ktn)
 
     def j_range(self) -> tuple[float, float]:
         """Where both KT and KQ were measured."""
@@ -49,10 +59,12 @@ class Points:
 
 
 def pooled(tests: list[Points]) -> Points:
-    """The points of several tests as one set."""
+    """The points of several tests as one set. All are open, or all ducted."""
     columns = (np.concatenate([getattr(test, name) for test in tests]) for name in ("j", "pitch_ratio", "kt", "kq"))
     j, pitch_ratio, kt, kq = columns
-    return Points(j, pitch_ratio, kt, kq, test=np.repeat(np.arange(len(tests)), [len(test.j) for test in tests]))
+    place = np.repeat(np.arange(len(tests)), [len(test.j) for test in tests])
+    ktn = None if tests[0].ktn is None else np.concatenate([test.nozzle for test in tests])
+    return Points(j, pitch_ratio, kt, kq, place, ktn)
 
 
 class Nodes(NamedTuple):
@@ -102,6 +114,17 @@ class WeakSpot(NamedTuple):
     half_width: float
 
 
+class NozzleFit(NamedTuple):
+    """The residuals and outliers of KTN."""
+
+    residuals: Array
+    outliers: Mask
+
+    @property
+    def rms(self) -> float:
+        return float(np.sqrt(np.nanmean(self.residuals**2)))
+
+
 @dataclass(frozen=True)
 class Fairing:
     """`residuals` are measured less faired, and `outliers` is true for the points that the others cannot explain."""
@@ -113,6 +136,7 @@ class Fairing:
     outliers: Pair
     minimum_drag: float | None = None
     weak_spot: WeakSpot | None = None
+    nozzle: NozzleFit | None = None
 
     @property
     def pitch_range(self) -> tuple[float, float]:
@@ -134,6 +158,11 @@ def values_of(terms: list[Term], j: Array, pitch_ratio: Array, quantities: tuple
     return Pair(*(evaluate(polynomial, j) for polynomial in polynomials))
 
 
+def nozzle_values(terms: list[Term], j: Array, pitch_ratio: Array) -> Array:
+    """KTN, or zeros if there are no terms for it."""
+    return values_of(terms, j, pitch_ratio, ("ktn", ""))[0]
+
+
 def residuals_of(terms: list[Term], points: Points) -> Pair:
     faired = values_of(terms, points.j, points.pitch_ratio)
     return Pair(points.kt - faired.kt, points.kq - faired.kq)
@@ -141,7 +170,8 @@ def residuals_of(terms: list[Term], points: Points) -> Pair:
 
 def is_physical(fairing: Fairing) -> bool:
     nodes = fairing.reach.nodes()
-    return not too_little_torque(nodes.j, *values_of(fairing.terms, *nodes)).any()
+    kt, kq = values_of(fairing.terms, *nodes)
+    return not too_little_torque(nodes.j, kt, kq, nozzle_values(fairing.terms, *nodes)).any()
 
 
 def share_above(values: Array, others: Array) -> float:

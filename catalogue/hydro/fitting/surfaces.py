@@ -23,8 +23,8 @@ class Surface(NamedTuple):
     values: Array
 
 
-def curve_surface(nodes: Nodes, values: Array) -> Surface:
-    return _closest(nodes, values, J_DEGREE, 1.0)
+def curve_surface(nodes: Nodes, values: Array, degree: int = J_DEGREE) -> Surface:
+    return _closest(nodes, values, degree, 1.0)
 
 
 def band_surface(nodes: Nodes, half_widths: Array) -> Array:

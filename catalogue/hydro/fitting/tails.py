@@ -14,7 +14,15 @@ _NOISE = 0.005
 
 def without_padding(points: Points) -> Points:
     kt, kq = measured_values(points.j, points.kt, points.kq)
-    return replace(points, kt=kt, kq=kq)
+    ktn = None if points.ktn is None else measured_nozzle(points.j, points.ktn, np.isnan(kt) & np.isfinite(points.kt))
+    return replace(points, kt=kt, kq=kq, ktn=ktn)
+
+
+def measured_nozzle(j: Array, ktn: Array, padded: Mask) -> Array:
+    """NaN in place of KTN where the total is `padded`, and where it is clamped itself."""
+    ktn = np.where(padded, np.nan, ktn)
+    ktn[_clamped(j, ktn)] = np.nan
+    return ktn
 
 
 def measured_values(j: Array, kt: Array, kq: Array) -> Pair:
@@ -38,7 +46,8 @@ def without_far_side(points: Points) -> Points:
     beyond = points.j > far.min(initial=np.inf)
     if with_thrust < 0 or not beyond.any():
         return points
-    return replace(points, kt=np.where(beyond, np.nan, points.kt), kq=np.where(beyond, np.nan, points.kq))
+    ktn = None if points.ktn is None else np.where(beyond, np.nan, points.ktn)
+    return replace(points, kt=np.where(beyond, np.nan, points.kt), kq=np.where(beyond, np.nan, points.kq), ktn=ktn)
 
 
 def _clamped(j: Array, values: Array) -> Mask:
