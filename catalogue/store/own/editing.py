@@ -14,13 +14,15 @@ from catalogue.store.database import rows
 from catalogue.store.derived import Record
 from catalogue.store.names import find_propeller
 from catalogue.store.own import propellers, removal
+from catalogue.store.own.entries import COMPANY
+from catalogue.store.own.fitted import kinds
 from catalogue.store.own.membership import refresh_subseries, series_for
 from catalogue.store.own.refitting import Refitting
 from catalogue.store.vocabulary import name_key
 from catalogue.table import Table, tabulate
 
 MOST_ATTRIBUTES = 100
-_SHAPING = {"series", "blades", "area_ratio", "pitch_ratio"}
+_SHAPING = {"series", "blades", "area_ratio", "pitch_ratio", "ducted"}
 """The particulars that its curves rest on."""
 _DERIVED = ("expanded_area_ratio", "developed_area_ratio", "pitch_07_factor", "mean_pitch_factor")
 
@@ -83,7 +85,7 @@ def planned(connection: Connection, name: str, edit: Edit) -> Planned:
     attributes = attributes_of(connection, propeller["id"])
     if sum(map(bool, (attributes | dict(edit.attributes)).values())) > MOST_ATTRIBUTES:
         raise CatalogueError(f"A propeller has at most {MOST_ATTRIBUTES} attributes.")
-    stored = propeller | {"pitch_ratio": low}
+    stored = propeller | {"pitch_ratio": low, "ducted": bool(propeller["ducted"])}
     lines = [Correction("particulars", key, stored[key], value) for key, value in edit.particulars.items()]
     lines += [Correction("attributes", key, attributes.get(key), value) for key, value in edit.attributes.items()]
     return Planned(propeller, [line for line in lines if line.before != line.after])
@@ -100,6 +102,8 @@ def carry_out(connection: Connection, plan: Planned) -> list[str]:
         return notes
     _require_correctable(connection, before, values)
     after = propellers.updated(connection, before, _corrected(connection, before, values, notes))
+    if values.keys() & {"series", "ducted"}:
+        _require_one_kind(connection, after)
     if plan.moves_curves:
         notes += _move_curves(connection, before, after)
     elif after["systematic"]:
@@ -134,6 +138,13 @@ def _require_correctable(connection: Connection, propeller: Record, values: Reco
                 propeller["name"],
             )
         )
+
+
+def _require_one_kind(connection: Connection, propeller: Record) -> None:
+    name, ducted = propeller["name"], bool(propeller["ducted"])
+    kinds.require_data_of_kind(connection, name, propeller["id"], ducted=ducted)
+    if clash := kinds.series_clash(connection, name, propeller["series"], ducted=ducted):
+        raise CatalogueError(f"{clash}. Put it in another series; {COMPANY} takes both kinds.")
 
 
 def _corrected(connection: Connection, before: Record, values: Record, notes: list[str]) -> Record:
@@ -176,4 +187,6 @@ def _move_tests(connection: Connection, propeller: Record, pitch: float) -> None
 
 
 def _written(value: Any) -> str | None:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     return None if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -60,6 +60,11 @@ class Entry:
         return not (self.tests or self.sections or self.curves)
 
     @property
+    def ducted(self) -> bool | None:
+        """None if nothing tells, as in a stock list or a geometry that does not say."""
+        return self.particulars.get("ducted", False if self.tests or self.curves else None)
+
+    @property
     def pitches(self) -> list[float]:
         """Every nominal pitch ratio that the entry states."""
         stated = [self.particulars.get("pitch_ratio"), *(test.row["pitch_ratio"] for test in self.tests)]

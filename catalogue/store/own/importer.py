@@ -18,7 +18,7 @@ from catalogue.store.database import driver
 from catalogue.store.derived import Record
 from catalogue.store.own import propellers, removal
 from catalogue.store.own.entries import CurveEntry, Entry, Outcome, Report, TestEntry
-from catalogue.store.own.fitted import fits
+from catalogue.store.own.fitted import fits, kinds
 from catalogue.store.own.fitted.expected import Expectations
 from catalogue.store.own.fitted.fit_report import capped
 from catalogue.store.own.fitted.group_fits import GroupFits, group_key
@@ -70,6 +70,7 @@ class _Importer:
         self._done, self._total = 0, sum(len(test.points["j"]) for entry in entries for test in entry.tests)
         self._provenance, self._expectations = Provenance(connection), Expectations(connection)
         self._known_series: dict[tuple[Any, ...], Record] = {}
+        self._pure_series: set[tuple[str, bool]] = set()
         self._new_tests: list[tuple[_Job, int, NewTest]] = []
         self._changed: dict[tuple[Any, ...], Record] = {}
         self._notes: list[str] = []
@@ -81,6 +82,7 @@ class _Importer:
         if not any(job.problem for job in self._jobs):
             self._store_tests()
         self._for_each(self._curves_and_the_rest)
+        self._for_each(self._require_kind_of_series)
         if problems := [job.problem for job in self._jobs if job.problem]:
             more = [f"… and {len(problems) - 40:,} more."] if len(problems) > 40 else []
             raise CatalogueError(joined("\n", [*problems[:40], *more, "Nothing was imported."]))
@@ -121,6 +123,8 @@ class _Importer:
             otherwise = (
                 say(", or name a test at another pitch with `test`") if "pitch ratio" in unlike and entry.tests else ""
             )
+            if stored["ducted"] and entry.ducted is False and not entry.is_bare:
+                otherwise = say("{}; or give the nozzle's thrust as KTN", otherwise)
             status = self._clash(
                 f"{stored['name']} exists with {unlike}", say(", which removes all that it has{}", otherwise)
             )
@@ -178,6 +182,18 @@ class _Importer:
         alone = job.is_new and not propeller["systematic"] and len(entry.tests) < 2
         if not alone and any(outcome.status != "unchanged" for outcome in job.outcomes):
             self._note_change(propeller)
+
+    def _require_kind_of_series(self, job: _Job) -> None:
+        """Asked once all is stored, since one import may bring both kinds, or replace a whole series by the other."""
+        series = job.propeller.get("series") or job.entry.particulars["series"]
+        ducted = bool(job.propeller.get("ducted", job.entry.ducted))
+        if (series, ducted) in self._pure_series:
+            return
+        if clash := kinds.series_clash(self._connection, job.entry.name or "This curve", series, ducted=ducted):
+            in_a_nozzle = say("add `ducted=True`") if job.entry.ducted is None else "add the nozzle's thrust as KTN"
+            otherwise = "" if ducted else say(" If it has a nozzle, {}.", in_a_nozzle)
+            raise CatalogueError(say("{}. Give it another `series`.{}", clash, otherwise))
+        self._pure_series.add((series, ducted))
 
     def _note_change(self, propeller: Record) -> None:
         self._changed[group_key(propeller)] = propeller

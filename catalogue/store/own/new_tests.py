@@ -34,6 +34,7 @@ def store_tests(
 ) -> list[Fitted]:
     """`stored` is told each time some more points are."""
     tested = [fits.Tested(test.propeller, test.row, _points(test)) for test in tests]
+    expectations.read_for([test.propeller for test in tests])
     # The fits need no database, so they are made while it checks the points.
     with ThreadPoolExecutor(max_workers=1) as aside:
         fitting = aside.submit(fits.automatic_fits, expectations, tested)
@@ -57,7 +58,7 @@ def _store_measurements(connection: Connection, tests: Sequence[NewTest], stored
 
 def _points(test: NewTest) -> Points:
     j, kt, kq = (test.entry.points[name] for name in ("j", "kt", "kq"))
-    return Points(j, np.full_like(j, test.row["pitch_ratio"]), kt, kq)
+    return Points(j, np.full_like(j, test.row["pitch_ratio"]), kt, kq, ktn=test.entry.points.get("ktn"))
 
 
 def _lines(columns: dict[str, Array], shared: list[Any], stored: Callable[[int], None]) -> Iterator[tuple[Any, ...]]:

@@ -71,6 +71,10 @@ def differences(connection: Connection, stored: Record, entry: Entry) -> list[st
         for name in _CONVENTIONS + _REQUIRED + _OPTIONAL
         if stored[name] is not None and given.get(name) not in (None, stored[name])
     ]
+    if entry.ducted not in (None, stored["ducted"]):
+        unlike.append(
+            "a nozzle, which this import lacks" if stored["ducted"] else "no nozzle, though this import has one"
+        )
     # A named test at another pitch is another setting of the blades. An unnamed one is more likely a slip.
     may_widen = (
         not stored["seeded"]
@@ -88,6 +92,8 @@ def inheriting(entry: Entry, stored: Record) -> Entry:
     """A replacement keeps whatever it does not state of the propeller it replaces."""
     kept = _REQUIRED + _OPTIONAL + (_CONVENTIONS if entry.particulars.get("series") in (None, stored["series"]) else ())
     inherited = {name: stored[name] for name in kept}
+    if entry.ducted is None:
+        inherited["ducted"] = stored["ducted"]
     if not entry.pitches and stored["pitch_ratio_min"] == stored["pitch_ratio_max"]:
         inherited["pitch_ratio"] = stored["pitch_ratio_min"]
     return replace(entry, particulars=inherited | entry.particulars)
@@ -102,7 +108,12 @@ def require_particulars(entry: Entry) -> None:
 
 def new_row(entry: Entry, series: Record, cited: Record) -> Record:
     row = {name: entry.particulars.get(name) for name in _CONVENTIONS + _REQUIRED + _OPTIONAL} | cited
-    row |= {"name": entry.name, "series": series["key"], "systematic": series["systematic"]}
+    row |= {
+        "name": entry.name,
+        "series": series["key"],
+        "systematic": series["systematic"],
+        "ducted": bool(entry.ducted),
+    }
     row |= {"pitch_ratio_min": min(entry.pitches), "pitch_ratio_max": max(entry.pitches)}
     row["basis"] = "measured" if entry.tests else "published" if entry.curves and not entry.sections else "design"
     return derived.complete_propeller(row, series, [])

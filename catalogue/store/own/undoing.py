@@ -6,17 +6,22 @@ from sqlalchemy import Connection, Table, select
 
 from catalogue.checks import checked
 from catalogue.errors import CatalogueError, InputError
+from catalogue.messages import say
 from catalogue.store.database import rows
 from catalogue.store.history import journal
 from catalogue.store.history.dependence import undoable
 from catalogue.store.history.recording import Change, recorded
 from catalogue.store.history.rewinding import rewind
+from catalogue.store.own.fitted.kinds import is_mixed
 from catalogue.store.own.membership import refresh_subseries
 from catalogue.store.own.removal import prune
 
 _SUBSERIES = """
     SELECT series, blades FROM propcat_old_subseries WHERE change = :number
     UNION SELECT series, blades FROM propcat_old_propeller WHERE change = :number AND systematic"""
+_SERIES = """
+    SELECT series FROM propcat_old_propeller WHERE change = :number AND existed
+    UNION SELECT series FROM propcat_old_regression WHERE change = :number AND existed"""
 
 
 def undo(connection: Connection, asked: int) -> int:
@@ -28,11 +33,21 @@ def undo(connection: Connection, asked: int) -> int:
     def images(table: Table) -> str:
         return f"(SELECT * FROM {journal.twins[table.name].name} WHERE change = {change.change:d})"
 
+    touched = [] if is_last else [series for (series,) in rows(connection, _SERIES, number=change.change)]
+    of_one_kind = [series for series in touched if not is_mixed(connection, series)]
     described = Change("undo", f"change {change.change} ({change.action})", undoes=change.change)
     with recorded(connection, described, even_if_empty=True) as number:
         rewind(
             connection, journal.RECORDED, images, before_each=lambda table: _provide(connection, table, images(table))
         )
+        if mixed := [series for series in of_one_kind if is_mixed(connection, series)]:
+            raise CatalogueError(
+                say(
+                    "Change {} cannot be undone: the series {} would then hold both open and ducted propellers. "
+                    "First move its later members to another with `edit()`, or `remove()` them.",
+                    *(change.change, mixed[0]),
+                )
+            )
         if not is_last:
             # These follow from all members of a series, some of which later changes have added or removed.
             for series, blades in rows(connection, _SUBSERIES, number=change.change):

@@ -82,12 +82,27 @@ def _edges(connection: Connection) -> Iterator[Finding]:
         yield Finding(f"{row.name} at {row.r_over_r}R", row.chord_over_d, width, 1e-6)
 
 
+def _nozzles(connection: Connection) -> Iterator[Finding]:
+    """1 for ducted and 0 for open: as each propeller is marked, and as its curves' terms have it."""
+    sql = """SELECT p.name, p.ducted, r.label,
+                    EXISTS (SELECT 1 FROM regression_term WHERE regression_id = r.id AND quantity = 'ktn') AS has_ktn
+             FROM regression r JOIN propeller p ON p.id = r.propeller_id
+             WHERE r.outdated_by IS NULL AND EXISTS (SELECT 1 FROM regression_term WHERE regression_id = r.id)"""
+    of_groups = """SELECT p.name, p.ducted, r.label,
+                          EXISTS (SELECT 1 FROM regression_term WHERE regression_id = r.id AND quantity = 'ktn')
+                   FROM regression r JOIN propeller p ON p.series = r.series AND p.blades = r.blades_min
+                   WHERE r.propeller_id IS NULL AND r.seeded AND p.seeded AND p.area_ratio = r.area_ratio_min"""
+    for row in rows(connection, f"{sql} UNION ALL {of_groups}"):
+        yield Finding(f"{row.name} with the curve {row.label!r}", int(row.ducted), int(row.has_ktn), 0)
+
+
 _CHECKS: dict[str, Callable[[Connection], Iterator[Finding]]] = {
     "η from J, KT and KQ": _efficiencies,
     "J, KT and KQ from raw readings": _readings,
     "polynomials against points": _polynomials,
     "area ratios from chords": _areas,
     "edges summing to widths": _edges,
+    "ducted propellers against terms for KTN": _nozzles,
 }
 
 

@@ -1,16 +1,20 @@
-"""What the catalogue expects of a propeller before it is tested: its estimate, or else the widest published series."""
+"""What the catalogue expects of a propeller before it is tested: its estimate, or else the widest published series.
+
+Of a ducted propeller, it expects the published series in a nozzle.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 from sqlalchemy import Connection
 
 from catalogue.hydro.arrays import Array
-from catalogue.hydro.curve_set import Curves, WeightedSum
+from catalogue.hydro.curve_set import NOZZLE_DEGREE, Curves, WeightedSum
 from catalogue.hydro.fitting.automatic import Expected
+from catalogue.hydro.fitting.nozzle import ExpectedNozzle
 from catalogue.hydro.fitting.surfaces import J_DEGREE
 from catalogue.hydro.openwater import Pair
 from catalogue.store import regressions
@@ -27,6 +31,12 @@ class Expectations:
     def __init__(self, connection: Connection) -> None:
         self._connection, shipped = connection, regressions.shipped(connection)
         self._estimates = sorted((r for r in shipped if r.basis == "estimated"), key=lambda r: r.area_ratio_min)
+        self._in_a_nozzle = cache(partial(regressions.ducted_publication, connection))
+
+    def read_for(self, propellers: Sequence[Record]) -> None:
+        """Read now what is expected of these, so that their fits need no database."""
+        for propeller in {(p["series"], p["blades"], p["ducted"]): p for p in propellers}.values():
+            self._guides(propeller)
 
     def estimates_of(self, series: str, blades: int) -> list[Regression]:
         """Those of the series' groups, in order of area."""
@@ -35,6 +45,16 @@ class Expectations:
     def of_group(self, propeller: Record) -> Expected:
         curves = partial(curves_from, self._guides(propeller), propeller["blades"])
         return lambda pitch: curves(np.full_like(pitch, propeller["area_ratio"]), pitch).polynomials
+
+    def of_nozzle(self, propeller: Record) -> ExpectedNozzle:
+        """Zero for an open propeller."""
+
+        def polynomials(pitch: Array) -> Array:
+            area = np.full_like(pitch, propeller["area_ratio"])
+            nozzle = curves_from(self._guides(propeller), propeller["blades"], area, pitch).nozzle
+            return np.zeros((NOZZLE_DEGREE + 1, pitch.size)) if nozzle is None else nozzle
+
+        return polynomials
 
     def of_tests(self, propellers: Sequence[Record], pitch: Array) -> Pair:
         """A polynomial for each propeller at its pitch ratio."""
@@ -50,6 +70,8 @@ class Expectations:
         return expected
 
     def _guides(self, propeller: Record) -> list[Regression]:
+        if propeller["ducted"]:
+            return [self._in_a_nozzle(propeller["blades"])]
         if its_own := [r for r in self._estimates if r.propeller_id == propeller["id"]]:
             return its_own[:1]
         of_series = self.estimates_of(propeller["series"], propeller["blades"]) if propeller["systematic"] else []

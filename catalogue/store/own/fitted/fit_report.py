@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalogue.hydro.arrays import Index
+from catalogue.hydro.arrays import Array, Index, Mask
 from catalogue.hydro.fitting.fairing import Fairing, Points
 from catalogue.store.derived import Record
 
 _MOST_NOTES = 20
 _LARGE_OFFSET = 0.03
+_UNMEASURED = 0.02
+"""In J: how far a curve may run beyond the measured KTN without a note."""
 
 
 @dataclass(frozen=True)
@@ -24,19 +26,34 @@ class Fitted:
     tests: Sequence[str]
 
     def summary(self) -> Record:
-        counts = {"points": len(self.used.j), "outliers": int(np.any(self.fairing.outliers, axis=0).sum())}
+        counts = {"points": len(self.used.j), "outliers": int(self._is_outlier().sum())}
         return {"variant": self.label} | counts | described(self.fairing)
 
     def residual_rows(self) -> list[Record]:
         """A value that was left out has no residual."""
-        names = ("test", "j", "kt", "kq", "kt_residual", "kq_residual", "outlier")
+        names = ("test", "j", "kt", "kq", "kt_residual", "kq_residual", "outlier", "basis", "ktn", "ktn_residual")
         numbers = np.vstack([self.measured.j, self.measured.values, self.fairing.residuals]).tolist()
         tests = [self.tests[place] for place in self._places()]
-        columns = (tests, *numbers, np.any(self.fairing.outliers, axis=0).tolist())
-        return [dict(zip(names, row, strict=True)) | {"basis": "measured"} for row in zip(*columns, strict=True)]
+        ktn = ktn_residuals = np.full(len(tests), np.nan)
+        if self.fairing.nozzle is not None:
+            ktn, ktn_residuals = self.measured.nozzle, self.fairing.nozzle.residuals
+        bases = ["measured"] * len(tests)
+        columns = (tests, *numbers, self._is_outlier().tolist(), bases, ktn.tolist(), ktn_residuals.tolist())
+        return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
 
     def notes(self, name: str) -> list[str]:
-        return [*self._left_out(name), *self._outliers(name), *self.support_notes(name)]
+        return [*self._left_out(name), *self._outliers(name), *self.support_notes(name), *self.nozzle_notes(name)]
+
+    def nozzle_notes(self, name: str) -> list[str]:
+        """No band is stored for KTN, so this is all that tells how well it is known."""
+        if self.fairing.nozzle is None:
+            return []
+        note = f"{name}, {self.label}: KTN has an RMS residual of {self.fairing.nozzle.rms:.4f}, and no band."
+        measured, with_thrust = self.used.j[np.isfinite(self.used.nozzle)], self.used.j[np.isfinite(self.used.kt)]
+        low, high = measured.min(), measured.max()
+        if low > with_thrust.min() + _UNMEASURED or high < with_thrust.max() - _UNMEASURED:
+            note += f" It is measured only from J {low:g} to {high:g}, and beyond that follows the expected shape."
+        return [note]
 
     def support_notes(self, name: str) -> list[str]:
         """Where the curve is weak, and which tests of a group disagree with it."""
@@ -46,6 +63,16 @@ class Fitted:
         where = f"around J {spot.j:.2f}{at_pitch}, where KT is known to ±{spot.half_width:.3f}"
         return [f"{name}, {self.label}: the curve is weakly supported {where}.", *self._offsets()]
 
+    def _misses(self) -> list[tuple[str, Mask, Array]]:
+        """The outliers and the residuals of each quantity."""
+        outliers, residuals = self.fairing.outliers, self.fairing.residuals
+        misses = [("KT", outliers.kt.astype(bool), residuals.kt), ("KQ", outliers.kq.astype(bool), residuals.kq)]
+        nozzle = self.fairing.nozzle
+        return misses if nozzle is None else [*misses, ("KTN", nozzle.outliers, nozzle.residuals)]
+
+    def _is_outlier(self) -> Mask:
+        return np.asarray(np.any([outliers for _, outliers, _ in self._misses()], axis=0))
+
     def _places(self) -> Index:
         return np.zeros(len(self.used.j), dtype=int) if self.used.test is None else self.used.test
 
@@ -53,6 +80,7 @@ class Fitted:
         left = (np.isnan(self.used.kt) != np.isnan(self.measured.kt)) | (
             np.isnan(self.used.kq) != np.isnan(self.measured.kq)
         )
+        left |= np.isnan(self.used.nozzle) != np.isnan(self.measured.nozzle)
         if not left.any():
             return []
         places, notes = self._places(), []
@@ -69,9 +97,7 @@ class Fitted:
         return [
             f"{name}, {self.tests[self._places()[place]]}: {label} at J {self.used.j[place]:g} is an outlier, "
             f"{residuals[place]:+.2g} from the curve. It is still in the fit, and draws the curve its way."
-            for label, outliers, residuals in zip(
-                ("KT", "KQ"), self.fairing.outliers, self.fairing.residuals, strict=True
-            )
+            for label, outliers, residuals in self._misses()
             for place in outliers.nonzero()[0][:_MOST_NOTES]
         ]
 

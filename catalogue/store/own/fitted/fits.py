@@ -9,7 +9,8 @@ from sqlalchemy import Connection
 from catalogue.errors import CatalogueError
 from catalogue.hydro.fitting.automatic import band_of_chosen, fair_tests
 from catalogue.hydro.fitting.chosen import polynomial_fairing
-from catalogue.hydro.fitting.fairing import UNPHYSICAL, Fairing, Points, Reach, pooled, share_above
+from catalogue.hydro.fitting.fairing import UNPHYSICAL, Fairing, Points, Reach, is_physical, pooled, share_above
+from catalogue.hydro.fitting.nozzle import too_few_values, with_nozzle
 from catalogue.hydro.fitting.tails import without_far_side, without_padding
 from catalogue.hydro.polynomials import Term
 from catalogue.messages import say
@@ -68,14 +69,30 @@ def automatic_fits(expectations: Expectations, tests: Sequence[Tested]) -> list[
             points.j_range()
         except CatalogueError as error:
             raise CatalogueError(f"{tested.title}: {error}") from None
+        require_nozzle_thrust(tested)
     pitches = np.array([tested.test["pitch_ratio"] for tested in tests])
     fairings = fair_tests(used, expectations.of_tests([tested.propeller for tested in tests], pitches))
     fits = []
     for tested, points, fairing in zip(tests, used, fairings, strict=True):
-        if fairing is None:
+        whole = fairing and with_nozzle(fairing, points, expectations.of_nozzle(tested.propeller))
+        if whole is None or (whole.nozzle is not None and not is_physical(whole)):
             raise CatalogueError(f"{tested.title}: {UNPHYSICAL}")
-        fits.append(_fitted(tested, points, fairing))
+        fits.append(_fitted(tested, points, whole))
     return fits
+
+
+def nozzle_fault(tested: Tested) -> str | None:
+    """A ducted propeller's test needs enough of the nozzle's thrust, and an open one's must have none."""
+    if tested.points.ktn is None:
+        return "the propeller is ducted, but the test has no KTN" if tested.propeller["ducted"] else None
+    if not tested.propeller["ducted"]:
+        return "the propeller is open, but the test has KTN, a nozzle's thrust"
+    return too_few_values(usable(tested.points))
+
+
+def require_nozzle_thrust(tested: Tested) -> None:
+    if fault := nozzle_fault(tested):
+        raise CatalogueError(say("{}: {}. Correct it, and `import()` it again.", tested.title, fault))
 
 
 def store_fits(connection: Connection, tests: Sequence[Tested], fits: Sequence[Fitted]) -> list[int]:
@@ -91,8 +108,9 @@ def refit_test(connection: Connection, expectations: Expectations, tested: Teste
     if degree is None:
         (fitted,) = automatic_fits(expectations, [tested])
     else:
+        require_nozzle_thrust(tested)
         used = without_padding(tested.points)
-        fitted = _fitted(tested, used, polynomial_fairing(used, degree))
+        fitted = _fitted(tested, used, polynomial_fairing(used, degree, expectations.of_nozzle(tested.propeller)))
     curve = schema.regression
     connection.execute(curve.delete().where(curve.c.test_id == tested.test["id"], ~curve.c.seeded))
     (number,) = store_fits(connection, [tested], [fitted])
@@ -140,11 +158,12 @@ def usable(points: Points) -> Points:
 
 
 def with_points(connection: Connection, propeller: Record, test: Record) -> Tested:
-    sql = f"SELECT j, kt, kq FROM open_water_point WHERE test_id = {test['id']:d} ORDER BY j, number"
+    sql = f"SELECT j, kt, kq, ktn FROM open_water_point WHERE test_id = {test['id']:d} ORDER BY j, number"
     if not (found := driver(connection).execute(sql).fetchall()):
         raise CatalogueError(say("There are no measured points to fit. Add some with `import()`."))
-    j, kt, kq = np.array(found, dtype=float).T
-    return Tested(propeller, test, Points(j, np.full_like(j, test["pitch_ratio"]), kt, kq))
+    j, kt, kq, ktn = np.array(found, dtype=float).T
+    points = Points(j, np.full_like(j, test["pitch_ratio"]), kt, kq, ktn=ktn if np.isfinite(ktn).any() else None)
+    return Tested(propeller, test, points)
 
 
 def row_of(fairing: Fairing, label: str, tests: Sequence[Record]) -> Record:

@@ -11,6 +11,7 @@ from catalogue.hydro.fitting.automatic import fair_group
 from catalogue.hydro.fitting.chosen import lerbs_fairing, polynomial_fairing
 from catalogue.hydro.fitting.fairing import UNPHYSICAL, Fairing, Points, is_physical, pooled
 from catalogue.hydro.fitting.methods import CORRECTED, LERBS, degree_of
+from catalogue.hydro.fitting.nozzle import with_nozzle
 from catalogue.hydro.fitting.tails import without_padding
 from catalogue.messages import say
 from catalogue.store import schema
@@ -21,7 +22,7 @@ from catalogue.store.own.fitted.corrected_series import CorrectedSeries
 from catalogue.store.own.fitted.expected import Expectations
 from catalogue.store.own.fitted.fit_report import Fitted, capped
 from catalogue.store.own.fitted.fits import NewCurve, Tested
-from catalogue.store.own.fitted.soundness import UnsoundError, require_sound
+from catalogue.store.own.fitted.soundness import UnsoundError, require_sound, series_fault
 from catalogue.store.own.propellers import sections_of
 
 _regression, _test, _propeller = schema.regression, schema.open_water_test, schema.propeller
@@ -59,6 +60,7 @@ class GroupFits:
         tests = group_tests(self._connection, member)
         if not tests:
             raise CatalogueError(say("There are no measured points to fit. Add some with `import()`."))
+        self._require_one_kind(tests)
         if self._corrects_an_estimate(member) and not method.is_chosen:
             self._connection.execute(_regression.delete().where(group_curve(member)))
             return self._correct(member).fits[member["area_ratio"]]
@@ -90,6 +92,13 @@ class GroupFits:
         for propeller, test in self._altered:
             if self._rests_on(member, propeller):
                 require_sound(self._connection, fits.with_points(self._connection, propeller, test))
+
+    def _require_one_kind(self, tests: Sequence[Tested]) -> None:
+        """Tests that plain SQL has inserted have no curve to be out of date, and so have had no other check."""
+        for tested in tests:
+            fits.require_nozzle_thrust(tested)
+        if fault := series_fault(self._connection, tests[0].propeller):
+            raise CatalogueError(say("{}. Move one of them to another series with `edit()`.", fault))
 
     def _rests_on(self, member: Record, other: Record) -> bool:
         """Whether the member's group takes in the other's tests. A corrected estimate takes in every area ratio."""
@@ -139,6 +148,13 @@ class GroupFits:
             return [*notes, say("{} has curves only at its tested pitch ratios. {}", name, message_of(error))]
 
     def _fairing(self, member: Record, points: Points, method: Method) -> Fairing:
+        if method.lerbs and member["ducted"]:
+            raise CatalogueError(
+                say(
+                    "{} is ducted, and Lerbs' method knows only open propellers. Use `group=True` without `method`.",
+                    member["name"],
+                )
+            )
         if method.lerbs:
             return lerbs_fairing(
                 points,
@@ -147,9 +163,10 @@ class GroupFits:
                 pitch_factor=member.get("pitch_07_factor") or 1.0,
                 pitch_range=method.pitch_range or (float(points.pitch_ratio.min()), float(points.pitch_ratio.max())),
             )
+        nozzle = self._expectations.of_nozzle(member)
         if method.degree is not None:
-            return polynomial_fairing(points, method.degree)
-        fairing = fair_group(points, self._expectations.of_group(member))
+            return polynomial_fairing(points, method.degree, nozzle)
+        fairing = with_nozzle(fair_group(points, self._expectations.of_group(member)), points, nozzle)
         if not is_physical(fairing):
             raise CatalogueError(UNPHYSICAL)
         return fairing
@@ -168,6 +185,7 @@ class GroupFits:
         groups = {area: group_tests(connection, member | {"area_ratio": area}) for area in areas}
         if not groups:
             return _Corrected({}, [])
+        self._require_one_kind([tested for tests in groups.values() for tested in tests])
         corrected = CorrectedSeries(connection, self._expectations.estimates_of(series, blades), groups)
         curves, fitted = corrected.estimates(), {}
         for area, tests in groups.items():
@@ -228,10 +246,12 @@ def _fitted(fairing: Fairing, tests: Sequence[Tested], used: Points) -> Fitted:
 
 def _told(name: str, member: Record, fitted: Fitted) -> list[str]:
     (low, high), (kt, kq) = fitted.fairing.pitch_range, fitted.fairing.rms
+    owner = member["series"] if member["systematic"] else member["name"]
     return [
         f"{name} now has a curve for pitch ratios {low:g} to {high:g} ({fitted.fairing.method}), "
         f"with RMS residuals of {kt:.4f} in KT and {10 * kq:.4f} in 10 KQ.",
-        *fitted.support_notes(member["series"] if member["systematic"] else member["name"]),
+        *fitted.support_notes(owner),
+        *fitted.nozzle_notes(owner),
     ]
 
 

@@ -6,7 +6,9 @@ from catalogue.errors import CatalogueError
 from catalogue.hydro.fitting import plausibility
 from catalogue.messages import say
 from catalogue.store.database import rows
-from catalogue.store.own.fitted.fits import Tested, usable
+from catalogue.store.derived import Record
+from catalogue.store.own.fitted.fits import Tested, nozzle_fault, usable
+from catalogue.store.own.fitted.kinds import series_clash
 
 _UNLIKE_RAW_READINGS = """
     SELECT 1 FROM open_water_point o JOIN open_water_test t ON t.id = o.test_id
@@ -26,15 +28,25 @@ class UnsoundError(CatalogueError):
 def require_sound(connection: Connection, tested: Tested) -> None:
     points = usable(tested.points)
     j, kt, kq, pitch = points.j, points.kt, points.kq, max(tested.test["pitch_ratio"], float(points.j.max(initial=0)))
-    if plausibility.too_little_torque(j, kt, kq).any():
+    if fault := nozzle_fault(tested) or series_fault(connection, tested.propeller):
+        cause = fault
+    elif plausibility.too_little_torque(j, kt, kq, points.nozzle).any():
         cause = "with this thrust and so little torque the efficiency would beat an actuator disc"
-    elif plausibility.too_much_torque(j, kt, kq, pitch).any():
+    elif plausibility.too_much_torque(j, kt, kq, pitch, points.nozzle).any():
         cause = "the torque is far too large for the thrust"
+    elif plausibility.idle_propeller(kt, points.nozzle).any():
+        cause = f"the nozzle would carry over {plausibility.MOST_NOZZLE_SHARE:.0%} of the thrust"
     elif rows(connection, _UNLIKE_RAW_READINGS, id=tested.test["id"]):
         cause = "J, KT and KQ do not follow from its raw readings and its diameter"
     else:
         return
     raise UnsoundError(say("{}: {}. Correct it, or `undo()` the change, or `import()` it again.", tested.title, cause))
+
+
+def series_fault(connection: Connection, propeller: Record) -> str | None:
+    if not propeller["systematic"]:
+        return None
+    return series_clash(connection, propeller["name"], propeller["series"], ducted=bool(propeller["ducted"]))
 
 
 def pitch_notes(tested: Tested) -> list[str]:
