@@ -68,6 +68,9 @@ def import_(
         Path | None,
         Option(metavar="FILE", help="Draw the tests' points, curves and bands in a .png, .svg or .pdf file."),
     ] = None,
+    ducted: Annotated[
+        bool, Option("--ducted", help="They work in nozzles. Tests and coefficients show that by their KTN.")
+    ] = False,
 ) -> None:
     """Import open-water points, raw runs, blade geometry or coefficients: all of it or nothing.
 
@@ -110,6 +113,7 @@ def import_(
             dry_run=dry_run,
             progress=progress,
             plot=plot,
+            ducted=ducted,
         )
     return show(ctx, report, hide=() if dry_run else ("columns",))
 

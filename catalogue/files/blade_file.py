@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from catalogue.files.tabular.cells import yes_or_no
 from catalogue.files.tabular.sheets import Sheet, read_sheet
 
 COLUMNS = (
@@ -31,6 +32,8 @@ def read_geometry(path: Path) -> tuple[list[dict[str, Any]], dict[str, Any], lis
     sheet = read_sheet(path)
     found = sections(sheet)
     whole = {key: sheet.single(key) for key in ("blades", "hub_ratio", "mean_line")}
+    if (ducted := sheet.single("ducted")) and yes_or_no(ducted) is not False:
+        sheet.notes.append(f"{sheet.label}: column 'ducted' is not used: the blade is taken without its nozzle.")
     sheet.faults.raise_any()
     return found, {key: value for key, value in whole.items() if value is not None}, sheet.notes
 

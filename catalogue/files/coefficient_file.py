@@ -4,22 +4,31 @@ from typing import Any
 
 import numpy as np
 
+from catalogue.files.tabular import thrusts
 from catalogue.files.tabular.headings import recognise
 from catalogue.files.tabular.sheets import Sheet
+from catalogue.files.tabular.thrusts import COEFFICIENTS, Roles
+from catalogue.hydro.arrays import Array
 from catalogue.hydro.curve_set import HIGHEST_J, Curves
 from catalogue.hydro.fitting import plausibility
 from catalogue.hydro.openwater import Pair
-from catalogue.hydro.polynomials import Term, TermPair
+from catalogue.hydro.polynomials import Term, TermPair, evaluate
 from catalogue.messages import say
+from catalogue.store.derived import tidy
 from catalogue.store.vocabulary import ADVANCE_RATIO, PITCH_RATIO, POWER, REYNOLDS
 
 POWERS = Term._fields[2:6]
 _BOX = {"pitch_ratio_min": PITCH_RATIO, "pitch_ratio_max": PITCH_RATIO, "j_min": ADVANCE_RATIO, "j_max": ADVANCE_RATIO}
+_QUANTITIES = (*COEFFICIENTS.keys, "kq")
+_SUM_TOLERANCE = 0.002
+"""In KT. Three polynomials that were fitted or rounded each by itself add up only so well."""
 
 
 def read_terms(sheet: Sheet) -> list[Term]:
+    """As they are written: a ducted propeller's thrusts are sorted out by `checked_curve`."""
     wide, before = "coefficient" not in sheet, len(sheet.faults)
-    if not sheet.require("j_power", *(("kt", "kq") if wide else ("quantity", "coefficient"))):
+    thrust = next((key for key in COEFFICIENTS.keys if key in sheet), "kt")
+    if not sheet.require("j_power", *((thrust, "kq") if wide else ("quantity", "coefficient"))):
         return []
     powers = np.array([sheet.column(key) if key in sheet else np.zeros(len(sheet.lines)) for key in POWERS])
     for key, column in zip(POWERS, powers, strict=True):
@@ -37,13 +46,14 @@ def read_terms(sheet: Sheet) -> list[Term]:
         return []
     terms: dict[tuple[Any, ...], Term] = {}
     for row, exponents in enumerate(powers.T.astype(int).tolist()):
-        found = [(key, sheet.column(key)[row]) for key in ("kt", "kq")] if wide else _long_form(sheet, row)
+        found = [(key, sheet.column(key)[row]) for key in _QUANTITIES] if wide else _long_form(sheet, row)
         for quantity, value in found:
             if (quantity, *exponents) in terms:
                 sheet.fault("this term is given twice.", "j_power", row)
             elif np.isfinite(value):
                 terms[quantity, *exponents] = Term(quantity, float(value), *exponents)
-    if {term.quantity for term in terms.values()} != {"kt", "kq"}:
+    quantities = {term.quantity for term in terms.values()}
+    if "kq" not in quantities or quantities.isdisjoint(COEFFICIENTS.keys):
         sheet.fault("a curve needs terms for both KT and KQ.")
     return list(terms.values())
 
@@ -62,34 +72,80 @@ def read_box(sheet: Sheet, given: dict[str, Any]) -> dict[str, Any]:
     return box
 
 
-def check_curve(sheet: Sheet, terms: list[Term], box: dict[str, Any], blades: int, area_ratio: float) -> None:
-    """Hold the curve to the same physics as measured points, across its box."""
+def checked_curve(sheet: Sheet, written: list[Term], box: dict[str, Any], whole: dict[str, Any]) -> list[Term]:
+    """The terms to store, held to the same physics as measured points across their box.
+
+    `whole` has the blades and the area ratio, and whether the propeller is said to be ducted.
+    """
     pitches = np.linspace(box["pitch_ratio_min"], box["pitch_ratio_max"], 5)
-    if np.ptp(pitches) and not any(term.pitch_power for term in terms):
+    if np.ptp(pitches) and not any(term.pitch_power for term in written):
         sheet.fault(say("no term depends on pitch, so the curve holds for one `pitch_ratio`, not for a range."))
-        return
-    values = Pair(*TermPair(terms, ("kt", "kq"), POWER[1], blades).collapse(pitches, area_ratio))
+        return []
+    roles = thrusts.roles_of(sheet, COEFFICIENTS, {term.quantity for term in written}, ducted=whole.get("ducted"))
+    if roles is None:
+        return []
+
+    def polynomials(terms: list[Term], quantity: str) -> Array:
+        both = TermPair(terms, (quantity, ""), POWER[1], whole["blades"])
+        return np.asarray(both.collapse(pitches, whole["area_ratio"])[0])
+
+    terms = _with_total(written, roles)
+    values, nozzle = Pair(polynomials(terms, "kt"), polynomials(terms, "kq")), polynomials(terms, "ktn")
     curves = Curves(values, None, np.full(5, box.get("j_min", 0.0)), np.full(5, box.get("j_max", HIGHEST_J)))
     grid = np.linspace(curves.j_min, curves.j_end, 40)
-    for pitch, j, kt, kq in zip(pitches, grid.T, curves.kt(grid).T, curves.kq(grid).T, strict=True):
-        cause = plausibility.classic_mistake(j, kt, kq, pitch)
-        if j[-1] >= HIGHEST_J or kt[0] <= 0:
-            cause = "it does not fall from some thrust to none. Check the terms, or give the column j_max"
-        elif (
-            cause is None
-            and (plausibility.too_little_torque(j, kt, kq) | plausibility.too_much_torque(j, kt, kq, pitch)).any()
-        ):
-            cause = "its torque is not physically possible for its thrust"
-        if cause:
+    if roles.is_ducted and not nozzle.any():
+        sheet.fault("the nozzle's thrust is zero throughout. For an open propeller, give only KT and KQ.")
+        return []
+    if roles.total and roles.propeller and roles.nozzle:
+        miss = np.abs(evaluate(values.kt - nozzle - polynomials(written, roles.propeller), grid)).max()
+        if miss > _SUM_TOLERANCE:
             sheet.fault(
-                f"the curve at pitch ratio {pitch:g} is wrong: {cause.replace('head the column', 'call them')}."
+                f"the propeller's and the nozzle's thrust miss the total by up to {miss:.2g}, and rounding explains "
+                f"only {_SUM_TOLERANCE:g}. Correct the terms, or leave out one of the three."
             )
-            return
+            return []
+    for pitch, *points in zip(pitches, grid.T, *(v.T for v in curves.at(grid)), evaluate(nozzle, grid).T, strict=True):
+        if cause := _what_is_wrong(pitch, roles, *points):
+            cause = cause.replace("head the column", "call them").replace("head it", "call it")
+            sheet.fault(f"the curve at pitch ratio {pitch:g} is wrong: {cause}.")
+            return []
+    return terms
+
+
+def _with_total(written: list[Term], roles: Roles) -> list[Term]:
+    """Terms for `kt` as the total, for `kq`, and if there is a nozzle for `ktn`."""
+
+    def added(quantity: str, signs: dict[str | None, int]) -> list[Term]:
+        sums: dict[tuple[Any, ...], list[float]] = {}
+        for term in (term for term in written if term.quantity in signs):
+            sums.setdefault(term[2:], []).append(signs[term.quantity] * term.coefficient)
+        return [Term(quantity, tidy(sum(v)) if len(v) > 1 else v[0], *powers) for powers, v in sums.items()]
+
+    total = added("kt", {roles.total: 1} if roles.total else {roles.propeller: 1, roles.nozzle: 1})
+    nozzle = added("ktn", {roles.nozzle: 1} if roles.nozzle else {roles.total: 1, roles.propeller: -1})
+    return total + added("kq", {"kq": 1}) + (nozzle if roles.is_ducted else [])
+
+
+def _what_is_wrong(pitch: float, roles: Roles, j: Array, kt: Array, kq: Array, ktn: Array) -> str | None:
+    if j[-1] >= HIGHEST_J or kt[0] <= 0:
+        return "it does not fall from some thrust to none. Check the terms, or give the column j_max"
+    may_be_part = roles.may_mistake_the_total(COEFFICIENTS)
+    if may_be_part and plausibility.is_the_propellers_part(j, kt, kq, ktn, pitch, stated=True):
+        return COEFFICIENTS.not_the_total
+    if not roles.is_ducted and plausibility.suggests_a_nozzle(j, kt, kq, pitch):
+        return f"it would beat an actuator disc at heavy load. Is it in a nozzle? Then give {COEFFICIENTS.advice}"
+    if mistake := plausibility.classic_mistake(j, kt, kq, pitch, ktn):
+        return mistake
+    if plausibility.idle_propeller(kt, ktn).any():
+        return f"the nozzle would carry over {plausibility.MOST_NOZZLE_SHARE:.0%} of the thrust. Check the terms"
+    if plausibility.impossible(j, kt, kq, pitch, ktn).any():
+        return "its torque is not physically possible for its thrust"
+    return None
 
 
 def _long_form(sheet: Sheet, row: int) -> list[tuple[str, float]]:
     heading = recognise(sheet.texts["quantity"][row] or "")
-    if heading is None or heading.field.key not in ("kt", "kq"):
-        sheet.fault(f"{sheet.texts['quantity'][row]!r} is not KT, KQ or 10KQ.", "quantity", row)
+    if heading is None or heading.field.key not in _QUANTITIES:
+        sheet.fault(f"{sheet.texts['quantity'][row]!r} is not KT, KQ or 10KQ, nor KTT, KTP or KTN.", "quantity", row)
         return []
     return [(heading.field.key, heading.to_si(sheet.column("coefficient")[row : row + 1]).item())]

@@ -8,23 +8,27 @@ import numpy as np
 
 from catalogue.checks import checked, one_of
 from catalogue.errors import CatalogueError
+from catalogue.files.tabular import thrusts
+from catalogue.files.tabular.cells import yes_or_no
 from catalogue.files.tabular.sheets import Sheet, read_sheet
+from catalogue.files.tabular.thrusts import COEFFICIENTS, FORCES, Roles, Thrusts
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.fitting import plausibility
 from catalogue.hydro.fitting.dummy_hub import HubRuns
-from catalogue.hydro.fitting.tails import measured_values
-from catalogue.hydro.openwater import coefficients, efficiency, section_reynolds
+from catalogue.hydro.fitting.tails import measured_nozzle, measured_values
+from catalogue.hydro.openwater import coefficients, efficiency, reference_force, section_reynolds
 from catalogue.hydro.water import TEMPERATURES, WATERS, Water
 from catalogue.messages import say
 from catalogue.store.vocabulary import ADVANCE_RATIO, REYNOLDS
 
 RAW = ("speed_m_s", "revolutions_per_s", "thrust_n", "torque_nm")
 HUB = ("speed_m_s", "revolutions_per_s", "resistance_n", "torque_nm")
-_STORED = ("j", "kt", "kq", "reynolds", *RAW)
+_STORED = ("j", "kt", "kq", "reynolds", *RAW, "ktn")
 _LIMITS = {"j": ADVANCE_RATIO, "kt": (-2.0, 3.0), "kq": (-0.5, 1.0), "reynolds": REYNOLDS, "speed_m_s": (0.0, 100.0)}
 _LIMITS |= {"revolutions_per_s": (0.0, 200.0), "thrust_n": (-1e9, 1e9), "torque_nm": (-1e9, 1e9)}
 _LIMITS |= {"water_temperature_c": TEMPERATURES, "density_kg_m3": (950.0, 1100.0), "viscosity_m2_s": (4e-7, 3e-6)}
-_ASSUMED = dict(zip(RAW, ("m/s", "rev/s", "N", "Nm"), strict=True))
+_LIMITS |= {"ktn": _LIMITS["kt"]}
+_ASSUMED = dict(zip((*RAW, FORCES.nozzle), ("m/s", "rev/s", "N", "Nm", "N"), strict=True))
 
 
 @dataclass(frozen=True)
@@ -51,13 +55,16 @@ def tank_from(
 
 
 def read_curve(path: Path) -> dict[str, Array]:
-    """The points of a file that holds one test."""
+    """The points of a file that holds one test. Only a ducted one has the key `ktn`."""
     sheet = read_sheet(path)
     for key in ("name", "test"):
         sheet.single(key)
-    found = read_points(sheet, {key: sheet.single(key) for key in ("pitch_ratio", "diameter_m")}, Tank())[1]
+    whole = {key: sheet.single(key) for key in ("pitch_ratio", "diameter_m")}
+    found = read_points(sheet, whole | {"ducted": yes_or_no(sheet.single("ducted"))}, Tank())[1]
     sheet.faults.raise_any()
     kept = measured_values(found["j"], found["kt"], found["kq"])
+    if "ktn" in found:
+        found["ktn"] = measured_nozzle(found["j"], found["ktn"], np.isnan(kept.kt) & np.isfinite(found["kt"]))
     return found | {"kt": kept.kt, "kq": kept.kq}
 
 
@@ -77,22 +84,23 @@ def _hub_runs(path: Path) -> HubRuns:
 
 def read_points(sheet: Sheet, whole: dict[str, Any], tank: Tank) -> tuple[dict[str, Any], dict[str, Array]]:
     """The conditions and the points of one test, in order of J. `whole` has its pitch ratio, diameter and
-    correction.
+    correction, and whether it is said to be ducted.
     """
-    before, raw = len(sheet.faults), "kt" not in sheet and "kq" not in sheet
-    conditions = _water(sheet, tank)
+    before = len(sheet.faults)
+    raw = not ("kt" in sheet or "kq" in sheet or thrusts.filled(sheet, COEFFICIENTS))
+    conditions, names = _water(sheet, tank), FORCES if raw else COEFFICIENTS
+    faults_of_water = len(sheet.faults)
+    sheet, roles = _with_total_thrust(sheet, names, whole.get("ducted"))
+    if len(sheet.faults) > faults_of_water:
+        return conditions, {}
     if tank.hub_runs and not raw:
         sheet.fault(say("`hub_runs` corrects raw runs (V, n, T, Q), and this file has KT and KQ."))
     if raw and sheet.require(*RAW):
         _reduce(sheet, whole, tank, conditions)
     elif not raw and sheet.require("j", "kt", "kq"):
-        sheet = sheet.take(np.flatnonzero(np.isfinite([sheet.column(key) for key in ("kt", "kq", "eta")]).any(axis=0)))
-        sheet.fault_where(np.isnan(sheet.column("j")), "j", "J is missing.")
-        sheet.fault_where(
-            np.isnan(sheet.column("kt")) & np.isnan(sheet.column("kq")), "kt", "both KT and KQ are missing."
-        )
+        sheet = _measured_rows(sheet)
     if "kt" in sheet.numbers and "kq" in sheet.numbers and "j" in sheet.numbers:
-        check_physics(sheet, whole.get("pitch_ratio"))
+        check_physics(sheet, whole.get("pitch_ratio"), names, roles)
     if tank.reynolds is not None and not np.isfinite(sheet.column("reynolds")).any():
         sheet.numbers["reynolds"] = np.full(len(sheet.lines), tank.reynolds)
     if len(sheet.faults) > before:
@@ -103,22 +111,83 @@ def read_points(sheet: Sheet, whole: dict[str, Any], tank: Tank) -> tuple[dict[s
     return conditions | {"reynolds": _mean(points.get("reynolds"))}, points
 
 
-def check_physics(sheet: Sheet, pitch_ratio: float | None) -> None:
+def _with_total_thrust(sheet: Sheet, names: Thrusts, ducted: bool | None) -> tuple[Sheet, Roles]:
+    """The table with the total as its plain thrust, and which of its columns gave which thrust."""
+    given = thrusts.filled(sheet, names)
+    others = [key for key in (RAW if names is FORCES else _STORED[:3]) if key != names.plain]
+    if not given or not sheet.require(*others):
+        return sheet, Roles(None)
+    if (roles := thrusts.roles_of(sheet, names, given, ducted=ducted)) is None:
+        return sheet, Roles(None)
+    sheet = thrusts.with_total(sheet, names, roles)
+    return (sheet if names is FORCES else _with_total_reading(sheet, roles)), roles
+
+
+def _with_total_reading(sheet: Sheet, of_coefficients: Roles) -> Sheet:
+    """Readings that stand beside the coefficients are kept if they give the same thrust as KT: the total."""
+    given, is_ducted = thrusts.filled(sheet, FORCES), of_coefficients.is_ducted
+    if not given or (given == [FORCES.plain] and (not is_ducted or of_coefficients.total == COEFFICIENTS.plain)):
+        return sheet
+    if is_ducted and given == [FORCES.total]:
+        return thrusts.with_total(sheet, FORCES, Roles(FORCES.total))
+    if not is_ducted and given == [FORCES.propeller]:
+        return thrusts.with_total(sheet, FORCES, Roles(FORCES.propeller))
+    if not is_ducted:
+        sheet.fault(f"the readings are those of a ducted test, so it needs {COEFFICIENTS.advice}.", given[-1])
+        return sheet
+    if len(given) == 1 or (FORCES.plain in given and FORCES.total not in given):
+        written = " and ".join(sheet.headings[key].written for key in given)
+        sheet.notes.append(f"{sheet.label}: the thrust under {written} is not stored. Head the total TT.")
+        return thrusts.with_total(sheet, FORCES, Roles(None))
+    roles = thrusts.roles_of(sheet, FORCES, given, ducted=True)
+    return sheet if roles is None else thrusts.with_total(sheet, FORCES, roles)
+
+
+def _measured_rows(sheet: Sheet) -> Sheet:
+    values = [sheet.column(key) for key in ("kt", "kq", "eta", "ktn")]
+    sheet = sheet.take(np.flatnonzero(np.isfinite(values).any(axis=0)))
+    sheet.fault_where(np.isnan(sheet.column("j")), "j", "J is missing.")
+    neither, has_share = np.isnan(sheet.column("kt")) & np.isnan(sheet.column("kq")), np.isfinite(sheet.column("ktn"))
+    sheet.fault_where(neither & ~has_share, "kt", "both KT and KQ are missing.")
+    sheet.fault_where(neither & has_share, "ktn", "the nozzle's thrust needs KT or KQ at the same J. Add one.")
+    return sheet
+
+
+def check_physics(sheet: Sheet, pitch_ratio: float | None, names: Thrusts, roles: Roles) -> None:
     """Name the classic mistake that explains the whole table, or else each impossible row."""
     j, kt, kq = _as_measured(sheet)
     # Curves read off a chart at different J are held against each other by interpolation.
     thrust, torque = _filled(j, kt), _filled(j, kq)
+    nozzle = _filled(j, sheet.column("ktn")) if roles.is_ducted else np.zeros_like(j)
     both = np.isfinite(j + thrust + torque)
     pitch = pitch_ratio or max(float(np.nanmax(j, initial=0)), 1.0)
-    if both.any() and (mistake := plausibility.classic_mistake(j[both], thrust[both], torque[both], pitch)):
-        sheet.fault(f"{mistake}.", "kq", int(np.argmax(both)))
+    points, first = (j[both], thrust[both], torque[both]), int(np.argmax(both)) if both.any() else None
+    may_be_part = both.any() and roles.may_mistake_the_total(names)
+    if may_be_part and plausibility.is_the_propellers_part(*points, nozzle[both], pitch, stated=bool(pitch_ratio)):
+        sheet.fault(f"{names.not_the_total}.", names.plain, first)
+        return
+    in_a_nozzle = not roles.is_ducted and plausibility.suggests_a_nozzle(*points, pitch)
+    if both.any() and not in_a_nozzle and (mistake := plausibility.classic_mistake(*points, pitch, nozzle[both])):
+        sheet.fault(f"{mistake}.", "ktn" if "under KTN" in mistake else "kq", first)
         return
     if _outside_limits(sheet, _STORED):
         return
-    beyond = plausibility.too_little_torque(j, thrust, torque)
-    sheet.fault_where(beyond, "kq", "with this thrust and so little torque the efficiency would beat an actuator disc.")
+    question = f" Did it run in a nozzle? Then give {names.advice}." if in_a_nozzle else ""
     sheet.fault_where(
-        plausibility.too_much_torque(j, thrust, torque, pitch), "kq", "the torque is far too large for the thrust."
+        plausibility.too_little_torque(j, thrust, torque, nozzle),
+        "kq",
+        f"with this thrust and so little torque the efficiency would beat an actuator disc.{question}",
+    )
+    sheet.fault_where(
+        plausibility.too_much_torque(j, thrust, torque, pitch, nozzle),
+        "kq",
+        "the torque is far too large for the thrust.",
+    )
+    sheet.fault_where(
+        plausibility.idle_propeller(kt, sheet.column("ktn")),
+        names.nozzle,
+        f"the nozzle would carry over {plausibility.MOST_NOZZLE_SHARE:.0%} of the thrust, and none does. "
+        "Are the thrusts in the order of their headings?",
     )
     known = np.isfinite(j + kt)
     if _rises(j[known], kt[known]):
@@ -172,7 +241,9 @@ def _reduce(sheet: Sheet, whole: dict[str, Any], tank: Tank, conditions: dict[st
         return
     speed, rate, thrust, torque = (sheet.column(key) for key in RAW)
     if assumed := [
-        f"{sheet.headings[key].written} in {unit}" for key, unit in _ASSUMED.items() if not sheet.headings[key].unit
+        f"{sheet.headings[key].written} in {unit}"
+        for key, unit in _ASSUMED.items()
+        if key in sheet and not sheet.headings[key].unit
     ]:
         sheet.notes.append(f"{sheet.label}: no units are given, so it is read with {', '.join(assumed)}.")
     if _wrong_units(sheet, diameter, conditions["density_kg_m3"], whole.get("pitch_ratio")):
@@ -186,6 +257,10 @@ def _reduce(sheet: Sheet, whole: dict[str, Any], tank: Tank, conditions: dict[st
         thrust, torque = thrust - force, torque - idle
     j, kt, kq = coefficients(speed, rate, thrust, torque, diameter, conditions["density_kg_m3"])
     sheet.numbers |= {"j": j, "kt": kt, "kq": kq, "thrust_n": thrust, "torque_nm": torque}
+    if FORCES.nozzle in sheet:
+        sheet.numbers["ktn"] = sheet.column(FORCES.nozzle) / reference_force(
+            conditions["density_kg_m3"], rate, diameter
+        )
     if tank.chord and conditions["viscosity_m2_s"]:
         sheet.numbers["reynolds"] = section_reynolds(
             speed, rate, diameter, tank.chord, conditions["viscosity_m2_s"], 0.7

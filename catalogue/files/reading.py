@@ -11,9 +11,11 @@ from catalogue.checks import checked, checked_range, one_of
 from catalogue.errors import CatalogueError, InputError, message_of
 from catalogue.files import blade_file, coefficient_file, point_file
 from catalogue.files.point_file import Tank
+from catalogue.files.tabular.cells import yes_or_no
 from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import SUFFIXES
 from catalogue.files.tabular.sheets import Sheet, read_sheets
+from catalogue.files.tabular.thrusts import COEFFICIENTS, FORCES
 from catalogue.messages import say
 from catalogue.query.particulars import checked_blades, checked_diameter
 from catalogue.store import vocabulary as words
@@ -113,7 +115,7 @@ class Reading:
     def _whole(self, sheet: Sheet) -> dict[str, Any]:
         """What holds for all rows. An option renames; otherwise it must agree with the column."""
         whole = dict(self.given)
-        for key in (*_NAMES, *_PARTICULARS[1:], "pitch_ratio", "correction", "citation", "tested_on"):
+        for key in (*_NAMES, *_PARTICULARS[1:], "pitch_ratio", "correction", "citation", "tested_on", "ducted"):
             if (value := sheet.single(key)) is None:
                 continue
             try:
@@ -121,7 +123,8 @@ class Reading:
             except InputError as error:
                 sheet.fault(str(error), key, 0)
             if whole.setdefault(key, value) != value and key not in (*_NAMES, "citation"):
-                sheet.fault(f"the file has {value}, but the option says {whole[key]}.", key, 0)
+                has, says = (("no", "yes")[v] if isinstance(v, bool) else v for v in (value, whole[key]))
+                sheet.fault(f"the file has {has}, but the option says {says}.", key, 0)
         return whole
 
     def _entry(self, sheet: Sheet, name: str | None, whole: dict[str, Any], origin: Origin) -> Entry:
@@ -130,10 +133,14 @@ class Reading:
         for key in _PARTICULARS:
             if key in whole and entry.particulars.setdefault(key, whole[key]) != whole[key]:
                 sheet.fault(f"{name} has {entry.particulars[key]} elsewhere, and {whole[key]} here.", key, 0)
+        if "ducted" in whole:
+            _settle_kind(sheet, entry, ducted=whole["ducted"])
         return entry
 
     def _test(self, sheet: Sheet, entry: Entry, whole: dict[str, Any], origin: Origin) -> None:
         conditions, found = point_file.read_points(sheet, whole, self.tank)
+        if found:
+            _settle_kind(sheet, entry, ducted="ktn" in found)
         row = (
             conditions
             | {"pitch_ratio": whole["stated_pitch"]}
@@ -164,8 +171,8 @@ class Reading:
         box = coefficient_file.read_box(sheet, {key: value for key, value in given.items() if value is not None})
         if "blades" not in whole or "area_ratio" not in whole or not {"pitch_ratio_min", "pitch_ratio_max"} <= set(box):
             sheet.fault(say("coefficients need `blades`, `area_ratio`, and `pitch_ratio` or `pitch_range`."))
-        if len(self.faults) == before:
-            coefficient_file.check_curve(sheet, terms, box, whole["blades"], whole["area_ratio"])
+        if len(self.faults) == before and (terms := coefficient_file.checked_curve(sheet, terms, box, whole)):
+            _settle_kind(sheet, entry, ducted=any(term.quantity == "ktn" for term in terms))
             usual = "coefficients" if entry.name else f"Z{whole['blades']} {whole['area_ratio']:g} coefficients"
             entry.curves.append(CurveEntry(origin, whole.get("variant", usual), box, terms))
 
@@ -174,6 +181,10 @@ def valid(key: str, value: Any) -> Any:
     """A particular in the form it is stored in, or an InputError."""
     if key == "blades":
         return int(checked_blades(value).item())
+    if key == "ducted":
+        if (answer := yes_or_no(value)) is None:
+            raise InputError(f"Ducted is yes or no, not {value!r:.60}.")
+        return answer
     if key == "diameter_m":
         return checked_diameter(value)
     if key in _RANGES:
@@ -186,12 +197,19 @@ def valid(key: str, value: Any) -> Any:
     return name_key(text) if key == "series" else text
 
 
+def _settle_kind(sheet: Sheet, entry: Entry, *, ducted: bool) -> None:
+    if entry.particulars.setdefault("ducted", ducted) != ducted:
+        here, elsewhere = ("ducted", "open") if ducted else ("open", "ducted")
+        cause = f"{entry.name or 'the group'} is {here} here and {elsewhere} elsewhere, and cannot be both."
+        sheet.fault(f"{cause} Give the two different names.", row=0)
+
+
 def _kind_of(sheet: Sheet) -> str:
     if "r_over_r" in sheet:
         return "geometry"
     if "j_power" in sheet or "coefficient" in sheet:
         return "curve"
-    is_measured = any(key in sheet for key in ("j", "kt", "kq", "eta", *point_file.RAW))
+    is_measured = any(key in sheet for key in ("j", "kq", "eta", *COEFFICIENTS.keys, *FORCES.keys, *point_file.RAW))
     lists_propellers = "name" in sheet and any(
         key in sheet for key in ("blades", "area_ratio", "pitch_ratio", "diameter_m")
     )

@@ -13,7 +13,7 @@ from catalogue.store.attributes import checked_value
 from catalogue.store.own.editing import Edit
 from catalogue.store.vocabulary import LONGEST_NAME, attribute_key
 
-_REQUIRED = ("series", "blades", "area_ratio", "pitch_ratio", "pitch_basis", "area_basis")
+_REQUIRED = ("series", "blades", "area_ratio", "pitch_ratio", "pitch_basis", "area_basis", "ducted")
 _OPTIONAL = ("diameter_m", "hub_ratio", "mean_line", "caution")
 _NUMBERS = ("blades", "area_ratio", "pitch_ratio", "hub_ratio")
 _SPELLINGS = {"diameter": "diameter_m"}
@@ -39,6 +39,8 @@ def typed_edit(rename: str | None, values: Mapping[str, Any]) -> Edit:
 
 
 def _particular(key: str, value: str | None) -> Any:
+    if key == "ducted":
+        return valid(key, value or "")
     if value is None and key in _REQUIRED:
         raise InputError(f"A propeller cannot be without {key}.")
     if value is None or key == "caution":

@@ -20,10 +20,10 @@ _ROWS_OF_A_SHEET = 1_048_575
 _MOST_NAMED = 5
 _PARTICULARS = ("name", "blades", "area_ratio", "pitch_ratio")
 TEMPLATES = {
-    "points": (*_PARTICULARS, "test", "J", "KT", "10KQ"),
-    "runs": (*_PARTICULARS, "D [m]", "V [m/s]", "n [rps]", "T [N]", "Q [Nm]", "temperature [°C]"),
-    "particulars": (*_PARTICULARS, "D [m]"),
-    "geometry": (*_PARTICULARS, *blade_file.COLUMNS[:-1]),
+    "points": (*_PARTICULARS, "test", "J", "KT", "10KQ", "KTN"),
+    "runs": (*_PARTICULARS, "D [m]", "V [m/s]", "n [rps]", "T [N]", "Q [Nm]", "temperature [°C]", "TN [N]"),
+    "particulars": (*_PARTICULARS, "D [m]", "ducted"),
+    "geometry": (*_PARTICULARS, *blade_file.COLUMNS[:-1], "ducted"),
     "coefficients": (
         *_PARTICULARS[:3],
         "pitch_ratio_min",
@@ -129,6 +129,8 @@ def _workbook(tables: Mapping[str, Table], path: Path) -> None:
         for cell, value in zip(cells, values, strict=True):
             if cell is not None:
                 cell.data_type = "s" if isinstance(value, str) else "n"
+                if isinstance(value, bool):
+                    cell.value = value
         return cells
 
     for title, table in tables.items():

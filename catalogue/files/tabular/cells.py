@@ -16,6 +16,8 @@ _MISSING = re.compile(r"[-–—−]*|n/?a|n\.a\.|#n/a|nan|null|none", re.IGNORE
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[ '’.,])\d{3}((?P=mark)\d{3})*((?!(?P=mark))[.,]\d+)?", re.ASCII)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_ANSWERS = dict.fromkeys(("yes", "y", "true", "t", "1", "x", "ja", "wahr", "ducted"), True)
+_ANSWERS |= dict.fromkeys(("no", "n", "false", "f", "0", "nein", "falsch", "open"), False)
 _NOT_PLAIN = re.compile(r"[^-+0-9.,eE\n ]")
 
 
@@ -48,6 +50,11 @@ def is_number(cell: Any) -> bool:
         return not math.isnan(number(cell.rstrip("% ") if isinstance(cell, str) else cell))
     except ValueError:
         return False
+
+
+def yes_or_no(cell: object) -> bool | None:
+    """None if it is neither."""
+    return _ANSWERS.get(str(cell).strip().casefold())
 
 
 def decimal_marks(columns: Sequence[Sequence[Any]]) -> str:

@@ -21,19 +21,36 @@ class Field:
     unit: str | None = None
 
 
+def _shares(symbols: str, words: str, letters: str) -> str:
+    """The spellings of one share of the thrust: KTN, KT nozzle and nozzle KT."""
+    lettered = [symbols.split()[0] + letter for letter in letters]
+    worded = [f"{symbol}{word} {word}{symbol}" for symbol in symbols.split() for word in words.split()]
+    return " ".join(lettered + worded)
+
+
+_TOTAL, _PROPELLER, _NOZZLE = "total tot sum ges gesamt", "propeller prop rotor", "nozzle noz duct düse duese"
+_SHARES = (
+    Field("ktt", None, _shares("kt thrustcoefficient", _TOTAL, "t") + " ktt0 ktto"),
+    Field("ktp", None, _shares("kt thrustcoefficient", _PROPELLER, "p") + " ktp0 ktpo"),
+    Field("ktn", None, _shares("kt thrustcoefficient", _NOZZLE, "nd") + " ktn0 ktd0 ktdo"),
+    Field("total_thrust_n", "force", _shares("t thrust", _TOTAL, "t"), "N"),
+    Field("propeller_thrust_n", "force", _shares("t thrust", _PROPELLER, "p"), "N"),
+    Field("nozzle_thrust_n", "force", _shares("t thrust", _NOZZLE, "nd"), "N"),
+)
 FIELDS = (
+    *_SHARES,
     Field("name", "text", "propeller model prop propellername modelno"),
     Field("series", "text"),
     Field("test", "text", "testno testname"),
     *(Field(key, "text") for key in ("correction", "pitch_basis", "area_basis", "mean_line", "quantity", "variant")),
-    *(Field(key, "text") for key in ("basis", "citation", "tested_on", "extrapolated")),
+    *(Field(key, "text") for key in ("basis", "citation", "tested_on", "extrapolated", "ducted")),
     Field("blades", None, "z numberofblades bladenumber"),
     Field("area_ratio", None, "ae/a0 ae/ao ad/a0 ad/ao ear dar bar bladearearatio"),
     Field("pitch_ratio", None, "p/d pd"),
     Field("diameter_m", "length", "diameter d", "m"),
     Field("hub_ratio", None, "dh/d"),
-    Field("j", None, "ja j0 jo js advanceratio advancecoefficient jkt jkq j10kq"),
-    Field("kt", None, "kt0 kto ktp thrustcoefficient"),
+    Field("j", None, "ja j0 jo js advanceratio advancecoefficient jkt jkq j10kq jktt jktp jktn"),
+    Field("kt", None, "kt0 kto thrustcoefficient"),
     Field("kq", None, "kq0 kqo torquecoefficient"),
     Field("eta", None, "eta0 etao η η0 ηo efficiency eff openwaterefficiency"),
     Field("reynolds", None, "rn re reynoldsnumber"),
@@ -59,7 +76,7 @@ FIELDS = (
 )
 _NO_UNIT = re.compile(r"[-–—−1/]*|dimensionless|none")
 _BRACKETED = re.compile(r"(.+?)\s*(?:\[(.*)\]|\((.*)\)|\sin\s(.+))")
-_TIMES_TEN = re.compile(r"(10+)[x×]?(k[tq])[0o]?|(k[tq])[0o]?[x×]?(10+)")
+_TIMES_TEN = re.compile(r"(10+)[x×]?(k[tq].*)|(k[tq].*?)[x×]?(10+)")
 
 
 @dataclass(frozen=True)
@@ -107,19 +124,44 @@ def recognise(written: str) -> Heading | None:
     """What a heading means, if it is known."""
     written = written.strip()
     word = _squeezed(written[:80])
+    if word == "tn" and is_thrust_in_newtons(written):
+        return Heading(_BY_SPELLING["t"], written, "N")
     if field := _BY_SPELLING.get(word):
         return Heading(field, written, field.unit if word == _squeezed(field.key) else None)
     if word in ("rpm", "rps"):
         return Heading(_BY_SPELLING["n"], written).in_unit(word)
-    if scaled := _TIMES_TEN.fullmatch(word):
-        return Heading(_BY_SPELLING[scaled[2] or scaled[3]], written, factor=1 / int(scaled[1] or scaled[4]))
+    if (scaled := _TIMES_TEN.fullmatch(word)) and (field := _BY_SPELLING.get(scaled[2] or scaled[3])):
+        return Heading(field, written, factor=1 / int(scaled[1] or scaled[4]))
     if not written or len(written) > 80:
         return None
     if (parts := _BRACKETED.fullmatch(written)) and (bare := recognise(parts[1])):
         unit = parts[2] or parts[3] or parts[4] or ""
+        if share := _share_in_brackets(bare, unit):
+            return Heading(share, written, factor=bare.factor)
         named = Heading(bare.field, written, bare.unit, bare.factor)
         return named if bare.field.key == "j" and recognise(unit) else named.in_unit(unit)
-    return _with_unit_appended(written)
+    return _with_unit_appended(written) or _share_with_unit(written)
+
+
+def is_thrust_in_newtons(written: str) -> bool:
+    """T_N is read as T in N, though a tank may mean the nozzle's thrust by it."""
+    return re.match(r"t[\s_]+n\b", written, re.IGNORECASE) is not None
+
+
+def _share_in_brackets(bare: Heading, bracketed: str) -> Field | None:
+    """Headings such as KT (nozzle). One letter is no share, since T [N] has a unit."""
+    symbol = {"kt": "kt", "thrust_n": "t"}.get(bare.field.key)
+    field = _BY_SPELLING.get(_squeezed(symbol + bracketed)) if symbol and len(bracketed.strip()) > 1 else None
+    return field if field in _SHARES else None
+
+
+def _share_with_unit(written: str) -> Heading | None:
+    """Headings such as nozzle_thrust_kn, whose name has two words."""
+    parts = re.fullmatch(r"(.+)[\s_/,]+(.+)", written)
+    if parts and (field := _BY_SPELLING.get(_squeezed(parts[1]))) and field in _SHARES:
+        heading = Heading(field, written).in_unit(parts[2])
+        return heading if heading.factor is not None else None
+    return None
 
 
 def _with_unit_appended(written: str) -> Heading | None:
@@ -137,6 +179,13 @@ def numeric_fields(row: Iterable[object]) -> int:
     """
     found = (recognise(cell) for cell in row if isinstance(cell, str))
     return len({heading.field.key for heading in found if heading and heading.field.dimension != "text"})
+
+
+def spare_thrusts(headings: Iterable[Heading]) -> int:
+    """How many columns of thrust a table has beyond the one that an open propeller's rows fill."""
+    fields = [heading.field for heading in headings]
+    has_plain = any(field.key in ("kt", "thrust_n") for field in fields)
+    return max(sum(field in _SHARES for field in fields) - (not has_plain), 0)
 
 
 def is_unit(cell: str) -> bool:

@@ -12,12 +12,12 @@ from catalogue.errors import CatalogueError
 from catalogue.files.tabular import cells
 from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import HEADER_LINES, Grid, read_grids
-from catalogue.files.tabular.headings import Heading, is_unit, numeric_fields, recognise
+from catalogue.files.tabular.headings import Heading, is_unit, numeric_fields, recognise, spare_thrusts
 from catalogue.hydro.arrays import Array, Index, Mask
 from catalogue.messages import Hint, Parameter, say
 
 _COMMENT = re.compile(r"\s*(//|[!%]|#(?!VALUE!|DIV/0!|REF!|NAME\?|NUM!|NULL!))")
-_READ_OFF_CHARTS = ("kt", "kq", "eta")
+_READ_OFF_CHARTS = ("kt", "kq", "eta", "ktt", "ktp", "ktn")
 
 
 @dataclass
@@ -139,7 +139,8 @@ def _understood(grid: Grid, top: int, faults: Faults) -> Sheet:
         headings = {place: h.in_unit(units[place]) if place < len(units) else h for place, h in headings.items()}
         body += 1
     numeric = [place for place, heading in headings.items() if heading.field.dimension != "text"]
-    kept = _data_rows(grid, body, len(header), numeric, faults, notes)
+    usual = len(numeric) - spare_thrusts(headings.values())
+    kept = _data_rows(grid, body, len(header), numeric, usual, faults, notes)
     if not kept:
         faults.add(grid.label, "there are no rows under the headings.", grid.lines[top])
     rows, lines = [grid.rows[place] for place in kept], np.array([grid.lines[place] for place in kept], dtype=int)
@@ -157,9 +158,12 @@ def _understood(grid: Grid, top: int, faults: Faults) -> Sheet:
 
 
 def _data_rows(
-    grid: Grid, body: int, width: int, numeric: Sequence[int], faults: Faults, notes: list[str]
+    grid: Grid, body: int, width: int, numeric: Sequence[int], usual: int, faults: Faults, notes: list[str]
 ) -> list[int]:
-    """The places of the rows that hold data. Text after the last of them is a note; text among them is a fault."""
+    """The places of the rows that hold data. Text after the last of them is a note; text among them is a fault.
+
+    A full row has at least the `usual` count of numbers.
+    """
     kept, worded = [], []
     first = numeric[0] if numeric else 0
     for place in range(body, len(grid.rows)):
@@ -180,7 +184,7 @@ def _data_rows(
         # A propeller may be named #2, so a row with numbers after its name is no comment.
         if _COMMENT.match(str(filled[0])) and not (first and sum(numbers) > 1 and not grid.spaced):
             continue
-        if not any(numbers[:1]) and sum(numbers) < max(len(numeric) / 2, min(2, len(numeric) - 1), 1):
+        if not any(numbers[:1]) and sum(numbers) < max(usual / 2, min(2, usual - 1), 1):
             worded.append(place)
         elif any(not cells.is_missing(cell) for cell in row[width:]) or (grid.spaced and len(row) != width):
             advice = "Write a dash for a missing value." if grid.spaced else "Is a decimal comma splitting a number?"
