@@ -13,7 +13,7 @@ from catalogue.messages import say
 from catalogue.query.particulars import Diameters, checked_blades
 from catalogue.store import attributes, schema
 from catalogue.store.database import Query, alphabetical, rows
-from catalogue.store.names import find_propeller, find_series
+from catalogue.store.names import find_propeller, find_series, series_is_ducted
 from catalogue.store.vocabulary import name_key
 from catalogue.table import Table, tabulate
 
@@ -36,7 +36,7 @@ def propellers(
     dialect = connection.dialect.name
     query = select(
         *_propeller["name", "series", "blades", "area_ratio", "pitch_ratio_min", "pitch_ratio_max"],
-        *_propeller["pitch_basis", "area_basis", "basis", "source", "diameter_m", "area_ratio_max"],
+        *_propeller["pitch_basis", "area_basis", "basis", "source", "diameter_m", "area_ratio_max", "ducted"],
     ).order_by(
         alphabetical(_propeller.series, dialect),
         *_propeller["blades", "area_ratio", "pitch_ratio_min"],
@@ -67,7 +67,8 @@ def part_of(connection: Connection, name: str, part: str, *, limit: int | None =
     table = answer(connection, _paged(query_for(propeller, connection.dialect.name), limit, offset))
     if part == "particulars":
         noted = "; ".join(f"{key}={value}" for key, value in attributes.attributes_of(connection, propeller.id).items())
-        table = Table({**table.columns, "attributes": np.full(len(table), noted or None, dtype=object)})
+        later = {"attributes": np.full(len(table), noted or None, dtype=object)}
+        table = Table({**table.columns, **later, "ducted": np.full(len(table), bool(propeller.ducted))})
     return table if len(table) else Table(table.columns, (f"The catalogue has no {part} for {propeller.name}.",))
 
 
@@ -92,8 +93,11 @@ def sources(connection: Connection) -> Table:
 
 
 def series_list(connection: Connection) -> Table:
+    """`ducted` is empty for a collection of one-off propellers, which may be of either kind."""
     query = select(_series.key.label("series"), *_series["name", "pitch_basis", "area_basis", "source"])
-    return answer(connection, query.order_by(alphabetical(_series.key, connection.dialect.name)))
+    table = answer(connection, query.order_by(alphabetical(_series.key, connection.dialect.name)))
+    ducted = [series_is_ducted(connection, key) for key in table["series"].tolist()]
+    return Table({**table.columns, "ducted": np.array(ducted, dtype=object)})
 
 
 def answer(connection: Connection, query: Query) -> Table:
@@ -148,6 +152,7 @@ def _points_where(condition: ColumnElement[bool], dialect: str) -> Query:
         literal("measured").label("basis"),
         *_point["reynolds", "speed_m_s", "revolutions_per_s", "thrust_n", "torque_nm"],
         *_test["correction", "source", "reference"],
+        _point.ktn,
     )
     order = alphabetical(_test.label, dialect), _point.number
     return columns.where(_point.test_id == _test.id, condition).order_by(*order)

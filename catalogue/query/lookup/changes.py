@@ -14,7 +14,7 @@ from catalogue.store.own.propellers import rows_by_key
 from catalogue.store.vocabulary import name_key
 
 _NOTICEABLE = 1e-4
-"""In KT or in 10 KQ."""
+"""In KT, KTN or 10 KQ."""
 _MOST_PROPELLERS, _MOST_NAMED, _MOST_KNOTS = 200, 12, 12
 _propeller = schema.propeller.c
 
@@ -28,6 +28,7 @@ class _Difference(NamedTuple):
     pitch: float
     gained: bool
     lost: bool
+    ktn: float
 
     @property
     def moved(self) -> bool:
@@ -117,6 +118,8 @@ def _of_series(key: tuple[str, int], before: Family | None, after: Family | None
             f"The curves of {title} changed by up to {difference.kt:.4f} in KT (at area ratio {difference.area:.3g} "
             f"and P/D {difference.pitch:.3g}) and {difference.ten_kq:.4f} in 10 KQ, in comparisons and selections too."
         )
+    if difference.ktn >= _NOTICEABLE:
+        yield f"The nozzle's thrust of {title} changed by up to {difference.ktn:.4f} in KTN."
     if difference.gained:
         yield f"There are now curves of {title} at particulars or J where there were none."
     if difference.lost:
@@ -146,4 +149,5 @@ def _difference(before: Family, after: Family, areas: Array, pitches: Array) -> 
         pitch=float(pitch[worst]),
         gained=bool((holds & ~held).any()),
         lost=bool((held & ~holds).any()),
+        ktn=float(np.where(held & holds, np.abs(now.curves.ktn(j) - then.curves.ktn(j)), 0).max()),
     )

@@ -64,6 +64,8 @@ def _points(dialect: str) -> _Part:
             *test["water_temperature_c", "density_kg_m3", "viscosity_m2_s"],
             literal("measured").label("basis"),
             _source.citation,
+            point.ktn,
+            _propeller.ducted,
         )
         .where(point.test_id == test.id, _propeller.id == test.propeller_id, _source.key == test.source)
         .order_by(alphabetical(_propeller.name_key, dialect), alphabetical(test.label, dialect), point.number)
@@ -82,6 +84,7 @@ def _geometry(dialect: str) -> _Part:
             *section["skew_deg", "rake_over_d", "thickness_over_d"],
             _propeller.basis,
             _source.citation,
+            _propeller.ducted,
         )
         .where(_propeller.id == section.propeller_id, _source.key == _propeller.source, section.pitch_factor.is_(None))
         .order_by(alphabetical(_propeller.name_key, dialect), section.r_over_r)
@@ -119,6 +122,7 @@ def _particulars(dialect: str) -> _Part:
     others = (schema.open_water_test, schema.blade_section, schema.regression)
     query = (
         select(*_PARTICULARS, _propeller.pitch_ratio_min.label("pitch_ratio"), _propeller.mean_line, _source.citation)
+        .add_columns(_propeller.ducted)
         .where(_source.key == _propeller.source, _propeller.pitch_ratio_min == _propeller.pitch_ratio_max)
         .where(*(~exists().where(table.c.propeller_id == _propeller.id) for table in others))
         .order_by(alphabetical(_propeller.name_key, dialect))
