@@ -192,7 +192,10 @@ def _curves(propeller: Any, dialect: str) -> Query:
 def _errata(propeller: Any, dialect: str) -> Query:
     erratum = schema.erratum.c
     columns = select(*erratum["source", "place", "printed", "used", "status", "reason"])
-    return columns.where(erratum.source == propeller.source).order_by(alphabetical(erratum.place, dialect))
+    harmonic = schema.quadrant_harmonic.c
+    in_four_quadrants = select(harmonic.source).where(harmonic.propeller_id == propeller.id)
+    its_sources = (erratum.source == propeller.source) | erratum.source.in_(in_four_quadrants)
+    return columns.where(its_sources).order_by(alphabetical(erratum.place, dialect))
 
 
 _PARTS = {"particulars": _particulars, "points": _points, "geometry": _geometry, "curves": _curves, "errata": _errata}

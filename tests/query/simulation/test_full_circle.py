@@ -91,6 +91,11 @@ def test_elsewhere_it_refuses_and_names_what_is_there(propcat, command, which):
     assert "B4-70 at pitch ratio 0.50–1.40; B3-65, B4-40, B4-55" in refused.err
 
 
+def test_a_screws_errata_include_those_of_its_fourier_series(local):
+    assert "0.0031461" in local.show("B4-100", "errata")["used"]
+    assert not len(local.show("B5-60", "errata"))
+
+
 def test_an_own_test_does_not_borrow_the_series_astern(own):
     own.import_(
         ROOT / "examples/tank-test.csv", name="Ours", series="wageningen-b", blades=4, area_ratio=0.7, pitch_ratio=0.9

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
+from calibration import ducted_study
 from catalogue import Catalogue, CatalogueError, OutOfDateError, Particulars
 from tests.ducted import KA, KQ, KTN, KTP, KTT, J, ducted_test, open_test, table
-from tests.store.own.fitted import ducted_study
 from tests.support import ROOT, sql
 
 TERMS = {"KTP": (0.26, -0.05, -0.22), "KTN": (0.27, -0.62, 0.3), "KTT": (0.53, -0.67, 0.08)}

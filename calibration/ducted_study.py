@@ -1,6 +1,6 @@
 """How close the fits of ducted tests come to truths that are not their prior: the table in docs/fitting.md.
 
-Run it as `python -m tests.store.own.fitted.ducted_study`.
+Run it as `python -m calibration.ducted_study`.
 """
 
 import tempfile
