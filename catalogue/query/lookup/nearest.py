@@ -1,9 +1,8 @@
 """The catalogued propellers nearest to some particulars."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from math import hypot, inf, sqrt
-from types import SimpleNamespace
+from dataclasses import replace
+from math import inf, prod, sqrt
 from typing import Any
 
 import numpy as np
@@ -12,42 +11,19 @@ from sqlalchemy import Connection
 from catalogue.checks import checked, common_shape
 from catalogue.errors import InputError
 from catalogue.messages import say
-from catalogue.query.curves.conventions import Conventions
 from catalogue.query.curves.ranges import covering
 from catalogue.query.curves.subject import own_pitch
-from catalogue.query.lookup.proximity import AREA_STEP, BLADE_STEP, PITCH_FACTORS, PITCH_STEP, closest_first
+from catalogue.query.lookup.hits import COLUMNS, NEAR, Request, described, nearest_in_range, rank
+from catalogue.query.lookup.proximity import BLADE_STEP, PITCH_FACTORS, TIE_MARGIN, closest_first
 from catalogue.query.particulars import ANY_SIZE, Bases, Diameters, Particulars, checked_particulars
 from catalogue.store.attributes import conditions_from
-from catalogue.store.names import area_ranges, find_propeller, find_series, name_in_range, wants_ducted
+from catalogue.store.names import area_ranges, find_propeller, find_series, wants_ducted
 from catalogue.store.vocabulary import PITCH_RATIO
 from catalogue.table import Table, tabulate
 
-NEAR = 1.0
 MOST_HITS = 1000
 MOST_REQUESTS = 100_000
 _FIRST_REACH = 1 / 16
-
-COLUMNS = (
-    *("name", "series", "blades", "area_ratio", "pitch_ratio", "distance", "basis"),
-    *("blades_difference", "area_difference", "pitch_difference", "near"),
-    *("pitch_ratio_min", "pitch_ratio_max", "pitch_basis", "area_basis", "diameter_m"),
-)
-
-
-@dataclass(frozen=True, kw_only=True)
-class _Request:
-    blades: int = 0
-    area: float = 0.0
-    pitch: float = 0.0
-    bases: Bases
-    series: str | None
-    most: int
-    ducted: bool
-    without: int | None = None
-    seeded_only: bool = False
-    diameters: Diameters = ANY_SIZE
-    ranges: Sequence[Any] = ()
-    conditions: Mapping[str, str] = field(default_factory=dict)
 
 
 def nearest(
@@ -63,6 +39,8 @@ def nearest(
     ducted: bool = False,
 ) -> Table:
     """The nearest to some particulars, or to a named propeller. Arrays of particulars add a `request` column."""
+    if pitch_ratio is not None and not isinstance(what, str):
+        raise InputError("The particulars already have a pitch ratio.")
     most = int(checked("Limit", limit, (1, MOST_HITS)).item())
     key = None if series is None else find_series(connection, series).key
     named = find_propeller(connection, what) if isinstance(what, str) else None
@@ -70,20 +48,19 @@ def nearest(
     ranges = [] if diameters or where else area_ranges(connection)
     ranges = [row for row in ranges if key in (None, row.series) and row.ducted == ducted]
     conditions = conditions_from(connection, where)
-    common = _Request(
+    common = Request(
         bases=bases, series=key, most=most, ducted=ducted, diameters=diameters, ranges=ranges, conditions=conditions
     )
     if isinstance(what, str):
         return _one(connection, _like(named, pitch_ratio, common))
     arrays = checked_particulars(what)
     shape = common_shape(*arrays)
-    if np.prod(shape) > MOST_REQUESTS:
+    if prod(shape) > MOST_REQUESTS:
         raise InputError(f"One call of nearest takes at most {MOST_REQUESTS:,} sets of particulars.")
-    requests = [replace(common, blades=int(z), area=float(a), pitch=float(p)) for z, a, p in np.broadcast(*arrays)]
     if not shape:
-        return _one(connection, requests[0])
-    hits = [hit | {"request": place} for place, request in enumerate(requests) for hit in _hits(connection, request)]
-    return tabulate(("request", *COLUMNS), hits)
+        return _one(connection, _at(common, *arrays))
+    blades, area, pitch = (np.broadcast_to(array, shape).ravel() for array in arrays)
+    return _many(connection, replace(common, blades=blades.astype(int), area=area, pitch=pitch))
 
 
 def nearest_models(
@@ -91,7 +68,7 @@ def nearest_models(
 ) -> list[str | None]:
     """For each, the closest model or group in its series, if any; in a `published` one, none of the company's."""
     requests = [
-        _Request(
+        Request(
             blades=p["blades"],
             area=float(p["area_ratio"]),
             pitch=float(p["pitch_ratio"]),
@@ -106,7 +83,7 @@ def nearest_models(
     return [next((row.name for row in _search(connection, request, 0.99 / BLADE_STEP)), None) for request in requests]
 
 
-def _like(propeller: Any, pitch_ratio: float | None, request: _Request) -> _Request:
+def _like(propeller: Any, pitch_ratio: float | None, request: Request) -> Request:
     bases = request.bases
     if pitch_ratio is None:
         pitch = own_pitch(propeller, None) * (getattr(propeller, PITCH_FACTORS.get(bases.pitch, ""), None) or 1.0)
@@ -116,105 +93,80 @@ def _like(propeller: Any, pitch_ratio: float | None, request: _Request) -> _Requ
     return replace(request, blades=propeller.blades, area=area, pitch=pitch, without=propeller.id)
 
 
-def _one(connection: Connection, request: _Request) -> Table:
+def _at(request: Request, blades: Any, area: Any, pitch: Any) -> Request:
+    return replace(request, blades=int(blades), area=float(area), pitch=float(pitch))
+
+
+def _one(connection: Connection, request: Request) -> Table:
     hits, notes = _hits(connection, request), request.diameters.notes()
     if not hits or not hits[0]["near"]:
         notes.append(
             f"Nothing is really near: the closest lies at {hits[0]['distance']:.2f}, and near means {NEAR:g} or less."
             if hits
-            else "No propeller matches."
-            if request.conditions
-            else "No propeller has such a diameter."
-            if request.diameters
-            else f"The {request.series} series lists no other propellers."
+            else _why_no_hits(request)
         )
         if others := covering(
             connection, request.blades, request.area, request.pitch, request.bases, ducted=request.ducted
         ):
             notes.append(f"These series have a curve for the particulars all the same: {', '.join(others[:20])}.")
-    if request.bases.pitch == "nominal" and len({hit["pitch_basis"] for hit in hits}) > 1:
-        notes.append(say("These pitch ratios are defined differently. `pitch_basis=0.7r` puts them on one footing."))
-    return tabulate(COLUMNS, hits, notes)
+    return tabulate(COLUMNS, hits, notes + _pitch_notes(request, {hit["pitch_basis"] for hit in hits}))
 
 
-def _hits(connection: Connection, request: _Request) -> list[dict[str, Any]]:
+def _many(connection: Connection, fleet: Request) -> Table:
+    # Imported here so that a single look-up, whose time is mostly imports, does not load the search for fleets.
+    from catalogue.query.lookup.fleet import check_size, is_quicker_at_once, match_at_once
+
+    check_size(connection, fleet)
+    match = match_at_once if is_quicker_at_once(connection, fleet) else _match_one_by_one
+    columns, notes = match(connection, fleet), fleet.diameters.notes()
+    requests = len(fleet.area)
+    if not columns["request"].size:
+        notes.append(_why_no_hits(fleet))
+    # Each request has the same number of hits, and its closest comes first.
+    elif far := np.count_nonzero(~columns["near"].reshape(requests, -1)[:, 0]):
+        notes.append(f"Nothing is really near for {far:,} of {requests:,} requests: near means {NEAR:g} or less.")
+    return Table(columns, (*notes, *_pitch_notes(fleet, set(columns["pitch_basis"]))))
+
+
+def _match_one_by_one(connection: Connection, fleet: Request) -> Mapping[str, Any]:
+    requests = (_at(fleet, *each) for each in zip(fleet.blades, fleet.area, fleet.pitch, strict=True))
+    hits = [hit | {"request": place} for place, request in enumerate(requests) for hit in _hits(connection, request)]
+    return tabulate(("request", *COLUMNS), hits).columns
+
+
+def _why_no_hits(request: Request) -> str:
+    if request.conditions:
+        return "No propeller matches."
+    if request.diameters:
+        return "No propeller has such a diameter."
+    return f"The {request.series} series lists no other propellers."
+
+
+def _pitch_notes(request: Request, pitch_bases: set[str]) -> list[str]:
+    if request.bases.pitch == "nominal" and len(pitch_bases) > 1:
+        return [say("These pitch ratios are defined differently. `pitch_basis=0.7r` puts them on one footing.")]
+    return []
+
+
+def _hits(connection: Connection, request: Request) -> list[dict[str, Any]]:
     """Search a window that the index can serve, and widen it until nothing outside can be nearer."""
     reach = _FIRST_REACH
     while True:
-        hits = [_hit(row, request) for row in _search(connection, request, reach)]
+        hits = [described(row, request) for row in _search(connection, request, reach)]
         farthest = hits[-1]["distance"] if len(hits) == request.most else inf
         if farthest <= reach or reach == inf:
             break
         reach = farthest + 1e-9 if farthest < inf else reach * 4 if reach < 16 else inf
-    of_ranges = [_hit(_nearest_in(row, request), request) for row in request.ranges if row.id != request.without]
-    return sorted(of_ranges + hits, key=_order)[: request.most]
+    members = [nearest_in_range(row, request) for row in request.ranges if row.id != request.without]
+    return sorted([described(member, request) for member in members] + hits, key=rank)[: request.most]
 
 
-def _order(hit: dict[str, Any]) -> tuple[Any, ...]:
-    return round(1e9 * hit["distance"] ** 2), hit["pitch_ratio_max"] > hit["pitch_ratio_min"], hit["series"]
-
-
-def _nearest_in(row: Any, request: _Request) -> Any:
-    """The nearest member of a range of areas and pitches, with the columns that `closest_first` gives."""
-    own, bases = (
-        Conventions(row.pitch_basis, row.area_basis, row.expanded_area_linear, row.expanded_area_quadratic),
-        request.bases,
-    )
-    area = np.clip(own.nominal_area(np.array(request.area), bases.area), row.area_ratio, row.area_ratio_max)
-    factor = getattr(row, PITCH_FACTORS.get(bases.pitch, ""), None)
-    low, high = (end * (factor or 1.0) for end in (row.pitch_ratio_min, row.pitch_ratio_max))
-    offered = {"name": name_in_range(row.name, float(area)), "pitch": min(max(request.pitch, low), high)}
-    offered["area"] = float(own.expanded_area(area) if bases.area == "expanded" else area)
-    converted = {
-        "factor": factor or 1.0,
-        "pitch_converted": factor is not None,
-        "area_converted": bases.area != "nominal",
-    }
-    return SimpleNamespace(**row._asdict() | offered | converted)
-
-
-def _search(connection: Connection, request: _Request, reach: float) -> Sequence[Any]:
-    query = closest_first(
-        connection.dialect.name,
-        request.bases,
-        windowed=reach < inf,
-        in_series=request.series is not None,
-        without_one=request.without is not None,
-        seeded_only=request.seeded_only,
-        sized=bool(request.diameters),
-        conditions=len(request.conditions) // 2,
-    )
-    parameters = {
-        name: getattr(request, name) for name in ("blades", "area", "pitch", "series", "most", "without", "ducted")
-    }
-    if request.diameters:
-        parameters["least_diameter"], parameters["greatest_diameter"] = request.diameters.ends()
+def _search(connection: Connection, request: Request, reach: float) -> Sequence[Any]:
+    query = closest_first(request.scope(connection), windowed=reach < inf)
+    parameters = request.filters() | {name: getattr(request, name) for name in ("blades", "area", "pitch", "most")}
     if reach < inf:
         # Wider by what rounding the distance can hide, so that a tie on the edge is seen whole.
-        reach = sqrt(reach**2 + 2e-9)
+        reach = sqrt(reach**2 + TIE_MARGIN)
         others = int(reach * BLADE_STEP)
         parameters |= {"reach": reach, "blade_numbers": [request.blades + more for more in range(-others, others + 1)]}
-    return connection.execute(query, {**parameters, **request.conditions}).all()
-
-
-def _hit(row: Any, request: _Request) -> dict[str, Any]:
-    blades, area, pitch = row.blades - request.blades, row.area - request.area, row.pitch - request.pitch
-    distance = hypot(blades / BLADE_STEP, area / AREA_STEP, pitch / PITCH_STEP)
-    return {
-        "name": row.name,
-        "series": row.series,
-        "blades": row.blades,
-        "area_ratio": row.area,
-        "pitch_ratio": row.pitch,
-        "distance": distance,
-        "basis": row.basis,
-        "blades_difference": blades,
-        "area_difference": area,
-        "pitch_difference": pitch,
-        "near": distance <= NEAR + 1e-9,
-        "pitch_ratio_min": row.pitch_ratio_min * row.factor,
-        "pitch_ratio_max": row.pitch_ratio_max * row.factor,
-        "pitch_basis": request.bases.pitch if row.pitch_converted else row.pitch_basis,
-        "area_basis": request.bases.area if row.area_converted else row.area_basis,
-        "diameter_m": row.diameter_m,
-    }
+    return connection.execute(query, parameters).all()
