@@ -24,6 +24,8 @@ MOST_ROWS = 10_000_000
 _ALWAYS_ONE_BY_ONE = 4
 _CANDIDATES_PER_LOOK_UP, _CANDIDATES_PER_HIT = 150, 3
 """So many candidates are read in the time that a single look-up takes, and in the time that each of its hits adds."""
+_SCANS_PER_READING = 20
+"""No index serves a converted area, so a look-up scans its blade number. So many scans take as long as reading all."""
 _HITS_AT_ONCE = 50_000
 
 _Columns: TypeAlias = dict[str, NDArray[Any]]
@@ -47,6 +49,8 @@ def is_quicker_at_once(connection: Connection, fleet: Request) -> bool:
     requests = len(fleet.area)
     if requests <= _ALWAYS_ONE_BY_ONE:
         return False
+    if fleet.bases.area != "nominal" and requests >= _SCANS_PER_READING:
+        return True
     affordable = requests * (_CANDIDATES_PER_LOOK_UP + _CANDIDATES_PER_HIT * fleet.most)
     return _count(connection, fleet, affordable) < affordable
 

@@ -15,6 +15,7 @@ from catalogue.query.lookup.proximity import AREA_STEP, PITCH_STEP, TIE_MARGIN, 
 _FEW_SPARE_PAIRS = 16_000
 """Ranking so many pairs takes about as long as halving the requests once more."""
 _MOST_PAIRS = 500_000
+_CROWD = 200
 
 
 class Positions(NamedTuple):
@@ -40,12 +41,14 @@ def nearest_places(
     found = np.empty((len(area), most), dtype=np.int32)
     if most == 0:
         return found
-    contenders = _without_surplus_twins(candidates, most)
+    contenders = np.flatnonzero(_is_no_surplus_twin(candidates, pitch, most))
     waiting = [(number, np.flatnonzero(blades == number), contenders) for number in np.unique(blades).tolist()]
     while waiting:
         number, requests, places = waiting.pop()
         areas, pitches = area[requests], pitch[requests]
         places = places[_can_be_nearest(candidates.take(places), number, areas, pitches, most)]
+        if _is_crowded_with_groups(candidates.take(places), pitches, most):
+            places = places[_is_no_surplus_twin(candidates.take(places), pitches, most)]
         if _is_time_to_rank(len(requests), len(places), most):
             left = candidates.take(places)
             areas, pitches = areas[:, None], pitches[:, None]
@@ -62,12 +65,23 @@ def _is_time_to_rank(requests: int, candidates: int, most: int) -> bool:
     return requests == 1 or (spare_pairs <= _FEW_SPARE_PAIRS and requests * candidates <= _MOST_PAIRS)
 
 
-def _without_surplus_twins(candidates: Positions, most: int) -> Index:
-    """Of candidates with the same particulars only the first `most` can be hits, and no box would tell them apart."""
-    order = np.lexsort(candidates)
-    is_surplus = np.zeros(len(order), dtype=bool)
-    is_surplus[order[most:]] = np.all([column[order[most:]] == column[order[:-most]] for column in candidates], axis=0)
-    return np.flatnonzero(~is_surplus)
+def _is_crowded_with_groups(candidates: Positions, pitches: Array, most: int) -> bool:
+    """Whether so many groups span all these pitches that it pays to look for twins among them."""
+    if len(candidates.area) <= most + _CROWD:
+        return False
+    spans_all = (candidates.pitch_low <= pitches.min()) & (pitches.max() <= candidates.pitch_high)
+    return bool(spans_all.sum() > most + _CROWD)
+
+
+def _is_no_surplus_twin(candidates: Positions, pitches: Array, most: int) -> Mask:
+    """Twins offer the same particulars at all these pitches. They always tie, so only the first `most` can be hits."""
+    low, high = np.maximum(candidates.pitch_low, pitches.min()), np.minimum(candidates.pitch_high, pitches.max())
+    particulars = (candidates.blades, candidates.area, low, high)
+    order = np.lexsort(particulars)
+    later, earlier = order[most:], order[:-most]
+    is_needed = np.ones(len(order), dtype=bool)
+    is_needed[later] = np.any([column[later] != column[earlier] for column in particulars], axis=0)
+    return is_needed
 
 
 def _can_be_nearest(candidates: Positions, blades: int, areas: Array, pitches: Array, most: int) -> Mask:
@@ -110,5 +124,4 @@ def _least(closeness: Array, most: int) -> Index:
         return np.argsort(closeness, kind="stable")[:, :most]
     # One whole number for both keys saves sorting each row. Closeness is below 2⁴⁵, so 2¹⁸ columns fit in beside it.
     keys = closeness.astype(np.int64) * count + np.arange(count)
-    least: Index = np.sort(np.partition(keys, most - 1)[:, :most])
-    return least % count
+    return np.asarray(np.sort(np.partition(keys, most - 1)[:, :most]) % count)
