@@ -23,8 +23,9 @@ def test_every_catalogued_model_is_its_own_nearest(catalogue):
 
 
 @given(st.integers(2, 9), st.floats(0.1, 1.5), st.floats(0.3, 2.2), st.integers(1, 70))
-def test_the_search_equals_brute_force(catalogue, blades, area, pitch, limit):
-    every = catalogue.list()
+def test_the_search_equals_brute_force_among_the_open_propellers(catalogue, blades, area, pitch, limit):
+    listed = catalogue.list()
+    every = listed.take(listed["series"] != "ka-19a")
     offered = np.clip(pitch, every["pitch_ratio_min"], every["pitch_ratio_max"])
     areas = np.clip(area, every["area_ratio"], np.fmax(every["area_ratio"], every["area_ratio_max"]))
     parts = [5 * (every["blades"] - blades), (areas - area) / 0.15, (offered - pitch) / 0.10]
@@ -61,6 +62,12 @@ def test_like_leaves_out_the_propeller_itself(catalogue):
     assert catalogue.nearest("kp 214", limit=1)["name"].tolist() == ["SSPA 4.60"]
     with pytest.raises(InputError, match="`pitch_ratio`"):
         catalogue.nearest("B4-55")
+
+
+@pytest.mark.parametrize("pitch", [0.9, [0.9, 1.0]])
+def test_a_second_pitch_ratio_beside_the_particulars_is_refused(local, pitch):
+    with pytest.raises(InputError, match="already have a pitch ratio"):
+        local.nearest(Particulars(4, 0.55, pitch), pitch_ratio=1.1)
 
 
 @given(st.integers(2, 8), st.integers(6, 22), st.integers(8, 34), st.sampled_from(["nominal", "mean", "0.7r"]))
