@@ -139,8 +139,9 @@ def exports():
         if dataclasses.is_dataclass(exported):
             yield from described(f"python {name}()", parameters(exported))
             yield from (f"python {name}.{f.name}" for f in dataclasses.fields(exported) if not f.name.startswith("_"))
+        builtin = tuple if issubclass(exported, tuple) else Exception
         for member in dir(exported):
-            if (member in PROTOCOLS or not member.startswith("_")) and not hasattr(Exception, member):
+            if (member in PROTOCOLS or not member.startswith("_")) and not hasattr(builtin, member):
                 value = getattr(exported, member)
                 if inspect.isroutine(value):
                     facts = [] if member in PROTOCOLS else parameters(value)

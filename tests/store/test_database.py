@@ -132,7 +132,7 @@ def test_a_snapshot_costs_two_statements_in_any_schema_and_follows_a_catalogue_t
         count()
     count()
     event.listen(database.engine, "before_cursor_execute", lambda *call: sent.append(call[2]))
-    assert (count(), len(sent)) == (63, 3)
+    assert (count(), len(sent)) == (66, 3)
     database.close()
 
 

@@ -39,9 +39,13 @@ def check_size(connection: Connection, fleet: Request) -> None:
     requests = len(fleet.area)
     most_each = MOST_ROWS // requests
     if fleet.most > most_each and _count(connection, fleet, most_each + 1) + len(fleet.ranges) > most_each:
-        too_many = "{:,} sets of particulars with a limit of {:,} give more than the {:,} rows of one call of nearest."
-        way_on = " Lower `limit` to {:,}, or ask in parts."
-        raise InputError(say(too_many + way_on, requests, fleet.most, MOST_ROWS, most_each))
+        raise InputError(
+            say(
+                "{:,} sets of particulars with a limit of {:,} give more than the {:,} rows of one call of nearest. "
+                "Lower `limit` to {:,}, or ask in parts.",
+                *(requests, fleet.most, MOST_ROWS, most_each),
+            )
+        )
 
 
 def is_quicker_at_once(connection: Connection, fleet: Request) -> bool:

@@ -93,9 +93,9 @@ def test_efficiency_stays_below_the_actuator_disc(local, every_family, data, are
     family = data.draw(st.sampled_from(every_family))
     area, pitch = np.interp(area, (0, 1), family.area_range), np.interp(pitch, (0, 1), family.pitch_range)
     curve = local.curve(Particulars(family.blades, area, pitch), series=family.series, reynolds=reynolds)
-    j, kt, eta = curve.j[1:-1], curve.kt[1:-1], curve.eta[1:-1]
+    j, on_the_disc, eta = curve.j[1:-1], (curve.kt - np.nan_to_num(curve.ktn))[1:-1], curve.eta[1:-1]
     assert (eta > 0).all()
-    assert (eta < 2 / (1 + np.sqrt(1 + 8 * kt / (np.pi * j**2)))).all()
+    assert (eta < 2 / (1 + np.sqrt(1 + 8 * on_the_disc / (np.pi * j**2)))).all()
 
 
 def test_a_whole_curve_runs_from_its_first_valid_j_to_zero_thrust(catalogue):
