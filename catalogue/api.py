@@ -494,7 +494,7 @@ class Catalogue:
         `progress` is called with the number of points stored so far and the number there are. `plot` names a
         .png, .svg or .pdf file for the tests' points, curves and bands.
         """
-        from catalogue.files.point_file import tank_from
+        from catalogue.files.raw_runs import tank_from
         from catalogue.files.reading import Reading
         from catalogue.query.lookup.changes import Watch
         from catalogue.store.history.recording import asked_for, checksum_of, editing, recorded

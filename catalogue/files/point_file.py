@@ -1,57 +1,19 @@
-"""Open-water points from a user's table: raw runs reduced, and everything held to physics."""
+"""Open-water points from a user's table, of coefficients or of raw runs."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from catalogue.checks import checked, one_of
-from catalogue.errors import CatalogueError
+from catalogue.files.point_checks import RAW, STORED, check_physics
+from catalogue.files.raw_runs import Tank, mean_of, reduce_runs, water_of
 from catalogue.files.tabular import thrusts
 from catalogue.files.tabular.cells import yes_or_no
 from catalogue.files.tabular.sheets import Sheet, read_sheet
 from catalogue.files.tabular.thrusts import COEFFICIENTS, FORCES, Roles, Thrusts
 from catalogue.hydro.arrays import Array
-from catalogue.hydro.fitting import plausibility
-from catalogue.hydro.fitting.dummy_hub import HubRuns
 from catalogue.hydro.fitting.tails import measured_nozzle, measured_values
-from catalogue.hydro.openwater import coefficients, efficiency, reference_force, section_reynolds
-from catalogue.hydro.water import TEMPERATURES, WATERS, Water
 from catalogue.messages import say
-from catalogue.store.vocabulary import ADVANCE_RATIO, REYNOLDS
-
-RAW = ("speed_m_s", "revolutions_per_s", "thrust_n", "torque_nm")
-HUB = ("speed_m_s", "revolutions_per_s", "resistance_n", "torque_nm")
-_STORED = ("j", "kt", "kq", "reynolds", *RAW, "ktn")
-_LIMITS = {"j": ADVANCE_RATIO, "kt": (-2.0, 3.0), "kq": (-0.5, 1.0), "reynolds": REYNOLDS, "speed_m_s": (0.0, 100.0)}
-_LIMITS |= {"revolutions_per_s": (0.0, 200.0), "thrust_n": (-1e9, 1e9), "torque_nm": (-1e9, 1e9)}
-_LIMITS |= {"water_temperature_c": TEMPERATURES, "density_kg_m3": (950.0, 1100.0), "viscosity_m2_s": (4e-7, 3e-6)}
-_LIMITS |= {"ktn": _LIMITS["kt"]}
-_ASSUMED = dict(zip((*RAW, FORCES.nozzle), ("m/s", "rev/s", "N", "Nm", "N"), strict=True))
-
-
-@dataclass(frozen=True)
-class Tank:
-    """What the options say of a test, in SI."""
-
-    water: str = "fresh"
-    temperature: float | None = None
-    reynolds: float | None = None
-    chord: float | None = None
-    hub_runs: HubRuns | None = None
-
-
-def tank_from(
-    *, water: str, temperature: float | None, reynolds: float | None, chord: float | None, hub_runs: Path | str | None
-) -> Tank:
-    return Tank(
-        one_of("Water", water, WATERS),
-        None if temperature is None else checked("Temperature", temperature, TEMPERATURES, "°C").item(),
-        None if reynolds is None else checked("Reynolds number", reynolds, REYNOLDS).item(),
-        None if chord is None else checked("Chord", chord, (0.005, 8.0), "m").item(),
-        _hub_runs(Path(hub_runs)) if hub_runs else None,
-    )
 
 
 def read_curve(path: Path) -> dict[str, Array]:
@@ -68,27 +30,13 @@ def read_curve(path: Path) -> dict[str, Array]:
     return found | {"kt": kept.kt, "kq": kept.kq}
 
 
-def _hub_runs(path: Path) -> HubRuns:
-    sheet = read_sheet(path)
-    sheet.require(*HUB)
-    sheet.faults.raise_any()
-    for key in HUB:
-        sheet.fault_where(np.isnan(sheet.column(key)), key, "the value is missing.")
-    _outside_limits(sheet, HUB[:2])
-    sheet.fault_where(sheet.column(HUB[1]) == 0, HUB[1], "the hub must turn.")
-    if np.nansum(sheet.column("resistance_n")) > 0:
-        sheet.fault("the hub's force acts against the thrust, so write it negative.", "resistance_n")
-    sheet.faults.raise_any()
-    return HubRuns(*(sheet.column(key) for key in HUB))
-
-
 def read_points(sheet: Sheet, whole: dict[str, Any], tank: Tank) -> tuple[dict[str, Any], dict[str, Array]]:
     """The conditions and the points of one test, in order of J. `whole` has its pitch ratio, diameter and
     correction, and whether it is said to be ducted.
     """
     before = len(sheet.faults)
     raw = not ("kt" in sheet or "kq" in sheet or thrusts.filled(sheet, COEFFICIENTS))
-    conditions, names = _water(sheet, tank), FORCES if raw else COEFFICIENTS
+    conditions, names = water_of(sheet, tank), FORCES if raw else COEFFICIENTS
     faults_of_water = len(sheet.faults)
     sheet, roles = _with_total_thrust(sheet, names, whole.get("ducted"))
     if len(sheet.faults) > faults_of_water:
@@ -96,7 +44,7 @@ def read_points(sheet: Sheet, whole: dict[str, Any], tank: Tank) -> tuple[dict[s
     if tank.hub_runs and not raw:
         sheet.fault(say("`hub_runs` corrects raw runs (V, n, T, Q), and this file has KT and KQ."))
     if raw and sheet.require(*RAW):
-        _reduce(sheet, whole, tank, conditions)
+        reduce_runs(sheet, whole, tank, conditions)
     elif not raw and sheet.require("j", "kt", "kq"):
         sheet = _measured_rows(sheet)
     if "kt" in sheet.numbers and "kq" in sheet.numbers and "j" in sheet.numbers:
@@ -106,15 +54,15 @@ def read_points(sheet: Sheet, whole: dict[str, Any], tank: Tank) -> tuple[dict[s
     if len(sheet.faults) > before:
         return conditions, {}
     order = np.lexsort([sheet.column(key) for key in ("kq", "kt", "j")])
-    further = [key for key in _STORED[3:] if key in sheet.numbers and np.isfinite(sheet.numbers[key]).any()]
-    points = {key: sheet.column(key)[order] for key in (*_STORED[:3], *further)}
-    return conditions | {"reynolds": _mean(points.get("reynolds"))}, points
+    further = [key for key in STORED[3:] if key in sheet.numbers and np.isfinite(sheet.numbers[key]).any()]
+    points = {key: sheet.column(key)[order] for key in (*STORED[:3], *further)}
+    return conditions | {"reynolds": mean_of(points.get("reynolds"))}, points
 
 
 def _with_total_thrust(sheet: Sheet, names: Thrusts, ducted: bool | None) -> tuple[Sheet, Roles]:
     """The table with the total as its plain thrust, and which of its columns gave which thrust."""
     given = thrusts.filled(sheet, names)
-    others = [key for key in (RAW if names is FORCES else _STORED[:3]) if key != names.plain]
+    others = [key for key in (RAW if names is FORCES else STORED[:3]) if key != names.plain]
     if not given or not sheet.require(*others):
         return sheet, Roles(None)
     if (roles := thrusts.roles_of(sheet, names, given, ducted=ducted)) is None:
@@ -151,184 +99,3 @@ def _measured_rows(sheet: Sheet) -> Sheet:
     sheet.fault_where(neither & ~has_share, "kt", "both KT and KQ are missing.")
     sheet.fault_where(neither & has_share, "ktn", "the nozzle's thrust needs KT or KQ at the same J. Add one.")
     return sheet
-
-
-def check_physics(sheet: Sheet, pitch_ratio: float | None, names: Thrusts, roles: Roles) -> None:
-    """Name the classic mistake that explains the whole table, or else each impossible row."""
-    j, kt, kq = _as_measured(sheet)
-    # Curves read off a chart at different J are held against each other by interpolation.
-    thrust, torque = _filled(j, kt), _filled(j, kq)
-    nozzle = _filled(j, sheet.column("ktn")) if roles.is_ducted else np.zeros_like(j)
-    both = np.isfinite(j + thrust + torque)
-    pitch = pitch_ratio or max(float(np.nanmax(j, initial=0)), 1.0)
-    points, first = (j[both], thrust[both], torque[both]), int(np.argmax(both)) if both.any() else None
-    may_be_part = both.any() and roles.may_mistake_the_total(names)
-    if may_be_part and plausibility.is_the_propellers_part(*points, nozzle[both], pitch, stated=bool(pitch_ratio)):
-        sheet.fault(f"{names.not_the_total}.", names.plain, first)
-        return
-    in_a_nozzle = not roles.is_ducted and plausibility.suggests_a_nozzle(*points, pitch)
-    if both.any() and not in_a_nozzle and (mistake := plausibility.classic_mistake(*points, pitch, nozzle[both])):
-        sheet.fault(f"{mistake}.", "ktn" if "under KTN" in mistake else "kq", first)
-        return
-    if _outside_limits(sheet, _STORED):
-        return
-    question = f" Did it run in a nozzle? Then give {names.advice}." if in_a_nozzle else ""
-    sheet.fault_where(
-        plausibility.too_little_torque(j, thrust, torque, nozzle),
-        "kq",
-        f"with this thrust and so little torque the efficiency would beat an actuator disc.{question}",
-    )
-    sheet.fault_where(
-        plausibility.too_much_torque(j, thrust, torque, pitch, nozzle),
-        "kq",
-        "the torque is far too large for the thrust.",
-    )
-    sheet.fault_where(
-        plausibility.idle_propeller(kt, sheet.column("ktn")),
-        names.nozzle,
-        f"the nozzle would carry over {plausibility.MOST_NOZZLE_SHARE:.0%} of the thrust, and none does. "
-        "Are the thrusts in the order of their headings?",
-    )
-    known = np.isfinite(j + kt)
-    if _rises(j[known], kt[known]):
-        sheet.fault("thrust rises with J. Are the columns in the order of their headings?", "kt")
-    elif pitch_ratio and known.any() and plausibility.unlike_its_pitch(j[known], kt[known], pitch_ratio):
-        sheet.notes.append(
-            f"{sheet.label}: this thrust is unusual for pitch ratio {pitch_ratio:g}. Check the pitch ratio."
-        )
-    if "eta" in sheet:
-        _check_efficiency(sheet, j, kt, kq)
-
-
-def _rises(j: Array, kt: Array) -> bool:
-    """Whether the straight line through the points slopes upwards, over enough of J to tell."""
-    return bool(len(j) > 2 and j.max() - j.min() > 0.2 and (j - j.mean()) @ kt > 0)
-
-
-def _as_measured(sheet: Sheet) -> tuple[Array, Array, Array]:
-    """J, KT and KQ in the sheet's order, without the padding that no fit takes."""
-    j, kt, kq = (sheet.column(key) for key in ("j", "kt", "kq"))
-    order = np.argsort(j, kind="stable")
-    kept, back = measured_values(j[order], kt[order], kq[order]), np.argsort(order)
-    return j, kept.kt[back], kept.kq[back]
-
-
-def _check_efficiency(sheet: Sheet, j: Array, kt: Array, kq: Array) -> None:
-    given, own = sheet.column("eta"), efficiency(j, kt, kq)
-    if (given > 1.5).sum() > np.isfinite(given).sum() / 3:
-        sheet.fault("η seems to be in per cent. If so, head the column eta [%].", "eta", int(np.nanargmax(given)))
-        return
-    # Room for KT and 10 KQ rounded to three decimals, which near zero thrust is a lot.
-    with np.errstate(divide="ignore", invalid="ignore"):
-        wrong = np.abs(given - own) > 0.01 + 5e-4 * (j / (2 * np.pi) + np.abs(own) / 5) / np.abs(kq)
-    for row in np.flatnonzero(wrong & (kt > 0)).tolist():
-        sheet.fault(f"η is {given[row]:g}, but J, KT and KQ give {own[row]:.3f}.", "eta", row)
-
-
-def _reduce(sheet: Sheet, whole: dict[str, Any], tank: Tank, conditions: dict[str, Any]) -> None:
-    """Add J, KT and KQ to a sheet of raw runs, as the Potsdam report does."""
-    before, diameter = len(sheet.faults), whole.get("diameter_m")
-    for key in RAW:
-        sheet.fault_where(np.isnan(sheet.column(key)), key, "the value is missing.")
-    sheet.fault_where(sheet.column("revolutions_per_s") <= 0, "revolutions_per_s", "the propeller must turn ahead.")
-    if diameter is None:
-        sheet.fault(say("raw runs need the model's `diameter_m`."))
-    if conditions["density_kg_m3"] is None:
-        sheet.fault(say("raw runs need the water's `temperature_c`, or a column of it."))
-    if tank.hub_runs and not whole.get("correction"):
-        sheet.fault(say("`hub_runs` needs `correction` with-hub or blades-only."))
-    if len(sheet.faults) > before or diameter is None or not len(sheet.lines):
-        return
-    speed, rate, thrust, torque = (sheet.column(key) for key in RAW)
-    if assumed := [
-        f"{sheet.headings[key].written} in {unit}"
-        for key, unit in _ASSUMED.items()
-        if key in sheet and not sheet.headings[key].unit
-    ]:
-        sheet.notes.append(f"{sheet.label}: no units are given, so it is read with {', '.join(assumed)}.")
-    if _wrong_units(sheet, diameter, conditions["density_kg_m3"], whole.get("pitch_ratio")):
-        return
-    if tank.hub_runs:
-        try:
-            force, idle = tank.hub_runs.corrections(speed, rate, blades_only=whole["correction"] == "blades-only")
-        except CatalogueError as error:
-            sheet.fault(str(error))
-            return
-        thrust, torque = thrust - force, torque - idle
-    j, kt, kq = coefficients(speed, rate, thrust, torque, diameter, conditions["density_kg_m3"])
-    sheet.numbers |= {"j": j, "kt": kt, "kq": kq, "thrust_n": thrust, "torque_nm": torque}
-    if FORCES.nozzle in sheet:
-        sheet.numbers["ktn"] = sheet.column(FORCES.nozzle) / reference_force(
-            conditions["density_kg_m3"], rate, diameter
-        )
-    if tank.chord and conditions["viscosity_m2_s"]:
-        sheet.numbers["reynolds"] = section_reynolds(
-            speed, rate, diameter, tank.chord, conditions["viscosity_m2_s"], 0.7
-        )
-
-
-def _wrong_units(sheet: Sheet, diameter: float, density: float, pitch_ratio: float | None) -> bool:
-    speed, rate, thrust, torque = (sheet.column(key) for key in RAW)
-
-    def sensible(v: float = 1, n: float = 1, t: float = 1, q: float = 1, d: float = 1) -> bool:
-        j, kt, kq = coefficients(speed * v, rate * n, thrust * t, torque * q, diameter * d, density)
-        if pitch_ratio is None:
-            return bool(0.02 < kt.max() < 2 and 0.002 < kq.max() < 0.6 and j.max() < 3)
-        return bool(0.002 < kq.max() < 0.6) and not plausibility.unlike_its_pitch(j, kt, pitch_ratio)
-
-    if sensible():
-        return False
-    guesses = [
-        (sensible(n=1 / 60), "revolutions_per_s", "these seem to be rpm. If so, head the column n [rpm]."),
-        (sensible(n=60), "revolutions_per_s", "these seem to be rev/s. If so, head the column n [rps]."),
-        (sensible(t=1e3, q=1e3) or sensible(t=1e3), "thrust_n", "these seem to be kN. If so, head the column T [kN]."),
-        (sensible(t=9.81, q=9.81), "thrust_n", "these seem to be kp. If so, head the columns T [kp] and Q [kpm]."),
-        (sensible(v=0.5144), "speed_m_s", "these seem to be knots. If so, head the column V [kn]."),
-        (sensible(v=1e-3), "speed_m_s", "these seem to be mm/s. Give them in m/s."),
-        (
-            True,
-            "thrust_n",
-            f"the runs do not suit a diameter of {diameter:g} m and this pitch. Check both, and the units.",
-        ),
-    ]
-    _, key, cause = next(guess for guess in guesses if guess[0])
-    sheet.fault(cause, key, 0)
-    return True
-
-
-def _water(sheet: Sheet, tank: Tank) -> dict[str, Any]:
-    keys = ("water_temperature_c", "density_kg_m3", "viscosity_m2_s")
-    temperature, density, viscosity = (
-        (None,) * 3 if _outside_limits(sheet, keys) else (_mean(sheet.numbers.get(key)) for key in keys)
-    )
-    temperature = tank.temperature if temperature is None else temperature
-    if temperature is not None:
-        water = Water.at(tank.water, temperature)
-        density, viscosity = density or water.density, viscosity or water.viscosity
-    return dict(zip(keys, (temperature, density, viscosity), strict=True))
-
-
-def _outside_limits(sheet: Sheet, keys: tuple[str, ...]) -> bool:
-    """A fault for each value outside its physical limits. True if there are any."""
-    before = len(sheet.faults)
-    for key in filter(sheet.numbers.__contains__, keys):
-        (low, high), values = _LIMITS[key], sheet.numbers[key]
-        sheet.fault_where(
-            (values < low) | (values > high), key, f"{{}} is not possible: it lies between {low:g} and {high:g}."
-        )
-    return len(sheet.faults) > before
-
-
-def _filled(j: Array, values: Array) -> Array:
-    known = np.flatnonzero(np.isfinite(j + values))
-    if len(known) in (0, len(j)):
-        return values
-    known = known[np.argsort(j[known])]
-    return np.where(np.isnan(values), np.interp(j, j[known], values[known], np.nan, np.nan), values)
-
-
-def _mean(values: Array | None) -> float | None:
-    if values is None:
-        return None
-    known = values[np.isfinite(values)]
-    return None if not known.size else float(known[0] if np.ptp(known) == 0 else known.mean())

@@ -10,7 +10,8 @@ import numpy as np
 from catalogue.checks import checked, checked_range, one_of
 from catalogue.errors import CatalogueError, InputError, message_of
 from catalogue.files import blade_file, coefficient_file, point_file
-from catalogue.files.point_file import Tank
+from catalogue.files.point_checks import RAW
+from catalogue.files.raw_runs import HUB, Tank
 from catalogue.files.tabular.cells import yes_or_no
 from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import SUFFIXES
@@ -153,7 +154,7 @@ class Reading:
             for t in entry.tests
         ):
             sheet.fault(f"{entry.name} has two tests of one name. Tell them apart in a column headed test.", "test", 0)
-        runs = dict(zip(point_file.HUB, vars(hub).values(), strict=True)) if (hub := self.tank.hub_runs) else None
+        runs = dict(zip(HUB, vars(hub).values(), strict=True)) if (hub := self.tank.hub_runs) else None
         entry.tests.append(TestEntry(origin, label, row, found, runs))
 
     def _curve(self, sheet: Sheet, entry: Entry, whole: dict[str, Any], origin: Origin) -> None:
@@ -209,7 +210,7 @@ def _kind_of(sheet: Sheet) -> str:
         return "geometry"
     if "j_power" in sheet or "coefficient" in sheet:
         return "curve"
-    is_measured = any(key in sheet for key in ("j", "kq", "eta", *COEFFICIENTS.keys, *FORCES.keys, *point_file.RAW))
+    is_measured = any(key in sheet for key in ("j", "kq", "eta", *COEFFICIENTS.keys, *FORCES.keys, *RAW))
     lists_propellers = "name" in sheet and any(
         key in sheet for key in ("blades", "area_ratio", "pitch_ratio", "diameter_m")
     )

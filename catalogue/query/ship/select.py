@@ -23,15 +23,13 @@ from catalogue.query.ship import candidates
 from catalogue.query.ship.candidates import Candidate
 from catalogue.query.ship.duty import Demand, Duty
 from catalogue.query.ship.limits import Bound, Limits, check_limits, without
-from catalogue.query.ship.nozzle_gain import in_words
+from catalogue.query.ship.nozzle_gain import OtherKind
 from catalogue.query.ship.optimum import Problem, Trial
 from catalogue.store.names import find_series, wants_ducted
 from catalogue.store.vocabulary import AREA_RATIO
 from catalogue.table import Table, tabulate
 
 MOST_RANKED = 100
-_HEAVY_LOADING = 3.0
-"""From this thrust loading, 8·KT/(πJ²), an open selection also looks at what a nozzle would do."""
 _BINDS = 2e-4
 """A limit with less slack than this is said to bind."""
 
@@ -62,11 +60,10 @@ def select(
         searched = [part for candidate in wholes for part in candidates.in_full(candidate)]
 
     problem = Problem(searched, demand, limits)
-    optimum = problem.solve()
+    optimum, other_kind = problem.solve(), OtherKind(connection, problem, blades=number, ducted=not ducted)
     if not optimum.fits.any():
-        raise OutOfRangeError(
-            joined("\n", ["No propeller fits.", *_why_nothing_fits(problem, optimum.trial.bounds), *left_out])
-        )
+        reasons = [*_why_nothing_fits(problem, optimum.trial.bounds), *([] if ducted else other_kind.advice(optimum))]
+        raise OutOfRangeError(joined("\n", ["No propeller fits.", *reasons, *left_out]))
     best: dict[str, int] = {}
     for place in np.argsort(-optimum.merit, kind="stable")[: optimum.fits.sum()].tolist():
         best.setdefault(searched[place].title, place)
@@ -90,44 +87,18 @@ def select(
             edges = _edges(by_title[title], record["area_ratio"], record["pitch_ratio"])
             record |= {"nearest_model": name, "edge": ", ".join(edges) or None}
     notes = left_out + _notes(dict(zip(best, found, strict=False)), demand, eta_share)
-    nozzles = optimum.trial.point.nozzle_columns()
-    gains, remarks = _nozzle_gains(connection, problem, found, blades=number, ducted=ducted)
-    for record, place, gain in zip(found, ranked, gains, strict=True):
-        record |= {name: values[place] for name, values in nozzles.items()} | {"nozzle_gain": gain}
-    notes += remarks
+    if ducted:
+        gains, remarks = other_kind.gains_over_open(optimum)
+    else:
+        gains, remarks = np.full(len(searched), np.nan), other_kind.advice(optimum)
+    nozzles = optimum.trial.point.nozzle_columns() | {"nozzle_gain": gains}
+    for record, place in zip(found, ranked, strict=True):
+        record |= {name: values[place] for name, values in nozzles.items()}
+    notes += [DUCTED] * ducted + remarks
     notes += [f"These are the best {len(found)} of {len(best):,} that fit."] if len(best) > len(found) else []
     if missing := [title for title in by_title if title not in best]:
         notes.append(f"{'These do not fit' if stock else 'Nothing fits in'}: {_some(missing)}.")
     return tabulate(found[0], found, notes)
-
-
-def _nozzle_gains(
-    connection: Connection, problem: Problem, records: list[dict[str, Any]], *, blades: int | None, ducted: bool
-) -> tuple[Array, list[str]]:
-    """Ducted propellers are held against the best open one for the same duty and limits, and heavily loaded open
-    ones against the best ducted one. Only the first have a gain in their rows.
-    """
-    best, unknown = records[0], np.full(len(records), np.nan)
-    if not ducted and 8 * best["kt"] / np.pi < _HEAVY_LOADING * best["j"] ** 2:
-        return unknown, []
-    others = [family for family in families(connection, blades=blades, ducted=not ducted) if not family.is_outdated]
-    wholes = filter(None, (candidates.whole(family, None, "nominal") for family in others))
-    searched = [part for candidate in wholes for part in candidates.in_full(candidate)]
-    rival = replace(problem, candidates=searched).solve() if searched else None
-    if rival is None or not rival.fits.any():
-        return unknown, [DUCTED, "No open propeller fits this duty, so the nozzle's gain is not known."] * ducted
-    place = int(np.argmax(rival.merit))
-    gains = np.array([record["thrust_kn"] / record["power_kw"] for record in records]) / rival.merit[place] - 1
-    if not ducted:
-        advice = say(
-            "At this loading a nozzle {} for its power: ask again with `ducted=True`.",
-            in_words(-gains[0] / (1 + gains[0])),
-        )
-        return unknown, [advice] * bool(gains[0] < 0)
-    theirs = {name: values[place] for name, values in rival.trial.point.columns().items()}
-    figures = "{diameter_m:.3g} m at {rpm:.4g} rpm, {thrust_kn:.4g} kN for {power_kw:.4g} kW".format(**theirs)
-    versus = f"the best open propeller for this duty ({searched[place].title}: {figures})"
-    return gains, [DUCTED, f"For its power the nozzle {in_words(gains[0])} over {versus}."]
 
 
 def _current(found: list[Candidate]) -> tuple[list[Candidate], list[str]]:

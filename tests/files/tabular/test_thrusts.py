@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from catalogue import CatalogueError
-from catalogue.files.point_file import Tank, read_curve, read_points
+from catalogue.files.point_file import read_curve, read_points
+from catalogue.files.raw_runs import Tank
 from catalogue.files.tabular.sheets import read_sheet
 from tests.ducted import KQ, KTN, KTP, KTT, J, table
 

@@ -112,6 +112,13 @@ def test_cavitation_takes_the_propellers_own_share(local, given):
     assert burrill["value"] == pytest.approx(on_blades / (pressure * np.pi * 0.7 * (1.067 - 0.229)))
 
 
+def test_where_only_a_nozzle_meets_the_duty_the_refusal_says_so(local):
+    duty = Duty(speed_m_s=0, thrust_kn=190, diameter_m=2, depth_m=2.5)
+    with pytest.raises(OutOfRangeError, match="A propeller in a nozzle fits"):
+        local.select(duty, blades=4)
+    assert "No open propeller fits" in " ".join(local.select(duty, blades=4, ducted=True).notes)
+
+
 def test_select_holds_the_same_share_to_keller(local):
     """The total would need an area ratio of 1.2."""
     (best,) = local.select(Duty(**TUG, depth_m=2.5), Limits(cavitation="keller"), blades=4, ducted=True)
