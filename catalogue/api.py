@@ -212,7 +212,7 @@ class Catalogue:
 
         choice = Choice(series=series, pitch_ratio=pitch_ratio, bases=Bases(pitch_basis, area_basis))
         with self._database.snapshot() as connection:
-            return quadrants(connection, subject_of(connection, propeller, choice, scaled=False), beta_deg)
+            return quadrants(connection, propeller, choice, beta_deg)
 
     def compare(
         self,

@@ -32,6 +32,10 @@ def check_physics(sheet: Sheet, pitch_ratio: float | None, names: Thrusts, roles
     if may_be_part and plausibility.is_the_propellers_part(*points, nozzle[both], pitch, stated=bool(pitch_ratio)):
         sheet.fault(f"{names.not_the_total}.", names.plain, first)
         return
+    if roles.is_ducted and plausibility.nozzle_share_rises(*points[:2], nozzle[both]):
+        swapped = f"Are the propeller's and the nozzle's thrust swapped, {names.symbol}P and {names.symbol}N?"
+        sheet.fault(f"the nozzle's share of the thrust grows with J, and none does. {swapped}", names.nozzle, first)
+        return
     in_a_nozzle = not roles.is_ducted and plausibility.suggests_a_nozzle(*points, pitch)
     if both.any() and not in_a_nozzle and (mistake := plausibility.classic_mistake(*points, pitch, nozzle[both])):
         sheet.fault(f"{mistake}.", "ktn" if "under KTN" in mistake else "kq", first)
@@ -61,6 +65,13 @@ def check_physics(sheet: Sheet, pitch_ratio: float | None, names: Thrusts, roles
     elif pitch_ratio and known.any() and plausibility.unlike_its_pitch(j[known], kt[known], pitch_ratio):
         sheet.notes.append(
             f"{sheet.label}: this thrust is unusual for pitch ratio {pitch_ratio:g}. Check the pitch ratio."
+        )
+    if not roles.is_ducted and plausibility.better_than_open(*points):
+        better = "at heavy load this is more thrust for the torque than open propellers give, yet it is taken as open."
+        sheet.notes.append(f"{sheet.label}: {better} Did it run in a nozzle? Then give {names.advice}.")
+    if roles.is_ducted and plausibility.idle_nozzle(*points[:2], nozzle[both]):
+        sheet.notes.append(
+            f"{sheet.label}: at heavy load the nozzle carries under a tenth of the thrust. Check its column."
         )
     if "eta" in sheet:
         _check_efficiency(sheet, j, kt, kq)

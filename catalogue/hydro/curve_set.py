@@ -122,6 +122,15 @@ class Curves:
         peak = bracketed_root(rise, grid[np.maximum(best - 1, 0), each], grid[np.minimum(best + 1, SAMPLES), each])
         return np.where(np.isnan(peak), grid[best, each], peak)
 
+    def sensible_range(self) -> tuple[float, float]:
+        """How far one curve can be continued: while thrust falls with J, and takes less power than the shaft gives."""
+        slope, ends = derivative(self.polynomials.kt), []
+        for start, stop in ((self.j_min.item(), -HIGHEST_J), (self.j_end.item(), HIGHEST_J)):
+            j = np.linspace(start, stop, 2001)
+            sensible = (evaluate(slope, j) < 0) & (2 * np.pi * self.kq(j) > j * self.kt(j))
+            ends.append(stop if sensible.all() else float(j[max(int(np.argmin(sensible)) - 1, 0)]))
+        return ends[0], ends[1]
+
     def is_inside(self, j: Array) -> Mask:
         """Whether J is clear of both ends. In the last 0.01, scatter alone can turn a fit's efficiency over."""
         return (j > self.j_min + EDGE) & (j < self.j_end - 0.01)

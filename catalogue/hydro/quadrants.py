@@ -20,6 +20,8 @@ SECTION = 0.7 * np.pi
 JOIN = np.radians(10.0)
 """The polynomial's difference from the Fourier series dies away over this much of β, beyond each end of its range."""
 _ROUNDING = 1e-9
+_ALL_BUT_AT_REST = 1e-6
+"""So close to a bollard in β, a search for β would be less exact than ignoring the speed."""
 
 
 class Stars(NamedTuple):
@@ -108,7 +110,7 @@ class FourQuadrants:
             along_j = (evaluate(derivative(polynomial), j).item() - star * np.pi / 4 * j) / ratio
             gaps.append(star - value)
             slopes.append(along_j * (j**2 + SECTION**2) / SECTION - slope)
-        return _Seam(beta, outward, Stars(*gaps), Stars(*slopes))
+        return _Seam(beta, outward, Stars(*map(float, gaps)), Stars(*map(float, slopes)))
 
     @property
     def ahead_range(self) -> tuple[float, float]:
@@ -150,8 +152,9 @@ class FourQuadrants:
         exponent = 3 if load == "power" else 2
         found = np.full((amount.size, 1), np.nan)
         found[:, 0] = np.sign(amount) * (amount / np.where(amount > 0, *unit_load)) ** (1 / exponent)
+        under_way = np.abs(speed) > _ALL_BUT_AT_REST * (SECTION * diameter * np.abs(found[:, 0]) + _ALL_BUT_AT_REST)
         for direction in (1.0, -1.0):
-            if (rows := np.flatnonzero(np.sign(speed) == direction)).size:
+            if (rows := np.flatnonzero(under_way & (np.sign(speed) == direction))).size:
                 # At one β every load goes as a power of the speed, so all rows are solved at a speed of 1 m/s.
                 size = np.abs(speed[rows])
                 rates = self._rates_at_unit_speed(load, amount[rows] / size**exponent, direction, diameter, density)

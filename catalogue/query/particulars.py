@@ -95,6 +95,8 @@ def propeller_arguments(
 
 def checked_particulars(particulars: Particulars) -> tuple[Index, Array, Array]:
     """Blade number, area ratio and pitch ratio as arrays."""
+    if not isinstance(particulars, Particulars):
+        raise InputError(f"Give one propeller's name, or Particulars, which may hold arrays; not {particulars!r:.40}.")
     return (
         checked_blades(particulars.blades),
         checked("Area ratio", particulars.area_ratio, words.AREA_RATIO),

@@ -91,10 +91,12 @@ def series_is_ducted(connection: Connection, key: str) -> bool | None:
 
 def wants_ducted(connection: Connection, ducted: bool, series: str | None, *, otherwise: bool = False) -> bool:
     """Whether a search is among ducted propellers: if `ducted` is asked for, or as its series is, or `otherwise`."""
+    if ducted not in (True, False):
+        raise InputError(say("`ducted` is True or False, not {!r:.40}.", ducted))
     of_series = None if series is None else series_is_ducted(connection, series)
     if ducted and of_series is False:
         raise InputError(say("The {} series has open propellers. Leave out `ducted` or `series`.", series))
-    return ducted or (otherwise if of_series is None else of_series)
+    return bool(ducted) or (otherwise if of_series is None else of_series)
 
 
 def _suggestion(key: str, names: dict[str, str]) -> str:

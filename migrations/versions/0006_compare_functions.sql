@@ -203,7 +203,9 @@ BEGIN
             parent := title;
             title := title || ' (carried)';
         END IF;
-        IF c.basis IS NOT NULL THEN
+        IF c.basis IS NOT NULL AND NOT propcat_holds(c, c.j_min, true) THEN
+            RAISE WARNING 'Left out %: it comes closer to the actuator disc than a real propeller does.', title;
+        ELSIF c.basis IS NOT NULL THEN
             RETURN NEXT;
         END IF;
     END LOOP;
@@ -229,6 +231,10 @@ BEGIN
         factor := coalesce(p.pitch_07_factor, 1);
         guide := propcat_guide(z, area, factor * near.wanted, in_nozzle);
         c := propcat_carried(c, propcat_guide(z, p.area_ratio, factor * near.known, in_nozzle), guide, area, near.wanted, 0.01);
+        IF NOT propcat_holds(c, c.j_min, true) THEN
+            RAISE WARNING 'Left out %: it comes closer to the actuator disc than a real propeller does.', p.name;
+            CONTINUE;
+        END IF;
         c.closeness := (1 - near.distance ^ 2) ^ 2 * least(4 * (1 - near.distance / rim), 1);
         unlikeness := 0.05 ^ 2 + (near.distance / CASE WHEN r.seeded THEN 0.5 ELSE 1 END) ^ 2;
         parent := p.name;

@@ -74,6 +74,34 @@ def suggests_a_nozzle(j: Array, kt: Array, kq: Array, pitch_ratio: float) -> boo
     return bool(beyond.any() and explained[beyond].all())
 
 
+def better_than_open(j: Array, kt: Array, kq: Array) -> bool:
+    """Whether, heavily loaded, it needs less torque than open propellers do: none of the series gets below 1.23 times
+    the disc's, and at rest the Ka screws need 0.9 to 1.15 times.
+    """
+    heavy = _is_heavy(j, kt)
+    return bool(heavy.any() and (kq[heavy] / ideal_torque(j[heavy], kt[heavy])).min() < 1.18)
+
+
+def nozzle_share_rises(j: Array, kt: Array, ktn: Array) -> bool:
+    """A nozzle pulls most at rest. A share that grows with J is the propeller's."""
+    known = np.isfinite(ktn) & (kt > 0.25 * kt.max(initial=0)) & (kt > 0)
+    if known.sum() < 3:
+        return False
+    share, first = ktn[known] / kt[known], np.argmin(j[known])
+    return bool(0 < share[first] < MOST_NOZZLE_SHARE and np.median(share) > share[first] + 0.05)
+
+
+def idle_nozzle(j: Array, kt: Array, ktn: Array) -> bool:
+    """Whether it carries under a tenth of the thrust at the heaviest load. Nozzle 19A carries a fifth or more."""
+    heavy = _is_heavy(j, kt) & np.isfinite(ktn)
+    return bool(heavy.any() and (ktn[heavy] / kt[heavy]).max() < 0.1)
+
+
+def _is_heavy(j: Array, kt: Array) -> Mask:
+    """A thrust loading of more than 5."""
+    return np.asarray((kt > 0.02) & (8 * kt / np.pi > 5 * j**2))
+
+
 def is_the_propellers_part(j: Array, kt: Array, kq: Array, ktn: Array, pitch_ratio: float, *, stated: bool) -> bool:
     """Whether KT cannot be the total, but can be the propeller's own thrust. The pitch is `stated`, or a guess."""
 

@@ -10,7 +10,7 @@ from catalogue.hydro.fitting.fairing import Points
 from catalogue.hydro.loads import advance_ratio_for
 from catalogue.hydro.openwater import Coefficient
 from catalogue.query.curves.family import Family
-from catalogue.query.curves.labels import cautions
+from catalogue.query.curves.labels import DUCTED, cautions
 from catalogue.store.vocabulary import CURVE_BASES
 
 
@@ -56,7 +56,7 @@ def load_map(
     j = np.where(answer.covered, j, np.nan)
     used = [family.regressions[place] for place in np.unique(answer.leading)]
     shape, sources = (len(pitches), len(columns)), np.array([regression.source for regression in used])
-    warnings = cautions(family, bool(family.untested(np.array(area))))
+    warnings = [DUCTED] * family.is_ducted + cautions(family, bool(family.untested(np.array(area))))
     eta = answer.curves.eta(j).reshape(shape)
     return LoadMap(
         blades=family.blades,

@@ -8,7 +8,7 @@ from numpy.polynomial import Polynomial
 from catalogue.checks import checked
 from catalogue.errors import InputError
 from catalogue.hydro.arrays import Array
-from catalogue.messages import notes_of
+from catalogue.messages import notes_of, say
 from catalogue.store.vocabulary import POWER
 from catalogue.table import Table, tabulate
 
@@ -25,8 +25,10 @@ def as_polynomials(curve: Table, degree: int) -> Table:
     if (whole := checked("Degree", degree, (1, POWER[1])).item()) != int(whole):
         raise InputError(f"Degree {whole:g} is not a whole number.")
     degree, j, first = int(whole), curve["j"].ravel(), next(iter(curve))
+    if np.ptp(j) == 0:
+        raise InputError(say("A polynomial needs a range of J. Give `j` its two ends, or leave it out."))
     if len(np.unique(j)) <= degree:
-        raise InputError(f"A polynomial of degree {degree} needs a range of J, with more than {degree} values.")
+        raise InputError(f"A polynomial of degree {degree} needs more than {degree} values of J.")
     shared = {"j_min": j.min(), "j_max": j.max()}
     labels = {"extrapolated": bool(curve["extrapolated"].any())} | {name: first.get(name) for name in _LABELS}
     records: list[dict[str, Any]] = []

@@ -14,13 +14,14 @@ from catalogue.hydro.arrays import Array, Mask, bracketed_root
 from catalogue.hydro.combining import Combination, Spread, combine, room_for_segmental
 from catalogue.hydro.openwater import Pair, efficiency
 from catalogue.hydro.polynomials import ZERO
-from catalogue.messages import joined
+from catalogue.messages import Hint, joined, say
 from catalogue.query.constants import method_constants
 from catalogue.query.curves.carried import OPEN_BAND
 from catalogue.query.curves.labels import DUCTED
 from catalogue.query.curves.tabulation import checked_reynolds, j_grid
 from catalogue.query.lookup.members import Member, TestedMember, members_for
 from catalogue.query.particulars import Bases, Particulars, single
+from catalogue.store.names import wants_ducted
 from catalogue.store.vocabulary import ADVANCE_RATIO, COMBINED
 from catalogue.table import Table, tabulate
 
@@ -32,6 +33,7 @@ COLUMNS = (
 _CONTINUED = "Beyond the J of its test, it follows the series' trend."
 _SEGMENTAL = "Segmental sections count here, as little else covers it. The band does not hold for a merchant propeller."
 _MOSTLY_UNSCALED = "Most of its weight is from curves that are left as tested, not brought to this Reynolds number."
+_CARRY = Hint(say("To carry a propeller's curve to particulars near its own, use `curve()` with `like`."))
 _FAR = 2.0
 """A test of the company's is questioned at this many times the spread between designs from the series."""
 
@@ -46,11 +48,13 @@ def compare(
     ducted: bool = False,
 ) -> Table:
     blades, area, pitch = single(particulars)
-    reynolds = checked_reynolds(reynolds)
+    reynolds, ducted = checked_reynolds(reynolds), wants_ducted(connection, ducted, None)
     asked = None if j is None else checked("J", j, ADVANCE_RATIO).ravel()
     members, notes = members_for(connection, (blades, area, pitch), reynolds, bases, ducted=ducted)
     if not any(member.stands_alone for member in members):
-        raise OutOfRangeError(joined("\n", [f"No {'ducted ' * ducted}series covers these particulars.", *notes]))
+        raise OutOfRangeError(
+            joined("\n", [f"No {'ducted ' * ducted}series covers these particulars.", *notes, _CARRY])
+        )
     spread = Spread(**method_constants(connection, "spread"))
     at = j_grid(*_range_together(members, spread)) if asked is None else asked
     holding = np.array([member.curves.holds(at) for member in members])

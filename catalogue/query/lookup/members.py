@@ -26,6 +26,7 @@ from catalogue.store.names import series_is_ducted
 from catalogue.store.vocabulary import COMBINED, SEGMENTAL
 
 _MOST_LEFT_OUT = 20
+_UNSOUND = "It comes closer to the actuator disc than a real propeller does. Check its thrust, and any nozzle's share."
 
 
 class Opinion(NamedTuple):
@@ -106,6 +107,7 @@ def members_for(
     found = families(connection, blades=blades, ducted=ducted)
     members: list[Member] = []
     notes: dict[str, str] = {}
+    just_outside: dict[str, str] = {}
     outdated = [family.series for family in found if family.is_outdated]
     for family in (family for family in found if not family.is_outdated):
         own_area, own_pitch = nominal(family, area, pitch, bases)
@@ -113,7 +115,7 @@ def members_for(
             members.append(_covering(family, own_area, own_pitch, scale))
         elif near := _just_outside(family, own_area, own_pitch, scale, trend):
             members.append(near)
-            notes[family.series] = say("{} Its nearest curve is carried over.", why)
+            just_outside[family.series] = why
         else:
             notes[family.series] = say("Left out {}: {}", family.series, why)
     described = {row.series for row in rows(connection, "SELECT DISTINCT series FROM subseries")}
@@ -126,7 +128,15 @@ def members_for(
         members.append(_of_test(connection, tested, area, scale, trend, section_types))
         if not any(family.series == tested.propeller.series and _boxes(family) for family in found):
             notes.pop(tested.propeller.series, None)
+    unsound = [member.name for member in members if not member.curves.holds(member.curves.j_min).item()]
+    members = [member for member in members if member.name not in unsound]
+    is_answered = any(member.stands_alone for member in members)
+    for series, why in just_outside.items():
+        notes[series] = (
+            say("{} Its nearest curve is carried over.", why) if is_answered else say("Left out {}: {}", series, why)
+        )
     left_out = left_out_of_date(outdated) + [notes[series] for series in sorted(notes)][:_MOST_LEFT_OUT]
+    left_out += [f"Left out {name}: {_UNSOUND}" for name in unsound]
     if passed_over:
         names = ", ".join(passed_over)
         left_out.append(say("Left out {}: The {} pitch is not known; use `pitch_basis=nominal`.", names, bases.pitch))

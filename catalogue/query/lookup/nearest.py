@@ -15,10 +15,9 @@ from catalogue.query.curves.ranges import covering
 from catalogue.query.curves.subject import own_pitch
 from catalogue.query.lookup.hits import COLUMNS, NEAR, Request, described, nearest_in_range, rank
 from catalogue.query.lookup.proximity import BLADE_STEP, PITCH_FACTORS, TIE_MARGIN, closest_first
-from catalogue.query.particulars import ANY_SIZE, Bases, Diameters, Particulars, checked_particulars
+from catalogue.query.particulars import ANY_SIZE, Bases, Diameters, Particulars, checked_particulars, single
 from catalogue.store.attributes import conditions_from
 from catalogue.store.names import area_ranges, find_propeller, find_series, wants_ducted
-from catalogue.store.vocabulary import PITCH_RATIO
 from catalogue.table import Table, tabulate
 
 MOST_HITS = 1000
@@ -88,7 +87,7 @@ def _like(propeller: Any, pitch_ratio: float | None, request: Request) -> Reques
     if pitch_ratio is None:
         pitch = own_pitch(propeller, None) * (getattr(propeller, PITCH_FACTORS.get(bases.pitch, ""), None) or 1.0)
     else:
-        pitch = checked("Pitch ratio", pitch_ratio, PITCH_RATIO).item()
+        pitch = single(Particulars(propeller.blades, propeller.area_ratio, pitch_ratio))[2]
     area = getattr(propeller, f"{bases.area}_area_ratio", None) or propeller.area_ratio
     return replace(request, blades=propeller.blades, area=area, pitch=pitch, without=propeller.id)
 

@@ -7,7 +7,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from catalogue.checks import one_of
-from catalogue.errors import InputError
+from catalogue.errors import InputError, OutOfRangeError, message_of
 from catalogue.hydro import criteria
 from catalogue.hydro.criteria import BURRILL_LINES, KELLER_MARGINS, MARGINAL, CavitationChart, Observations
 from catalogue.hydro.curve_set import EDGE
@@ -33,6 +33,8 @@ COLUMNS = (
     "ktn",
     "nozzle_thrust_kn",
 )
+_CONTRADICTION = 0.05
+"""A stated thrust that differs from the curve's by more than this share gets a note."""
 IN_A_NOZZLE = (
     "The criteria take the propeller's own {:.4g} kN of the {:.4g} kN. They were made for open propellers, and allow "
     "neither for the faster flow in a nozzle nor for cavitation in the gap at the tips."
@@ -139,16 +141,17 @@ def _working(
         raise InputError(say("Without a name or a `series` there is no curve, so give both `thrust_kn` and `rpm`."))
     if size is None:
         raise InputError(say("The propeller needs a `diameter_m`."))
-    nozzle_share = None
-    if isinstance(what, Subject) and what.families[blades].is_ducted:
-        (row,) = operate(connection, what, replace(duty, thrust_kn=None) if stated else duty, ahead_only=True)
-        nozzle_share = row["ktn"] / max(row["kt"], EDGE)
+    row: dict[str, Any] | None = None
     if isinstance(what, Subject) and not stated:
         (row,) = table = operate(connection, what, duty, ahead_only=True)
         thrust, rate = 1e3 * row["thrust_kn"], row["rpm"] / 60
         notes = [*notes_of(table), f"The operating point is from a curve whose basis is {row['basis']}."]
     else:
         thrust, rate, notes = demand.loads["thrust"].item(), np.asarray(demand.revolutions).item(), [demand.description]
+        if isinstance(what, Subject):
+            row, contradiction = _held_against_curve(connection, what, duty, thrust)
+            notes += contradiction
+    nozzle_share = None if row is None or row["ktn"] is None else row["ktn"] / max(row["kt"], EDGE)
     kt = thrust / reference_force(demand.water.density, rate, size).item()
     return _Working(
         blades=blades,
@@ -161,6 +164,22 @@ def _working(
         kt=kt,
         nozzle_share=nozzle_share,
     ), notes
+
+
+def _held_against_curve(
+    connection: Connection, subject: Subject, duty: Duty, thrust: float
+) -> tuple[dict[str, Any] | None, list[str]]:
+    """The curve's own point at the stated revolutions, and a note if it does not bear out the stated thrust in N."""
+    stated = say("The verdicts are for the `thrust_kn` given, {:.4g} kN", thrust / 1e3)
+    try:
+        (row,) = operate(connection, subject, replace(duty, thrust_kn=None), ahead_only=True)
+    except OutOfRangeError as error:
+        if subject.only()[0].is_ducted:
+            raise
+        return None, [say("{}. {}", stated, message_of(error))]
+    if abs(1e3 * row["thrust_kn"] / thrust - 1) <= _CONTRADICTION:
+        return row, []
+    return row, [say("{}, but at this `rpm` the propeller gives {:.4g} kN. Leave one out.", stated, row["thrust_kn"])]
 
 
 def _kd_rows(

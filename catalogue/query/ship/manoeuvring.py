@@ -13,13 +13,13 @@ from catalogue.hydro.openwater import coefficients
 from catalogue.hydro.quadrants import advance_angle, section_force
 from catalogue.messages import Message, say
 from catalogue.query.curves.family import Answer
+from catalogue.query.curves.scale import NONE, SCALINGS
 from catalogue.query.curves.subject import Subject
 from catalogue.query.ship.duty import Demand
 from catalogue.query.simulation.full_circle import made_from
 from catalogue.query.simulation.screws import Screw, screw_of, what_is_there
 
 _WAKE_ASTERN = "The wake fraction is applied to the speed astern too, where a ship has far less of it."
-_AS_TESTED = "The Fourier series is at model scale; the correction fades out where the two are joined."
 
 
 class Manoeuvres(NamedTuple):
@@ -55,6 +55,7 @@ def manoeuvres(connection: Connection, subject: Subject, answer: Answer, demand:
     # A load that was given comes back as it was, so that a free shaft shows no torque at all.
     thrust = demand.loads.get("thrust", stars.ct * force)
     torque = demand.loads.get("torque", stars.cq * force * size)
+    origin = made_from(screw, beta)
     turning = np.where(np.abs(rate) > 1e-9, rate, np.nan)
     j, kt, kq = coefficients(speed, turning, thrust, torque, size, density)
     columns: dict[str, NDArray[Any]] = {
@@ -62,19 +63,18 @@ def manoeuvres(connection: Connection, subject: Subject, answer: Answer, demand:
         "j": j,
         "thrust_kn": thrust / 1e3,
         "torque_knm": torque / 1e3,
-        "power_kw": 2 * np.pi * rate * torque / 1e3,
+        "power_kw": 2 * np.pi * rate * torque / 1e3 + 0.0,
         "kt": kt,
         "kq": kq,
         "reynolds": np.array(np.nan),
-        "scaling": np.array("none", dtype=object),
+        "scaling": np.where(origin == "fourier", SCALINGS[NONE], SCALINGS[answer.scaling.item()]).astype(object),
         "source": np.array(screw.source, dtype=object),
         "beta_deg": np.degrees(beta),
         "ct_star": stars.ct,
         "cq_star": stars.cq,
-        "made_from": made_from(screw, beta),
+        "made_from": origin,
     }
-    notes = [*screw.notes, *[_AS_TESTED] * (demand.scale != "model")]
-    return Manoeuvres(columns, notes + [_WAKE_ASTERN] * bool(demand.wake and speed.min() < 0))
+    return Manoeuvres(columns, [*screw.notes, *[_WAKE_ASTERN] * bool(demand.wake and speed.min() < 0)])
 
 
 def _revolutions(screw: Screw, demand: Demand, diameter: float) -> Array:
@@ -85,9 +85,6 @@ def _revolutions(screw: Screw, demand: Demand, diameter: float) -> Array:
         row = int(np.argmax(unsettled))
         several = ", ".join(f"{60 * rate:.4g}" for rate in rates[row] if np.isfinite(rate))
         cause = f"comes at each of {several} rpm, as the blades stall" if several else "comes at no revolutions"
-        raise OutOfRangeError(
-            say(
-                "At `speed_m_s` {:.4g} m/s this {} {}. Give `rpm` instead.", demand.speed[row], demand.given()[0], cause
-            )
-        )
+        where = demand.speed[row], demand.given()[0], amount[row] / 1e3
+        raise OutOfRangeError(say("At `speed_m_s` {:.4g} m/s, {} {:.4g} {}. Give `rpm` instead.", *where, cause))
     return rates[:, 0]

@@ -60,7 +60,11 @@ def select(
         searched = [part for candidate in wholes for part in candidates.in_full(candidate)]
 
     problem = Problem(searched, demand, limits)
-    optimum, other_kind = problem.solve(), OtherKind(connection, problem, blades=number, ducted=not ducted)
+    optimum = problem.solve()
+    narrowed_by = [
+        Parameter(name) for name, given in (("series", key), ("area_ratio", area_ratio), ("stock", stock)) if given
+    ]
+    other_kind = OtherKind(connection, problem, blades=number, ducted=not ducted, narrowed_by=narrowed_by)
     if not optimum.fits.any():
         reasons = [*_why_nothing_fits(problem, optimum.trial.bounds), *([] if ducted else other_kind.advice(optimum))]
         raise OutOfRangeError(joined("\n", ["No propeller fits.", *reasons, *left_out]))
@@ -88,7 +92,7 @@ def select(
             record |= {"nearest_model": name, "edge": ", ".join(edges) or None}
     notes = left_out + _notes(dict(zip(best, found, strict=False)), demand, eta_share)
     if ducted:
-        gains, remarks = other_kind.gains_over_open(optimum)
+        gains, remarks = other_kind.gains_over_open(optimum, ranked)
     else:
         gains, remarks = np.full(len(searched), np.nan), other_kind.advice(optimum)
     nozzles = optimum.trial.point.nozzle_columns() | {"nozzle_gain": gains}
@@ -131,7 +135,14 @@ def _stock(
     found = candidates.stock(connection, series=series, blades=blades, ducted=ducted, scaled=demand.scale != "model")
     if found := [candidate for candidate in found if area is None or abs(candidate.areas[0] - area) <= EDGE]:
         return found
-    raise OutOfRangeError(say("No propeller with a test of its own matches `series`, `blades` and `area_ratio`."))
+    kind = "ducted " * ducted
+    raise OutOfRangeError(
+        say(
+            "No {}propeller with a test of its own matches `series`, `blades` and `area_ratio`. "
+            "Without `stock`, the series are searched.",
+            kind,
+        )
+    )
 
 
 def _some(titles: Sequence[str]) -> str:
@@ -224,7 +235,8 @@ def _notes(records: dict[str, dict[str, Any]], demand: Demand, eta_share: float)
     if demand.depth is None:
         notes.append(say("No cavitation limit was applied. Give `depth_m` for one."))
     if demand.scale != "model" and (unscaled := [title for title, r in records.items() if r["scaling"] == "none"]):
-        notes.append(f"For {_some(unscaled)} {UNSCALED}, and ranks too low beside the others.")
+        beside_others = ", and ranks too low beside the others" if len(unscaled) < len(records) else ""
+        notes.append(f"For {_some(unscaled)} {UNSCALED}{beside_others}.")
     return notes + [f"{title}: {record['caution']}" for title, record in records.items() if record["caution"]]
 
 

@@ -1,5 +1,7 @@
 """The answer of `quadrants`: CT* and CQ* against β."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sqlalchemy import Connection
@@ -9,19 +11,26 @@ from catalogue.errors import OutOfRangeError
 from catalogue.hydro.arrays import Array
 from catalogue.messages import Parameter
 from catalogue.query.curves.labels import Labels, subject_columns
-from catalogue.query.curves.subject import Subject
-from catalogue.query.simulation.screws import Screw, screw_of, what_is_there
+from catalogue.query.curves.like import subject_of
+from catalogue.query.curves.subject import Choice
+from catalogue.query.particulars import Bases, Particulars
+from catalogue.query.simulation.screws import Screw, only_pitch, screw_of, what_is_there
+from catalogue.store.names import find_propeller
 from catalogue.table import Table
 
 _USUAL_ANGLES = np.arange(0.0, 361.0, 5.0)
 
 
-def quadrants(connection: Connection, subject: Subject, beta_deg: ArrayLike | None) -> Table:
+def quadrants(connection: Connection, what: str | Particulars, choice: Choice, beta_deg: ArrayLike | None) -> Table:
     asked = _USUAL_ANGLES if beta_deg is None else checked(Parameter("beta_deg"), beta_deg, (-360, 360), "degrees")
+    if isinstance(what, str) and choice.pitch_ratio is None:
+        choice = replace(choice, pitch_ratio=only_pitch(connection, find_propeller(connection, what).id), bases=Bases())
+    # Outside a series, the way on is not another series but a screw that has all four quadrants.
+    subject = subject_of(connection, what, replace(choice, extrapolate=True), scaled=False)
     family, area, pitch = subject.only()
     answer = family.answer(area, pitch)
     if (screw := screw_of(connection, subject, answer)) is None:
-        raise OutOfRangeError(f"{subject.title} is known only running ahead. {what_is_there(connection)}")
+        raise OutOfRangeError(f"{subject.title} was not tested in four quadrants. {what_is_there(connection)}")
     beta = np.radians(asked.ravel() % 360)
     joined, fourier = screw.quadrants.at(beta), screw.quadrants.fourier.at(beta)
     labels = Labels(subject, asked.shape, None)

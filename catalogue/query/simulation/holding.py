@@ -4,6 +4,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from catalogue.hydro.arrays import Array
+from catalogue.hydro.curve_set import HIGHEST_J, Curves
 from catalogue.query.curves.labels import Labels
 from catalogue.query.curves.subject import Subject
 from catalogue.query.curves.tabulation import scale_to
@@ -47,6 +48,7 @@ def model_of(
         extrapolate=bool(extrapolate),
         notes=tuple(map(str, notes)),
         _covered=covered,
+        _reach=_reach(curves, extrapolate=extrapolate, has_quadrants=screw is not None),
         _kt=_terms(curves.polynomials.kt),
         _kq=_terms(curves.polynomials.kq),
         _ktn=_terms(curves.nozzle),
@@ -54,6 +56,13 @@ def model_of(
         _kq_band=_terms(bands.kq if bands else None),
         _harmonics=(tuple(screw.quadrants.fourier.ct), tuple(screw.quadrants.fourier.cq)) if screw else (),
     )
+
+
+def _reach(curves: Curves, *, extrapolate: bool, has_quadrants: bool) -> tuple[float, float]:
+    """From which J to which it answers."""
+    if not extrapolate:
+        return curves.j_min.item(), curves.j_end.item()
+    return (-HIGHEST_J, HIGHEST_J) if has_quadrants else curves.sensible_range()
 
 
 def _terms(polynomial: Array | None) -> Terms:

@@ -13,13 +13,15 @@ from catalogue.errors import OutOfRangeError
 from catalogue.hydro.arrays import Array, Mask, Real
 from catalogue.hydro.curve_set import EDGE, Curves
 from catalogue.hydro.openwater import Pair, efficiency
-from catalogue.hydro.quadrants import FourierSeries, FourQuadrants, advance_angle, section_force
+from catalogue.hydro.quadrants import SECTION, FourierSeries, FourQuadrants, advance_angle, k_over_star, section_force
 from catalogue.messages import Parameter, say
-from catalogue.store.vocabulary import ADVANCE_RATIO, DIAMETER, FASTEST_RPM, FASTEST_SPEED
+from catalogue.store.vocabulary import DIAMETER, FASTEST_RPM, FASTEST_SPEED
 
 Terms = tuple[float, ...]
 """A polynomial in J with the highest power first, as Horner's rule takes it."""
-_ANY_J = (-ADVANCE_RATIO[1], ADVANCE_RATIO[1])
+_ANY_J = (-math.inf, math.inf)
+_AT_REST = 1e-3
+"""In m/s at the blade. A stiff solver probes around rest in every direction, and the loads there are next to none."""
 
 
 class Loads(NamedTuple):
@@ -55,6 +57,7 @@ class Model:
     extrapolate: bool
     notes: tuple[str, ...] = field(repr=False)
     _covered: bool = field(repr=False)
+    _reach: tuple[float, float] = field(repr=False)
     _kt: Terms = field(repr=False)
     _kq: Terms = field(repr=False)
     _ktn: Terms = field(repr=False)
@@ -77,7 +80,7 @@ class Model:
     def kt(self, j: ArrayLike) -> Real: ...
     def kt(self, j: ArrayLike) -> Real:
         """The thrust coefficient; in a nozzle, the total."""
-        return self._value(self._kt, j)
+        return _plain(self._continued(j).kt) if self.extrapolate and self._harmonics else self._value(self._kt, j)
 
     @overload
     def kq(self, j: float) -> float: ...
@@ -85,7 +88,7 @@ class Model:
     def kq(self, j: ArrayLike) -> Real: ...
     def kq(self, j: ArrayLike) -> Real:
         """The torque coefficient KQ, not 10 KQ."""
-        return self._value(self._kq, j)
+        return _plain(self._continued(j).kq) if self.extrapolate and self._harmonics else self._value(self._kq, j)
 
     def ktn(self, j: ArrayLike) -> Real:
         """The nozzle's share of KT; NaN for an open propeller."""
@@ -107,8 +110,8 @@ class Model:
         return self._band(self._kq_band, j)
 
     def holds(self, j: ArrayLike) -> bool | Mask:
-        """Whether J, and the propeller's particulars, are inside the data."""
-        inside = self._in_range(checked("J", j, (-math.inf, math.inf))) & self._covered
+        """Whether J is on the open-water curve, and the propeller's particulars are inside the data."""
+        inside = _within(_array("J", j, _ANY_J), self._range) & self._covered
         return inside if inside.ndim else bool(inside)
 
     def loads(self, speed_m_s: ArrayLike, rpm: ArrayLike, diameter_m: ArrayLike) -> Loads:
@@ -127,32 +130,29 @@ class Model:
             if self._harmonics:
                 return self._beyond(float(advance_angle(speed, rate, size)), speed, rate, size)
         return self._loads_of_arrays(
-            checked(Parameter("speed_m_s"), speed_m_s, (-FASTEST_SPEED, FASTEST_SPEED), "m/s"),
-            checked(Parameter("rpm"), rpm, (-FASTEST_RPM, FASTEST_RPM)) / 60,
-            checked(Parameter("diameter_m"), diameter_m, DIAMETER, "m"),
+            _array(Parameter("speed_m_s"), speed_m_s, (-FASTEST_SPEED, FASTEST_SPEED), "m/s"),
+            _array(Parameter("rpm"), rpm, (-FASTEST_RPM, FASTEST_RPM)) / 60,
+            _array(Parameter("diameter_m"), diameter_m, DIAMETER, "m"),
         )
 
     def _loads_of_arrays(self, speed: Array, rate: Array, size: Array) -> Loads:
         shape = common_shape(speed, rate, size)
         speed, rate, size = (np.broadcast_to(part, shape).ravel() for part in (speed, rate, size))
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            j = speed / (rate * size)
-        may_leave_range = self.extrapolate and not self._harmonics
-        ahead = (rate > 0) & (np.abs(j) <= _ANY_J[1] if may_leave_range else self._in_range(j))
-        beyond = ~ahead & ((speed != 0) | (rate != 0))
+            j: Array = speed / (rate * size)
+        ahead = (rate > 0) & _within(j, self._range if self._harmonics else self._reach)
         loads = np.zeros((2, speed.size))
-        if ahead.any():
-            loads[:, ahead] = self._ahead(j[ahead], rate[ahead], size[ahead])
-        if beyond.any():
-            speed, rate, size = speed[beyond], rate[beyond], size[beyond]
-            if not self._harmonics:
-                raise self._not_ahead(speed[0], rate[0], j[beyond][0])
-            loads[:, beyond] = self._beyond(advance_angle(speed, rate, size), speed, rate, size)
+        loads[:, ahead] = self._ahead(j[ahead], rate[ahead], size[ahead])
+        speed, rate, size, j = (part[~ahead] for part in (speed, rate, size, j))
+        if self._harmonics:
+            loads[:, ~ahead] = self._beyond(advance_angle(speed, rate, size), speed, rate, size)
+        elif (moving := np.hypot(speed, SECTION * rate * size) > _AT_REST).any():
+            raise self._not_ahead(*(float(part[moving][0]) for part in (speed, rate, j)))
         return Loads(*(_plain(load.reshape(shape)) for load in loads))
 
     def _ahead(self, j: Real, rate: Real, size: Real) -> Loads:
         force_kn = self.density_kg_m3 / 1e3 * rate**2 * size**4
-        return Loads(self.kt(j) * force_kn, self.kq(j) * force_kn * size)
+        return Loads(self._value(self._kt, j) * force_kn, self._value(self._kq, j) * force_kn * size)
 
     def _beyond(self, beta: Real, speed: Real, rate: Real, size: Real) -> Loads:
         stars, force_kn = self._quadrants.beyond(beta), section_force(self.density_kg_m3, speed, rate, size) / 1e3
@@ -172,9 +172,15 @@ class Model:
             value = value * j + term
         return value
 
+    def _continued(self, j: ArrayLike) -> Pair:
+        """KT and KQ of a screw that is known past the ends of its polynomial, as `loads` has them."""
+        values = np.asarray(self._checked(j))
+        stars = self._quadrants.at(advance_angle(values.ravel(), 1.0, 1.0))
+        return Pair(*(star.reshape(values.shape) * k_over_star(values) for star in stars))
+
     def _checked(self, j: ArrayLike) -> Real:
-        values = checked("J", j, _ANY_J)
-        if not self.extrapolate and not (inside := self._in_range(values)).all():
+        values = _array("J", j, _ANY_J)
+        if not (inside := _within(values, self._reach)).all():
             where = f"At index {np.argmin(inside)}: " if values.size > 1 else ""
             raise OutOfRangeError(say("{}{}", where, self._outside(float(values[~inside].flat[0]))))
         return _plain(values)
@@ -182,19 +188,26 @@ class Model:
     def _band(self, terms: Terms, j: ArrayLike) -> Real:
         return _plain(np.where(self.holds(j), self._value(terms or (math.nan,), j), np.nan))
 
-    def _in_range(self, j: Array) -> Mask:
-        return np.asarray((j >= self.j_min - EDGE) & (j <= self.j_max + EDGE))
+    @property
+    def _range(self) -> tuple[float, float]:
+        return self.j_min, self.j_max
 
     def _outside(self, j: float) -> str:
+        if self.extrapolate:
+            return say(
+                "J {:g} is too far from {}, which can be continued from {:.3g} to {:.3g}. "
+                "Beyond, its thrust would rise with J, or take more power than the shaft gives.",
+                *(j, self._title, *self._reach),
+            )
+        elsewhere = ", or ask its loads, which hold in all four quadrants" if self._harmonics else ""
         return say(
             "J {:g} is outside {}, which runs from {:.4g} to {:.4f}. "
-            "To go beyond, make the model with `extrapolate=True`.",
-            *(j, self._title, self.j_min, self.j_max),
+            "To go beyond, make the model with `extrapolate=True`{}.",
+            *(j, self._title, self.j_min, self.j_max, elsewhere),
         )
 
     def _not_ahead(self, speed: float, rate: float, j: float) -> OutOfRangeError:
-        near_its_range = rate > 0 and abs(j) <= _ANY_J[1]
-        why = self._outside(j) if near_its_range else f"{self._title} is known only running ahead."
+        why = self._outside(j) if rate > 0 else f"{self._title} is known only running ahead."
         return OutOfRangeError(
             say(
                 "At `speed_m_s` {:.4g} and `rpm` {:.4g}: {} "
@@ -218,3 +231,13 @@ Model.__module__ = Loads.__module__ = "catalogue"
 def _plain(values: Array) -> Real:
     """A float for a float."""
     return values if values.ndim else float(values)
+
+
+def _array(what: str | Parameter, value: ArrayLike, limits: tuple[float, float], unit: str = "") -> Array:
+    """An empty one is no mistake here, since a mask may leave nothing."""
+    is_empty = value.size == 0 if isinstance(value, np.ndarray) else isinstance(value, list) and not value
+    return np.asarray(value, dtype=float) if is_empty else checked(what, value, limits, unit)
+
+
+def _within(j: Array, ends: tuple[float, float]) -> Mask:
+    return np.asarray((j >= ends[0] - EDGE) & (j <= ends[1] + EDGE))

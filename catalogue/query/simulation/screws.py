@@ -10,6 +10,7 @@ from catalogue.hydro.curve_set import EDGE
 from catalogue.hydro.quadrants import JOIN, FourierSeries, FourQuadrants
 from catalogue.query.curves.family import Answer
 from catalogue.query.curves.ranges import span
+from catalogue.query.curves.scale import NONE
 from catalogue.query.curves.subject import Subject
 from catalogue.store.database import rows
 
@@ -50,11 +51,19 @@ def screw_of(connection: Connection, subject: Subject, answer: Answer) -> Screw 
         torque[row.harmonic] += weights[row.pitch_ratio] * complex(row.cq_cos, -row.cq_sin)
     quadrants = FourQuadrants(answer.curves, FourierSeries(tuple(thrust.tolist()), tuple(torque.tolist())))
     notes = [_on_the_join(quadrants), *_doubts(connection, found[0].source, found[0].propeller_id, used)]
+    if answer.scaling.item() != NONE:
+        notes.append("The Fourier series is at model scale; the correction fades out where the two are joined.")
     if len(used) > 1:
         notes.append(
             f"The Fourier series is interpolated between the tests at pitch ratios {used[0]:g} and {used[1]:g}."
         )
     return Screw(quadrants, found[0].source, tuple(notes))
+
+
+def only_pitch(connection: Connection, propeller_id: int) -> float | None:
+    """That of a screw which was tested at just one."""
+    sql = "SELECT DISTINCT pitch_ratio FROM quadrant_harmonic WHERE propeller_id = :id"
+    return found[0].pitch_ratio if len(found := rows(connection, sql, id=propeller_id)) == 1 else None
 
 
 def what_is_there(connection: Connection) -> str:

@@ -125,6 +125,8 @@ class _Importer:
             )
             if stored["ducted"] and entry.ducted is False and not entry.is_bare:
                 otherwise = say("{}; or give the nozzle's thrust as KTN", otherwise)
+            if entry.ducted and not stored["ducted"] and not propellers.has_data(connection, stored):
+                otherwise = say("{}; or first mark it with `edit()` and `set=ducted=yes`", otherwise)
             status = self._clash(
                 f"{stored['name']} exists with {unlike}", say(", which removes all that it has{}", otherwise)
             )

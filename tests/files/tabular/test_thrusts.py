@@ -88,7 +88,7 @@ def test_one_thrust_is_an_open_propellers(tmp_path, thrusts):
         ({"KTN": KTN}, "needs two of KTT"),
         ({"KT": KTT}, "Did it run in a nozzle"),
         ({"KT": KTP, "KTN": J * 0}, "zero or missing on every row"),
-        ({"KTP": KTN, "KTN": KTP}, "in the order of their headings"),
+        ({"KTP": KTN, "KTN": KTP}, "swapped, KTP and KTN"),
         ({"KTT": KTT, "KTN": 10 * KTN}, "column KTN: .* seem to be 10 KTN"),
         ({"KTT": 10 * KTT, "KTN": 10 * KTN}, "10 KT and 10 KTN"),
         ({"KT": KTT, "KTN": KTN, "KQ": 10 * KQ}, "head the column 10KQ"),

@@ -1,13 +1,15 @@
 """The Ka series in nozzle 19A, from its curves to a tug's bollard pull."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from catalogue import CatalogueError, Duty, InputError, Limits, OutOfRangeError, Particulars
+from catalogue import Catalogue, CatalogueError, Duty, InputError, Limits, OutOfRangeError, Particulars
 from catalogue.hydro.openwater import ideal_torque
 from catalogue.hydro.water import Water
-from tests.support import ROOT
+from tests.support import ROOT, sql
 
 SEA = Water.at("salt", 15)
 CHECK_VALUES = {
@@ -112,11 +114,70 @@ def test_cavitation_takes_the_propellers_own_share(local, given):
     assert burrill["value"] == pytest.approx(on_blades / (pressure * np.pi * 0.7 * (1.067 - 0.229)))
 
 
+def test_the_gain_is_one_of_thrust_at_equal_power_when_the_thrust_is_given_too(local):
+    same = {"speed_m_s": 0, "diameter_m": 2}
+    (ducted,) = local.select(Duty(**same, thrust_kn=150), blades=4, ducted=True)
+    open_ones = local.select(Duty(**same, power_kw=ducted["power_kw"]), blades=4)
+    assert ducted["nozzle_gain"] == pytest.approx(150 / open_ones["thrust_kn"][0] - 1)
+    advice = " ".join(local.select(Duty(**same, thrust_kn=150), blades=4).notes)
+    assert f"a nozzle gains {100 * ducted['nozzle_gain']:.0f} %" in advice
+    assert "and without `series`" in " ".join(local.select(Duty(**same, thrust_kn=150), series="mau").notes)
+
+
+def test_a_comparison_just_outside_the_only_ducted_series_carries_nothing_and_names_the_way_on(local):
+    with pytest.raises(OutOfRangeError, match=r"Left out ka-19a: Area ratio 0.68.*\n.*with `like`"):
+        local.compare(Particulars(4, 0.68, 1), 0.3, ducted=True)
+
+
+@pytest.mark.parametrize(("name", "kt"), [("Ka4-70", 0.525678), ("B4-70", 0.2394 * np.pi / 8 * (0.7 * np.pi) ** 2)])
+def test_cavitation_names_a_stated_thrust_that_the_curve_does_not_bear_out(local, name, kt):
+    real = kt * SEA.density * 5**2 * 2**4 / 1e3
+    for thrust, is_named in ((120, True), (1.03 * real, False)):
+        duty = Duty(speed_m_s=0, thrust_kn=thrust, rpm=300, diameter_m=2, depth_m=2.5)
+        named = re.findall(r"the propeller gives (\S+) kN", " ".join(local.cavitation(name, duty, pitch_ratio=1).notes))
+        assert list(map(float, named)) == pytest.approx([real] * is_named, rel=1e-3)
+
+
+def test_a_total_that_passes_for_an_open_test_is_questioned_and_has_no_hidden_weight(own_url, tmp_path):
+    with Catalogue.open(own_url) as own:
+        ka = own.curve("Ka4-70", np.arange(0, 0.45, 0.05), pitch_ratio=0.6)
+        kq = ka.kq * ideal_torque(0, ka.kt[0]) / ka.kq[0] / 0.98
+        (tmp_path / "t.csv").write_text(
+            "J,KT,KQ\n" + "\n".join(f"{j:.2f},{t},{q}" for j, t, q in zip(ka.j, ka.kt, kq, strict=True))
+        )
+        before = own.compare(Particulars(4, 0.7, 0.6), 0.1)
+        assert "Did it run in a nozzle?" in " ".join(
+            own.import_(tmp_path / "t.csv", name="T", blades=4, area_ratio=0.7, pitch_ratio=0.6).notes
+        )
+        after = own.compare(Particulars(4, 0.7, 0.6), 0.1)
+    assert after["kt"] == pytest.approx(before["kt"])
+    assert "Left out T: It comes closer to the actuator disc" in " ".join(after.notes)
+    if own_url.startswith("postgresql"):
+        assert [kt for (kt,) in sql(own_url, "SELECT kt FROM compare_series(4, 0.7, 0.6, 0.1)")] == pytest.approx(
+            before["kt"]
+        )
+
+
+@pytest.mark.parametrize("last_j", [0.4, 0.8])
+def test_swapped_parts_are_refused_and_a_nozzle_that_hardly_pulls_is_questioned(own, tmp_path, last_j):
+    ka = own.curve("Ka4-70", np.linspace(0, last_j, 6), pitch_ratio=1.2)
+
+    def imported(heading, first, second):
+        np.savetxt(
+            tmp_path / "t.csv", np.transpose([ka.j, first, second, ka.kq]), delimiter=",", header=heading, comments=""
+        )
+        return own.import_(tmp_path / "t.csv", name="T", blades=4, area_ratio=0.7, pitch_ratio=1.2, dry_run=True)
+
+    with pytest.raises(CatalogueError, match="swapped, KTP and KTN"):
+        imported("J,KTN,KTP,KQ", ka.kt - ka.ktn, ka.ktn)
+    assert "under a tenth" in " ".join(imported("J,KTP,KTN,KQ", ka.kt - ka.ktn, ka.ktn / 20).notes)
+
+
 def test_where_only_a_nozzle_meets_the_duty_the_refusal_says_so(local):
     duty = Duty(speed_m_s=0, thrust_kn=190, diameter_m=2, depth_m=2.5)
     with pytest.raises(OutOfRangeError, match="A propeller in a nozzle fits"):
         local.select(duty, blades=4)
-    assert "No open propeller fits" in " ".join(local.select(duty, blades=4, ducted=True).notes)
+    assert local.select(duty, blades=4, ducted=True)["thrust_kn"] == pytest.approx([190])
 
 
 def test_select_holds_the_same_share_to_keller(local):

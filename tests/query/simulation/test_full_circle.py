@@ -100,7 +100,7 @@ def test_an_own_test_does_not_borrow_the_series_astern(own):
     own.import_(
         ROOT / "examples/tank-test.csv", name="Ours", series="wageningen-b", blades=4, area_ratio=0.7, pitch_ratio=0.9
     )
-    with pytest.raises(OutOfRangeError, match="only running ahead"):
+    with pytest.raises(OutOfRangeError, match="not tested in four quadrants"):
         own.quadrants("Ours")
     assert not own.model("Ours").four_quadrants
 
@@ -145,6 +145,26 @@ def test_a_load_gives_back_the_revolutions(local, known, speed, rpm):
     back = local.operate("B4-70", Duty(**same, **{known: forward[known]}), pitch_ratio=1, rotative_efficiency=1.03)
     for column in ("rpm", "thrust_kn", "torque_knm"):
         assert back[column] == pytest.approx(forward[column], rel=1e-8)
+
+
+@pytest.mark.parametrize("load", [{"power_kw": 2000}, {"thrust_kn": -200}, {"torque_knm": 100}])
+def test_a_speed_that_is_all_but_zero_gives_the_bollard(local, load):
+    speeds = [0, 1e-200, -1e-200, -2e-16, 1e-9, -1e-9, 3e-5, -3e-5]
+    found = local.operate("B4-70", Duty(speed_m_s=speeds, diameter_m=4, **load), pitch_ratio=1)
+    assert found["rpm"] == pytest.approx(found["rpm"][0], rel=1e-5)
+
+
+def test_a_row_says_that_it_is_scaled_as_far_as_the_correction_reaches(local):
+    duty = {"speed_m_s": 5.14, "rpm": [60, 32, -30], "diameter_m": 9}
+    model, ship = (local.operate("B4-70", Duty(**duty, scale=scale), pitch_ratio=1) for scale in ("model", "ittc"))
+    assert list(ship["made_from"]) == ["polynomial", "join", "fourier"]
+    assert list(ship["scaling"] != "none") == list(ship["torque_knm"] != model["torque_knm"]) == [True, True, False]
+
+
+def test_a_screw_of_one_pitch_needs_none_and_one_outside_the_series_is_told_what_is_there(local):
+    assert local.quadrants("B5-75", 90)["pitch_ratio"] == 1
+    with pytest.raises(OutOfRangeError, match="All four quadrants are known for"):
+        local.quadrants("B4-70", pitch_ratio=1.5)
 
 
 def test_a_free_shaft_windmills_and_drags_less_than_a_locked_one(local):

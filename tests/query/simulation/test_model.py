@@ -2,6 +2,7 @@ import pickle
 import pickletools
 import subprocess
 import sys
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -77,6 +78,37 @@ def test_outside_its_range_it_refuses_unless_told(local):
 def test_nonsense_is_refused(local, call):
     with pytest.raises(InputError):
         getattr(local.model("B4-70", pitch_ratio=1), call[0])(*call[1:])
+
+
+@pytest.mark.parametrize("name", ["B4-55", "B3-50", "MAU4-55", "Ka4-70"])
+def test_a_continued_polynomial_stops_before_it_makes_energy(local, name):
+    model, answered = local.model(name, pitch_ratio=0.9, extrapolate=True), []
+    for speed in np.linspace(-20, 20, 161):
+        with suppress(OutOfRangeError):
+            answered.append((speed, *model.loads(speed, 60, 4)))
+    speed, thrust, torque = np.transpose(answered)
+    assert speed.min() < 0 < 4 * model.j_max < speed.max()
+    assert (2 * np.pi * torque > thrust * speed).all()
+    assert (np.diff(thrust) < 0).all()
+
+
+def test_told_to_go_beyond_a_screw_with_four_quadrants_gives_the_coefficients_of_its_loads(local):
+    model, j = local.model("B4-70", pitch_ratio=1, extrapolate=True), np.array([-0.5, 0.5, 1.5])
+    thrust, torque = np.array(model.loads(4 * j, 60, 4)) * 1e3 / (model.density_kg_m3 * 4**4)
+    assert np.array([model.kt(j), model.kq(j)]) == pytest.approx(np.array([thrust, torque / 4]))
+    assert model.kt(1.5) == pytest.approx(thrust[2])
+    assert model.kt(j[j > 2]).shape == (0,)
+
+
+def test_a_stiff_solver_starts_an_ahead_only_propeller_from_rest(local):
+    model = local.model("KP214")
+
+    def motion(t, state):
+        thrust, torque = model.loads(state[0], state[1], 4)
+        return [(thrust - 5 * state[0] ** 2) / 2000, (150 - torque) / 5]
+
+    speed, rpm = solve_ivp(motion, (0, 600), [0, 0], method="Radau").y[:, -1]
+    assert model.loads(speed, rpm, 4) == pytest.approx((5 * speed**2, 150), rel=1e-3)
 
 
 def test_loads_are_those_of_operate_in_every_quadrant_one_by_one_or_at_once(local):

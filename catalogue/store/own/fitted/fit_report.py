@@ -11,6 +11,7 @@ from catalogue.store.derived import Record
 
 _MOST_NOTES = 20
 _LARGE_OFFSET = 0.03
+_LARGE_NOZZLE_RESIDUAL = 0.006
 _UNMEASURED = 0.02
 """In J: how far a curve may run beyond the measured KTN without a note."""
 
@@ -49,6 +50,8 @@ class Fitted:
         if self.fairing.nozzle is None:
             return []
         note = f"{name}, {self.label}: KTN has an RMS residual of {self.fairing.nozzle.rms:.4f}, and no band."
+        if self.fairing.nozzle.rms > _LARGE_NOZZLE_RESIDUAL:
+            note += " That is large. Check its values, the first and last too: cavitation rests on them."
         measured, with_thrust = self.used.j[np.isfinite(self.used.nozzle)], self.used.j[np.isfinite(self.used.kt)]
         low, high = measured.min(), measured.max()
         if low > with_thrust.min() + _UNMEASURED or high < with_thrust.max() - _UNMEASURED:
