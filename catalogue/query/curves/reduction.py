@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from catalogue.checks import checked
 from catalogue.errors import InputError
@@ -53,8 +52,8 @@ def as_polynomials(curve: Table, degree: int) -> Table:
 def _fitted(j: Array, values: Array, degree: int) -> tuple[Array, Array]:
     """The coefficients, lowest power first, and the residuals. A curve of a lower degree gets zeros, not rounding."""
     for tried in range(1, degree + 1):
-        coefficients = Polynomial.fit(j, values, tried).convert().coef
-        residuals = Polynomial(coefficients)(j) - values
+        coefficients = np.polynomial.Polynomial.fit(j, values, tried).convert().coef
+        residuals = np.polynomial.Polynomial(coefficients)(j) - values
         if np.abs(residuals).max() < _EXACT:
             coefficients, residuals = np.where(np.abs(coefficients) < _EXACT, 0.0, coefficients), 0 * np.abs(residuals)
             break
