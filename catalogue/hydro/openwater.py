@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from catalogue.hydro.arrays import Array, Real
+from catalogue.hydro.arrays import Array, Mask, Real
 
 Coefficient = Literal["kt", "kq"]
 COEFFICIENTS: tuple[Coefficient, ...] = ("kt", "kq")
@@ -35,6 +35,11 @@ def ideal_torque(j: Real, kt: Real, ktn: Real = 0.0) -> Array:
     """
     on_the_disc = np.maximum(kt - ktn, 0)
     return np.asarray(np.maximum(kt, 0) * (j + np.sqrt(j**2 + 8 / np.pi * on_the_disc)) / (4 * np.pi))
+
+
+def is_loaded_beyond(j: Real, kt: Real, loading: float) -> Mask:
+    """Whether the thrust loading 8·KT/(πJ²) is more than this; at rest it has no bound."""
+    return np.asarray(8 * kt / np.pi > loading * j**2)
 
 
 def past_zero_thrust(pitch_ratio: Real) -> Real:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from catalogue.hydro.arrays import Array, Mask, Real, bracketed_root
+from catalogue.hydro.criteria import dynamic_pressure
 from catalogue.hydro.curve_set import Curves
 from catalogue.hydro.polynomials import derivative, evaluate
 
@@ -39,7 +40,7 @@ def advance_angle(speed: Real, revolutions: Real, diameter: Real) -> Array:
 
 def section_force(density: float, speed: Real, revolutions: Real, diameter: Real) -> Real:
     """(π/8)·ρ·V²·D² in N, which CT* is the thrust over."""
-    return np.pi / 8 * density * (speed**2 + (SECTION * revolutions * diameter) ** 2) * diameter**2
+    return dynamic_pressure(density, speed, revolutions, diameter, 0.7) * np.pi / 4 * diameter**2
 
 
 def k_over_star(j: Real) -> Real:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from catalogue.hydro.arrays import Array, Mask, Real
-from catalogue.hydro.openwater import ideal_torque
+from catalogue.hydro.openwater import ideal_torque, is_loaded_beyond
 
 MOST_NOZZLE_SHARE = 0.8
 """Nozzle 19A carries half the thrust at rest, and less under way. By momentum theory, this share would take a jet of
@@ -98,8 +98,7 @@ def idle_nozzle(j: Array, kt: Array, ktn: Array) -> bool:
 
 
 def _is_heavy(j: Array, kt: Array) -> Mask:
-    """A thrust loading of more than 5."""
-    return np.asarray((kt > 0.02) & (8 * kt / np.pi > 5 * j**2))
+    return (kt > 0.02) & is_loaded_beyond(j, kt, 5)
 
 
 def is_the_propellers_part(j: Array, kt: Array, kq: Array, ktn: Array, pitch_ratio: float, *, stated: bool) -> bool:

@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 
 from catalogue.hydro.arrays import Array, bracketed_root
 from catalogue.hydro.curve_set import Curves
-from catalogue.hydro.openwater import past_zero_thrust
+from catalogue.hydro.openwater import is_loaded_beyond, past_zero_thrust
 from catalogue.messages import Parameter, joined, say
 from catalogue.query.curves.family import families
 from catalogue.query.ship.candidates import Candidate, in_full, whole
@@ -69,7 +69,7 @@ class OtherKind:
             fits = self._best(None) is not None
             return [say("A propeller in a nozzle fits: ask again with `ducted=True`{}.", without)] * fits
         best, point = int(np.argmax(without_nozzle.merit)), without_nozzle.trial.point
-        if 8 * point.kt[best] / np.pi < _HEAVY_LOADING * point.j[best] ** 2:
+        if not is_loaded_beyond(point.j[best], point.kt[best], _HEAVY_LOADING):
             return []
         rival = self._best(float(point.power[best]))
         if rival is None or (gain := 1e3 * rival.point["thrust_kn"] / point.thrust[best] - 1) < 0.01:

@@ -80,7 +80,7 @@ class Model:
     def kt(self, j: ArrayLike) -> Real: ...
     def kt(self, j: ArrayLike) -> Real:
         """The thrust coefficient; in a nozzle, the total."""
-        return _plain(self._continued(j).kt) if self.extrapolate and self._harmonics else self._value(self._kt, j)
+        return _plain(self._continued(j).kt) if self._may_leave_polynomial(j) else self._value(self._kt, j)
 
     @overload
     def kq(self, j: float) -> float: ...
@@ -88,7 +88,7 @@ class Model:
     def kq(self, j: ArrayLike) -> Real: ...
     def kq(self, j: ArrayLike) -> Real:
         """The torque coefficient KQ, not 10 KQ."""
-        return _plain(self._continued(j).kq) if self.extrapolate and self._harmonics else self._value(self._kq, j)
+        return _plain(self._continued(j).kq) if self._may_leave_polynomial(j) else self._value(self._kq, j)
 
     def ktn(self, j: ArrayLike) -> Real:
         """The nozzle's share of KT; NaN for an open propeller."""
@@ -171,6 +171,12 @@ class Model:
         for term in terms:
             value = value * j + term
         return value
+
+    def _may_leave_polynomial(self, j: ArrayLike) -> bool:
+        """For the Fourier series. One float in range is spared it, since that takes a hundred times as long."""
+        if not (self.extrapolate and self._harmonics):
+            return False
+        return not (isinstance(j, float) and self.j_min <= j <= self.j_max)
 
     def _continued(self, j: ArrayLike) -> Pair:
         """KT and KQ of a screw that is known past the ends of its polynomial, as `loads` has them."""

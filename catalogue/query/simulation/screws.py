@@ -15,7 +15,7 @@ from catalogue.query.curves.subject import Subject
 from catalogue.store.database import rows
 
 _HARMONICS = """
-    SELECT h.* FROM quadrant_harmonic h JOIN propeller p ON p.id = h.propeller_id
+    SELECT h.*, p.name FROM quadrant_harmonic h JOIN propeller p ON p.id = h.propeller_id
     WHERE p.series = :series AND p.blades = :blades AND abs(p.area_ratio - :area) <= :edge
     ORDER BY pitch_ratio, harmonic"""
 _TESTED = """
@@ -50,7 +50,7 @@ def screw_of(connection: Connection, subject: Subject, answer: Answer) -> Screw 
         thrust[row.harmonic] += weights[row.pitch_ratio] * complex(row.ct_cos, -row.ct_sin)
         torque[row.harmonic] += weights[row.pitch_ratio] * complex(row.cq_cos, -row.cq_sin)
     quadrants = FourQuadrants(answer.curves, FourierSeries(tuple(thrust.tolist()), tuple(torque.tolist())))
-    notes = [_on_the_join(quadrants), *_doubts(connection, found[0].source, found[0].propeller_id, used)]
+    notes = [_on_the_join(quadrants), *_doubts(connection, found[0].source, found[0].name, used)]
     if answer.scaling.item() != NONE:
         notes.append("The Fourier series is at model scale; the correction fades out where the two are joined.")
     if len(used) > 1:
@@ -82,9 +82,8 @@ def _on_the_join(quadrants: FourQuadrants) -> str:
     )
 
 
-def _doubts(connection: Connection, source: str, propeller_id: int, pitches: list[float]) -> list[str]:
+def _doubts(connection: Connection, source: str, name: str, pitches: list[float]) -> list[str]:
     """An erratum's place starts with its screw, and with the pitch ratio if that has several."""
-    ((name,),) = rows(connection, "SELECT name FROM propeller WHERE id = :id", id=propeller_id)
     name = name.rpartition(" ")[2]
     screws = (f"{name},", *(f"{name} at P/D {pitch:g}," for pitch in pitches))
     places = [row.place for row in rows(connection, _DOUBTS, source=source) if row.place.startswith(screws)]
