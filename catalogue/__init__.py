@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from catalogue.query.curves.tabulation import Curve
     from catalogue.query.particulars import Particulars
     from catalogue.query.ship.duty import Duty
-    from catalogue.query.ship.limits import Limits
+    from catalogue.query.ship.selection.limits import Limits
     from catalogue.query.simulation.model import Loads, Model
     from catalogue.table import Design, Table
 
@@ -40,7 +40,7 @@ _HOMES = {
     "Curve": "query.curves.tabulation",
     "Design": "table",
     "Duty": "query.ship.duty",
-    "Limits": "query.ship.limits",
+    "Limits": "query.ship.selection.limits",
     "Loads": "query.simulation.model",
     "Model": "query.simulation.model",
     "Particulars": "query.particulars",

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from catalogue.query.ship.duty import Duty
-    from catalogue.query.ship.limits import Limits
+    from catalogue.query.ship.selection.limits import Limits
     from catalogue.query.simulation.model import Model
 
 
@@ -283,8 +283,8 @@ class Catalogue:
         ducted: bool = False,
     ) -> Table:
         """The best propeller of each series and blade number for a duty, best first; with `stock`, the tested ones."""
-        from catalogue.query.ship.limits import Limits
-        from catalogue.query.ship.select import select
+        from catalogue.query.ship.selection.limits import Limits
+        from catalogue.query.ship.selection.select import select
 
         with self._database.snapshot() as connection:
             return select(

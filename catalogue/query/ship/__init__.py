@@ -1,1 +1,1 @@
-"""A propeller behind a ship: duty, limits, select, operate and cavitation."""
+"""A propeller behind a ship: its duty, the hull and the engine, operate and cavitation."""

@@ -13,9 +13,9 @@ from catalogue.hydro.loads import LOADS
 from catalogue.hydro.openwater import Pair, past_zero_thrust
 from catalogue.query.curves.family import Answer, Family
 from catalogue.query.curves.scale import Scale
-from catalogue.query.ship.candidates import Candidate
 from catalogue.query.ship.duty import Demand, Point
-from catalogue.query.ship.limits import Blades, Bound, Limits, bounds
+from catalogue.query.ship.selection.candidates import Candidate
+from catalogue.query.ship.selection.limits import Blades, Bound, Limits, bounds
 
 _AREA_NODES, _PITCH_NODES = 13, 21
 _CLEARANCE = 1e-11

@@ -19,12 +19,12 @@ from catalogue.query.curves.ranges import left_out_of_date, span
 from catalogue.query.curves.scale import SCALINGS, UNSCALED
 from catalogue.query.lookup.nearest import nearest_models
 from catalogue.query.particulars import Bases, checked_blades
-from catalogue.query.ship import candidates
-from catalogue.query.ship.candidates import Candidate
 from catalogue.query.ship.duty import Demand, Duty
-from catalogue.query.ship.limits import Bound, Limits, check_limits, without
-from catalogue.query.ship.nozzle_gain import OtherKind
-from catalogue.query.ship.optimum import Problem, Trial
+from catalogue.query.ship.selection import candidates
+from catalogue.query.ship.selection.candidates import Candidate
+from catalogue.query.ship.selection.limits import Bound, Limits, check_limits, without
+from catalogue.query.ship.selection.optimum import Problem, Trial
+from catalogue.query.ship.selection.other_kind import OtherKind
 from catalogue.store.names import find_series, wants_ducted
 from catalogue.store.vocabulary import AREA_RATIO
 from catalogue.table import Table, tabulate
