@@ -45,6 +45,11 @@ def number(cell: Any, decimal_marks: str | None = None) -> float:
     raise ValueError(f"{text[:40]!r} is not a number.")
 
 
+def may_be_grouped(cell: Any, mark: str) -> bool:
+    """Whether this mark may be either a decimal mark or a thousands separator, as in 1,065."""
+    return isinstance(cell, str) and _EITHER.fullmatch(cell.strip()) is not None and mark in cell
+
+
 def is_number(cell: Any) -> bool:
     try:
         return not math.isnan(number(cell.rstrip("% ") if isinstance(cell, str) else cell))

@@ -5,16 +5,16 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, islice, zip_longest
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from catalogue.errors import CatalogueError, InputError
 from catalogue.files.tabular import sizes
 from catalogue.files.tabular.cells import is_number
-from catalogue.files.tabular.headings import is_unit, numeric_fields, recognise
+from catalogue.files.tabular.headings import PROPELLERS, Vocabulary, recognise
 from catalogue.messages import say
 
 HEADER_LINES = 200
@@ -52,7 +52,7 @@ class Grid:
         return self
 
 
-def read_grids(path: Path, encoding: str | None = None) -> list[Grid]:
+def read_grids(path: Path, encoding: str | None = None, vocabulary: Vocabulary = PROPELLERS) -> list[Grid]:
     """One grid a file, or one a sheet. The format is told by content, since suffixes lie."""
     try:
         with path.open("rb") as file:
@@ -70,9 +70,44 @@ def read_grids(path: Path, encoding: str | None = None) -> list[Grid]:
         except Exception as error:  # The readers raise many kinds for a damaged file.
             raise CatalogueError(f"{path.name} is not a readable xlsx or Parquet file: {error}") from error
     text, guessed = decoded(path.name, data, encoding)
-    grid = _json(path.name, text) if re.match(r"\s*\[\s*[{\]]", text) else _delimited(path.name, text)
+    grid = _text(path.name, text, vocabulary)
     grid.guessed_encoding = guessed
     return [grid]
+
+
+def stream_grid(label: str, stream: IO[str], vocabulary: Vocabulary) -> Grid:
+    try:
+        text = stream.read(sizes.MOST_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise CatalogueError(f"Cannot read {label}: {error}.") from error
+    if not isinstance(text, str):
+        raise InputError("A table is read from a stream of text, not of bytes. Give the file's path instead.")
+    sizes.check_bytes(label, len(text))
+    return _text(label, text.lstrip("\ufeff"), vocabulary)
+
+
+def mapping_grid(label: str, columns: Iterable[tuple[object, Any]]) -> Grid:
+    """From headings and their values. A lone value stands on the first row, which is line 1."""
+    names, values, lengths = [], [], {}
+    for heading, given in columns:
+        names.append(" ".join(map(str, heading)) if isinstance(heading, tuple) else str(heading))
+        given = given.tolist() if hasattr(given, "tolist") else given
+        if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+            values.append([given])
+            continue
+        if isinstance(given, Mapping | set | frozenset):
+            raise InputError(say("In {}, give the values of {!r:.60} as a list, in order.", label, names[-1]))
+        # pandas has an empty cell of its own, which is neither None nor NaN.
+        values.append([None if str(cell) == "<NA>" else cell for cell in islice(given, sizes.MOST_ROWS + 1)])
+        lengths[names[-1]] = len(values[-1])
+    if len(set(lengths.values())) > 1:
+        counts = ", ".join(f"{name!r:.60} has {length:,}" for name, length in lengths.items())
+        raise InputError(say("The columns of {} must have as many values each, but {}.", label, counts))
+    return Grid(label, exact=True).fill(enumerate(chain([names], zip_longest(*values))))
+
+
+def _text(label: str, text: str, vocabulary: Vocabulary) -> Grid:
+    return _json(label, text) if re.match(r"\s*\[\s*[{\]]", text) else _delimited(label, text, vocabulary)
 
 
 def decoded(label: str, data: bytes, encoding: str | None) -> tuple[str, str | None]:
@@ -100,28 +135,37 @@ def decoded(label: str, data: bytes, encoding: str | None) -> tuple[str, str | N
     return text.lstrip("\ufeff").rstrip("\x1a"), guessed
 
 
-def _delimited(label: str, text: str) -> Grid:
+def _delimited(label: str, text: str, vocabulary: Vocabulary) -> Grid:
     sizes.check_delimited(label, text)
     top = [line[:10_000] for line in re.split(r"\r\n|\r|\n", text[:1_000_000])[:HEADER_LINES]]
 
-    def fitness(delimiter: str | None) -> tuple[bool, int]:
+    def fitness(delimiter: str | None) -> tuple[bool, bool, int]:
         rows = [
-            _words(line) if delimiter is None else next(csv.reader([line], delimiter=delimiter), []) for line in top
+            _words(line, vocabulary) if delimiter is None else next(csv.reader([line], delimiter=delimiter), [])
+            for line in top
         ]
-        known = max(numeric_fields(row[: sizes.MOST_COLUMNS]) for row in rows)
+        known = max(vocabulary.count(row[: sizes.MOST_COLUMNS]) for row in rows)
         # A title may name the columns too, but its spaces do not split the numbers below it.
-        return known > 1 and sum(sum(map(is_number, row[: sizes.MOST_COLUMNS])) > 1 for row in rows) > 1, known
+        splits = known > 1 and sum(sum(map(is_number, row[: sizes.MOST_COLUMNS])) > 1 for row in rows) > 1
+        return vocabulary.has_phrases and _lines_up(rows, vocabulary), splits, known
 
     names = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", None: "spaces"}
     delimiter = max(names, key=fitness)
     grid, lines = Grid(label, form=f"text with {names[delimiter]}", spaced=delimiter is None), io.StringIO(text, None)
     if delimiter is None:
-        return grid.fill((number, _words(line)) for number, line in enumerate(lines, 1))
+        return grid.fill((number, _words(line, vocabulary)) for number, line in enumerate(lines, 1))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=False)
     try:
         return grid.fill(_numbered(label, reader))
     except csv.Error as error:
         raise CatalogueError(f"{label}, line {reader.line_num}: {error}.") from None
+
+
+def _lines_up(rows: Sequence[Sequence[str]], vocabulary: Vocabulary) -> bool:
+    """Whether some line of headings has as many cells as some line of numbers."""
+    rows = [row for row in rows if len(row) <= sizes.MOST_COLUMNS]
+    widths = {len(row) for row in rows if sum(map(is_number, row)) > 1}
+    return any(len(row) in widths and vocabulary.count(row) for row in rows)
 
 
 def _numbered(label: str, reader: Any) -> Iterator[tuple[int, list[str]]]:
@@ -134,7 +178,7 @@ def _numbered(label: str, reader: Any) -> Iterator[tuple[int, list[str]]]:
         line = reader.line_num + 1
 
 
-def _words(line: str) -> list[str]:
+def _words(line: str, vocabulary: Vocabulary) -> list[str]:
     """Cells between spaces, with headings such as `10 KQ` and `V [m/s]` kept whole."""
     words = line.split(None, sizes.MOST_COLUMNS)
     if not words or not re.search("[A-DF-Za-df-zη]", line):
@@ -142,7 +186,7 @@ def _words(line: str) -> list[str]:
     line = re.sub(r"(?<![\w.,])10\s*[*·×x]?\s*(?=K_?\{?[QT])", "10", line, flags=re.IGNORECASE)
     cells: list[str] = []
     for word in re.findall(r'"[^"]*"|\[[^\]]*\]|\S+', line[:10_000]):
-        if cells and word[0] in "[(" and is_unit(word) and cells[-1][0] not in "[(" and recognise(cells[-1]):
+        if cells and vocabulary.continues(cells[-1], word):
             cells[-1] += f" {word}"
         else:
             cells.append(word.strip('"') or "-")

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,7 +74,7 @@ FIELDS = (
     *(Field(f"{name}_power") for name in ("j", "pitch", "area", "blades", "log_reynolds")),
     *(Field(f"{name}_{end}") for name in ("j", "pitch_ratio") for end in ("min", "max")),
 )
-_NO_UNIT = re.compile(r"[-–—−1/]*|dimensionless|none")
+NO_UNIT = re.compile(r"[-–—−1/]*|dimensionless|none")
 _BRACKETED = re.compile(r"(.+?)\s*(?:\[(.*)\]|\((.*)\)|\sin\s(.+))")
 _TIMES_TEN = re.compile(r"(10+)[x×]?(k[tq].*)|(k[tq].*?)[x×]?(10+)")
 
@@ -101,7 +101,7 @@ class Heading:
         """The same column, with a unit from its heading or from a row of units."""
         unit = unicodedata.normalize("NFKC", unit).strip(" []()").replace("−", "-")
         dimension = self.field.dimension
-        if dimension == "text" or _NO_UNIT.fullmatch(unit.lower()):
+        if dimension == "text" or NO_UNIT.fullmatch(unit.lower()):
             return self
         if self.field.key == "thrust_n" and unit_factor("temperature", unit):
             return Heading(_BY_SPELLING["tw"], self.written, unit)
@@ -113,21 +113,21 @@ class Heading:
         return Heading(self.field, self.written, unit, factor and self.factor and factor * self.factor)
 
 
-def _squeezed(text: str) -> str:
+def squeezed(text: str) -> str:
     return re.sub(r"[\s_*·⋅{}$\\.#'\"-]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
-_BY_SPELLING = {_squeezed(word): field for field in FIELDS for word in (field.key, *field.spellings.split())}
+_BY_SPELLING = {squeezed(word): field for field in FIELDS for word in (field.key, *field.spellings.split())}
 
 
 def recognise(written: str) -> Heading | None:
     """What a heading means, if it is known."""
     written = written.strip()
-    word = _squeezed(written[:80])
+    word = squeezed(written[:80])
     if word == "tn" and is_thrust_in_newtons(written):
         return Heading(_BY_SPELLING["t"], written, "N")
     if field := _BY_SPELLING.get(word):
-        return Heading(field, written, field.unit if word == _squeezed(field.key) else None)
+        return Heading(field, written, field.unit if word == squeezed(field.key) else None)
     if word in ("rpm", "rps"):
         return Heading(_BY_SPELLING["n"], written).in_unit(word)
     if (scaled := _TIMES_TEN.fullmatch(word)) and (field := _BY_SPELLING.get(scaled[2] or scaled[3])):
@@ -151,14 +151,14 @@ def is_thrust_in_newtons(written: str) -> bool:
 def _share_in_brackets(bare: Heading, bracketed: str) -> Field | None:
     """Headings such as KT (nozzle). One letter is no share, since T [N] has a unit."""
     symbol = {"kt": "kt", "thrust_n": "t"}.get(bare.field.key)
-    field = _BY_SPELLING.get(_squeezed(symbol + bracketed)) if symbol and len(bracketed.strip()) > 1 else None
+    field = _BY_SPELLING.get(squeezed(symbol + bracketed)) if symbol and len(bracketed.strip()) > 1 else None
     return field if field in _SHARES else None
 
 
 def _share_with_unit(written: str) -> Heading | None:
     """Headings such as nozzle_thrust_kn, whose name has two words."""
     parts = re.fullmatch(r"(.+)[\s_/,]+(.+)", written)
-    if parts and (field := _BY_SPELLING.get(_squeezed(parts[1]))) and field in _SHARES:
+    if parts and (field := _BY_SPELLING.get(squeezed(parts[1]))) and field in _SHARES:
         heading = Heading(field, written).in_unit(parts[2])
         return heading if heading.factor is not None else None
     return None
@@ -167,7 +167,7 @@ def _share_with_unit(written: str) -> Heading | None:
 def _with_unit_appended(written: str) -> Heading | None:
     """Headings such as thrust_kn, n/rpm and eta %."""
     parts = re.fullmatch(r"(.+?)(?:[\s_/,]+(.+)|(%))", written)
-    if parts and (field := _BY_SPELLING.get(_squeezed(parts[1]))) and field.dimension != "text":
+    if parts and (field := _BY_SPELLING.get(squeezed(parts[1]))) and field.dimension != "text":
         heading = Heading(field, written).in_unit((parts[2] or parts[3]).replace("_", "/"))
         return heading if heading.factor is not None and heading.unit else None
     return None
@@ -194,3 +194,24 @@ def is_unit(cell: str) -> bool:
     if bare[:1] + bare[-1:] in ("[]", "()") or bare in ("", "-", "–", "—", "%"):
         return True
     return any(unit_factor(dimension, bare) for dimension in UNITS)
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """What it takes to find the headings of one kind of table.
+
+    `count` tells how many known columns a row would head. In text with spaces, `continues` tells whether a word
+    belongs to the heading before it. If it `has_phrases`, a known heading may be part of an unknown one.
+    """
+
+    knows: Callable[[str], object]
+    count: Callable[[Iterable[object]], int]
+    continues: Callable[[str, str], bool]
+    has_phrases: bool = False
+
+
+def _is_its_unit(heading: str, word: str) -> bool:
+    return word[0] in "[(" and is_unit(word) and heading[0] not in "[(" and recognise(heading) is not None
+
+
+PROPELLERS = Vocabulary(recognise, numeric_fields, _is_its_unit)

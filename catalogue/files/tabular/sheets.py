@@ -12,7 +12,7 @@ from catalogue.errors import CatalogueError
 from catalogue.files.tabular import cells
 from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import HEADER_LINES, Grid, read_grids
-from catalogue.files.tabular.headings import Heading, is_unit, numeric_fields, recognise, spare_thrusts
+from catalogue.files.tabular.headings import PROPELLERS, Heading, Vocabulary, is_unit, recognise, spare_thrusts
 from catalogue.hydro.arrays import Array, Index, Mask
 from catalogue.messages import Hint, Parameter, say
 
@@ -84,7 +84,7 @@ class Sheet:
 def read_sheets(path: Path, faults: Faults, encoding: str | None = None) -> list[Sheet]:
     """Every table in a file. A sheet of a workbook that has none is noted and passed over."""
     grids = read_grids(path, encoding)
-    tops = [_header_row(grid) for grid in grids]
+    tops = [header_row(grid, PROPELLERS) for grid in grids]
     sheets = [_understood(grid, top, faults) for grid, top in zip(grids, tops, strict=True) if top is not None]
     if not sheets:
         raise CatalogueError(
@@ -110,11 +110,11 @@ def read_sheet(path: Path) -> Sheet:
     return first
 
 
-def _header_row(grid: Grid) -> int | None:
+def header_row(grid: Grid, vocabulary: Vocabulary) -> int | None:
     """Before the numbers begin, the row with the most known headings; one that is mostly other words comes last."""
     best, most = None, (False, 1)
     for place, row in enumerate(grid.rows[:HEADER_LINES]):
-        known, numbers = numeric_fields(row), sum(map(cells.is_number, row))
+        known, numbers = vocabulary.count(row), sum(map(cells.is_number, row))
         rank = (2 * known > sum(not cells.is_missing(cell) for cell in row), known)
         if known > 1 and rank >= most and not numbers:
             best, most = place, rank
@@ -140,7 +140,7 @@ def _understood(grid: Grid, top: int, faults: Faults) -> Sheet:
         body += 1
     numeric = [place for place, heading in headings.items() if heading.field.dimension != "text"]
     usual = len(numeric) - spare_thrusts(headings.values())
-    kept = _data_rows(grid, body, len(header), numeric, usual, faults, notes)
+    kept = data_rows(grid, body, len(header), numeric, usual, faults, notes)
     if not kept:
         faults.add(grid.label, "there are no rows under the headings.", grid.lines[top])
     rows, lines = [grid.rows[place] for place in kept], np.array([grid.lines[place] for place in kept], dtype=int)
@@ -157,7 +157,7 @@ def _understood(grid: Grid, top: int, faults: Faults) -> Sheet:
     return _assembled(sheet, columns, grid.lines[top])
 
 
-def _data_rows(
+def data_rows(
     grid: Grid, body: int, width: int, numeric: Sequence[int], usual: int, faults: Faults, notes: list[str]
 ) -> list[int]:
     """The places of the rows that hold data. Text after the last of them is a note; text among them is a fault.
