@@ -335,11 +335,12 @@ class Catalogue:
             if resistance is not None:
                 from catalogue.files.resistance_file import read_resistance
 
+                table = read_resistance(resistance)
                 return speed_power(
                     connection,
                     subject,
                     duty,
-                    read_resistance(Path(resistance)),
+                    (table.speeds, table.resistance),
                     thrust_deduction=thrust_deduction,
                     propellers=propellers,
                     rotative=rotative_efficiency,

@@ -1,27 +1,217 @@
-"""A ship's resistance curve from a user's table."""
+"""A ship's resistance curve from a user's table, with the wake and the like where it has them."""
 
+import os
+from collections.abc import Hashable, Iterable
 from pathlib import Path
+from typing import IO, Any, Protocol, TypeAlias
 
 import numpy as np
 
-from catalogue.files.tabular.sheets import read_sheet
-from catalogue.hydro.arrays import Array
+from catalogue.errors import CatalogueError, InputError
+from catalogue.files.formatting import printable
+from catalogue.files.tabular.columns import Columns, columns_of, likely_headings
+from catalogue.files.tabular.grids import Grid, mapping_grid, read_grids, stream_grid
+from catalogue.files.tabular.resistance_columns import (
+    ADVICE,
+    Reading,
+    columns_for,
+    headed_as,
+    note_unused,
+    read_quantity,
+    why_none,
+)
+from catalogue.files.tabular.resistance_headings import SHIPS
+from catalogue.files.tabular.sheets import header_row
+from catalogue.hydro.arrays import Array, Index
+from catalogue.messages import say
+from catalogue.query.ship.hull import FACTORS, ResistanceTable
+from catalogue.store.vocabulary import FASTEST_SPEED
 
-_EXAMPLES = {"speed_m_s": "V [kn]", "resistance_n": "R [kN]"}
+MOST_SPEEDS = 10_000
+POWER_AGREES_WITHIN = 0.02
+"""Beyond rounding. It covers the 1.4 % between metric and British horsepower."""
+
+_HIGHEST_USUAL_WAKE = 0.6
+_SYMBOLS = {"wake": "w", "thrust_deduction": "t"}
 
 
-def read_resistance(path: Path) -> tuple[Array, Array]:
-    """Speeds in m/s, rising, and forces in N. Nothing in such a table shows its units, so it must state them."""
-    sheet = read_sheet(path)
-    if sheet.require(*_EXAMPLES):
-        sheet = sheet.take(np.argsort(sheet.column("speed_m_s"), kind="stable"))
-        sheet = sheet.take((sheet.column("speed_m_s") != 0) | (sheet.column("resistance_n") != 0))
-        for key, example in _EXAMPLES.items():
-            if sheet.headings[key].unit is None:
-                sheet.fault(f"the column needs its unit, as in {example}.", key)
-            sheet.fault_where(~(sheet.column(key) > 0), key, "the value is missing, or not above zero.")
-        sheet.fault_where(np.diff(sheet.column("speed_m_s"), prepend=-1) == 0, "speed_m_s", "{} is given twice.")
-        if not len(sheet.lines) and not sheet.faults:
-            sheet.fault("there is no speed above zero.")
-    sheet.faults.raise_any()
-    return sheet.column("speed_m_s"), sheet.column("resistance_n")
+class NamedColumns(Protocol):
+    """A mapping of heading to values, or a pandas DataFrame."""
+
+    def items(self) -> Iterable[tuple[Hashable, Any]]: ...
+
+
+ResistanceSource: TypeAlias = Path | str | IO[str] | NamedColumns
+"""A str is always a file's path, and a stream always the table itself."""
+
+
+def read_resistance(given: ResistanceSource) -> ResistanceTable:
+    """Nothing in such a table shows its units, so it must state them."""
+    table = _only_table(_grids(given))
+    if len(table.lines) > MOST_SPEEDS:
+        table.fault(f"there are {len(table.lines):,} rows; the limit is {MOST_SPEEDS:,}. Keep fewer speeds.")
+    table.faults.raise_any()
+
+    speed = read_quantity(table, "speed")
+    loads = _loads(table)
+    factors = {key: reading for key in FACTORS if (reading := read_quantity(table, key))}
+    if speed is None or not loads:
+        table.fault(why_none(table, "resistance" if speed else "speed"))
+    table.faults.raise_any()
+    assert speed is not None
+
+    load, *checks = loads
+    rows = _rows_under_way(table, speed, load)
+    _check_scale(table, speed, load)
+    factor_values = {key: _factor(table, reading, rows) for key, reading in factors.items()}
+    table.faults.raise_any()
+
+    speeds = speed.values[rows]
+    resistance = load.values[rows] / (speeds if load.meaning.quantity == "effective_power" else 1)
+    for power in checks:
+        _check_power(table, speed, load, power, rows)
+    table.faults.raise_any()
+
+    _note_readings(table, speed, load)
+    _note_a_fall(table, resistance, rows)
+    note_unused(table, [speed, *loads, *factors.values()])
+    return ResistanceTable(speeds, resistance, factor_values, tuple(map(printable, table.notes)))
+
+
+def _grids(given: Any) -> list[Grid]:
+    if isinstance(given, str) and "\n" in given:
+        raise InputError(say("`resistance` takes text as a file's path. Wrap the table itself in io.StringIO."))
+    if isinstance(given, str | os.PathLike):
+        return read_grids(Path(given), vocabulary=SHIPS)
+    if hasattr(given, "items"):
+        has_named_index = hasattr(given, "columns") and any(given.index.names)
+        columns = given.reset_index(allow_duplicates=True) if has_named_index else given
+        return [mapping_grid("the resistance table", columns.items())]
+    if hasattr(given, "read"):
+        return [stream_grid("the pasted table", given, SHIPS)]
+    kinds = "a path, a text stream, a DataFrame or a mapping of heading to values"
+    raise InputError(say("`resistance` takes {}, not a {}.", kinds, type(given).__name__))
+
+
+def _only_table(grids: list[Grid]) -> Columns:
+    """Of a workbook's sheets, the one that has a resistance, or else an effective power."""
+    tables = [columns_of(grid, top, SHIPS) for grid in grids if (top := header_row(grid, SHIPS)) is not None]
+    if not tables:
+        filled = next((grid for grid in grids if any(grid.rows)), grids[0])
+        seen = ", ".join(likely_headings(filled))[:300]
+        cause = f"its headings seem to be: {seen}" if seen else "there is no line of headings above the numbers"
+        cause = cause if any(map(any, filled.rows)) else "it is empty"
+        raise CatalogueError(printable(f"{filled.label}: {cause}. {ADVICE}"))
+    with_resistance = [table for table in tables if columns_for(table, "resistance")]
+    with_power = [table for table in tables if columns_for(table, "effective_power")]
+    table, *others = with_resistance or with_power or tables[:1]
+    if others:
+        labels = " and ".join(each.label for each in (table, *others))
+        raise CatalogueError(printable(f"{labels} each have a table, and one is needed. Save that sheet by itself."))
+    if passed := [grid.title or grid.label for grid in grids if grid.label != table.label and any(grid.rows)]:
+        table.note(f"the other sheets are not used: {', '.join(passed)}.")
+    return table
+
+
+def _loads(table: Columns) -> list[Reading]:
+    """The column that gives the resistance, then the effective power to hold against it, if there is one."""
+    forces, powers = (columns_for(table, quantity) for quantity in ("resistance", "effective_power"))
+    wanted = ["resistance", "effective_power"]
+    if forces and powers:
+        force_is_bare, power_is_bare = (claims[0][1].kind == "bare" for claims in (forces, powers))
+        if force_is_bare and not power_is_bare:
+            wanted = ["effective_power"]
+        elif force_is_bare != power_is_bare or len(powers) > 1 or powers[0][1].factor is None:
+            wanted = ["resistance"]
+    return [reading for quantity in wanted if (reading := read_quantity(table, quantity))]
+
+
+def _rows_under_way(table: Columns, speed: Reading, load: Reading) -> Index:
+    """The rows by rising speed, without that of the ship at rest."""
+    speeds = speed.values
+    at_rest = (speeds == 0) & (np.nan_to_num(load.written) == 0)
+    rising = np.argsort(speeds, kind="stable")
+    rows: Index = rising[~at_rest[rising]]
+    if not rows.size:
+        table.fault("there is no speed above zero.")
+    for reading in (speed, load):
+        for row in rows[~(reading.written[rows] > 0)]:
+            table.fault("the value is missing, or not above zero. Correct it, or remove the row.", reading.column, row)
+    for row in rows[speeds[rows] > FASTEST_SPEED]:
+        limit = f"{FASTEST_SPEED / (speed.meaning.factor or 1.0):.4g} {speed.meaning.unit}"
+        table.fault(f"{speed.written[row]:g} is above the limit of {limit}. Check the unit.", speed.column, row)
+    for row in rows[1:][np.diff(speeds[rows]) == 0]:
+        table.fault(f"{speed.written[row]:g} is given twice. Keep one row for each speed.", speed.column, row)
+    return rows
+
+
+def _check_scale(table: Columns, speed: Reading, load: Reading) -> None:
+    """In a table of both scales, a column that names neither may be the model's."""
+    model_speed, model_force = (headed_as(table, quantity, "model") for quantity in ("speed", "resistance"))
+    load_is_the_ships = load.meaning.kind == "ship" or load.meaning.quantity == "effective_power"
+    if model_force and not model_speed and speed.meaning.kind != "ship" and load_is_the_ships:
+        cause = f"beside {model_force[0]}, this may be the model's speed. If it is the ship's, head it Vs."
+        table.fault(cause, speed.column)
+    if model_speed and not model_force and not load_is_the_ships:
+        table.note(f"{load.column.name} is read as the ship's resistance, not the model's.")
+
+
+def _factor(table: Columns, reading: Reading, rows: Index) -> Array:
+    """Its value at each speed. One that stands on a single row holds for all."""
+    values, filled = reading.values, np.flatnonzero(np.isfinite(reading.written))
+    sources = np.full(rows.size, filled[0]) if filled.size == 1 else rows
+    low, high = FACTORS[reading.meaning.quantity]
+    for row in np.unique(sources):
+        if np.isnan(values[row]):
+            table.fault("the value is missing. Give it on every row, or on just one for all.", reading.column, row)
+        elif not low <= values[row] <= high:
+            table.fault(_why_impossible(reading, row), reading.column, row)
+    if reading.meaning.unit == "%" and 0 < np.abs(reading.written[filled]).max() < 1:
+        table.fault("these seem to be fractions, not per cent. If so, take % out of the heading.", reading.column)
+    if reading.meaning.quantity == "wake" and (values[sources] > _HIGHEST_USUAL_WAKE).any():
+        table.note(f"a wake of {values[sources].max():g} is unusually high. Check whether the column is w or 1-w.")
+    return values[sources]
+
+
+def _why_impossible(reading: Reading, row: int) -> str:
+    quantity, written, value = reading.meaning.quantity, reading.written[row], reading.values[row]
+    low, high = FACTORS[quantity]
+    is_complement, symbol = reading.meaning.kind == "complement", _SYMBOLS.get(quantity)
+    as_per_cent = 1 - written / 100 if is_complement else written / 100
+    if symbol and low <= 1 - value <= high:
+        hint = f"If the column is {symbol if is_complement else f'1-{symbol}'}, head it so."
+    elif reading.meaning.unit is None and low <= as_per_cent <= high:
+        hint = f"If it is per cent, write {written / 100:g}, or add [%] to the heading."
+    else:
+        hint = "Correct it, or remove the column."
+    return f"a {quantity.replace('_', ' ')} of {value:g} is outside {low:g} to {high:g}. {hint}"
+
+
+def _check_power(table: Columns, speed: Reading, force: Reading, power: Reading, rows: Index) -> None:
+    speeds, forces, stated = speed.values[rows], force.values[rows], power.values[rows]
+    implied = forces * speeds
+    rounding = power.rounding + force.rounding * speeds + speed.rounding * forces
+    differing = np.flatnonzero(np.abs(stated - implied) > np.maximum(POWER_AGREES_WITHIN * implied, rounding))
+    if differing.size:
+        first, unit = differing[0], power.meaning.unit or "hp"
+        written, product = (values[first] / (power.meaning.factor or 1.0) for values in (stated, implied))
+        extent = f" They differ on {differing.size} rows." if differing.size > 1 else ""
+        cause = f"it is {written:g} {unit}, but {force.column.name} times the speed is {product:.5g} {unit}.{extent}"
+        table.fault(f"{cause} Check the units, or keep one of the two columns.", power.column, rows[first])
+
+
+def _note_readings(table: Columns, speed: Reading, load: Reading) -> None:
+    name = load.column.name
+    if speed.meaning.kind == "stand_in":
+        table.note(f"{speed.column.name} is read as the ship's speed, not as the speed of advance.")
+    if load.meaning.kind == "bare":
+        table.note(f"{name} is the bare hull's. Nothing is added for appendages, wind or a margin.")
+    if load.meaning.unit is None:
+        table.note(f"{name} is read in hp of 745.7 W. For metric horsepower, add [PS] to the heading.")
+
+
+def _note_a_fall(table: Columns, resistance: Array, rows: Index) -> None:
+    """No hump is so steep, but a lost digit or a misread separator is."""
+    if (falls := np.flatnonzero(resistance[1:] < resistance[:-1] / 2)).size:
+        before, after = (table.lines[row] for row in rows[falls[0] : falls[0] + 2])
+        table.note(f"the resistance falls by more than half from line {before} to line {after}. Check both.")
