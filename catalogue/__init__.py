@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from catalogue.query.curves.tabulation import Curve
     from catalogue.query.particulars import Particulars
     from catalogue.query.ship.duty import Duty
+    from catalogue.query.ship.engine import Drive
     from catalogue.query.ship.selection.limits import Limits
     from catalogue.query.simulation.model import Loads, Model
     from catalogue.table import Design, Table
@@ -23,6 +24,7 @@ __all__ = [
     "Curve",
     "DatabaseError",
     "Design",
+    "Drive",
     "Duty",
     "InputError",
     "Limits",
@@ -39,6 +41,7 @@ _HOMES = {
     "Catalogue": "api",
     "Curve": "query.curves.tabulation",
     "Design": "table",
+    "Drive": "query.ship.engine",
     "Duty": "query.ship.duty",
     "Limits": "query.ship.selection.limits",
     "Loads": "query.simulation.model",

@@ -25,7 +25,10 @@ from catalogue.table import Design, Table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from catalogue.files.resistance_file import ResistanceSource
     from catalogue.query.ship.duty import Duty
+    from catalogue.query.ship.engine import Drive
+    from catalogue.query.ship.hull import Hull
     from catalogue.query.ship.selection.limits import Limits
     from catalogue.query.simulation.model import Model
 
@@ -281,16 +284,29 @@ class Catalogue:
         area_basis: str = "nominal",
         stock: bool = False,
         ducted: bool = False,
+        resistance: "ResistanceSource | None" = None,
+        thrust_deduction: float = 0.0,
+        propellers: int = 1,
+        rotative_efficiency: float = 1.0,
+        sea_margin: float = 0.0,
+        drive: "Drive | None" = None,
     ) -> Table:
-        """The best propeller of each series and blade number for a duty, best first; with `stock`, the tested ones."""
+        """The best propeller of each series and blade number for a duty, best first; with `stock`, the tested ones.
+
+        With a table of `resistance`, best is the least power for the duty's speed, or without one the highest speed.
+        """
+        from catalogue.query.ship.engine import engines_of
         from catalogue.query.ship.selection.limits import Limits
         from catalogue.query.ship.selection.select import select
 
+        hull = _hull(resistance, duty, thrust_deduction, rotative_efficiency, propellers, sea_margin)
         with self._database.snapshot() as connection:
             return select(
                 connection,
                 duty,
                 limits or Limits(),
+                hull,
+                engines_of(drive),
                 series=series,
                 blades=blades,
                 area_ratio=area_ratio,
@@ -310,17 +326,26 @@ class Catalogue:
         area_basis: str = "nominal",
         variant: str | None = None,
         basis: str | None = None,
-        resistance: Path | str | None = None,
+        resistance: "ResistanceSource | None" = None,
         thrust_deduction: float = 0.0,
         propellers: int = 1,
         rotative_efficiency: float = 1.0,
         like: str | None = None,
         area_ratio: float | None = None,
+        sea_margin: float = 0.0,
+        drive: "Drive | None" = None,
+        towing: bool = False,
     ) -> Table:
-        """A propeller's operating points; with a file of `resistance` against speed, the ship's speed–power table."""
-        from catalogue.query.ship.operate import operate, speed_power
+        """A propeller's operating points.
+
+        With a table of `resistance` against speed, it gives the ship's speed–power table; or her speed, if the duty
+        has a power or rpm in place of one, or the `drive` has a rating. With `towing`, it gives the pull left over.
+        """
+        from catalogue.query.ship.engine import engines_of
+        from catalogue.query.ship.operate import operate
 
         duty = _given(duty)
+        hull = _hull(resistance, duty, thrust_deduction, rotative_efficiency, propellers, sea_margin)
         choice = Choice(
             series=series,
             pitch_ratio=pitch_ratio,
@@ -331,23 +356,8 @@ class Catalogue:
             area_ratio=area_ratio,
         )
         with self._database.snapshot() as connection:
-            subject = subject_of(connection, propeller, choice, scaled=duty.scale != "model")
-            if resistance is not None:
-                from catalogue.files.resistance_file import read_resistance
-
-                table = read_resistance(resistance)
-                return speed_power(
-                    connection,
-                    subject,
-                    duty,
-                    (table.speeds, table.resistance),
-                    thrust_deduction=thrust_deduction,
-                    propellers=propellers,
-                    rotative=rotative_efficiency,
-                )
-            if (thrust_deduction, propellers) != (0.0, 1):
-                raise InputError(say("`thrust_deduction` and `propellers` go with `resistance`."))
-            return operate(connection, subject, duty, rotative_efficiency)
+            subject = subject_of(connection, propeller, choice, scaled=True)
+            return operate(connection, subject, duty, hull, engines_of(drive), towing=towing)
 
     def cavitation(
         self,
@@ -361,16 +371,28 @@ class Catalogue:
         screws: str = "single",
         like: str | None = None,
         area_ratio: float | None = None,
+        variant: str | None = None,
+        basis: str | None = None,
     ) -> Table:
         """A row for each criterion: Keller's, Burrill's three lines and, where it applies, the KD chart's three."""
         from catalogue.query.ship.cavitation import cavitation
 
         duty, bases = _given(duty), Bases(pitch_basis, area_basis)
-        choice = Choice(series=series, pitch_ratio=pitch_ratio, bases=bases, like=like, area_ratio=area_ratio)
+        choice = Choice(
+            series=series,
+            pitch_ratio=pitch_ratio,
+            bases=bases,
+            variant=variant,
+            basis=basis,
+            like=like,
+            area_ratio=area_ratio,
+        )
         with self._database.snapshot() as connection:
             if isinstance(propeller, Particulars) and (series, like, area_ratio) == (None, None, None):
                 if choice.bases != Bases():
                     raise InputError(say("Converting with `pitch_basis` or `area_basis` needs a name or a `series`."))
+                if (variant, basis) != (None, None):
+                    raise InputError(say("Choosing with `variant` or `basis` needs a name or a `series`."))
                 return cavitation(connection, propeller, duty, screws)
             return cavitation(connection, subject_of(connection, propeller, choice, scaled=True), duty, screws)
 
@@ -648,3 +670,24 @@ def _given(duty: "Duty | None") -> "Duty":
     if duty is None:
         raise InputError("The duty is missing.")
     return duty
+
+
+def _hull(
+    resistance: "ResistanceSource | None",
+    duty: "Duty",
+    thrust_deduction: float,
+    rotative_efficiency: float,
+    propellers: int,
+    sea_margin: float,
+) -> "Hull":
+    from catalogue.files.resistance_file import read_resistance
+    from catalogue.query.ship.hull import Hull
+
+    return Hull.of(
+        None if resistance is None else read_resistance(resistance),
+        wake=duty.wake,
+        thrust_deduction=thrust_deduction,
+        rotative_efficiency=rotative_efficiency,
+        propellers=propellers,
+        sea_margin=sea_margin,
+    )

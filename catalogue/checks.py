@@ -36,6 +36,12 @@ def checked(what: str | Parameter, value: ArrayLike, limits: tuple[float, float]
     return values
 
 
+def one_number(what: str | Parameter, value: ArrayLike, limits: tuple[float, float], unit: str = "") -> float:
+    if (values := checked(what, value, limits, unit)).size > 1:
+        raise InputError(say("{} takes one value, not {:,}.", what, values.size))
+    return float(values.item())
+
+
 def checked_range(
     what: str, ends: tuple[float, float] | None, limits: tuple[float, float]
 ) -> tuple[float, float] | None:

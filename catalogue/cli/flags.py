@@ -1,6 +1,6 @@
 """How the terminal spells the parameters and commands that a message mentions."""
 
-from catalogue.files.quantities import typed_name
+from catalogue.files.typed_options import typed_name
 from catalogue.messages import Parameter, Wording
 
 

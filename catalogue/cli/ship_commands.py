@@ -1,14 +1,14 @@
 """Commands that start from a ship: choosing a propeller, running it, and checking it for cavitation."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Context, Option
 
 from catalogue.cli import options as o
 from catalogue.cli.output import CONTEXT, show
-from catalogue.files.quantities import typed_duty, typed_limits
+from catalogue.files.typed_options import typed_drive, typed_duty, typed_hull, typed_limits
 from catalogue.query.particulars import propeller_arguments
 
 if TYPE_CHECKING:
@@ -31,11 +31,46 @@ ScaleOption = Annotated[
     Option(
         "--scale",
         metavar="KIND",
-        help="model (as tested), ittc (ITTC 1978), or series (its own Reynolds terms, else ITTC).",
+        help="model (as tested), ittc (ITTC 1978: use it for a ship), or series (its own terms, for smooth blades).",
     ),
 ]
 Screws = Annotated[str, Option(metavar="KIND", help="For Keller's margin: single, twin or fast-twin.")]
+_HULL, _ENGINE = "The hull", "The engine"
+Resistance = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="A table of speed and resistance or effective power.", rich_help_panel=_HULL),
+]
+ThrustDeduction = Annotated[float, Option(metavar="T", help="Thrust deduction fraction.", rich_help_panel=_HULL)]
+Propellers = Annotated[int, Option(metavar="N", help="How many share the --resistance.", rich_help_panel=_HULL)]
+Rotative = Annotated[float, Option(metavar="ETA", help="Relative rotative efficiency.", rich_help_panel=_HULL)]
+SeaMargin = Annotated[
+    str | None, Option(metavar="SHARE", help="Added to the resistance in service: 0.15 or 15%.", rich_help_panel=_HULL)
+]
+EnginePower = Annotated[
+    str | None,
+    Option(metavar="POWER", help="Rated brake power of each engine, in kW or as 450hp.", rich_help_panel=_ENGINE),
+]
+EngineRpm = Annotated[str | None, Option(metavar="N", help="Its rated revolutions.", rich_help_panel=_ENGINE)]
+GearRatio = Annotated[
+    list[str] | None,
+    Option(
+        metavar="RATIO",
+        help="Engine rpm over propeller rpm. `select` chooses among several, as 2.5,3,3.5.",
+        rich_help_panel=_ENGINE,
+    ),
+]
+ShaftEfficiency = Annotated[
+    str | None, Option(metavar="ETA", help="Delivered over brake power, such as 0.97.", rich_help_panel=_ENGINE)
+]
+MaxTorque = Annotated[
+    str | None,
+    Option(
+        metavar="TORQUE", help="At the engine, in kNm or as 1800Nm. Else the rated torque.", rich_help_panel=_ENGINE
+    ),
+]
 _DETAIL = ("kt", "kq", "ktn", "kt_uncertainty", "kq_uncertainty", "source", "area_basis")
+_DUTY = ("speed_kn", "rpm", "diameter_m", "thrust_kn", "power_kw", "scaling", "gear_ratio", "engine_rpm")
+_SHIP_DETAIL = ("speed_m_s", "wake", "thrust_deduction", "rotative_efficiency", "engine_torque_knm")
 
 
 def _duty(ctx: Context) -> "Duty":
@@ -43,6 +78,13 @@ def _duty(ctx: Context) -> "Duty":
     from catalogue import Duty
 
     return Duty(**typed_duty(ctx.params))
+
+
+def _ship(ctx: Context, resistance: Path | None) -> dict[str, Any]:
+    """The hull and the drive that they describe, as keyword arguments."""
+    from catalogue import Drive
+
+    return {"resistance": resistance, "drive": Drive(**typed_drive(ctx.params))} | typed_hull(ctx.params)
 
 
 @app.command()
@@ -75,13 +117,25 @@ def select(
     temperature: o.Temperature = 15.0,
     stock: Annotated[bool, Option("--stock", help="Rank the tested propellers as they are, by name.")] = False,
     ducted: o.Ducted = False,
+    resistance: Resistance = None,
+    thrust_deduction: ThrustDeduction = 0.0,
+    propellers: Propellers = 1,
+    rotative_efficiency: Rotative = 1.0,
+    sea_margin: SeaMargin = None,
+    engine_power: EnginePower = None,
+    engine_rpm: EngineRpm = None,
+    gear_ratio: GearRatio = None,
+    shaft_efficiency: ShaftEfficiency = None,
+    max_torque: MaxTorque = None,
 ) -> None:
     """Rank the best propeller of each series and blade number for a duty.
 
-    Give --speed and --thrust or --power. With --rpm it finds the diameter, with --diameter the revolutions, and with
-    both the pitch.
+    Give --speed and --thrust or --power. Or give --resistance: with --speed it finds the least power, and with --power
+    or an engine the highest speed. With --rpm or --engine-rpm it finds the diameter, with --diameter the revolutions,
+    with both the pitch, and with only --max-diameter all three.
     """
     from catalogue import Limits
+    from catalogue.query.ship.selection.ranking import as_printed
 
     duty, limits = _duty(ctx), Limits(**typed_limits(ctx.params))
     found = o.catalogue(ctx).select(
@@ -93,10 +147,12 @@ def select(
         area_basis=area_basis,
         stock=stock,
         ducted=ducted,
+        **_ship(ctx, resistance),
     )
-    same = ("rpm", "diameter_m", "thrust_kn", "power_kw", "scaling") if len(found) > 1 else ()
-    hidden = (*_DETAIL, "torque_knm", "tip_speed_m_s", *(["nearest_model"] if stock else []))
-    show(ctx, found, same, hide=hidden)
+    hidden = [*_DETAIL, *_SHIP_DETAIL, "torque_knm", "tip_speed_m_s", "resistance_kn", "level_with_best"]
+    hidden += ["speed_kn"] if resistance is None else ["eta_uncertainty", "thrust_kn_uncertainty"]
+    hidden += ["nearest_model"] * stock + ["eta_uncertainty"] * (not found["eta"].any())
+    show(ctx, as_printed(found) if ctx.obj.format is o.Format.table else found, _DUTY * (len(found) > 1), hide=hidden)
 
 
 @app.command()
@@ -119,24 +175,36 @@ def operate(
     thrust: Thrust = None,
     torque: Torque = None,
     power: Power = None,
-    resistance: Annotated[
-        Path | None, Option(metavar="FILE", help="A table of speed and resistance, with units.")
+    depth: Depth = None,
+    resistance: Resistance = None,
+    thrust_deduction: ThrustDeduction = 0.0,
+    propellers: Propellers = 1,
+    rotative_efficiency: Rotative = 1.0,
+    sea_margin: SeaMargin = None,
+    engine_power: EnginePower = None,
+    engine_rpm: EngineRpm = None,
+    gear_ratio: GearRatio = None,
+    shaft_efficiency: ShaftEfficiency = None,
+    max_torque: MaxTorque = None,
+    towing: Annotated[bool, Option("--towing", help="Give the pull, from the bollard to free running.")] = False,
+    plot: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Draw the demand over the engine's envelope, or with --towing the pull."),
     ] = None,
-    thrust_deduction: Annotated[float, Option(metavar="T", help="Thrust deduction fraction, for --resistance.")] = 0.0,
-    propellers: Annotated[int, Option(metavar="N", help="How many share the --resistance.")] = 1,
-    rotative_efficiency: Annotated[float, Option(metavar="ETA", help="Relative rotative efficiency.")] = 1.0,
     scale: ScaleOption = "model",
     water: o.Water = "salt",
     temperature: o.Temperature = 15.0,
 ) -> None:
     """Run a given propeller: any one of --rpm, --thrust, --torque and --power gives the others.
 
-    The speed or that quantity may be a range, such as 0:18:2kn. With --resistance it gives the speed–power table.
+    The speed or that quantity may be a range, such as 0:18:2kn. With --resistance it gives the speed–power table,
+    or with --power, --rpm or an engine the speed that she makes. An engine with nothing else runs at full throttle.
     For a screw that `quadrants` has, the speed, revolutions, thrust and torque may be zero or negative.
     """
     which = propeller_arguments(name, like, blades, area_ratio, pitch_ratio)
     duty = _duty(ctx)
-    found = o.catalogue(ctx).operate(
+    catalogue = o.catalogue(ctx)
+    found = catalogue.operate(
         **which,
         duty=duty,
         series=series,
@@ -144,17 +212,19 @@ def operate(
         area_basis=area_basis,
         variant=variant,
         basis=basis,
-        resistance=resistance,
-        thrust_deduction=thrust_deduction,
-        propellers=propellers,
-        rotative_efficiency=rotative_efficiency,
+        towing=towing,
+        **_ship(ctx, resistance),
     )
-    hidden = ["advance_speed_m_s", "speed_m_s", "ct_star", "cq_star"]
+    if plot:
+        catalogue.plot(found, plot)
+    hidden = [*_SHIP_DETAIL, "advance_speed_m_s", "ct_star", "cq_star", "kt_uncertainty", "kq_uncertainty"]
+    hidden += ["kt", "kq", "ktn"] * (resistance is not None or towing)
+    hidden += ["light_running_margin", "effective_power_kw"] * towing
     if {"join", "fourier"}.isdisjoint(found["made_from"].flat):
         hidden += ["beta_deg", "made_from"]
     else:
         hidden += ["kt", "kq", "source", "reynolds"]
-    show(ctx, found, (*CONTEXT, "diameter_m"), hide=hidden)
+    show(ctx, found, (*CONTEXT, "diameter_m", "gear_ratio"), hide=hidden)
 
 
 @app.command("cavitation")
@@ -168,6 +238,8 @@ def check_cavitation(
     pitch_ratio: o.PitchRatio = None,
     pitch_basis: o.PitchBasis = "nominal",
     area_basis: o.AreaBasis = "nominal",
+    variant: o.Variant = None,
+    basis: o.Basis = None,
     diameter: o.Diameter = None,
     depth: Depth = None,
     speed: Speed = None,
@@ -187,6 +259,13 @@ def check_cavitation(
     which = propeller_arguments(name, like, blades, area_ratio, pitch_ratio)
     duty = _duty(ctx)
     found = o.catalogue(ctx).cavitation(
-        **which, duty=duty, series=series, pitch_basis=pitch_basis, area_basis=area_basis, screws=screws
+        **which,
+        duty=duty,
+        series=series,
+        pitch_basis=pitch_basis,
+        area_basis=area_basis,
+        screws=screws,
+        variant=variant,
+        basis=basis,
     )
     show(ctx, found, ("kt", "thrust_kn", "rpm", "carried_from", "ktn", "nozzle_thrust_kn"))

@@ -15,6 +15,8 @@ _DECIMALS |= {"eta_uncertainty": 3, "value": 3, "limit": 3, "limit_uncertainty":
 _DECIMALS |= {"max_lift_coefficient": 3, "diameter_m": 3, "kt_rms": 4, "kq_rms": 5, "ktn": 4}
 _DECIMALS |= dict.fromkeys(("ct_star", "fourier_ct_star", "j_min", "j_max"), 4)
 _DECIMALS |= {"cq_star": 5, "fourier_cq_star": 5}
+_DECIMALS |= dict.fromkeys(("speed_kn", "speed_kn_uncertainty", "trial_speed_kn"), 2)
+_BANDS = ("rpm_uncertainty", "thrust_kn_uncertainty", "power_kw_uncertainty")
 _TIMES_TEN = ("kq", "kq_uncertainty")
 _HEADINGS = {
     "kq": "10kq",
@@ -22,6 +24,11 @@ _HEADINGS = {
     "kq_uncertainty": "±10kq",
     "eta_uncertainty": "±eta",
     "limit_uncertainty": "±limit",
+    "speed_kn_uncertainty": "±kn",
+    "rpm_uncertainty": "±rpm",
+    "thrust_kn_uncertainty": "±kN",
+    "power_kw_uncertainty": "±kW",
+    "light_running_margin": "light_running",
     "blades_difference": "Δblades",
     "area_difference": "Δarea",
     "pitch_difference": "Δpitch",
@@ -61,6 +68,10 @@ def for_people(name: str, value: Any) -> str:
         return f"{value:+d}" if isinstance(value, int) else f"{value:+z.3f}"
     if isinstance(value, float) and name == "nozzle_gain":
         return f"{100 * value:+z.0f} %"
+    if isinstance(value, float) and name == "light_running_margin":
+        return f"{100 * value:+z.1f} %"
+    if isinstance(value, float) and name in _BANDS:
+        return f"{value:.0f}" if value >= 10 else f"{value:.2g}"
     if isinstance(value, float) and name == "coefficient":
         return f"{value:z.9g}"
     if isinstance(value, float) and name in _DECIMALS:

@@ -2,8 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from catalogue.errors import InputError
 from catalogue.messages import Parameter, say
@@ -82,57 +81,6 @@ def parse_values(what: str | Parameter, text: str, most: int = MOST_STEPS) -> li
     if (steps := (stop - start) / step + 1e-9) >= most:
         raise InputError(say("{} {} would make {:.3g} rows; the limit is {:,}.", what, text, steps + 1, most))
     return [round(start + place * step, 12) for place in range(int(steps) + 1)]
-
-
-_DUTY = {
-    "speed": ("speed_m_s", "speed", "m/s"),
-    "thrust": ("thrust_kn", "force", "kN"),
-    "torque": ("torque_knm", "torque", "kNm"),
-    "power": ("power_kw", "power", "kW"),
-    "rpm": ("rpm", "revolutions", "rpm"),
-    "diameter": ("diameter_m", "length", "m"),
-    "depth": ("depth_m", "length", "m"),
-}
-_LIMITS = {
-    "max_diameter": ("max_diameter_m", "length", "m"),
-    "min_rpm": ("min_rpm", "revolutions", "rpm"),
-    "max_rpm": ("max_rpm", "revolutions", "rpm"),
-    "max_tip_speed": ("max_tip_speed_m_s", "speed", "m/s"),
-}
-
-
-def typed_duty(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields of a Duty, from options as they were typed."""
-    plain = {"wake": "wake", "water": "water", "temperature": "temperature_c", "scale": "scale"}
-    return _converted(options, _DUTY, ranges=True) | {
-        f: options[o] for o, f in plain.items() if options.get(o) is not None
-    }
-
-
-def typed_limits(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields of Limits, in the same way."""
-    return _converted(options, _LIMITS, ranges=False) | {
-        o: options[o] for o in ("cavitation", "screws") if options.get(o)
-    }
-
-
-def _converted(options: Mapping[str, Any], known: dict[str, tuple[str, str, str]], *, ranges: bool) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
-    for option, (field, dimension, unit) in known.items():
-        if (text := options.get(option)) is not None:
-            arguments = (Parameter(field), text, dimension, unit, dimension != "speed")
-            # 17,2kn is far more likely a decimal comma than two speeds, so lists are not taken.
-            fields[field] = (parse_quantities if ranges and ":" in text and dimension != "length" else parse_quantity)(
-                *arguments
-            )
-    return fields
-
-
-def typed_name(parameter: str) -> str:
-    """A parameter's name where its value is typed with a unit, so that the name needs none: speed for speed_m_s."""
-    fields = {field: option for option, (field, *_) in (_DUTY | _LIMITS).items()}
-    others = {"temperature_c": "temperature", "chord_m": "chord", "min_diameter_m": "min_diameter", "beta_deg": "beta"}
-    return (fields | others).get(parameter, parameter)
 
 
 def parse_pairs(what: str | Parameter, written: Sequence[str]) -> dict[str, str]:

@@ -11,6 +11,8 @@ BURRILL_LINES = {2.5: (0.09798, 0.23426), 5.0: (0.11104, 0.27104), 10.0: (0.1409
 """τc = a·ln σ + b by per cent of back cavitation: fits in public use, for the chart itself was not at hand."""
 MARGINAL = 0.1
 """Two public fits of Burrill's 5 % line differ by this share, so a verdict any closer to a line is marginal."""
+LOWEST_SURE = 0.2
+"""Below this cavitation number those fits part: by 30 % here, and threefold at 0.11."""
 
 
 def keller_area_ratio(thrust: Real, diameter: Real, blades: Real, head: float, margin: float) -> Real:

@@ -110,16 +110,20 @@ class Curves:
         zero = bracketed_root(self._margin, grid[np.maximum(first - 1, 0), each], grid[first, each])
         return np.where(negative.any(axis=0), np.where(first > 0, zero, self.j_min), self.j_max)
 
+    def slopes(self, j: Real) -> Pair:
+        return Pair(*(evaluate(derivative(polynomial), j) for polynomial in self.polynomials))
+
+    def efficiency_rise(self, j: Array) -> Array:
+        """Of the sign of η's slope."""
+        values, slopes = self.at(j), self.slopes(j)
+        return (values.kt + j * slopes.kt) * values.kq - j * values.kt * slopes.kq
+
     def j_at_peak(self) -> Array:
         """J of the highest efficiency; the end of the curve if it still rises there."""
-        kt_slope, kq_slope = derivative(self.polynomials.kt), derivative(self.polynomials.kq)
-
-        def rise(j: Array) -> Array:
-            return (self.kt(j) + j * evaluate(kt_slope, j)) * self.kq(j) - j * self.kt(j) * evaluate(kq_slope, j)
-
         grid = np.linspace(self.j_min, self.j_end, SAMPLES + 1)
         best, each = np.argmax(np.nan_to_num(self.eta(grid)), axis=0), np.arange(grid.shape[1])
-        peak = bracketed_root(rise, grid[np.maximum(best - 1, 0), each], grid[np.minimum(best + 1, SAMPLES), each])
+        before, after = grid[np.maximum(best - 1, 0), each], grid[np.minimum(best + 1, SAMPLES), each]
+        peak = bracketed_root(self.efficiency_rise, before, after)
         return np.where(np.isnan(peak), grid[best, each], peak)
 
     def sensible_range(self) -> tuple[float, float]:

@@ -7,7 +7,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 
 from catalogue import Duty, Limits, Particulars
 from catalogue.errors import InputError
-from catalogue.files.quantities import parse_pairs, parse_quantity, parse_values, typed_duty, typed_limits
+from catalogue.files.quantities import parse_pairs, parse_quantity, parse_values
+from catalogue.files.typed_options import typed_duty, typed_limits
 from catalogue.messages import Parameter, joined, say
 from catalogue.query.particulars import name_or_particulars, particulars_from, propeller_arguments
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from catalogue.files.quantities import typed_name
+from catalogue.files.typed_options import typed_name
 from catalogue.messages import Parameter, Wording
 
 _HEADINGS = {

@@ -15,9 +15,12 @@ from catalogue.hydro.openwater import reference_force
 from catalogue.messages import Parameter, notes_of, say
 from catalogue.query.curves.subject import Subject
 from catalogue.query.particulars import Particulars, single
+from catalogue.query.ship import extremes
 from catalogue.query.ship.duty import Demand, Duty
-from catalogue.query.ship.operate import operate
+from catalogue.query.ship.hull import Hull
+from catalogue.query.ship.operate import one_point
 from catalogue.store.database import rows
+from catalogue.store.regressions import widest_publication
 from catalogue.table import Table, tabulate
 
 _VERDICT = ("criterion", "quantity", "value", "limit", "verdict", "basis", "limit_uncertainty", "cavitation_number")
@@ -35,6 +38,10 @@ COLUMNS = (
 )
 _CONTRADICTION = 0.05
 """A stated thrust that differs from the curve's by more than this share gets a note."""
+_BESIDE_THE_GUIDE = 0.3
+"""Likewise for bare particulars, against a series whose sections may be quite unlike theirs."""
+_LAST_DECIMAL = 0.0005
+_UNSURE = "Below a cavitation number of 0.2, the public fits of Burrill's lines differ by 30 % and more."
 IN_A_NOZZLE = (
     "The criteria take the propeller's own {:.4g} kN of the {:.4g} kN. They were made for open propellers, and allow "
     "neither for the faster flow in a nozzle nor for cavitation in the gap at the tips."
@@ -81,7 +88,8 @@ def cavitation(connection: Connection, what: Subject | Particulars, duty: Duty, 
     """With a curve, one of the load and the revolutions is enough. Bare particulars need both thrust and
     revolutions.
     """
-    demand, margin = Demand.of(duty), KELLER_MARGINS[one_of(Parameter("screws"), screws, tuple(KELLER_MARGINS))]
+    demand = Demand.of(duty, Hull.of(wake=duty.wake))
+    margin = KELLER_MARGINS[one_of(Parameter("screws"), screws, tuple(KELLER_MARGINS))]
     if demand.depth is None:
         raise InputError(say("Cavitation needs `depth_m`, that of the shaft."))
     if demand.has_ranges:
@@ -94,15 +102,11 @@ def cavitation(connection: Connection, what: Subject | Particulars, duty: Duty, 
     water, speed = demand.water, demand.advance.item()
     head = water.head(demand.depth)
     least = criteria.keller_area_ratio(at.blade_thrust, at.diameter, at.blades, head, margin)  # type: ignore[arg-type]
-    records = [
-        _row(
-            "keller",
-            "expanded area ratio",
-            at.expanded_area,
-            least,
-            "passes" if at.expanded_area >= least - EDGE else "fails",
-        )
-    ]
+    lacking = float(least - at.expanded_area)
+    passes = lacking <= _rounding(at, float(least) - margin)
+    records = [_row("keller", "expanded area ratio", at.expanded_area, least, "passes" if passes else "fails")]
+    if passes and lacking > EDGE:
+        notes.append(f"The area ratio is {lacking:.1g} short of Keller's, which is within the particulars' rounding.")
     pressure = criteria.dynamic_pressure(water.density, speed, at.revolutions, at.diameter, 0.7)
     loading = criteria.burrill_loading(at.blade_thrust, pressure, at.diameter, at.area_ratio, at.pitch_ratio)
     for per_cent in BURRILL_LINES:
@@ -112,6 +116,10 @@ def cavitation(connection: Connection, what: Subject | Particulars, duty: Duty, 
             _row(f"burrill-{per_cent:g}", "thrust loading", loading, line, verdict)
             | {"cavitation_number": head / pressure}
         )
+    if extremes.is_fully_cavitating(demand.speed, head / pressure):
+        notes.append(extremes.FULLY_CAVITATING)
+    elif head / pressure < criteria.LOWEST_SURE:
+        notes.append(_UNSURE)
     top = water.head(demand.depth - 0.4 * at.diameter) / criteria.dynamic_pressure(
         water.density, speed, at.revolutions, at.diameter, 0.8
     )
@@ -122,6 +130,14 @@ def cavitation(connection: Connection, what: Subject | Particulars, duty: Duty, 
         notes.append(IN_A_NOZZLE.format(at.blade_thrust / 1e3, at.thrust / 1e3))
     point_of = {"carried_from": what.carried_from if isinstance(what, Subject) else None}
     return tabulate(COLUMNS, [record | point | point_of for record in records + more], notes + remarks)
+
+
+def _rounding(at: _Working, loaded_area: float) -> float:
+    """How far Keller's margin moves when area, pitch and diameter are each rounded to three decimals, as printed.
+
+    At given revolutions, the thrust over the disc goes at most as the cube of the pitch and the fourth power of D.
+    """
+    return _LAST_DECIMAL * (1 + loaded_area * (3 / at.pitch_ratio + 4 / max(at.diameter, 0.3)))
 
 
 def _working(
@@ -143,14 +159,17 @@ def _working(
         raise InputError(say("The propeller needs a `diameter_m`."))
     row: dict[str, Any] | None = None
     if isinstance(what, Subject) and not stated:
-        (row,) = table = operate(connection, what, duty, ahead_only=True)
+        (row,) = table = one_point(connection, what, duty)
         thrust, rate = 1e3 * row["thrust_kn"], row["rpm"] / 60
         notes = [*notes_of(table), f"The operating point is from a curve whose basis is {row['basis']}."]
     else:
         thrust, rate, notes = demand.loads["thrust"].item(), np.asarray(demand.revolutions).item(), [demand.description]
+        extremes.require_possible(rate, size, [Parameter("rpm")])
         if isinstance(what, Subject):
             row, contradiction = _held_against_curve(connection, what, duty, thrust)
             notes += contradiction
+        else:
+            notes += _held_against_guide(connection, demand, blades, area, pitch)
     nozzle_share = None if row is None or row["ktn"] is None else row["ktn"] / max(row["kt"], EDGE)
     kt = thrust / reference_force(demand.water.density, rate, size).item()
     return _Working(
@@ -172,7 +191,7 @@ def _held_against_curve(
     """The curve's own point at the stated revolutions, and a note if it does not bear out the stated thrust in N."""
     stated = say("The verdicts are for the `thrust_kn` given, {:.4g} kN", thrust / 1e3)
     try:
-        (row,) = operate(connection, subject, replace(duty, thrust_kn=None), ahead_only=True)
+        (row,) = one_point(connection, subject, replace(duty, thrust_kn=None))
     except OutOfRangeError as error:
         if subject.only()[0].is_ducted:
             raise
@@ -180,6 +199,19 @@ def _held_against_curve(
     if abs(1e3 * row["thrust_kn"] / thrust - 1) <= _CONTRADICTION:
         return row, []
     return row, [say("{}, but at this `rpm` the propeller gives {:.4g} kN. Leave one out.", stated, row["thrust_kn"])]
+
+
+def _held_against_guide(connection: Connection, demand: Demand, blades: int, area: float, pitch: float) -> list[str]:
+    """A note if no ordinary propeller of these particulars gives anything like the stated thrust."""
+    guide, pitches = widest_publication(connection), np.array([pitch])
+    curves = guide.nearest_curves(blades, np.array([area]), pitches, degree=guide.degree)
+    point, thrust = demand.point_on(curves, curves.j_max), demand.loads["thrust"].item()
+    theirs = point.thrust.item() if curves.holds(point.j).item() else 0.0
+    if abs(theirs / thrust - 1) <= _BESIDE_THE_GUIDE:
+        return []
+    stated = say("The verdicts are for the `thrust_kn` given, {:.4g} kN", thrust / 1e3)
+    like_it = f"a {guide.series} propeller of these particulars gives about {theirs / 1e3:.4g} kN"
+    return [say("{}, but at this `rpm` {}.", stated, like_it)]
 
 
 def _kd_rows(

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,19 +14,27 @@ from catalogue.hydro.arrays import Array, Mask, Real
 from catalogue.hydro.curve_set import Curves
 from catalogue.hydro.ittc import HIGHEST_REYNOLDS
 from catalogue.hydro.loads import LOADS, advance_ratio_for
-from catalogue.hydro.openwater import efficiency, section_reynolds
+from catalogue.hydro.openwater import Pair, efficiency, section_reynolds
 from catalogue.hydro.water import Water
 from catalogue.messages import Parameter, say
 from catalogue.query.curves.scale import Scale
 from catalogue.query.particulars import checked_diameter, checked_water
+from catalogue.query.ship.engine import Engine
+from catalogue.query.ship.hull import Hull
 from catalogue.store.vocabulary import FASTEST_RPM, FASTEST_SPEED
 
 SCALES = ("model", "ittc", "series")
 RPM = (1, FASTEST_RPM)
-_SMALLEST_SHIP_PROPELLER = 0.5
+SMALLEST_SHIP_PROPELLER = 0.5
 _PASSES = 5
 _LOADS = (1e-6, 5e5)
-_LOAD_FIELDS = {"thrust": ("thrust_kn", "kN"), "torque": ("torque_knm", "kNm"), "power": ("power_kw", "kW")}
+FIELDS = {
+    "thrust": ("thrust_kn", "kN", 1e3),
+    "torque": ("torque_knm", "kNm", 1e3),
+    "power": ("power_kw", "kW", 1e3),
+    "revolutions": ("rpm", "", 1 / 60),
+}
+"""What may be known of a Point: its field in a Duty and column in an answer, its unit there, and that in SI."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +62,11 @@ class Duty:
 
 @dataclass(frozen=True)
 class Point:
-    """Operating points in SI; NaN where the curve has none. `ktn` is None without a nozzle."""
+    """Operating points in SI; NaN where the curve has none. `ktn` is None without a nozzle.
+
+    `speed` is the ship's. KQ is that of open water; torque and power are behind the hull, where they are those of open
+    water over the relative `rotative` efficiency.
+    """
 
     j: Array
     kt: Array
@@ -61,7 +74,13 @@ class Point:
     revolutions: Array
     diameter: Array
     density: float
+    speed: Array
+    rotative: Array
     ktn: Array | None = None
+
+    @cached_property
+    def advance(self) -> Array:
+        return np.asarray(self.j * self.revolutions * self.diameter)
 
     @cached_property
     def thrust(self) -> Array:
@@ -76,7 +95,7 @@ class Point:
 
     @cached_property
     def torque(self) -> Array:
-        return LOADS["torque"].amount(self.kq, self.density, self.revolutions, self.diameter)
+        return LOADS["torque"].amount(self.kq / self.rotative, self.density, self.revolutions, self.diameter)
 
     @cached_property
     def power(self) -> Array:
@@ -103,10 +122,14 @@ class Point:
 
 @dataclass(frozen=True)
 class Demand:
-    """A duty checked and in SI. `loads` has the thrust, torque or power, by that name."""
+    """A duty checked and in SI. `loads` has the thrust, torque or power, by that name.
+
+    `typed` are the parameters that the caller gave for these and the revolutions, whatever was derived since.
+    """
 
     speed: Array
-    wake: float
+    hull: Hull
+    engine: Engine | None
     loads: dict[str, Array]
     revolutions: Array | None
     diameter: float | None
@@ -114,9 +137,10 @@ class Demand:
     water: Water
     scale: str
     description: str
+    typed: tuple[Parameter, ...]
 
     @classmethod
-    def of(cls, duty: Duty, *, signed: bool = False) -> "Demand":
+    def of(cls, duty: Duty, hull: Hull, engine: Engine | None = None, *, signed: bool = False) -> Self:
         """If `signed`, the speed, revolutions, thrust and torque may be zero or negative."""
 
         def limits(low: float, high: float) -> tuple[float, float]:
@@ -125,27 +149,18 @@ class Demand:
         if duty.speed_m_s is None:
             raise InputError(say("The duty lacks `speed_m_s`. For a bollard pull, give a speed of 0."))
         loads = {
-            name: 1e3 * checked(Parameter(field), amount, _LOADS if name == "power" else limits(*_LOADS), unit)
-            for name, (field, unit) in _LOAD_FIELDS.items()
-            if (amount := getattr(duty, field)) is not None
+            name: size * checked(Parameter(field), amount, _LOADS if name == "power" else limits(*_LOADS), unit)
+            for name, (field, unit, size) in FIELDS.items()
+            if name in LOADS and (amount := getattr(duty, field)) is not None
         }
         water = checked_water(duty.water, duty.temperature_c)
         diameter = None if duty.diameter_m is None else checked_diameter(duty.diameter_m)
-        if (
-            one_of(Parameter("scale"), duty.scale, SCALES) != "model"
-            and diameter
-            and diameter < _SMALLEST_SHIP_PROPELLER
-        ):
-            raise InputError(
-                say(
-                    "{} is for a ship's propeller, and `diameter_m` {:g} m is a model's.",
-                    Parameter("scale", duty.scale),
-                    diameter,
-                )
-            )
+        require_a_ships(one_of(Parameter("scale"), duty.scale, SCALES), diameter or np.inf)
+        typed = [Parameter(field) for field, *_ in FIELDS.values() if getattr(duty, field) is not None]
         return cls(
             speed=checked(Parameter("speed_m_s"), duty.speed_m_s, limits(0, FASTEST_SPEED), "m/s"),
-            wake=checked(Parameter("wake"), duty.wake, (-0.2, 0.9)).item(),
+            hull=hull,
+            engine=engine,
             loads=loads,
             revolutions=None if duty.rpm is None else checked(Parameter("rpm"), duty.rpm, limits(*RPM)) / 60,
             diameter=diameter,
@@ -153,20 +168,54 @@ class Demand:
             water=water,
             scale=duty.scale,
             description=f"{duty.water.capitalize()} water at {duty.temperature_c:g} °C, {water.density:.1f} kg/m³.",
+            typed=tuple(typed),
         )
 
     @cached_property
     def advance(self) -> Array:
-        return np.asarray(self.speed * (1 - self.wake))
+        return self.hull.advance(self.speed)
+
+    @cached_property
+    def rotative(self) -> Array:
+        return self.hull.factor("rotative_efficiency", self.speed)
 
     @property
     def has_ranges(self) -> bool:
         return any(part is not None and part.size > 1 for part in (self.speed, self.revolutions, *self.loads.values()))
 
     @property
+    def has_limits(self) -> bool:
+        """Whether there is an engine that has a full throttle."""
+        return self.engine is not None and bool(self.engine.limits)
+
+    @property
+    def on_trial(self) -> "Demand":
+        return replace(self, hull=replace(self.hull, sea_margin=0.0))
+
+    @property
     def known(self) -> Array:
         """The revolutions, or else the one load."""
         return self.revolutions if self.revolutions is not None else next(iter(self.loads.values()))
+
+    @property
+    def known_name(self) -> str:
+        """Of that property of a Point."""
+        return "revolutions" if self.revolutions is not None else next(iter(self.loads))
+
+    def knowing(self, name: str, known: Real, speed: Array) -> "Demand":
+        """With another property of a Point as the one thing known, at a flat array of speeds."""
+        values = np.broadcast_to(known, speed.shape)
+        revolutions, loads = (values, {}) if name == "revolutions" else (None, {name: values})
+        return replace(self, speed=speed, revolutions=revolutions, loads=loads)
+
+    def under_way(self, speed: Array) -> "Demand":
+        """With the thrust that the hull asks for at these speeds."""
+        return self.knowing("thrust", self.hull.thrust(speed), speed)
+
+    def open_water_load(self) -> tuple[str, Array]:
+        """The one load by name, as it would be without the hull."""
+        ((name, amount),) = self.loads.items()
+        return name, amount if name == "thrust" else amount * self.rotative
 
     def with_rows(self, speed: Array, known: Array) -> "Demand":
         """At other speeds, and with other values of the one thing that is `known`."""
@@ -178,28 +227,20 @@ class Demand:
 
     def given(self) -> list[Parameter]:
         """Which of the loads and the revolutions were given."""
-        loads = [Parameter(_LOAD_FIELDS[name][0]) for name in self.loads]
+        loads = [Parameter(FIELDS[name][0]) for name in self.loads]
         return loads if self.revolutions is None else [*loads, Parameter("rpm")]
 
     def notes(self) -> list[str]:
-        model = [say("The curves are at model scale, as tested. `scale=ittc` corrects them for a ship.")]
-        return [self.description, *(model if self.scale == "model" else [])]
+        each = ["Thrust, torque and power are for each propeller."] * (self.hull.propellers > 1)
+        return [self.description, *self.hull.notes, *(self.engine.notes if self.engine else ()), *each]
 
     def point_on(self, curves: Curves, highest: Array) -> Point:
         """Where the curves meet the duty, at a J up to `highest`. With both n and D given, the load plays no part."""
         density, rate, size = self.water.density, self.revolutions, self.diameter
         if rate is not None and size is not None:
             j = self.advance / (rate * size) + np.zeros_like(highest)
-            return Point(
-                j,
-                curves.kt(j),
-                curves.kq(j),
-                revolutions=rate,
-                diameter=np.array(size),
-                density=density,
-                ktn=_ktn(curves, j),
-            )
-        ((name, amount),) = self.loads.items()
+            return self.point_at(curves, j, curves.at(j), rate, np.array(size))
+        name, amount = self.open_water_load()
         load = LOADS[name]
         lightness, power = load.lightness(amount, density, self.advance, rate, size)
         j = advance_ratio_for(
@@ -210,15 +251,35 @@ class Demand:
         at_unity = load.amount(values.of(load.coefficient), density, 1.0 if rate is None else rate, size or 1.0)
         with np.errstate(invalid="ignore", divide="ignore"):
             unknown = (amount / at_unity) ** (1 / power)
+        return self.point_at(
+            curves, j, values, unknown if rate is None else rate, unknown if size is None else np.array(size)
+        )
+
+    def point_at(self, curves: Curves, j: Array, values: Pair, revolutions: Array, diameter: Array) -> Point:
         return Point(
             j=j,
             kt=values.kt,
             kq=values.kq,
-            revolutions=unknown if rate is None else rate,
-            diameter=unknown if size is None else np.array(size),
-            density=density,
-            ktn=_ktn(curves, j),
+            revolutions=revolutions,
+            diameter=diameter,
+            density=self.water.density,
+            speed=self.speed,
+            rotative=self.rotative,
+            ktn=None if curves.nozzle is None else curves.ktn(j),
         )
+
+    def point_by_j(self, curves: Curves, j: Array) -> Point:
+        """With neither n nor D known: the size and the revolutions at which the duty is met at this J."""
+        name, amount = self.open_water_load()
+        load, values, n_times_d = LOADS[name], curves.at(j), self.advance / j
+        # At a given J, each load goes as a power of D: that of D in its formula, less that of n.
+        at_one_metre = load.amount(values.of(load.coefficient), self.water.density, n_times_d, 1.0)
+        size = (amount / at_one_metre) ** (1 / (load.size_power - load.rate_power))
+        return self.point_at(curves, j, values, n_times_d / size, size)
+
+    def merit(self, point: Point) -> Array:
+        """Thrust for power, which is η over the speed and still tells propellers apart at rest."""
+        return point.thrust / point.power
 
     def at_scale(self, solve: Callable[[Scale | None], Point], chord_over_d: Real) -> Point:
         """The correction depends on the size and speed of the blade, so it is repeated until the two agree."""
@@ -233,16 +294,23 @@ class Demand:
 
     def _scale_at(self, point: Point, chord_over_d: Real) -> Scale:
         size = np.maximum(
-            np.nan_to_num(np.broadcast_to(point.diameter, point.j.shape), nan=5.0), _SMALLEST_SHIP_PROPELLER
+            np.nan_to_num(np.broadcast_to(point.diameter, point.j.shape), nan=5.0), SMALLEST_SHIP_PROPELLER
         )
         if self.scale == "ittc":
             return Scale(diameter=size)
         reynolds = section_reynolds(
-            self.advance, point.revolutions, size, chord_over_d * size, self.water.viscosity, 0.75
+            point.advance, point.revolutions, size, chord_over_d * size, self.water.viscosity, 0.75
         )
         # Without a chord there is no Reynolds number, and 1 is below where any terms begin.
         return Scale(np.minimum(np.nan_to_num(reynolds, nan=1.0), HIGHEST_REYNOLDS), size)
 
 
-def _ktn(curves: Curves, j: Array) -> Array | None:
-    return None if curves.nozzle is None else curves.ktn(j)
+def require_a_ships(scale: str, diameter: float) -> None:
+    if scale != "model" and diameter < SMALLEST_SHIP_PROPELLER:
+        raise InputError(
+            say(
+                "{} is for a ship's propeller, and one of {:.3g} m is a model's size. Give `scale=model`.",
+                Parameter("scale", scale),
+                diameter,
+            )
+        )

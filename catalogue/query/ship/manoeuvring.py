@@ -6,15 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection
 
-from catalogue.errors import OutOfRangeError
-from catalogue.hydro.arrays import Array
-from catalogue.hydro.curve_set import Curves
+from catalogue.hydro.arrays import Array, Mask
 from catalogue.hydro.openwater import coefficients
 from catalogue.hydro.quadrants import advance_angle, section_force
 from catalogue.messages import Message, say
 from catalogue.query.curves.family import Answer
 from catalogue.query.curves.scale import NONE, SCALINGS
 from catalogue.query.curves.subject import Subject
+from catalogue.query.ship.ahead import off_the_curve
 from catalogue.query.ship.duty import Demand
 from catalogue.query.simulation.full_circle import made_from
 from catalogue.query.simulation.screws import Screw, screw_of, what_is_there
@@ -23,42 +22,44 @@ _WAKE_ASTERN = "The wake fraction is applied to the speed astern too, where a sh
 
 
 class Manoeuvres(NamedTuple):
-    """Columns of `operate` for some of its rows, and notes."""
+    """Columns of `operate` for the rows that are `answered`, notes, and why the first of the others is not."""
 
+    answered: Mask
     columns: dict[str, NDArray[Any]]
     notes: list[str]
-
-
-def off_the_curve(demand: Demand, curves: Curves) -> Message:
-    """Why the demand's first row has no answer."""
-    return say(
-        "At `speed_m_s` {:.4g} m/s this {} puts the propeller outside its curve, which gives thrust from J "
-        "{:.3g} to {:.3g}.",
-        *(demand.speed[0], demand.given()[0], curves.j_min[0], curves.j_end[0]),
-    )
+    why_not: Message | None
 
 
 def manoeuvres(connection: Connection, subject: Subject, answer: Answer, demand: Demand) -> Manoeuvres:
     """The demand has a diameter, and flat arrays of one length."""
     family, area, pitch = subject.only()
     screw = screw_of(connection, subject, family.answer(area, pitch) if demand.scale == "series" else answer)
+    none = np.zeros(demand.speed.shape, dtype=bool)
     if screw is None:
-        raise OutOfRangeError(say("{}\n{}", off_the_curve(demand, answer.curves), what_is_there(connection)))
+        return Manoeuvres(none, {}, [], say("{}\n{}", off_the_curve(demand, answer.curves), what_is_there(connection)))
     if demand.scale == "series":
         way_on = say("Reynolds terms hold only there. For all four quadrants, give `scale=ittc` or `scale=model`.")
-        raise OutOfRangeError(say("{} {}", off_the_curve(demand, answer.curves), way_on))
+        return Manoeuvres(none, {}, [], say("{} {}", off_the_curve(demand, answer.curves), way_on))
+    rate, why_not = _revolutions(screw, demand) if demand.revolutions is None else (demand.revolutions, None)
+    if not (answered := np.isfinite(rate)).any():
+        return Manoeuvres(none, {}, [], why_not)
+    astern = [_WAKE_ASTERN] * bool(demand.hull.factors["wake"].any() and demand.speed.min() < 0)
+    columns = _columns(screw, answer, demand.take(answered), rate[answered])
+    return Manoeuvres(answered, columns, [*screw.notes, *astern], why_not)
+
+
+def _columns(screw: Screw, answer: Answer, demand: Demand, rate: Array) -> dict[str, NDArray[Any]]:
     assert demand.diameter is not None
     speed, size, density = demand.advance, demand.diameter, demand.water.density
-    rate = _revolutions(screw, demand, size) if demand.revolutions is None else demand.revolutions
     beta = advance_angle(speed, rate, size)
     stars, force = screw.quadrants.at(beta), section_force(density, speed, rate, size)
     # A load that was given comes back as it was, so that a free shaft shows no torque at all.
     thrust = demand.loads.get("thrust", stars.ct * force)
-    torque = demand.loads.get("torque", stars.cq * force * size)
+    torque = demand.loads.get("torque", stars.cq * force * size / demand.rotative)
     origin = made_from(screw, beta)
     turning = np.where(np.abs(rate) > 1e-9, rate, np.nan)
-    j, kt, kq = coefficients(speed, turning, thrust, torque, size, density)
-    columns: dict[str, NDArray[Any]] = {
+    j, kt, kq = coefficients(speed, turning, thrust, torque * demand.rotative, size, density)
+    return {
         "rpm": 60 * rate,
         "j": j,
         "thrust_kn": thrust / 1e3,
@@ -74,17 +75,18 @@ def manoeuvres(connection: Connection, subject: Subject, answer: Answer, demand:
         "cq_star": stars.cq,
         "made_from": origin,
     }
-    return Manoeuvres(columns, [*screw.notes, *[_WAKE_ASTERN] * bool(demand.wake and speed.min() < 0)])
 
 
-def _revolutions(screw: Screw, demand: Demand, diameter: float) -> Array:
-    """Those that give the load, if only one rate does."""
-    ((load, amount),) = demand.loads.items()
-    rates = screw.quadrants.revolutions_for(load, amount, demand.advance, diameter, demand.water.density)
-    if (unsettled := np.isfinite(rates).sum(axis=1) != 1).any():
-        row = int(np.argmax(unsettled))
-        several = ", ".join(f"{60 * rate:.4g}" for rate in rates[row] if np.isfinite(rate))
-        cause = f"comes at each of {several} rpm, as the blades stall" if several else "comes at no revolutions"
-        where = demand.speed[row], demand.given()[0], amount[row] / 1e3
-        raise OutOfRangeError(say("At `speed_m_s` {:.4g} m/s, {} {:.4g} {}. Give `rpm` instead.", *where, cause))
-    return rates[:, 0]
+def _revolutions(screw: Screw, demand: Demand) -> tuple[Array, Message | None]:
+    """Those that give the load; NaN unless just one rate does, and then the reason for the first such row."""
+    assert demand.diameter is not None
+    load, amount = demand.open_water_load()
+    rates = screw.quadrants.revolutions_for(load, amount, demand.advance, demand.diameter, demand.water.density)
+    if not (unsettled := np.isfinite(rates).sum(axis=1) != 1).any():
+        return rates[:, 0], None
+    row = int(np.argmax(unsettled))
+    several = ", ".join(f"{60 * rate:.4g}" for rate in rates[row] if np.isfinite(rate))
+    cause = f"comes at each of {several} rpm, as the blades stall" if several else "comes at no revolutions"
+    where = demand.speed[row], demand.given()[0], demand.known[row] / 1e3
+    why = say("At `speed_m_s` {:.4g} m/s, {} {:.4g} {}. Give `rpm` instead.", *where, cause)
+    return np.where(unsettled, np.nan, rates[:, 0] if rates.size else np.nan), why

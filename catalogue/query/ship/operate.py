@@ -1,186 +1,207 @@
-"""A given propeller at work: any one of revolutions, thrust, torque or power gives the others."""
+"""A given propeller at work: alone, against a hull's resistance, with an engine, or towing."""
 
-from dataclasses import replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection
 
-from catalogue.checks import checked, common_shape
+from catalogue.checks import common_shape
 from catalogue.errors import InputError, OutOfRangeError
-from catalogue.hydro.arrays import Array, Mask
+from catalogue.hydro.arrays import Array
 from catalogue.hydro.loads import KNOT
-from catalogue.hydro.quadrants import SECTION, k_over_star
-from catalogue.messages import Parameter, joined, notes_of, say
-from catalogue.query.curves.family import Answer, Family
-from catalogue.query.curves.labels import Labels, subject_columns, with_parent
-from catalogue.query.curves.scale import Scale
+from catalogue.messages import joined, notes_of, say
 from catalogue.query.curves.subject import Subject, flat
-from catalogue.query.ship.duty import Demand, Duty, Point
-from catalogue.query.ship.manoeuvring import manoeuvres, off_the_curve
-from catalogue.query.ship.nozzle_gain import gain_over_open
+from catalogue.query.ship import extremes
+from catalogue.query.ship.ahead import running_ahead
+from catalogue.query.ship.balance import Speeds, full_throttle, speeds_for
+from catalogue.query.ship.duty import Demand, Duty
+from catalogue.query.ship.engine import Engine
+from catalogue.query.ship.hull import Hull, in_knots
+from catalogue.query.ship.working_points import working_points
 from catalogue.table import Table
 
-_NEXT_TO_NOTHING = 1e-9
-"""Revolutions or a load below this, in SI, would make J overflow."""
+_TOWING_ROWS, _LINE_POINTS = 21, 61
+_OCCASIONAL = ("trial_speed_kn", "pull_kn")
+_BELOW_THE_TABLE = "Below the table's lowest speed, the resistance is taken to go as the square of the speed."
 
 
-class _Ahead(NamedTuple):
-    """The open-water curve at the scale that was asked for, the points on it, and which rows have one."""
+@dataclass(frozen=True, eq=False)
+class Operation(Table):
+    """An answer with what its chart needs: the propeller's demand over the whole resistance table, and the engine."""
 
-    answer: Answer
-    scale: Scale | None
-    point: Point
-    found: Mask
+    demands: dict[str, dict[str, Array]] = field(kw_only=True)
+    engine: Engine | None = field(kw_only=True)
+    towing: bool = field(kw_only=True)
 
 
 def operate(
-    connection: Connection, subject: Subject, duty: Duty, rotative: float = 1.0, *, ahead_only: bool = False
-) -> Table:
-    """`rotative` is the relative rotative efficiency: behind the hull, torque and power are those of open water over
-    it.
-    """
+    connection: Connection,
+    subject: Subject,
+    duty: Duty,
+    hull: Hull,
+    engines: list[Engine],
+    *,
+    towing: bool = False,
+) -> Operation:
+    demand = _checked(subject, duty, hull, engines, towing=towing)
+    has_speed = duty.speed_m_s is not None
+    if towing:
+        table = _towing(connection, subject, demand, has_speed=has_speed)
+    elif hull.table is None:
+        table = _at_speeds(connection, subject, demand)
+    elif has_speed or not (demand.given() or demand.has_limits):
+        table = _speed_power(connection, subject, demand)
+    else:
+        table = _free_running(connection, subject, demand)
+    blank = np.broadcast_to(np.nan, table["rpm"].shape)
+    columns = {name: values for name, values in table.columns.items() if name not in _OCCASIONAL}
+    columns |= {name: table.columns.get(name, blank) for name in _OCCASIONAL}
+    own_size = [f"The diameter is the catalogued one, {demand.diameter:g} m."] * (duty.diameter_m is None)
+    notes = tuple(dict.fromkeys((*notes_of(table), *own_size)))
+    return Operation(columns, notes, demands=_demands(subject, demand), engine=demand.engine, towing=towing)
+
+
+def one_point(connection: Connection, subject: Subject, duty: Duty) -> Table:
+    """Running ahead, at the one speed and load of a duty."""
+    demand = _checked(subject, duty, Hull.of(wake=duty.wake), [], towing=False, signed=False)
+    return working_points(connection, subject, _flat(demand), ahead_only=True)
+
+
+def _checked(
+    subject: Subject, duty: Duty, hull: Hull, engines: list[Engine], *, towing: bool, signed: bool = True
+) -> Demand:
     if np.prod(subject.shape) > 1:
         raise InputError("This takes one propeller at a time; the duty may have arrays.")
-    own_size = duty.diameter_m is None and subject.diameter is not None
-    demand = _checked(replace(duty, diameter_m=subject.diameter) if own_size else duty, signed=not ahead_only)
-    rotative = checked(Parameter("rotative_efficiency"), rotative, (0.8, 1.2)).item()
-    shape = common_shape(demand.speed, demand.known)
-    to_open_water = rotative if demand.loads.keys() & {"torque", "power"} else 1.0
-    demand = demand.with_rows(flat(demand.speed, shape), flat(demand.known, shape) * to_open_water)
-
-    family, area, pitch = subject.only()
-    ahead = _running_ahead(family, area, pitch, demand)
-    labels = Labels(subject, demand.speed.shape, ahead.scale)
-    labels.add(family, slice(None), ahead.answer, area)
-    columns, notes = _columns(demand, ahead, labels), [*labels.notes(), *demand.notes()]
-    if family.is_ducted:
-        expanded_area = family.conventions.expanded_area(area).item()
-        columns["nozzle_gain"], remarks = gain_over_open(connection, ahead.point, family.blades, expanded_area)
-        notes += remarks
-
-    at_rest = (demand.speed == 0) & (demand.known == 0)
-    if at_rest.any():
-        idle = ("rpm", "thrust_kn", "torque_knm", "power_kw", *["nozzle_thrust_kn"] * family.is_ducted)
-        columns = _overwritten(columns, at_rest, dict.fromkeys(idle, np.array(0.0)) | {"made_from": np.array(None)})
-    if (beyond := ~ahead.found & ~at_rest).any():
-        if ahead_only:
-            raise OutOfRangeError(off_the_curve(demand.take(beyond), ahead.answer.curves))
-        found = manoeuvres(connection, subject, ahead.answer, demand.take(beyond))
-        columns = _overwritten(columns, beyond, found.columns)
-        notes += found.notes
-
-    columns |= {name: columns[name] / rotative for name in ("torque_knm", "power_kw") if rotative != 1}
-    notes += [f"The diameter is the catalogued one, {demand.diameter:g} m."] if own_size else []
-    shaped = {name: values.reshape(shape) for name, values in columns.items()}
-    return Table(with_parent(subject_columns(subject, shape) | shaped, subject.carried_from), tuple(notes))
-
-
-def _checked(duty: Duty, *, signed: bool) -> Demand:
-    demand = Demand.of(duty, signed=signed)
-    if len(given := demand.given()) != 1:
+    if len(engines) > 1:
+        raise InputError(say("`gear_ratio` takes one value here; `select()` compares several. Write 2.5, not 2,5."))
+    if hull.table is None and not towing:
+        hull.require_no_share()
+    speed = hull.speeds if duty.speed_m_s is None and hull.table is not None else duty.speed_m_s
+    filled = replace(duty, speed_m_s=speed, diameter_m=subject.diameter if duty.diameter_m is None else duty.diameter_m)
+    demand = Demand.of(filled, hull, next(iter(engines), None), signed=signed and hull.table is None and not towing)
+    given = demand.given()
+    if len(given) > 1 or not (given or demand.has_limits or (hull.table is not None and not towing)):
         instead = say(", not {}", joined(" and ", given)) if given else ""
         raise InputError(say("Give one of `rpm`, `thrust_kn`, `torque_knm` and `power_kw`{}.", instead))
     if demand.diameter is None:
         raise InputError(say("The propeller needs a `diameter_m`."))
+    if demand.revolutions is not None:
+        extremes.require_possible(demand.revolutions, demand.diameter, demand.typed)
     return demand
 
 
-def _running_ahead(family: Family, area: Array, pitch: Array, demand: Demand) -> _Ahead:
-    """The point is NaN in the rows that are not found on the curve."""
-    possible = (demand.speed >= 0) & (demand.known > _NEXT_TO_NOTHING)
-    if not possible.all():
-        demand = demand.with_rows(np.where(possible, demand.speed, 0.0), np.where(possible, demand.known, 1.0))
-    answers: list[tuple[Answer, Scale | None]] = []
-
-    def solve(scale: Scale | None) -> Point:
-        count = 1 if scale is None or scale.reynolds is None else scale.reynolds.size
-        answers.append((family.answer(np.repeat(area, count), np.repeat(pitch, count), scale), scale))
-        return demand.point_on(answers[-1][0].curves, answers[-1][0].curves.j_end)
-
-    point = demand.at_scale(solve, family.chord_over_d(area))
-    answer, scale = answers[-1]
-    found = possible & (point.j >= answer.curves.j_min - 1e-9) & (point.j <= answer.curves.j_end + 1e-9)
-    if not found.all():
-        blank = np.where(found, 1.0, np.nan)
-        point = replace(
-            point,
-            j=point.j * blank,
-            kt=point.kt * blank,
-            kq=point.kq * blank,
-            ktn=None if point.ktn is None else point.ktn * blank,
-        )
-    return _Ahead(answer, scale, point, found)
+def _flat(demand: Demand) -> Demand:
+    shape = common_shape(demand.speed, demand.known)
+    return demand.with_rows(flat(demand.speed, shape), flat(demand.known, shape))
 
 
-def _columns(demand: Demand, ahead: _Ahead, labels: Labels) -> dict[str, NDArray[Any]]:
-    point, uncertainty = ahead.point, ahead.answer.uncertainty(ahead.point.j)
-    to_stars = 1 / k_over_star(point.j)
-    return {
-        "speed_kn": demand.speed / KNOT,
-        "speed_m_s": demand.speed,
-        "advance_speed_m_s": demand.advance,
-        **point.columns(),
-        "kt_uncertainty": uncertainty.kt,
-        "kq_uncertainty": uncertainty.kq,
-        **labels.columns(),
-        **point.nozzle_columns(),
-        "nozzle_gain": np.full(point.j.shape, np.nan),
-        "beta_deg": np.degrees(np.arctan(point.j / SECTION)),
-        "ct_star": point.kt * to_stars,
-        "cq_star": point.kq * to_stars,
-        "made_from": np.broadcast_to(np.array("polynomial", dtype=object), point.j.shape),
-    }
+def _shaped(table: Table, shape: tuple[int, ...]) -> Table:
+    return Table({name: values.reshape(shape) for name, values in table.columns.items()}, notes_of(table))
 
 
-def _overwritten(
-    columns: dict[str, NDArray[Any]], rows: Mask, values: dict[str, NDArray[Any]]
-) -> dict[str, NDArray[Any]]:
-    changed = {name: columns[name].copy() for name in values}
-    for name, column in changed.items():
-        column[rows] = values[name]
-    return columns | changed
+def _extended(table: Table, columns: dict[str, NDArray[Any]], notes: list[str]) -> Table:
+    return Table({**table.columns, **columns}, (*notes_of(table), *notes))
 
 
-def speed_power(
-    connection: Connection,
-    subject: Subject,
-    duty: Duty,
-    curve: tuple[Array, Array],
-    *,
-    thrust_deduction: float,
-    propellers: int,
-    rotative: float,
-) -> Table:
-    """The operating points that overcome a resistance curve of speeds in m/s and forces in N."""
-    from scipy.interpolate import PchipInterpolator
-
-    speeds, forces = curve
-    demand = Demand.of(duty if duty.speed_m_s is not None else replace(duty, speed_m_s=speeds))
+def _at_speeds(connection: Connection, subject: Subject, demand: Demand, *, ahead_only: bool = False) -> Table:
+    """With the one thing that is known, or else at full throttle."""
     if demand.given():
-        raise InputError(say("`resistance` sets the thrust, so leave out {}.", joined(" and ", demand.given())))
-    if demand.speed.min() < speeds[0] - 1e-9 or demand.speed.max() > speeds[-1] + 1e-9:
-        raise OutOfRangeError(
+        table = working_points(connection, subject, _flat(demand), ahead_only=ahead_only)
+        return _shaped(table, common_shape(demand.speed, demand.known))
+    speed = demand.speed.ravel()
+    throttle = full_throttle(subject, replace(demand, speed=speed))
+    if np.isnan(throttle.revolutions).all():
+        raise OutOfRangeError(say("At full throttle and this `speed_m_s`, the propeller is outside its curve."))
+    running = demand.knowing("revolutions", throttle.revolutions, speed)
+    table = working_points(connection, subject, running, ahead_only=True, held=throttle.limit)
+    return _shaped(table, demand.speed.shape)
+
+
+def _speed_power(connection: Connection, subject: Subject, demand: Demand) -> Table:
+    if given := demand.given():
+        raise InputError(
             say(
-                "`speed_m_s` is outside the resistance curve, which runs from {:.4g} to {:.4g} m/s.",
-                speeds[0],
-                speeds[-1],
+                "`resistance` with `speed_m_s` sets the thrust. Leave out {}, or `speed_m_s` to have it found. "
+                "For the pull that is left over, add `towing=True`.",
+                joined(" and ", given),
             )
         )
-    resistance = PchipInterpolator(speeds, forces)(demand.speed) / 1e3 if len(speeds) > 1 else forces / 1e3
-    share = (1 - checked(Parameter("thrust_deduction"), thrust_deduction, (-0.1, 0.6))) * checked(
-        Parameter("propellers"), propellers, (1, 8)
-    )
-    table = operate(
-        connection,
-        subject,
-        replace(duty, speed_m_s=demand.speed, thrust_kn=resistance / share),
-        rotative,
-        ahead_only=True,
-    )
-    hull = {"resistance_kn": resistance, "effective_power_kw": resistance * demand.speed}
-    return Table(
-        with_parent({**table.columns, **hull}, subject.carried_from),
-        notes_of(table) + (("Thrust, torque and power are for each propeller.",) if propellers > 1 else ()),
-    )
+    demand.hull.require_inside(demand.speed)
+    table = working_points(connection, subject, demand.under_way(demand.speed.ravel()), ahead_only=True)
+    return _shaped(_with_light_running(subject, demand, table), demand.speed.shape)
+
+
+def _free_running(connection: Connection, subject: Subject, demand: Demand) -> Table:
+    found = speeds_for(subject, demand)
+    if not found.speed.size:
+        raise OutOfRangeError(joined("\n", found.misses))
+    if demand.given():
+        running, held = demand.with_rows(found.speed, demand.known.ravel()[found.target]), None
+    else:
+        running, held = demand.under_way(found.speed), full_throttle(subject, replace(demand, speed=found.speed)).limit
+    table = working_points(connection, subject, running, ahead_only=True, held=held, free_running=True)
+    left_out = [say("Values that give no speed have no row. {}", joined(" ", found.misses))] if found.misses else []
+    table = _extended(_with_light_running(subject, demand, table), {}, [*found.notes, *left_out])
+    return _with_trial_speed(subject, demand, found, table) if demand.hull.sea_margin else table
+
+
+def _with_light_running(subject: Subject, demand: Demand, table: Table) -> Table:
+    """The margin is that of the clean hull in calm water, at each row's speed."""
+    if demand.engine is None or not demand.hull.sea_margin:
+        return table
+    trial = running_ahead(subject, demand.on_trial.under_way(table["speed_m_s"])).point
+    return _extended(table, {"light_running_margin": demand.engine.light_running(trial.revolutions, trial.power)}, [])
+
+
+def _with_trial_speed(subject: Subject, demand: Demand, in_service: Speeds, table: Table) -> Table:
+    """Where a hump gives several speeds, none can be paired with a row."""
+    on_trial = speeds_for(subject, demand.on_trial)
+    speeds = np.full(in_service.speed.shape, np.nan)
+    for row, target in enumerate(in_service.target):
+        if (mine := on_trial.speed[on_trial.target == target]).size == 1 == np.sum(in_service.target == target):
+            speeds[row] = mine.item() / KNOT
+    notes: list[str] = [say("On trial: {}", text) for text in (*on_trial.notes, *on_trial.misses)[:1]]
+    return _extended(table, {"trial_speed_kn": speeds}, notes * bool(np.isnan(speeds).any()))
+
+
+def _towing(connection: Connection, subject: Subject, demand: Demand, *, has_speed: bool) -> Table:
+    """From the bollard to free running, unless speeds are given."""
+    hull, notes = demand.hull, list[str]()
+    if demand.given() and demand.known.size > 1:
+        raise InputError(say("`towing` takes one value of {}.", demand.given()[0]))
+    if not has_speed:
+        found = speeds_for(subject, demand)
+        last = found.speed[0] if found.speed.size else hull.speeds[-1]
+        demand, notes = replace(demand, speed=np.linspace(0, last, _TOWING_ROWS)), [*found.notes, *found.misses]
+    if hull.table is not None:
+        hull.require_inside(demand.speed, from_rest=True)
+    table = _at_speeds(connection, subject, demand, ahead_only=True)
+    speed = table["speed_m_s"]
+    pull = hull.useful_thrust(table["thrust_kn"], speed) - table.columns.get("resistance_kn", 0.0)
+    below = np.asarray((speed > 0) & (speed < (0 if hull.table is None else hull.speeds[0] - 1e-9)))
+    cautions = extremes.with_cautions(table["caution"], {_BELOW_THE_TABLE: below})
+    notes.append(_on_the_pull(hull))
+    notes += [f"{_BELOW_THE_TABLE} That is {in_knots(hull.speeds[0])}."] if below.any() else []
+    # Free running leaves a pull of a few millinewtons either way, which is the search's and not the ship's.
+    return _extended(table, {"caution": cautions, "pull_kn": np.asarray(np.round(pull, 6) + 0.0)}, notes)
+
+
+def _on_the_pull(hull: Hull) -> str:
+    own = say("; her own resistance is not known without `resistance`") if hull.table is None else " and her resistance"
+    kept = " The deduction is kept down to the bollard, where it is mostly less than in free running."
+    kept *= bool(hull.factors["thrust_deduction"].any() and hull.table is not None)
+    return say("The pull is the thrust of all propellers, less the thrust deduction{}.{}", own, kept)
+
+
+def _demands(subject: Subject, demand: Demand) -> dict[str, dict[str, Array]]:
+    """On trial, and with a sea margin in service."""
+    if demand.hull.table is None:
+        return {}
+    speed = np.linspace(demand.hull.speeds[0], demand.hull.speeds[-1], _LINE_POINTS)
+    conditions = {"on trial": demand.on_trial} | ({"in service": demand} if demand.hull.sea_margin else {})
+    return {
+        name: {"speed_kn": speed / KNOT} | running_ahead(subject, each.under_way(speed)).point.columns()
+        for name, each in conditions.items()
+    }

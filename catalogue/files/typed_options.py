@@ -1,0 +1,100 @@
+"""A ship's options as they were typed, in a terminal or a form, turned into the API's arguments."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from catalogue.errors import InputError
+from catalogue.files.quantities import parse_quantities, parse_quantity, parse_values
+from catalogue.messages import Parameter, say
+
+_DUTY = {
+    "speed": ("speed_m_s", "speed", "m/s"),
+    "thrust": ("thrust_kn", "force", "kN"),
+    "torque": ("torque_knm", "torque", "kNm"),
+    "power": ("power_kw", "power", "kW"),
+    "rpm": ("rpm", "revolutions", "rpm"),
+    "diameter": ("diameter_m", "length", "m"),
+    "depth": ("depth_m", "length", "m"),
+}
+_LIMITS = {
+    "max_diameter": ("max_diameter_m", "length", "m"),
+    "min_rpm": ("min_rpm", "revolutions", "rpm"),
+    "max_rpm": ("max_rpm", "revolutions", "rpm"),
+    "max_tip_speed": ("max_tip_speed_m_s", "speed", "m/s"),
+}
+_DRIVE = {
+    "engine_power": ("engine_power_kw", "power", "kW"),
+    "engine_rpm": ("engine_rpm", "revolutions", "rpm"),
+    "max_torque": ("max_torque_knm", "torque", "kNm"),
+}
+
+
+def typed_duty(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of a Duty, from options as they were typed."""
+    plain = {"wake": "wake", "water": "water", "temperature": "temperature_c", "scale": "scale"}
+    return _converted(options, _DUTY, ranges=True) | {
+        f: options[o] for o, f in plain.items() if options.get(o) is not None
+    }
+
+
+def typed_limits(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of Limits, in the same way."""
+    return _converted(options, _LIMITS, ranges=False) | {
+        o: options[o] for o in ("cavitation", "screws") if options.get(o)
+    }
+
+
+def typed_hull(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The keyword arguments that describe the hull, but for its resistance."""
+    plain = ("thrust_deduction", "propellers", "rotative_efficiency")
+    return {name: options[name] for name in plain if options.get(name) is not None} | _shares(options, "sea_margin")
+
+
+def typed_drive(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of a Drive."""
+    fields = _converted(options, _DRIVE, ranges=False)
+    ratios = {"gear_ratio": _gear_ratios(options["gear_ratio"])} if options.get("gear_ratio") else {}
+    return fields | ratios | _shares(options, "shaft_efficiency")
+
+
+def typed_name(parameter: str) -> str:
+    """A parameter's name where its value is typed with a unit, so that the name needs none: speed for speed_m_s."""
+    fields = {field: option for option, (field, *_) in (_DUTY | _LIMITS | _DRIVE).items()}
+    others = {"temperature_c": "temperature", "chord_m": "chord", "min_diameter_m": "min_diameter", "beta_deg": "beta"}
+    return (fields | others).get(parameter, parameter)
+
+
+def _converted(options: Mapping[str, Any], known: dict[str, tuple[str, str, str]], *, ranges: bool) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for option, (field, dimension, unit) in known.items():
+        if (text := options.get(option)) is not None:
+            if text.strip().lower().endswith("ehp"):
+                raise InputError(say("{} is no effective power. That goes in `resistance`.", Parameter(field)))
+            arguments = (Parameter(field), text, dimension, unit, dimension != "speed")
+            # 17,2kn is far more likely a decimal comma than two speeds, so lists are not taken.
+            fields[field] = (parse_quantities if ranges and ":" in text and dimension != "length" else parse_quantity)(
+                *arguments
+            )
+    return fields
+
+
+def _shares(options: Mapping[str, Any], name: str) -> dict[str, float]:
+    """Written as 0.15 or 15%."""
+    if (text := options.get(name)) is None:
+        return {}
+    number = text.strip().removesuffix("%")
+    try:
+        return {name: float(number) / (1 if number == text.strip() else 100)}
+    except ValueError:
+        raise InputError(say("{} {!r:.60} cannot be read. Write 0.15 or 15%.", Parameter(name), text)) from None
+
+
+def _gear_ratios(written: str | Sequence[str]) -> list[float]:
+    """Each as 2.5 or 2.5:1, in a list or a range."""
+    text = written if isinstance(written, str) else ",".join(written)
+    if re.search(r",0\d", text):
+        raise InputError(say("`gear_ratio` {!r:.60}: a comma separates ratios. Write decimals with a point.", text))
+    parts = re.split(r"[,;\s]+", re.sub(r"\s*:\s*", ":", text.strip()))
+    without_ones = (part.removesuffix(":1") if part.count(":") == 1 else part for part in parts)
+    return [ratio for part in without_ones for ratio in parse_values(Parameter("gear_ratio"), part, 100)]

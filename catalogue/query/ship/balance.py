@@ -1,0 +1,130 @@
+"""One propeller between hull and engine: the speed that it makes, and its revolutions at full throttle."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from catalogue.errors import InputError
+from catalogue.hydro.arrays import Array, Index, bracketed_root
+from catalogue.messages import Message, Parameter, say
+from catalogue.query.curves.subject import Subject
+from catalogue.query.ship.ahead import running_ahead
+from catalogue.query.ship.duty import FIELDS, Demand, Point
+from catalogue.query.ship.hull import in_knots
+
+MOST_TARGETS = 1000
+_SAMPLES = 400
+"""Speeds at which a resistance curve is searched for crossings, beside its own."""
+_SAME = 1e-9
+
+
+class Speeds(NamedTuple):
+    """Each speed at which one of the targets is met, by `target` and then rising; and what else there is to say.
+
+    `misses` has a reason for each target that no speed inside the table meets.
+    """
+
+    speed: Array
+    target: Index
+    notes: list[str]
+    misses: list[Message]
+
+
+class Throttle(NamedTuple):
+    """The revolutions at full throttle, or NaN, and the name of the limit that holds them."""
+
+    revolutions: Array
+    limit: NDArray[Any]
+
+
+def speeds_for(subject: Subject, demand: Demand) -> Speeds:
+    """The speeds at which the hull asks for what the demand knows, or with nothing known for all the engine has."""
+    demand.hull.require_a_curve()
+    measure, targets = _goal(demand)
+    if targets.size > MOST_TARGETS:
+        raise InputError(say("A speed is found for at most {:,} values of {}.", MOST_TARGETS, demand.given()[0]))
+
+    def needed(speed: Array) -> Array:
+        return measure(running_ahead(subject, demand.under_way(speed)).point)
+
+    table = demand.hull.speeds
+    grid = np.union1d(table, np.linspace(table[0], table[-1], _SAMPLES))
+    grid = grid[np.diff(grid, prepend=0) > 100 * _SAME]
+    # A row for each target, and a column for each speed of the grid.
+    excess = needed(grid) / targets[:, None] - 1
+    excess[np.abs(excess) < _SAME] = 0.0
+    met_target, met_at = np.nonzero(excess == 0)
+    crossed, after = np.nonzero(excess[:, :-1] * excess[:, 1:] < 0)
+    between = grid[after]
+    if crossed.size:
+        between = bracketed_root(lambda speed: needed(speed) / targets[crossed] - 1, grid[after], grid[after + 1])
+    speed, target = np.concatenate([grid[met_at], between]), np.concatenate([met_target, crossed])
+    order = np.lexsort((speed, target))
+    speed, target = speed[order], target[order]
+
+    counts = np.bincount(target, minlength=targets.size)
+    misses = [_why_no_speed(subject, demand, place, grid, excess[place]) for place in np.flatnonzero(counts == 0)[:3]]
+    notes: list[str] = [_on_a_hump(demand, place, speed[target == place]) for place in np.flatnonzero(counts > 1)[:3]]
+    if ((counts > 0) & (excess[:, -1] < 0)).any():
+        notes.append("Once over the hump she would go faster than the resistance table reaches.")
+    return Speeds(speed, target, notes, misses)
+
+
+def full_throttle(subject: Subject, demand: Demand) -> Throttle:
+    """At the demand's flat array of speeds: each limit is tried, and the one that breaks no other holds."""
+    assert demand.engine is not None
+    revolutions, limit = np.full(demand.speed.shape, np.nan), np.full(demand.speed.shape, "power", dtype=object)
+    for name, most in reversed(demand.engine.limits.items()):
+        point = running_ahead(subject, demand.knowing(name, most, demand.speed)).point
+        holds = demand.engine.load(point.revolutions, point.torque) <= 1 + _SAME
+        revolutions[holds], limit[holds] = point.revolutions[holds], name
+    return Throttle(revolutions, limit)
+
+
+def _goal(demand: Demand) -> tuple[Callable[[Point], Array], Array]:
+    """What to measure of a working point, and the values that it is to have."""
+    if demand.given():
+        return lambda point: np.asarray(getattr(point, demand.known_name)), demand.known.ravel()
+    engine = demand.engine
+    assert engine is not None
+    return lambda point: engine.load(point.revolutions, point.torque), np.ones(1)
+
+
+def _asked(demand: Demand, place: int) -> Message:
+    if not demand.given():
+        return say("At full throttle")
+    field, unit, size = FIELDS[demand.known_name]
+    return say("With {} {}", Parameter(field), f"{demand.known.flat[place] / size:.6g} {unit}".rstrip())
+
+
+def _on_a_hump(demand: Demand, place: int, speeds: Array) -> Message:
+    return say(
+        "{} the hump in her resistance gives several speeds: {}. From rest she reaches only the lowest, and she cannot "
+        "hold one at which more speed needs less.",
+        _asked(demand, place),
+        ", ".join(map(in_knots, speeds[:10])),
+    )
+
+
+def _why_no_speed(subject: Subject, demand: Demand, place: int, grid: Array, excess: Array) -> Message:
+    """With the nearest end of the table, or of the part of it in which the propeller is on its curve."""
+    if not (on_curve := np.flatnonzero(np.isfinite(excess))).size:
+        return say("At every speed of `resistance`, the thrust that she needs puts the propeller outside its curve.")
+    falls_short = excess[on_curve[0]] > 0
+    end = on_curve[0 if falls_short else -1]
+    point = running_ahead(subject, demand.under_way(grid[[end]])).point
+    needs = f"{point.power.item() / 1e3:.5g} kW at {60 * point.revolutions.item():.4g} rpm"
+    if engine := demand.engine:
+        at_flange = engine.columns(point.revolutions, point.torque)
+        brake, rpm = at_flange["brake_power_kw"].item(), at_flange["engine_rpm"].item()
+        needs += f" ({brake:.5g} kW at {rpm:.4g} rpm of the engine)"
+    return say(
+        "{} there is no speed inside {}: she is {}. The nearest end is {}, which takes {}.",
+        _asked(demand, place),
+        "the resistance table" if end in (0, grid.size - 1) else "the range of the propeller's curve",
+        "slower" if falls_short else "faster",
+        in_knots(grid[end]),
+        needs,
+    )

@@ -1,0 +1,116 @@
+"""A duty with a power and a resistance curve: each propeller works at the speed that it drives the ship at."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from catalogue.hydro.arrays import Array, bracketed_root
+from catalogue.hydro.curve_set import EDGE, Curves
+from catalogue.hydro.loads import LOADS
+from catalogue.hydro.openwater import efficiency
+from catalogue.query.ship.duty import Demand, Point
+
+_FINE_STEP = 3e-4
+"""The hull is tabulated at speeds this share apart, so that straight lines between them err by some 1e-8."""
+_HUMP_SAMPLES = 64
+
+
+class _Tabulated(NamedTuple):
+    speed: Array
+    advance: Array
+    thrust: Array
+    rotative: Array
+
+
+@dataclass(frozen=True)
+class UnknownSpeed(Demand):
+    """Its `speed` plays no part. Where a hump gives several, the highest is taken.
+
+    The relative rotative efficiency multiplies the power that open water would take, and at a given J both n·D and
+    the thrust go as a power of that. So J alone gives them as if it were 1, and the hull's table is brought to the same
+    terms. That leaves one equation in J, with no second search for the speed inside it.
+    """
+
+    @classmethod
+    def like(cls, demand: Demand) -> "UnknownSpeed":
+        return cls(**_parts(demand))
+
+    def merit(self, point: Point) -> Array:
+        return np.where(np.isnan(point.kt), np.nan, point.speed)
+
+    def point_on(self, curves: Curves, highest: Array) -> Point:
+        hull = self._hull
+        speed_power, thrust_power = self._powers
+        plain_advance = np.maximum.accumulate(hull.advance / hull.rotative**speed_power)
+        plain_thrust = hull.thrust / hull.rotative**thrust_power
+
+        def excess(j: Array) -> Array:
+            rate, size = self._taking_the_power(curves.kq(j))
+            needed = np.interp(j * rate * size, plain_advance, plain_thrust)
+            return curves.kt(j) - needed / LOADS["thrust"].amount(1.0, self.water.density, rate, size)
+
+        j = self._last_zero(excess, curves.j_min, highest)
+        values = curves.at(j)
+        rate, size = self._taking_the_power(values.kq)
+        speed = np.interp(j * rate * size, plain_advance, hull.speed)
+        rotative = self.hull.factor("rotative_efficiency", speed)
+        if rotative.ndim or rotative != 1:
+            rate, size = self._taking_the_power(values.kq / rotative)
+        return replace(self.point_at(curves, j, values, rate, size), speed=speed, rotative=rotative)
+
+    def point_by_j(self, curves: Curves, j: Array) -> Point:
+        hull = self._hull
+        thrust_power = hull.thrust * hull.advance / hull.rotative
+        least_from_here_on = np.minimum.accumulate(thrust_power[::-1])[::-1]
+        speed = np.interp(efficiency(j, *curves.at(j)) * self.loads["power"], least_from_here_on, hull.speed)
+        return at_speed(self, speed, self.loads).point_by_j(curves, j)
+
+    @property
+    def _powers(self) -> tuple[float, float]:
+        """Of the power, by which n·D and the thrust go at a given J."""
+        if self.revolutions is None:
+            return 1 / 3, 2 / 3
+        return (1 / 5, 4 / 5) if self.diameter is None else (0.0, 0.0)
+
+    def _taking_the_power(self, kq: Array) -> tuple[Array, Array]:
+        """n and D. With both given, it is the pitch that must suit the power."""
+        rate, size = self.revolutions, None if self.diameter is None else np.array(self.diameter)
+        n_cubed_d_fifth = self.loads["power"] / (2 * np.pi * self.water.density * np.maximum(kq, 1e-9))
+        if size is None:
+            assert rate is not None
+            return rate, (n_cubed_d_fifth / rate**3) ** 0.2
+        return np.cbrt(n_cubed_d_fifth / size**5) if rate is None else rate, size
+
+    def _last_zero(self, excess: Callable[[Array], Array], low: Array, high: Array) -> Array:
+        """Where the curve has none, a J just outside it, so that the power stays continuous in the pitch."""
+        start, stop = low, high
+        if self.hull.has_hump:
+            samples, each = np.linspace(low, high, _HUMP_SAMPLES + 1), np.arange(high.size)
+            last = _HUMP_SAMPLES - 1 - np.argmax(excess(samples[-2::-1]) > 0, axis=0)
+            start, stop = samples[last, each], samples[last + 1, each]
+        j = bracketed_root(excess, start, stop)
+        if (missing := np.isnan(j)).any():
+            j = np.where(missing, np.where(excess(high) > 0, high + 2 * EDGE, low - 2 * EDGE), j)
+        return j
+
+    @cached_property
+    def _hull(self) -> _Tabulated:
+        """From rest to well past the table, so that a search can tell which end it is beyond."""
+        table = self.hull.speeds
+        inside = np.geomspace(table[0], table[-1], min(int(np.log(table[-1] / table[0]) / _FINE_STEP) + 2, 30_000))
+        outside = np.linspace(0, table[0], 64), np.geomspace(table[-1], 30 * table[-1], 256)
+        speed = np.unique(np.concatenate([table, inside, *outside]))
+        rotative = np.broadcast_to(self.hull.factor("rotative_efficiency", speed), speed.shape)
+        return _Tabulated(speed, self.hull.advance(speed), self.hull.thrust(speed), rotative)
+
+
+def at_speed(demand: Demand, speed: Array, loads: dict[str, Array]) -> Demand:
+    """Any demand's hull, engine and sizes, with a speed that is known."""
+    return replace(Demand(**_parts(demand)), speed=speed, loads=loads)
+
+
+def _parts(demand: Demand) -> dict[str, Any]:
+    return {field.name: getattr(demand, field.name) for field in fields(Demand)}
