@@ -189,16 +189,16 @@ def _held_against_curve(
     connection: Connection, subject: Subject, duty: Duty, thrust: float
 ) -> tuple[dict[str, Any] | None, list[str]]:
     """The curve's own point at the stated revolutions, and a note if it does not bear out the stated thrust in N."""
-    stated = say("The verdicts are for the `thrust_kn` given, {:.4g} kN", thrust / 1e3)
     try:
         (row,) = one_point(connection, subject, replace(duty, thrust_kn=None))
     except OutOfRangeError as error:
         if subject.only()[0].is_ducted:
             raise
-        return None, [say("{}. {}", stated, message_of(error))]
+        return None, [say("{}. {}", _as_stated(thrust), message_of(error))]
     if abs(1e3 * row["thrust_kn"] / thrust - 1) <= _CONTRADICTION:
         return row, []
-    return row, [say("{}, but at this `rpm` the propeller gives {:.4g} kN. Leave one out.", stated, row["thrust_kn"])]
+    own = f"the propeller gives {_in_kilonewtons(1e3 * row['thrust_kn'])}"
+    return row, [say("{}, but at this `rpm` {}. They cannot both hold: leave one out.", _as_stated(thrust), own)]
 
 
 def _held_against_guide(connection: Connection, demand: Demand, blades: int, area: float, pitch: float) -> list[str]:
@@ -209,9 +209,16 @@ def _held_against_guide(connection: Connection, demand: Demand, blades: int, are
     theirs = point.thrust.item() if curves.holds(point.j).item() else 0.0
     if abs(theirs / thrust - 1) <= _BESIDE_THE_GUIDE:
         return []
-    stated = say("The verdicts are for the `thrust_kn` given, {:.4g} kN", thrust / 1e3)
-    like_it = f"a {guide.series} propeller of these particulars gives about {theirs / 1e3:.4g} kN"
-    return [say("{}, but at this `rpm` {}.", stated, like_it)]
+    like_it = f"a {guide.series} propeller of these particulars gives about {_in_kilonewtons(theirs)}"
+    return [say("{}, but at this `rpm` {}.", _as_stated(thrust), like_it)]
+
+
+def _as_stated(thrust: float) -> str:
+    return say("The verdicts are for the `thrust_kn` given, {}", _in_kilonewtons(thrust))
+
+
+def _in_kilonewtons(force: float) -> str:
+    return f"{force / 1e3:.0f} kN" if force >= 1e5 else f"{force / 1e3:.3g} kN"
 
 
 def _kd_rows(

@@ -194,7 +194,9 @@ def test_what_holds_only_ahead_stays_there(local):
     with pytest.raises(OutOfRangeError, match="outside its curve"):
         local.cavitation("B4-70", Duty(**duty, rpm=50), pitch_ratio=1)
     with pytest.raises(OutOfRangeError, match="scale='ittc'"):
-        local.operate("B4-70", Duty(**duty, rpm=[200, 0], scale="series"), pitch_ratio=1)
+        local.operate("B4-70", Duty(**duty, rpm=0, scale="series"), pitch_ratio=1)
+    sweep = local.operate("B4-70", Duty(**duty, rpm=[200, 0], scale="series"), pitch_ratio=1)
+    assert ([row["thrust_kn"] is None for row in sweep], "scale='ittc'" in sweep.notes[-1]) == ([False, True], True)
     with pytest.raises(InputError, match="not possible"):
         local.select(Duty(speed_m_s=-1, power_kw=1000, diameter_m=3))
 
