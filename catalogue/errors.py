@@ -1,6 +1,9 @@
 """The ways the catalogue says no. Each message names the cause and, where there is one, the way on."""
 
-from catalogue.messages import Message
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from catalogue.messages import Message, without
 
 
 class CatalogueError(Exception):
@@ -35,3 +38,14 @@ class DatabaseError(CatalogueError):
 def message_of(error: Exception) -> Message:
     """Unlike `str(error)`, this can still be spelt for any front end."""
     return Message(error.args[0] if error.args and isinstance(error.args[0], Message) else str(error))
+
+
+@contextmanager
+def lacking(*names: str) -> Iterator[None]:
+    """Around shared code, for a call that lacks these parameters: a refusal loses the hints that take one."""
+    try:
+        yield
+    except CatalogueError as error:
+        if set(names) & set(error.parameters):
+            error.args = (Message(without(names, message_of(error))),)
+        raise

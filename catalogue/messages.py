@@ -8,7 +8,7 @@ In a template, what stands between backticks is a mention, by its name in the Py
 Only the template is read in that way. Users' text goes in as a value, and stays text.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 from string import Formatter
 from typing import Any, NamedTuple, Self
 
@@ -39,6 +39,9 @@ class Wording:
         """Whether its users can give this parameter at all."""
         return name != "template"
 
+    def can_follow(self, hint: "Hint") -> bool:
+        return all(map(self.offers, hint.parameters))
+
     def spell(self, part: "str | Parameter | Command") -> str:
         if isinstance(part, Parameter):
             return self.parameter(part)
@@ -46,7 +49,7 @@ class Wording:
             return self.command(part.name)
         if not isinstance(part, Message):
             return part
-        if isinstance(part, Hint) and not all(map(self.offers, part.parameters)):
+        if isinstance(part, Hint) and not self.can_follow(part):
             return ""
         return "".join(map(self.spell, part.parts)).rstrip()
 
@@ -64,17 +67,15 @@ class Message(str):
     @property
     def parameters(self) -> tuple[str, ...]:
         """The names of the parameters it mentions, each once."""
-        names: list[str] = []
-        for part in self.parts:
-            if isinstance(part, Parameter):
-                names.append(part.name)
-            elif isinstance(part, Message):
-                names += part.parameters
-        return tuple(dict.fromkeys(names))
+        return tuple(dict.fromkeys(part.name for part in _mentions(self) if isinstance(part, Parameter)))
 
 
 class Hint(Message):
     """A way on, which a front end leaves out if it lacks a parameter that it takes."""
+
+    @property
+    def names_a_command(self) -> bool:
+        return any(isinstance(part, Command) for part in _mentions(self))
 
 
 def say(template: str, *values: object) -> Message:
@@ -96,6 +97,15 @@ def joined(separator: str, parts: Iterable[str | Parameter | None]) -> Message:
     return Message(*pieces[1:])
 
 
+def without(names: Collection[str], text: str) -> Message:
+    """For a call that lacks these parameters: the text without the hints that take one."""
+    if not isinstance(text, Message):
+        return Message(text)
+    if isinstance(text, Hint) and not text.names_a_command and any(name in names for name in text.parameters):
+        return Message()
+    return type(text)(*(without(names, part) if isinstance(part, Message) else part for part in text.parts))
+
+
 def keep_notes(holder: object, notes: Iterable[str]) -> None:
     """Give it `notes` of plain text, which any serialiser takes, and keep the messages aside for `notes_of`."""
     messages = tuple(notes)
@@ -105,6 +115,14 @@ def keep_notes(holder: object, notes: Iterable[str]) -> None:
 def notes_of(holder: Any) -> tuple[str, ...]:
     """Unlike `holder.notes`, these can still be spelt for any front end."""
     return tuple(getattr(holder, "_messages", holder.notes))
+
+
+def _mentions(message: Message) -> Iterator[Parameter | Command]:
+    for part in message.parts:
+        if isinstance(part, Message):
+            yield from _mentions(part)
+        elif not isinstance(part, str):
+            yield part
 
 
 def _mention(written: str) -> Parameter | Command:

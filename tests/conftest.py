@@ -9,6 +9,7 @@ from catalogue import Catalogue
 from catalogue.cli.main import main
 from tests.postgres import Server
 from tests.support import Run
+from tests.ways_on import require_no_dead_end
 
 settings.register_profile(
     "quick", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -115,8 +116,10 @@ def propcat(capsys, sqlite_url):
 
     def run(line, *more, db=sqlite_url):
         capsys.readouterr()
-        status = main(["--db", db, "--format", "json", *shlex.split(line), *map(str, more)])
-        return Run(status, *capsys.readouterr())
+        arguments = ["--db", db, "--format", "json", *shlex.split(line), *map(str, more)]
+        done = Run(main(arguments), *capsys.readouterr())
+        require_no_dead_end(arguments, done.err)
+        return done
 
     return run
 

@@ -18,6 +18,7 @@ from catalogue.store.database import Database
 from catalogue.store.schema import metadata
 from catalogue.store.vocabulary import name_key
 from tests.postgres import free_port
+from tests.ways_on import require_no_dead_end
 
 ROOT = Path(__file__).parent.parent
 PROPCAT = str(Path(sys.executable).with_name("propcat"))
@@ -42,6 +43,7 @@ def start(url, *arguments):
 
 def finish(process):
     out, err = process.communicate(timeout=120)
+    require_no_dead_end(process.args[1:], err)
     return Run(process.returncode, out, err)
 
 

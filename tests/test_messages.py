@@ -5,11 +5,11 @@ import re
 import pytest
 
 from catalogue import Duty, InputError, OutOfRangeError
-from catalogue.cli.flags import spell
-from catalogue.messages import Command, Hint, Parameter, joined, notes_of, say
+from catalogue.cli.flags import spell, terminal
+from catalogue.messages import Command, Hint, Parameter, joined, notes_of, say, without
 from catalogue.web.wording import for_pages, for_programs
-from tests.project.test_docs import commands
 from tests.support import ROOT
+from tests.ways_on import VALUES, commands
 
 FRONT_ENDS = {"cli", "web"}
 BELOW = [path for path in (ROOT / "catalogue").rglob("*.py") if not FRONT_ENDS & set(path.relative_to(ROOT).parts)]
@@ -40,6 +40,14 @@ def test_users_text_is_never_taken_for_a_mention():
 def test_a_hint_is_left_out_where_it_cannot_be_followed():
     message = joined(" ", ["Outside.", Hint(say("Add `extrapolate=True`."))])
     assert (spell(message), for_pages(message)) == ("Outside. Add --extrapolate.", "Outside.")
+
+
+def test_the_terminal_keeps_a_hint_for_the_command_that_has_its_flags(monkeypatch):
+    monkeypatch.setattr(terminal, "at_hand", {"--series"})
+    hints = [Hint(say("Give `series`.")), Hint(say("Use `curve()` with `like`.")), Hint(say("Give `like`."))]
+    assert spell(joined(" ", hints)) == "Give --series. Use `propcat curve` with --like."
+    assert spell(without(["like"], joined(" ", hints))) == "Give --series. Use `propcat curve` with --like."
+    assert without(["like"], say("No.{}", Hint(say(" Give `like`.")))) == "No."
 
 
 def test_a_refusal_carries_its_parameters_to_another_process_too(local):
@@ -78,3 +86,5 @@ def test_every_template_is_a_literal_and_mentions_only_what_the_terminal_has():
     assert len(mentions) > 40
     assert {spell(Parameter(m.name)) for m in mentions if isinstance(m, Parameter)} <= flags
     assert {m.name for m in mentions if isinstance(m, Command)} <= {" ".join(path) for path, _ in commands()}
+    valued = [spell(m).split() for m in mentions if isinstance(m, Parameter) and isinstance(m.value, str)]
+    assert [(flag, value) for flag, value in valued if value not in VALUES.get(flag, [value])] == []

@@ -1,19 +1,31 @@
 """How the terminal spells the parameters and commands that a message mentions."""
 
+from collections.abc import Collection
+
 from catalogue.files.typed_options import typed_name
-from catalogue.messages import Parameter, Wording
+from catalogue.messages import Hint, Parameter, Wording
 
 
 class Flags(Wording):
+    at_hand: Collection[str] | None = None
+    """The flags of the command that is running, if one is."""
+
     def parameter(self, mention: Parameter) -> str:
         flag = "--db" if mention.name == "url" else f"--{typed_name(mention.name).replace('_', '-')}"
+        if flag == "--name" and "--save" in (self.at_hand or ()):
+            flag = "--save"
         return f"{flag} {mention.value}" if isinstance(mention.value, str) else flag
 
     def command(self, name: str) -> str:
         return f"`propcat {name}`"
 
     def offers(self, name: str) -> bool:
-        return True
+        return self.at_hand is None or self.parameter(Parameter(name)) in self.at_hand
+
+    def can_follow(self, hint: Hint) -> bool:
+        """The flags in a hint that names a command are that command's."""
+        return hint.names_a_command or super().can_follow(hint)
 
 
-spell = Flags().spell
+terminal = Flags()
+spell = terminal.spell

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from catalogue.cli.flags import spell
+from catalogue.cli.flags import spell, terminal
 from catalogue.cli.options import Format, Session
 from catalogue.errors import CatalogueError, InputError, message_of
 
@@ -59,6 +59,13 @@ class Commands(TyperGroup):
             # Help is wrapped to the terminal, so a docstring's own line ends must go.
             command.help, command.epilog = re.sub(r"(?<!\n)\n(?!\n)", " ", command.help or ""), _EPILOG
         return group.commands.get(cmd_name, group)
+
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        """Tell the terminal's wording which flags there are, so that it offers no other."""
+        name, command, rest = super().resolve_command(ctx, args)
+        running: Any = command.commands.get(rest[0]) if isinstance(command, TyperGroup) and rest else command
+        terminal.at_hand = running and {*_SHARED, *(flag for option in running.params for flag in option.opts)}
+        return name, command, rest
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Take the shared options wherever they stand, before the command or after it."""
@@ -113,6 +120,8 @@ def main(arguments: list[str]) -> int:
             raise
         print(_message(error), file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
+    finally:
+        terminal.at_hand = None
     return 0
 
 

@@ -105,8 +105,8 @@ def print_aligned(lines: Iterable[Sequence[str]], left: Sequence[bool], measured
 
 def note(*lines: str) -> None:
     sys.stdout.flush()
-    for line in lines:
-        print(spell(line), file=sys.stderr)
+    for line in filter(None, map(spell, lines)):
+        print(line, file=sys.stderr)
 
 
 def show_curve(ctx: typer.Context, catalogue: "Catalogue", curve: "Curve", *, peak: bool, plot: Path | None) -> None:

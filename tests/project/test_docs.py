@@ -6,25 +6,18 @@ import shlex
 import shutil
 
 import pytest
-import typer
 
 import catalogue
 from catalogue import DatabaseError
-from catalogue.cli.main import app, main
+from catalogue.cli.main import main
 from tests.support import ROOT, sql
+from tests.ways_on import commands, require_no_dead_end
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
-
-
-def commands(group=None, path=()):
-    group = group or typer.main.get_command(app)
-    for name in group.list_commands(None):
-        command = group.get_command(None, name)
-        yield from commands(command, (*path, name)) if hasattr(command, "commands") else [((*path, name), command)]
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "sh") or blocks(p, "python")], ids=lambda p: p.name)
@@ -36,7 +29,9 @@ def test_the_examples_work(page, own_sqlite, tmp_path, monkeypatch, capsys, own_
         program, *arguments = shlex.split(line, comments=True)
         assert program == "propcat", "Only propcat lines belong in an sh block; use a text block for the rest."
         monkeypatch.setenv("PROPCAT_DATABASE_URL", own_postgresql if "grant" in arguments else own_sqlite)
-        assert main(arguments) == 0, f"{line}\n{capsys.readouterr().err}"
+        status, err = main(arguments), capsys.readouterr().err
+        assert status == 0, f"{line}\n{err}"
+        require_no_dead_end(arguments, err)
     for block in blocks(page, "python"):
         exec(block, {})
 
