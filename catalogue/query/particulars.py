@@ -13,6 +13,14 @@ from catalogue.hydro.water import TEMPERATURES, WATERS, Water
 from catalogue.messages import Parameter, joined, say
 from catalogue.store import vocabulary as words
 
+_UNITS = (
+    ("inches", 0.0254, 0, 120),
+    ("feet", 0.3048, 0, 40),
+    ("centimetres", 0.01, 0, 120),
+    ("millimetres", 0.001, 50, np.inf),
+)
+"""What a diameter too large for metres may be in, likeliest first: the unit, its size in m, and for which numbers."""
+
 
 @dataclass(frozen=True)
 class Particulars:
@@ -129,5 +137,6 @@ def checked_water(kind: str, temperature_c: float) -> Water:
 
 def checked_diameter(value: float) -> float:
     if isinstance(value, int | float) and words.DIAMETER[1] < value <= 1000 * words.DIAMETER[1]:
-        raise InputError(f"A diameter of {value:g} m seems to be millimetres. If so, it is {value / 1000:g} m.")
+        readings = [f"in {unit} it is {value * size:g} m" for unit, size, low, high in _UNITS if low <= value <= high]
+        raise InputError(f"A diameter of {value:g} m seems to be in another unit: {'; '.join(readings)}.")
     return checked("Diameter", value, words.DIAMETER, "m").item()
