@@ -12,7 +12,7 @@ from catalogue.charts.blade_drawing import blade_diagram
 from catalogue.charts.curve_diagrams import open_water_diagram
 from catalogue.charts.kd_diagram import cavitation_diagram
 from catalogue.checks import checked, one_of
-from catalogue.errors import InputError, OutOfRangeError
+from catalogue.errors import InputError, OutOfRangeError, lacking
 from catalogue.hydro.arrays import Array
 from catalogue.messages import say
 from catalogue.query.curves.family import Family, families
@@ -49,7 +49,8 @@ def chart(connection: Connection, kind: str, wanted: Wanted) -> Figure:
     if kind == "optimum":
         return _optimum(connection, wanted)
     if kind == "open-water":
-        return _open_water(connection, wanted)
+        with lacking("like"):
+            return _open_water(connection, wanted)
     title, family, area = _group(connection, wanted)
     if family.pitch_range[0] == family.pitch_range[1]:
         raise OutOfRangeError(f"A design chart needs a range of pitch ratios, and {title} has one.")
@@ -124,7 +125,8 @@ def _pitches(low: float, high: float, tested: Array) -> Array:
 
 def _optimum(connection: Connection, wanted: Wanted) -> Figure:
     if wanted.series is None or wanted.area_ratio is None:
-        raise InputError(say("The optimum chart needs `series` and `area_ratio`."))
+        instead = "" if wanted.name is None else ", in place of a name"
+        raise InputError(say("The optimum chart needs `series` and `area_ratio`{}.", instead))
     key, area = find_series(connection, wanted.series).key, checked("Area ratio", wanted.area_ratio, AREA_RATIO).item()
     found = [f for f in families(connection, key, wanted.blades) if f.area_range[0] <= area <= f.area_range[1]]
     found = [family for family in found if not family.untested(np.array(area))]
@@ -145,7 +147,9 @@ def _optimum(connection: Connection, wanted: Wanted) -> Figure:
 
 def _blade(connection: Connection, wanted: Wanted) -> Figure:
     if wanted.name is None:
-        raise InputError("The blade chart needs a propeller's name.")
+        has_others = (wanted.series, wanted.blades, wanted.area_ratio) != (None, None, None)
+        instead = ", in place of a series and particulars" if has_others else ""
+        raise InputError(f"The blade chart needs a propeller's name{instead}.")
     propeller = find_propeller(connection, wanted.name)
     middle = (propeller.pitch_ratio_min + propeller.pitch_ratio_max) / 2
     pitch = own_pitch(propeller, middle if wanted.pitch_ratio is None else wanted.pitch_ratio)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from catalogue.errors import lacking
 from catalogue.files.point_checks import RAW, STORED, check_physics
 from catalogue.files.raw_runs import Tank, mean_of, reduce_runs, water_of
 from catalogue.files.tabular import thrusts
@@ -23,7 +24,8 @@ def read_curve(path: Path) -> dict[str, Array]:
         sheet.single(key)
     whole = {key: sheet.single(key) for key in ("pitch_ratio", "diameter_m")}
     found = read_points(sheet, whole | {"ducted": yes_or_no(sheet.single("ducted"))}, Tank())[1]
-    sheet.faults.raise_any()
+    with lacking("diameter_m", "temperature_c"):
+        sheet.faults.raise_any()
     kept = measured_values(found["j"], found["kt"], found["kq"])
     if "ktn" in found:
         found["ktn"] = measured_nozzle(found["j"], found["ktn"], np.isnan(kept.kt) & np.isfinite(found["kt"]))

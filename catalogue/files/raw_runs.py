@@ -16,7 +16,7 @@ from catalogue.hydro.fitting import plausibility
 from catalogue.hydro.fitting.dummy_hub import HubRuns
 from catalogue.hydro.openwater import coefficients, reference_force, section_reynolds
 from catalogue.hydro.water import TEMPERATURES, WATERS, Water
-from catalogue.messages import say
+from catalogue.messages import Hint, say
 from catalogue.store.vocabulary import REYNOLDS
 
 HUB = ("speed_m_s", "revolutions_per_s", "resistance_n", "torque_nm")
@@ -67,9 +67,11 @@ def reduce_runs(sheet: Sheet, whole: dict[str, Any], tank: Tank, conditions: dic
         sheet.fault_where(np.isnan(sheet.column(key)), key, "the value is missing.")
     sheet.fault_where(sheet.column("revolutions_per_s") <= 0, "revolutions_per_s", "the propeller must turn ahead.")
     if diameter is None:
-        sheet.fault(say("raw runs need the model's `diameter_m`."))
+        option = Hint(say(" or as `diameter_m`"))
+        sheet.fault(say("raw runs need the model's diameter, in a column headed diameter_m{}.", option))
     if conditions["density_kg_m3"] is None:
-        sheet.fault(say("raw runs need the water's `temperature_c`, or a column of it."))
+        option = Hint(say(" or as `temperature_c`"))
+        sheet.fault(say("raw runs need the water's temperature, in a column headed temperature_c{}.", option))
     if tank.hub_runs and not whole.get("correction"):
         sheet.fault(say("`hub_runs` needs `correction` with-hub or blades-only."))
     if len(sheet.faults) > before or diameter is None or not len(sheet.lines):

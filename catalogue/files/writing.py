@@ -61,7 +61,8 @@ def export(
 def _narrower(name: str | None, series: str | None) -> Message | None:
     if name is not None:
         return None
-    return say("Export less at a time, by {}.", say("`series` or `name`") if series is None else Parameter("name"))
+    by = say("`series` or `name`") if series is None else say("`name` in place of `series`")
+    return say("Export less at a time, by {}.", by)
 
 
 def _left_out(points: Table, others: Mapping[str, Sequence[str]]) -> Message | None:

@@ -9,7 +9,7 @@ from catalogue.errors import CatalogueError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.outline import expanded_area_ratio, mean_pitch
 from catalogue.hydro.polynomials import Term
-from catalogue.messages import say
+from catalogue.messages import Hint, say
 from catalogue.store.vocabulary import name_key
 
 Record: TypeAlias = dict[str, Any]
@@ -68,10 +68,8 @@ def checked_factors(propeller: Record, sections: Sequence[Record]) -> Record:
     if not 0.98 * low <= own <= 1.02 * high:
         raise CatalogueError(
             say(
-                "The sections give a pitch ratio of {:.3f} ({}), not {:g}. See `pitch_basis`.",
-                own,
-                propeller["pitch_basis"],
-                low,
+                "The sections give a pitch ratio of {:.3f} ({}), not {:g}. {}",
+                *(own, propeller["pitch_basis"], low, Hint(say("See `pitch_basis`."))),
             )
         )
     return {"pitch_07_factor": tidy(pitches["0.7r"] / own), "mean_pitch_factor": tidy(pitches["mean"] / own)}

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from catalogue.hydro.arrays import Array, Index
 from catalogue.hydro.fitting.methods import CORRECTED
-from catalogue.messages import say
+from catalogue.messages import Hint, say
 from catalogue.query.curves.family import Answer, Family
 from catalogue.query.curves.ranges import span
 from catalogue.query.curves.scale import NONE, SCALINGS, UNSCALED, Scale
@@ -78,7 +78,8 @@ class Labels:
                 f"The coefficients {regression.label!r} are the company's import; they do not ship with the catalogue."
             ]
         if regression.basis == "estimated" and regression.method == CORRECTED:
-            return [say("This estimate is corrected by the company's tests. `basis=estimated` gives it without them.")]
+            uncorrected = Hint(say("`basis=estimated` gives it without them."))
+            return [say("This estimate is corrected by the company's tests. {}", uncorrected)]
         on_a_published_propeller = self._subject.name is not None and not self._subject.is_own
         if not regression.seeded and (on_a_published_propeller or regression.method == CORRECTED):
             return ["This curve is the company's own fit, and no part of the publication."]

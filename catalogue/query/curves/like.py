@@ -14,7 +14,7 @@ from catalogue.hydro.curve_set import EDGE
 from catalogue.messages import joined, say
 from catalogue.query.curves.carried import OPEN_BAND, CarriedFamily, Trend
 from catalogue.query.curves.family import Family, family_of
-from catalogue.query.curves.ranges import EXTRAPOLATE, way_on
+from catalogue.query.curves.ranges import EXTRAPOLATE, unknown_pitch, way_on
 from catalogue.query.curves.subject import Choice, Subject, conversions, flat, narrowed, own_pitch, resolve
 from catalogue.query.particulars import Bases, Particulars, checked_blades
 from catalogue.store.names import find_propeller
@@ -79,9 +79,7 @@ def _carried(connection: Connection, parent: Any, choice: Choice, scaled: bool) 
     shape = common_shape(area, asked)
     pitch = family.conventions.nominal_pitch(asked, area, bases.pitch)
     if np.isnan(pitch).any():
-        raise OutOfRangeError(
-            say("The {} pitch of {} is not known; use `pitch_basis=nominal`.", bases.pitch, parent.name)
-        )
+        raise OutOfRangeError(unknown_pitch(bases, parent.name))
     notes = conversions(family, (area, asked), (area, pitch), bases)
     if choice.bases.area not in ("nominal", parent.area_basis):
         notes.append(f"The area ratio is taken as {parent.area_basis}, the way {parent.name} is labelled.")

@@ -24,6 +24,10 @@ def nominal(family: Family, area: float, pitch: float, bases: Bases) -> tuple[fl
     return float(own_area), float(family.conventions.nominal_pitch(np.array(pitch), own_area, bases.pitch))
 
 
+def unknown_pitch(bases: Bases, subject: str) -> str:
+    return say("The {} pitch of {} is not known; use `pitch_basis=nominal`.", bases.pitch, subject)
+
+
 def why_outside(family: Family, area: float, pitch: float, bases: Bases, subject: str | None = None) -> str | None:
     """Why the family does not cover the request, or None if it does."""
     own_area, own_pitch = nominal(family, area, pitch, bases)
@@ -31,7 +35,7 @@ def why_outside(family: Family, area: float, pitch: float, bases: Bases, subject
         return None
     subject = subject or f"the {family.series} series with {family.blades} blades"
     if np.isnan(own_pitch):
-        return say("The {} pitch of {} is not known; use `pitch_basis=nominal`.", bases.pitch, subject)
+        return unknown_pitch(bases, subject)
     for what, asked, own, (low, high) in (
         ("Area ratio", area, own_area, family.area_range),
         ("Pitch ratio", pitch, own_pitch, family.pitch_range),

@@ -11,11 +11,12 @@ from sqlalchemy import Connection
 from catalogue.checks import checked, common_shape, one_of
 from catalogue.errors import CatalogueError, InputError, NotFoundError, OutOfRangeError
 from catalogue.hydro.arrays import Array, Index
+from catalogue.hydro.carrying import PITCH_REACH
 from catalogue.hydro.curve_set import EDGE
 from catalogue.hydro.fitting.methods import CORRECTED
 from catalogue.messages import Hint, Parameter, joined, say
 from catalogue.query.curves.family import Family, families, family_of
-from catalogue.query.curves.ranges import EXTRAPOLATE, span, way_on, why_outside
+from catalogue.query.curves.ranges import EXTRAPOLATE, covering, span, unknown_pitch, way_on, why_outside
 from catalogue.query.particulars import Bases, Particulars, checked_particulars
 from catalogue.store.database import rows
 from catalogue.store.names import find_propeller, find_series, series_is_ducted
@@ -124,14 +125,10 @@ def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool)
     bases = Bases("nominal" if choice.pitch_ratio is None else choice.bases.pitch)
     pitch = family.conventions.nominal_pitch(asked, area, bases.pitch)
     if high == low and not np.all(np.abs(pitch - low) <= EDGE):
-        in_series = say("For another, give {} with particulars.", Parameter("series", propeller.series))
-        carried = Hint(say("To carry its curve to another, give its name as `like`."))
-        what = f"{name} is a model with nominal pitch ratio {span(low, high)}."
-        has_others = propeller.systematic and whole.pitch_range != (low, high)
-        raise OutOfRangeError(joined(" ", [what, in_series if has_others else None, carried]))
+        raise OutOfRangeError(_at_another_pitch(connection, propeller, pitch, bases))
     notes = conversions(family, (area, asked), (area, pitch), bases)
     if len(own := [r.label for r in whole.regressions if r.propeller_id is not None]) > 1 and not choice.variant:
-        notes.append(say("{} has several curves. Choose with `variant`: {}.", name, ", ".join(own[:20])))
+        notes.append(Hint(say("{} has several curves. Choose with `variant`: {}.", name, ", ".join(own[:20]))))
     blades = np.array(propeller.blades)
     subject = Subject(
         name=name,
@@ -146,6 +143,23 @@ def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool)
     )
     _require_covered(connection, subject, (area, asked), replace(choice, bases=bases))
     return subject
+
+
+def _at_another_pitch(connection: Connection, model: Any, pitch: Array, bases: Bases) -> str:
+    """The refusal, with only those ways on that reach the nominal pitch ratio farthest from the model's own."""
+    own = model.pitch_ratio_min
+    if np.isnan(pitch).any():
+        return unknown_pitch(bases, model.name)
+    farthest = float(pitch.flat[np.argmax(np.abs(pitch - own))])
+    request, ducted = (model.blades, model.area_ratio, farthest, Bases()), bool(model.ducted)
+    ways: list[str] = []
+    if model.systematic and model.series in covering(connection, *request, ducted=ducted):
+        ways.append(say("For another, give {} with particulars.", Parameter("series", model.series)))
+    else:
+        ways.append(way_on(connection, *request, ducted=ducted))
+    if abs(farthest - own) <= PITCH_REACH + EDGE:
+        ways.append(Hint(say("To carry its curve to another, give its name as `like`.")))
+    return joined(" ", [f"{model.name} is a model with nominal pitch ratio {span(own, own)}.", *ways])
 
 
 def own_pitch(propeller: Any, pitch_ratio: float | None) -> float:

@@ -57,7 +57,7 @@ class Watch:
         notes += [
             say(
                 "The {} series is published, and its answers stay as they are. The company's curves in it answer by "
-                "their propeller's name, or with `variant`.",
+                "their propeller's name, or in `curve()` with `variant`.",
                 series,
             )
             for series in sorted(published)
@@ -89,7 +89,11 @@ class Watch:
             if len(after.withheld) > len(before.withheld) and not new.systematic:
                 labels = ", ".join(regression.label for regression in after.withheld[:_MOST_NAMED])
                 notes.append(
-                    say("{} still answers with its publication. For yours, give `variant`: {}.", new.name, labels)
+                    say(
+                        "{} still answers with its publication. For yours, use `curve()` with `variant`: {}.",
+                        new.name,
+                        labels,
+                    )
                 )
             if all(family.regressions and not family.is_outdated for family in (before, after)):
                 pitches = _knots([old.pitch_ratio_min, old.pitch_ratio_max], _pitch_edges(after), 5)

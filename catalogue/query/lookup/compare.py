@@ -21,6 +21,7 @@ from catalogue.query.curves.labels import DUCTED
 from catalogue.query.curves.tabulation import checked_reynolds, j_grid
 from catalogue.query.lookup.members import Member, TestedMember, members_for
 from catalogue.query.particulars import Bases, Particulars, single
+from catalogue.store.database import rows
 from catalogue.store.names import wants_ducted
 from catalogue.store.vocabulary import ADVANCE_RATIO, COMBINED
 from catalogue.table import Table, tabulate
@@ -52,9 +53,9 @@ def compare(
     asked = None if j is None else checked("J", j, ADVANCE_RATIO).ravel()
     members, notes = members_for(connection, (blades, area, pitch), reynolds, bases, ducted=ducted)
     if not any(member.stands_alone for member in members):
-        raise OutOfRangeError(
-            joined("\n", [f"No {'ducted ' * ducted}series covers these particulars.", *notes, _CARRY])
-        )
+        sql = "SELECT 1 FROM propeller WHERE blades = :blades AND ducted = :ducted LIMIT 1"
+        carry = _CARRY if rows(connection, sql, blades=blades, ducted=ducted) else None
+        raise OutOfRangeError(joined("\n", [f"No {'ducted ' * ducted}series covers these particulars.", *notes, carry]))
     spread = Spread(**method_constants(connection, "spread"))
     at = j_grid(*_range_together(members, spread)) if asked is None else asked
     holding = np.array([member.curves.holds(at) for member in members])

@@ -7,30 +7,40 @@ from numpy.typing import ArrayLike, NDArray
 from sqlalchemy import Connection
 
 from catalogue.checks import checked
-from catalogue.errors import OutOfRangeError
+from catalogue.errors import OutOfRangeError, lacking
 from catalogue.hydro.arrays import Array
-from catalogue.messages import Parameter
+from catalogue.messages import Parameter, without
 from catalogue.query.curves.labels import Labels, subject_columns
 from catalogue.query.curves.like import subject_of
 from catalogue.query.curves.subject import Choice
 from catalogue.query.particulars import Bases, Particulars
-from catalogue.query.simulation.screws import Screw, only_pitch, screw_of, what_is_there
-from catalogue.store.names import find_propeller
+from catalogue.query.simulation.screws import Screw, has_screws, only_pitch, screw_of, what_is_there
+from catalogue.store.names import find_propeller, find_series
 from catalogue.table import Table
 
 _USUAL_ANGLES = np.arange(0.0, 361.0, 5.0)
+_LACKED = ("like", "variant", "basis")
 
 
 def quadrants(connection: Connection, what: str | Particulars, choice: Choice, beta_deg: ArrayLike | None) -> Table:
     asked = _USUAL_ANGLES if beta_deg is None else checked(Parameter("beta_deg"), beta_deg, (-360, 360), "degrees")
-    if isinstance(what, str) and choice.pitch_ratio is None:
-        choice = replace(choice, pitch_ratio=only_pitch(connection, find_propeller(connection, what).id), bases=Bases())
-    # Outside a series, the way on is not another series but a screw that has all four quadrants.
-    subject = subject_of(connection, what, replace(choice, extrapolate=True), scaled=False)
+    # The way on is not another pitch ratio or another series, but a screw that has all four quadrants.
+    if isinstance(what, str) and choice.series is None:
+        named = find_propeller(connection, what)
+        if not has_screws(connection, named.series, named.blades, named.area_ratio):
+            raise _not_tested(connection, named.name)
+        if choice.pitch_ratio is None:
+            choice = replace(choice, pitch_ratio=only_pitch(connection, named.id), bases=Bases())
+    elif isinstance(what, Particulars) and choice.series is not None:
+        series = find_series(connection, choice.series).key
+        if not has_screws(connection, series):
+            raise _not_tested(connection, f"The {series} series")
+    with lacking(*_LACKED):
+        subject = subject_of(connection, what, replace(choice, extrapolate=True), scaled=False)
     family, area, pitch = subject.only()
     answer = family.answer(area, pitch)
     if (screw := screw_of(connection, subject, answer)) is None:
-        raise OutOfRangeError(f"{subject.title} was not tested in four quadrants. {what_is_there(connection)}")
+        raise _not_tested(connection, subject.title)
     beta = np.radians(asked.ravel() % 360)
     joined, fourier = screw.quadrants.at(beta), screw.quadrants.fourier.at(beta)
     labels = Labels(subject, asked.shape, None)
@@ -48,7 +58,11 @@ def quadrants(connection: Connection, what: str | Particulars, choice: Choice, b
     columns = {name: column.reshape(asked.shape) for name, column in values.items()}
     columns |= subject_columns(subject, asked.shape) | {name: described[name] for name in ("pitch_basis", "area_basis")}
     columns["source"] = np.where(columns["made_from"] == "polynomial", described["source"], screw.source)
-    return Table(columns, (*labels.notes(), *screw.notes))
+    return Table(columns, (*filter(None, (without(_LACKED, note) for note in labels.notes())), *screw.notes))
+
+
+def _not_tested(connection: Connection, what: str) -> OutOfRangeError:
+    return OutOfRangeError(f"{what} was not tested in four quadrants. {what_is_there(connection)}")
 
 
 def made_from(screw: Screw, beta: Array) -> NDArray[np.object_]:

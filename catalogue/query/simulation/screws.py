@@ -66,6 +66,14 @@ def only_pitch(connection: Connection, propeller_id: int) -> float | None:
     return found[0].pitch_ratio if len(found := rows(connection, sql, id=propeller_id)) == 1 else None
 
 
+def has_screws(connection: Connection, series: str, blades: int | None = None, area: float | None = None) -> bool:
+    """Whether any was tested in the series, or in one of its groups."""
+    if blades is not None:
+        return bool(rows(connection, _HARMONICS, series=series, blades=blades, area=area, edge=EDGE))
+    sql = "SELECT 1 FROM quadrant_harmonic h JOIN propeller p ON p.id = h.propeller_id WHERE p.series = :series LIMIT 1"
+    return bool(rows(connection, sql, series=series))
+
+
 def what_is_there(connection: Connection) -> str:
     """The way on, for a propeller that has no Fourier series."""
     kinds = groupby(rows(connection, _TESTED), key=lambda row: span(row.low, row.high))

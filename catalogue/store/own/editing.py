@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, text
 
-from catalogue.errors import CatalogueError
+from catalogue.errors import CatalogueError, lacking
 from catalogue.messages import say
 from catalogue.store import derived, regressions
 from catalogue.store.attributes import attributes_of, set_attributes
@@ -155,7 +155,8 @@ def _corrected(connection: Connection, before: Record, values: Record, notes: li
     series = series_for(connection, row, lambda: str(before["source"]), notes)
     row = derived.complete_propeller(row | dict.fromkeys(_DERIVED) | {"systematic": series["systematic"]}, series, [])
     if sections := propellers.sections_of(connection, before["id"]):
-        row |= derived.checked_factors(row, sections)
+        with lacking("pitch_basis"):
+            row |= derived.checked_factors(row, sections)
     return {column: row.get(column) for column in before}
 
 

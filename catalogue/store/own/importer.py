@@ -10,7 +10,7 @@ from sqlalchemy import Connection, select
 
 from catalogue.errors import CatalogueError, message_of
 from catalogue.hydro.fitting.methods import degree_of
-from catalogue.messages import joined, say
+from catalogue.messages import Hint, joined, say
 from catalogue.store import derived, regressions, schema
 from catalogue.store.attributes import attributes_of, set_attributes
 from catalogue.store.bulk import insert_records
@@ -309,7 +309,9 @@ class _Importer:
             else:
                 other = f"{name} already has another curve {curve.label!r}"
                 checked_again = same and old.outdated_by is not None
-                status = "replaced" if checked_again else self._clash(other, say(", or name this one with `variant`"))
+                status = (
+                    "replaced" if checked_again else self._clash(other, Hint(say(", or name this one with `variant`")))
+                )
                 self._connection.execute(table.delete().where(table.c.id == old.id))
         if status != "unchanged":
             row = (

@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 
 from catalogue.errors import CatalogueError, message_of
 from catalogue.hydro.fitting.methods import degree_of
-from catalogue.messages import say
+from catalogue.messages import say, without
 from catalogue.store import derived, regressions, schema
 from catalogue.store.database import rows
 from catalogue.store.derived import Record
@@ -163,7 +163,7 @@ def _in_step(connection: Connection, number: int, notes: list[str]) -> Record:
             series_for(connection, propeller, lambda: str(propeller["source"]), notes)
         factors = {} if propeller["seeded"] or len(sections) < 2 else derived.checked_factors(propeller, sections)
     except CatalogueError as error:
-        raise UnsoundError(message_of(error)) from None
+        raise UnsoundError(without(["pitch_basis"], message_of(error))) from None
     return propellers.updated(connection, propeller, factors)
 
 

@@ -139,7 +139,7 @@ class GroupFits:
             try:
                 return [*notes, *_told(name, member, self.fit(member, method))]
             except CatalogueError as error:
-                notes.append(say("{} loses the fit that was chosen for it. {}", name, message_of(error)))
+                notes.append(say("{} loses the fit that was chosen for it in `fit()`. {}", name, message_of(error)))
         if len(pitches) < 2 or self._corrects_an_estimate(member):
             return notes
         try:
