@@ -1,7 +1,7 @@
 """Where a propeller works for a given load, and the load coefficients of the design charts. SI throughout."""
 
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from catalogue.hydro.polynomials import derivative, evaluate
 KNOT = 1852 / 3600
 BRITISH_KNOT = 6080 * 0.3048 / 3600
 METRIC_HORSEPOWER = 75 * 9.80665
+_NEWTON_STEPS = 10
+_LAST_STEP = 1e-8
+"""After a Newton step this small, the error is about its square."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,9 @@ class Load:
 
     def amount(self, coefficient: Real, density: float, revolutions: Real, diameter: Real) -> Array:
         return np.asarray(
-            coefficient * _power(revolutions, self.rate_power) * (self.factor * density * diameter**self.size_power)
+            coefficient
+            * _power(revolutions, self.rate_power)
+            * (self.factor * density * _power(diameter, self.size_power))
         )
 
     def lightness(
@@ -55,19 +60,46 @@ def advance_ratio_for(
     def excess(j: Array) -> Array:
         return np.asarray(lightness * evaluate(polynomial, j) - _power(j, power))
 
-    if polynomial.shape[1] > 1 or lightness.size == 1:
+    if polynomial.shape[1] > 1:
+        return _on_many_curves(lightness * polynomial, power, curves.j_min, highest)
+    if lightness.size == 1:
         return bracketed_root(excess, curves.j_min, highest)
     # For many loads on one curve, a table gives a guess that two Newton steps make exact.
     table = np.linspace(curves.j_min.item(), highest.item(), 513)
     place = table / (table + np.maximum(evaluate(polynomial, table), 0) ** (1 / power))
     root = lightness ** (1 / power)
     j, slope = np.interp(root / (1 + root), place, table, np.nan, np.nan), derivative(polynomial)
-    for _ in range(10):
+    for _ in range(_NEWTON_STEPS):
         step = excess(j) / (lightness * evaluate(slope, j) - power * _power(j, power - 1) - 1e-300)
         j -= step
-        if not np.any(np.abs(step) > 1e-8):
+        if not np.any(np.abs(step) > _LAST_STEP):
             return np.asarray(j)
     return bracketed_root(excess, curves.j_min, highest)
+
+
+def _on_many_curves(polynomial: Array, power: int, low: Array, high: Array) -> Array:
+    """Where each polynomial equals J^power; NaN unless `low` and `high` bracket that.
+
+    A falling curve meets J^power before its first value does, and from there Newton's steps close in from one side.
+    The few curves on which they do not settle are left to the slower search that cannot fail.
+    """
+    excess = np.zeros((max(len(polynomial), power + 1), polynomial.shape[1]))
+    excess[: len(polynomial)] = polynomial
+    excess[power] -= 1
+    low, high, slope = np.broadcast_to(low, excess[0].shape), np.broadcast_to(high, excess[0].shape), derivative(excess)
+    at_low = evaluate(excess, low)
+    bracketed = at_low * evaluate(excess, high) <= 0
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        j = np.where(bracketed, np.fmin((at_low + _power(low, power)) ** (1 / power), high), np.nan)
+        for _ in range(_NEWTON_STEPS):
+            step = evaluate(excess, j) / (evaluate(slope, j) - 1e-300)
+            j -= step
+            if not (np.abs(step) > _LAST_STEP).any():
+                break
+    settled = (np.abs(step) <= _LAST_STEP) & (j >= low) & (j <= high)
+    if (left := np.flatnonzero(bracketed & ~settled)).size:
+        j[left] = bracketed_root(partial(evaluate, excess[:, left]), low[left], high[left])
+    return j
 
 
 def taylor_power_constant(
