@@ -3,6 +3,7 @@
 A polynomial is an array whose first axis runs over the powers of J and whose last runs over propellers.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 from math import comb
@@ -35,20 +36,25 @@ class TermPair:
     """The terms of two quantities, such as KT and KQ, for one blade number: ready to collapse for many propellers."""
 
     def __init__(self, terms: Iterable[Term], quantities: tuple[str, str], degree: int, blades: int) -> None:
-        mine = [term for term in terms if term.quantity in quantities]
-        powers = [(term.pitch_power, term.area_power, term.log_reynolds_power) for term in mine]
-        self._monomials = {monomial: column for column, monomial in enumerate(sorted(set(powers)))}
-        self._matrix = np.zeros((2 * (degree + 1), len(self._monomials)))
-        for term, monomial in zip(mine, powers, strict=True):
-            row = quantities.index(term.quantity) * (degree + 1) + term.j_power
-            self._matrix[row, self._monomials[monomial]] += term.coefficient * float(blades) ** term.blades_power
+        columns: dict[tuple[int, int, int], list[float]] = defaultdict(lambda: [0.0] * (2 * (degree + 1)))
+        first_rows = {quantities[1]: degree + 1, quantities[0]: 0}
+        for quantity, coefficient, j_power, pitch_power, area_power, blades_power, log_power in terms:
+            if quantity in first_rows:
+                column = columns[pitch_power, area_power, log_power]
+                column[first_rows[quantity] + j_power] += coefficient * float(blades) ** blades_power
+        self._monomials = sorted(columns)
+        in_order = np.array([columns[powers] for powers in self._monomials]).reshape(-1, 2 * (degree + 1))
+        self._matrix: Array = np.ascontiguousarray(in_order.T)
 
     def __bool__(self) -> bool:
         return bool(self._monomials)
 
     def collapse(self, pitch_ratio: Array, area_ratio: Real, log_reynolds: Real = 0.0) -> Array:
         """Two polynomials in J for each propeller."""
-        ladders: list[list[Real]] = [[1.0, variable] for variable in (pitch_ratio, area_ratio, log_reynolds)]
+        variables = (pitch_ratio, area_ratio, log_reynolds)
+        if pitch_ratio.size == 1:
+            return (self._matrix @ self._monomials_of_one(variables)).reshape(2, -1, 1)
+        ladders: list[list[Real]] = [[1.0, variable] for variable in variables]
         values = np.empty((len(self._monomials), pitch_ratio.size))
         for row, powers in zip(values, self._monomials, strict=True):
             for ladder, power in zip(ladders, powers, strict=True):
@@ -58,6 +64,11 @@ class TermPair:
             if powers[2]:
                 row *= ladders[2][powers[2]]
         return (self._matrix @ values).reshape(2, -1, pitch_ratio.size)
+
+    def _monomials_of_one(self, variables: Iterable[Real]) -> Array:
+        """For a single propeller, plain floats are several times quicker than arrays."""
+        pitch, area, log_reynolds = (np.asarray(variable).item() for variable in variables)
+        return np.array([pitch**t * area**u * log_reynolds**w for t, u, w in self._monomials])
 
 
 def evaluate(polynomial: Array, j: Real) -> Array:
