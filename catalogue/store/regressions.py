@@ -1,5 +1,6 @@
-"""Stored regressions, read with their terms in one statement and put in order of preference."""
+"""Stored regressions, read with their terms and put in order of preference."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cache, cached_property, partial
@@ -18,6 +19,7 @@ from catalogue.hydro.openwater import Pair
 from catalogue.hydro.polynomials import Term, TermPair
 from catalogue.messages import say
 from catalogue.store import handles
+from catalogue.store.database import Query
 from catalogue.store.vocabulary import CURVE_BASES, OF_A_TESTED_PROPELLER
 
 
@@ -98,7 +100,7 @@ class Regression:
     def is_ducted(self) -> bool:
         return "ktn" in self.quantities or bool(self.propeller_is_ducted)
 
-    @property
+    @cached_property
     def degree(self) -> int:
         """That of KT, KQ and their bands."""
         return max((term.j_power for term in self.terms if term.quantity != "ktn"), default=0)
@@ -139,9 +141,11 @@ class Regression:
 
 _curve, _term = handles.regression.c, handles.regression_term.c
 _HEAD = [field.name for field in fields(Regression) if field.name != "terms"]
+_QUANTITY_AND_POWERS = itemgetter(0, *range(2, len(Term._fields)))
 _IN_A_NOZZLE = select(handles.propeller.c.ducted).where(handles.propeller.c.id == _curve.propeller_id)
+_HEADS = select(*_curve[tuple(_HEAD[:-1])], _IN_A_NOZZLE.scalar_subquery())
 # An outer join, so that a curve which has lost its terms is refused, and no other silently answers in its place.
-_WITH_TERMS = select(*_curve[tuple(_HEAD[:-1])], _IN_A_NOZZLE.scalar_subquery(), *_term[Term._fields]).select_from(
+_WITH_TERMS = _HEADS.add_columns(*_term[Term._fields]).select_from(
     handles.regression.outerjoin(handles.regression_term, _term.regression_id == _curve.id)
 )
 _HAS_BLADES = and_(_curve.blades_min <= bindparam("blades"), _curve.blades_max >= bindparam("blades"))
@@ -174,7 +178,8 @@ class OfPropeller(NamedTuple):
 def of_series(connection: Connection, series: str | None, blades: int | None = None) -> list[Regression]:
     """The curves that answer look-ups by particulars. Beside a publication, none of the company's do."""
     query = _serving(in_series=series is not None, with_blades=blades is not None)
-    return sorted(_read(connection, query, series=series, blades=blades), key=_rank_in_series)
+    read = _read_many if series is None else _read
+    return sorted(read(connection, query, series=series, blades=blades), key=_rank_in_series)
 
 
 def withheld_from_series(connection: Connection, series: str, blades: int) -> list[Regression]:
@@ -259,7 +264,7 @@ def terms_of(connection: Connection, regression_id: int) -> list[Term]:
 
 
 @cache
-def _serving(*, in_series: bool, with_blades: bool) -> Executable:
+def _serving(*, in_series: bool, with_blades: bool) -> Query:
     query = _SERVING.where(text(f"NOT ({_WITHHELD})"))
     if in_series:
         query = query.where(_curve.series == bindparam("series"))
@@ -277,6 +282,27 @@ def _read(connection: Connection, query: Executable, **parameters: Any) -> list[
         )
         for head, terms in groupby(found, key=lambda row: row[:first])
     ]
+
+
+def _read_many(connection: Connection, query: Query, **parameters: Any) -> list[Regression]:
+    """What `_read` gives, without the cost of a regression's row beside each of its terms. It needs a snapshot."""
+    of_heads, of_terms = _apart(query)
+    terms = defaultdict(list)
+    for row in connection.execute(of_terms, parameters).all():
+        terms[row[0]].append(Term._make(row[1:]))
+    return [
+        Regression(**dict(zip(_HEAD, head, strict=True)), terms=tuple(sorted(terms[head[0]], key=_QUANTITY_AND_POWERS)))
+        for head in connection.execute(of_heads, parameters)
+    ]
+
+
+@cache
+def _apart(query: Query) -> tuple[Query, Query]:
+    """A statement for the regressions that meet this one's conditions, and one for their terms."""
+    assert query.whereclause is not None
+    heads = _HEADS.where(query.whereclause)
+    terms = select(_term.regression_id, *_term[Term._fields])
+    return heads.order_by(_curve.id), terms.where(_term.regression_id.in_(heads.with_only_columns(_curve.id)))
 
 
 def _rank_in_series(r: Regression) -> tuple[float, ...]:
