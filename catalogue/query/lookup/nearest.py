@@ -14,7 +14,7 @@ from catalogue.messages import say
 from catalogue.query.curves.ranges import covering
 from catalogue.query.curves.subject import own_pitch
 from catalogue.query.lookup.hits import COLUMNS, NEAR, Request, described, nearest_in_range, rank
-from catalogue.query.lookup.proximity import BLADE_STEP, PITCH_FACTORS, TIE_MARGIN, closest_first
+from catalogue.query.lookup.proximity import BLADE_STEP, PITCH_FACTORS, TIE_MARGIN, closest_first, name_of_closest
 from catalogue.query.particulars import ANY_SIZE, Bases, Diameters, Particulars, checked_particulars, single
 from catalogue.store.attributes import conditions_from
 from catalogue.store.names import area_ranges, find_propeller, find_series, wants_ducted
@@ -23,6 +23,8 @@ from catalogue.table import Table, tabulate
 MOST_HITS = 1000
 MOST_REQUESTS = 100_000
 _FIRST_REACH = 1 / 16
+_MODEL_REACH = sqrt((0.99 / BLADE_STEP) ** 2 + TIE_MARGIN)
+"""Just short of what a blade more or less counts as."""
 
 
 def nearest(
@@ -66,20 +68,15 @@ def nearest_models(
     connection: Connection, propellers: Sequence[Mapping[str, Any]], published: Collection[str], *, ducted: bool
 ) -> list[str | None]:
     """For each, the closest model or group in its series, if any; in a `published` one, none of the company's."""
-    requests = [
-        Request(
-            blades=p["blades"],
-            area=float(p["area_ratio"]),
-            pitch=float(p["pitch_ratio"]),
-            bases=Bases(),
-            series=p["series"],
-            most=1,
-            ducted=ducted,
-            seeded_only=p["series"] in published,
+    names = []
+    for p in propellers:
+        request = Request(
+            bases=Bases(), series=p["series"], most=1, ducted=ducted, seeded_only=p["series"] in published
         )
-        for p in propellers
-    ]
-    return [next((row.name for row in _search(connection, request, 0.99 / BLADE_STEP)), None) for request in requests]
+        place = {"blades": p["blades"], "area": float(p["area_ratio"]), "pitch": float(p["pitch_ratio"])}
+        parameters = request.filters() | place | {"reach": _MODEL_REACH}
+        names.append(connection.scalar(name_of_closest(request.scope(connection)), parameters))
+    return names
 
 
 def _like(propeller: Any, pitch_ratio: float | None, request: Request) -> Request:

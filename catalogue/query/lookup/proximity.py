@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import ColumnElement, Double, Integer, bindparam, case, cast, func, null, select, union_all
+from sqlalchemy import ColumnElement, Double, Integer, Subquery, bindparam, case, cast, func, null, select, union_all
 
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.curve_set import EDGE
@@ -66,16 +66,9 @@ def closest_first(scope: Scope, *, windowed: bool) -> Query:
     """The hits of one look-up. It takes blades, area, pitch and most; and reach and blade_numbers if `windowed`."""
     candidates = _candidates(scope)
     if windowed:
-        candidates = candidates.where(*_window(scope.bases))
-
-    converted = candidates.subquery("converted")
-    low, high = (converted.c[f"pitch_ratio_{end}"] * converted.c.factor for end in ("min", "max"))
-    offered = select(converted, case((_pitch < low, low), (_pitch > high, high), else_=_pitch).label("pitch")).subquery(
-        "offered"
-    )
-
-    squared = squared_distance(offered.c.blades - _blades, offered.c.area - _area, offered.c.pitch - _pitch)
-    closeness = func.round(FINENESS * squared).label("closeness")
+        in_reach = _propeller.blades.in_(bindparam("blade_numbers", expanding=True))
+        candidates = candidates.where(in_reach, *_window(scope.bases))
+    offered, closeness = _offers(candidates)
     hits = (
         select(offered, closeness)
         .order_by(closeness, *_ties(offered.c, scope.dialect))
@@ -84,6 +77,13 @@ def closest_first(scope: Scope, *, windowed: bool) -> Query:
     )
     with_basis = select(hits, _basis_of_curve(hits).label("basis"))
     return with_basis.order_by(hits.c.closeness, *_ties(hits.c, scope.dialect))
+
+
+@cache
+def name_of_closest(scope: Scope) -> Query:
+    """Among those with the same number of blades. It takes blades, area, pitch and reach."""
+    offered, closeness = _offers(_candidates(scope).where(_propeller.blades == _blades, *_window(scope.bases)))
+    return select(offered.c.name).order_by(closeness, *_ties(offered.c, scope.dialect)).limit(1)
 
 
 @cache
@@ -122,6 +122,16 @@ def curves_of_candidates(scope: Scope) -> Query:
         *(case((~curves.of_seeded, term)) for term in of_own),
     ]
     return select(*curves["id", "basis", "low", "high"]).order_by(curves.id, *preferred_first)
+
+
+def _offers(candidates: Query) -> tuple[Subquery, ColumnElement[Any]]:
+    """The candidates, each at the pitch in its range that is nearest to the one asked for, and what ranks them."""
+    converted = candidates.subquery("converted")
+    low, high = (converted.c[f"pitch_ratio_{end}"] * converted.c.factor for end in ("min", "max"))
+    pitch = case((_pitch < low, low), (_pitch > high, high), else_=_pitch).label("pitch")
+    offered = select(converted, pitch).subquery("offered")
+    squared = squared_distance(offered.c.blades - _blades, offered.c.area - _area, offered.c.pitch - _pitch)
+    return offered, func.round(FINENESS * squared).label("closeness")
 
 
 def _candidates(scope: Scope) -> Query:
@@ -164,8 +174,7 @@ def _converted(bases: Bases) -> Query:
 
 
 def _window(bases: Bases) -> Iterator[ColumnElement[bool]]:
-    """As much of "within reach" as the index on the nominal particulars can serve."""
-    yield _propeller.blades.in_(bindparam("blade_numbers", expanding=True))
+    """As much of "within reach" as the index on the nominal ratios can serve."""
     if bases.area == "nominal":
         yield _propeller.area_ratio.between(_area - _reach * AREA_STEP, _area + _reach * AREA_STEP)
     if bases.pitch == "nominal":
