@@ -15,7 +15,13 @@ import numpy as np
 from catalogue.hydro.arrays import Array, Mask
 
 _FINEST_CELL = 2e-6
+_FINEST_IN_CORNER = 2e-7
+"""A node can be aimed at one constraint, but it comes no nearer than a cell to where two of them meet."""
 _MOST_ROUNDS = 30
+_MOST_LATER_NODES = 15
+"""Each way. Only the first grid must be fine enough to tell the hills apart. Odd, so that a node lies at the centre."""
+_INSET = 1e-3
+"""The share of a cell by which to aim inside a constraint, so that the next grid's central node meets it."""
 
 
 class Assessment(NamedTuple):
@@ -23,6 +29,13 @@ class Assessment(NamedTuple):
 
     merit: Array
     slacks: Array
+
+    @property
+    def scores(self) -> Array:
+        """The merit where the constraints are met, else the worst slack; −∞ where there is no merit."""
+        worst_slack = self.slacks.min(axis=0, initial=np.inf)
+        scores = np.where(worst_slack >= 0, self.merit, worst_slack)
+        return np.where(np.isnan(self.merit) | np.isnan(scores), -np.inf, scores)
 
 
 class Best(NamedTuple):
@@ -37,19 +50,22 @@ class Best(NamedTuple):
 
 
 def best_points(assess: Callable[[Array, Array], Assessment], low: Array, high: Array, nodes: tuple[int, int]) -> Best:
-    """The best point between `low` and `high`. It is always one that was assessed, never an interpolated one."""
-    cells = np.maximum(np.array(nodes) - 1, 1)[:, None]
+    """The best point between `low` and `high`. It is always one that was assessed, never an interpolated one.
+
+    `assess` gets x with a single node in y, and y with a single node in x, and returns whole grids.
+    """
     best = Best(low, np.full(low.shape[1], -np.inf))
     start, stop = low, high
     for _ in range(_MOST_ROUNDS):
+        cells, steps = np.maximum(np.array(nodes) - 1, 1)[:, None], np.indices(nodes, sparse=True)
         cell = (stop - start) / cells
-        x, y = np.minimum(_each(start) + _each(cell) * np.indices(nodes)[:, None], _each(high))
+        x, y = (np.minimum(_each(start[k]) + _each(cell[k]) * steps[k], _each(high[k])) for k in range(2))
         found = assess(x, y)
 
-        node = _best_node(found)
+        node = _highest(found.scores)
         improved = node.score > best.score
         best = best.or_better(Best(np.minimum(start + cell * node.point, high), node.score))
-        if cell.max() < _FINEST_CELL:
+        if cell.max() < _FINEST_CELL and not (_has_corner(found) & (cell.max(axis=0) > _FINEST_IN_CORNER)).any():
             break
 
         # An optimum on a constraint lies between the nodes, and the next window must be centred there.
@@ -59,6 +75,8 @@ def best_points(assess: Callable[[Array, Array], Assessment], low: Array, high: 
         on_edge: Mask = ((aim.point < 0.01) & (start > low)) | ((aim.point > cells - 0.01) & (stop < high))
         reach = np.where(on_edge.any(axis=0) & improved, (stop - start) / 2, 1.1 * cell)
         start, stop = np.maximum(centre - reach, low), np.minimum(centre + reach, high)
+        if min(nodes) > 1:
+            nodes = min(nodes[0], _MOST_LATER_NODES), min(nodes[1], _MOST_LATER_NODES)
     return best
 
 
@@ -67,10 +85,11 @@ def _each(points: Array) -> Array:
     return points[..., None, None]
 
 
-def _best_node(found: Assessment) -> Best:
-    worst_slack = found.slacks.min(axis=0, initial=np.inf)
-    score = np.where(worst_slack >= 0, found.merit, worst_slack)
-    return _highest(np.where(np.isnan(found.merit), np.nan, score))
+def _has_corner(found: Assessment) -> Mask:
+    """Whether two constraints cut each grid. The edge of where there is a merit counts as one."""
+    broken = np.concatenate([found.slacks < 0, np.isnan(found.merit)[None]])
+    cuts = broken.any(axis=(-2, -1)) & ~broken.all(axis=(-2, -1))
+    return np.asarray(cuts.sum(axis=0) > 1)
 
 
 def _best_on_constraints(found: Assessment, along: str) -> Best:
@@ -79,8 +98,9 @@ def _best_on_constraints(found: Assessment, along: str) -> Best:
     if found.merit.shape[axis] < 2 or not len(found.slacks):
         return Best(np.zeros((2, len(found.merit))), np.full(len(found.merit), -np.inf))
     line_starts = np.s_[..., :-1, :] if along == "x" else np.s_[..., :-1]
-    slack, slack_gain = found.slacks[line_starts], np.diff(found.slacks, axis=axis)
-    merit, merit_gain = found.merit[line_starts], np.diff(found.merit, axis=axis)
+    line_ends = np.s_[..., 1:, :] if along == "x" else np.s_[..., 1:]
+    slack, merit = found.slacks[line_starts], found.merit[line_starts]
+    slack_gain, merit_gain = found.slacks[line_ends] - slack, found.merit[line_ends] - merit
 
     # As shares of each line: where each constraint is just met, and from where to where all of them hold.
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -90,12 +110,14 @@ def _best_on_constraints(found: Assessment, along: str) -> Best:
     share = np.minimum(np.where(merit_gain > 0, allowed_to, allowed_from), 1)
 
     line = _highest(np.where(allowed_from <= allowed_to, merit + share * merit_gain, np.nan))
-    line.point[axis] += share[np.arange(len(share)), *line.point.astype(int)]
+    chosen = (np.arange(len(share)), *line.point.astype(int))
+    inset = np.clip((allowed_to[chosen] + allowed_from[chosen]) / 2 - share[chosen], -_INSET, _INSET)
+    line.point[axis] += share[chosen] + np.where((share[chosen] > 0) & (share[chosen] < 1), inset, 0.0)
     return line
 
 
 def _highest(scores: Array) -> Best:
     """The node of each grid with the highest score, counted in cells from its corner."""
-    flat = np.nan_to_num(scores, nan=-np.inf).reshape(len(scores), -1)
+    flat = np.fmax(scores, -np.inf).reshape(len(scores), -1)
     node = np.unravel_index(flat.argmax(axis=1), scores.shape[1:])
     return Best(np.array(node, dtype=float), flat.max(axis=1))

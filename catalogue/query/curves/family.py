@@ -114,7 +114,7 @@ class Family:
         """The curves at nominal area and pitch ratios, given as flat arrays of one length."""
         if len(self.regressions) == 1:
             return self._answer_of_one(area, pitch, scale)
-        neighbours = self._neighbours(area, pitch)
+        neighbours = self.neighbours(area, pitch)
         total, scaling = WeightedSum(self.degree, area.size), np.full(area.size, NONE)
         band_below = self._has_uncertainty[neighbours.below]
         band_above = np.where(self._groups.gap(neighbours) > 0, self._has_uncertainty[neighbours.above], band_below)
@@ -147,7 +147,7 @@ class Family:
             has_uncertainty=self._has_uncertainty,
         )
 
-    def _neighbours(self, area: Array, pitch: Array) -> Neighbours:
+    def neighbours(self, area: Array, pitch: Array) -> Neighbours:
         """Outside the range, extrapolation continues the groups that hold next to its edge."""
         found = self._groups.neighbours(area, pitch)
         if found.covered.all():

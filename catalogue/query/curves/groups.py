@@ -27,6 +27,24 @@ class Contribution(NamedTuple):
     weight: Array
 
 
+class Boxes(NamedTuple):
+    """Where regressions hold. They run along the first axis, and the other axes broadcast with the propellers'."""
+
+    area_min: Array
+    area_max: Array
+    pitch_min: Array
+    pitch_max: Array
+
+    def neighbours(self, area: Array, pitch: Array) -> Neighbours:
+        """Among the regressions that cover the pitch, the nearest on each side; of equally near ones, the first."""
+        has_pitch = (pitch >= self.pitch_min - EDGE) & (pitch <= self.pitch_max + EDGE)
+        is_below, is_above = has_pitch & (area >= self.area_min - EDGE), has_pitch & (area <= self.area_max + EDGE)
+        distance_below = np.where(is_below, np.maximum(area - self.area_max - EDGE, 0), np.inf)
+        distance_above = np.where(is_above, np.maximum(self.area_min - area - EDGE, 0), np.inf)
+        covered = np.asarray(is_below.any(axis=0) & is_above.any(axis=0))
+        return Neighbours(distance_below.argmin(axis=0), distance_above.argmin(axis=0), covered)
+
+
 class Groups:
     """The boxes of some regressions, which are in order of preference."""
 
@@ -43,15 +61,10 @@ class Groups:
         return bool((in_area & in_pitch).any())
 
     def neighbours(self, area: Array, pitch: Array) -> Neighbours:
-        """Among the regressions that cover the pitch, the nearest on each side; of equally near ones, the first."""
-        # A row for each regression, and a column for each propeller.
-        area_min, area_max = self._area_min[:, None], self._area_max[:, None]
-        has_pitch = (pitch >= self._pitch_min[:, None] - EDGE) & (pitch <= self._pitch_max[:, None] + EDGE)
-        is_below, is_above = has_pitch & (area >= area_min - EDGE), has_pitch & (area <= area_max + EDGE)
-        distance_below = np.where(is_below, np.maximum(area - area_max - EDGE, 0), np.inf)
-        distance_above = np.where(is_above, np.maximum(area_min - area - EDGE, 0), np.inf)
-        covered = is_below.any(axis=0) & is_above.any(axis=0)
-        return Neighbours(distance_below.argmin(axis=0), distance_above.argmin(axis=0), covered)
+        """The ratios are flat, or the two sides of a grid."""
+        each = (slice(None), *[None] * max(area.ndim, pitch.ndim, 1))
+        boxes = Boxes(self._area_min[each], self._area_max[each], self._pitch_min[each], self._pitch_max[each])
+        return boxes.neighbours(area, pitch)
 
     def gap(self, neighbours: Neighbours) -> Array:
         """How far apart in area ratio the neighbours are; zero where the one below holds by itself."""

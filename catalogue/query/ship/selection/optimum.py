@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from catalogue.query.curves.scale import Scale
 from catalogue.query.ship.duty import Demand, Point
 from catalogue.query.ship.selection.candidates import Candidate
 from catalogue.query.ship.selection.limits import Blades, Bound, Limits, bounds
+from catalogue.query.ship.selection.nodes import Nodes
+from catalogue.query.ship.selection.stack import Stack
 
 _AREA_NODES, _PITCH_NODES = 13, 21
 _CLEARANCE = 1e-11
@@ -25,7 +28,10 @@ the user's units, and its last bits then differ with the processor; this keeps i
 
 @dataclass(frozen=True)
 class Trial:
-    """Some propellers of every family at work. The arrays are flat, family by family."""
+    """Some propellers of every family at work. The arrays are flat, family by family.
+
+    Inside the search, which needs no labels or bands, there are no `answers`.
+    """
 
     area: Array
     pitch: Array
@@ -57,6 +63,16 @@ class Optimum:
         return self.merit > 0
 
 
+class _Settled(NamedTuple):
+    """The last pass of `Demand.at_scale`. The point may still lie outside its curve."""
+
+    pitch: Array
+    scale: Scale | None
+    curves: Curves
+    covered: Mask
+    point: Point
+
+
 @dataclass(frozen=True)
 class Problem:
     """Each candidate is searched by itself, all in the same arrays."""
@@ -74,60 +90,81 @@ class Problem:
     def families(self) -> list[Family]:
         return [candidate.family for candidate in self.candidates]
 
+    @cached_property
+    def _stack(self) -> Stack:
+        return Stack(self.families)
+
     def solve(self) -> Optimum:
         """Candidates of a single pitch ratio may be thousands, and are kept out of the others' grids."""
         low, high = np.transpose([(candidate.areas, candidate.pitches) for candidate in self.candidates])
         has_pitches = high[1] > low[1]
-        kinds = np.where(has_pitches, 2, high[0] > low[0])
         high[1] = low[1] if self._load_fixes_pitch else high[1]
-        point, score = np.empty_like(low), np.empty(len(self.candidates))
-        for some in (np.flatnonzero(kinds == kind) for kind in set(kinds.tolist())):
-            part = replace(self, candidates=[self.candidates[place] for place in some.tolist()])
-            free = (high[:, some] > low[:, some]).any(axis=1)
-            nodes = (_AREA_NODES if free[0] else 1, _PITCH_NODES if free[1] else 1)
-            point[:, some], score[some] = best_points(part._assess, low[:, some], high[:, some], nodes)
-        return Optimum(self.trial(point[0, :, None], point[1, :, None]), score)
+        has_choice = (high > low).any(axis=0)
+        point, score = low.copy(), np.empty(len(self.candidates))
+        for some in (np.flatnonzero(has_choice & kind) for kind in (has_pitches, ~has_pitches)):
+            if some.size:
+                part = replace(self, candidates=[self.candidates[place] for place in some.tolist()])
+                free = (high[:, some] > low[:, some]).any(axis=1)
+                nodes = (_AREA_NODES if free[0] else 1, _PITCH_NODES if free[1] else 1)
+                point[:, some], score[some] = best_points(part._assess, low[:, some], high[:, some], nodes)
+        trial = self.trial(point[0, :, None], point[1, :, None])
+        return Optimum(trial, np.where(has_choice, score, _assessment(trial, score.shape).scores))
 
     def trial(self, area: Array, pitch: Array) -> Trial:
-        """Put propellers to work. Their area and pitch ratios have a row for each family."""
-        answers: list[Answer] = []
-
-        def point_at(scale: Scale | None) -> Point:
-            nonlocal pitch, answers
-            if self._load_fixes_pitch:
-                pitch = self._pitch_for_load(area, scale)
-            answers = self._answers(area, np.nan_to_num(pitch, nan=1.0), scale)
-            return self._working_point(answers, pitch)
-
-        rows = list(zip(self.families, area, strict=True))
-        point = self.demand.at_scale(point_at, np.concatenate([family.chord_over_d(row) for family, row in rows]))
-        blades = Blades(
-            number=np.repeat([float(family.blades) for family in self.families], area.shape[1]),
-            expanded_area=np.concatenate([family.conventions.expanded_area(row) for family, row in rows]),
-            area=area.ravel(),
-            pitch=pitch.ravel(),
-        )
+        """Put propellers to work on the curves that a look-up gives. Their ratios have a row for each family."""
+        scale = None
+        if self._load_fixes_pitch or self.demand.scale != "model":
+            settled = self._settle(area[..., None], pitch[..., None])
+            pitch, scale = settled.pitch[..., 0], settled.scale
+        size, known_pitch = area.shape[1], np.nan_to_num(pitch, nan=1.0)
+        answers = [
+            family.answer(area[row], known_pitch[row], scale and scale.take(slice(row * size, (row + 1) * size)))
+            for row, family in enumerate(self.families)
+        ]
+        curves = side_by_side([answer.curves for answer in answers])
+        covered = np.concatenate([np.broadcast_to(answer.covered, size) for answer in answers])
+        blades = self._blades(area[..., None], pitch[..., None])
+        point = _where_it_holds(self._point_on(curves, blades.pitch), curves, covered & np.isfinite(blades.pitch))
         return Trial(blades.area, blades.pitch, point, bounds(self.limits, self.demand, point, blades), answers)
 
     def _assess(self, area: Array, pitch: Array) -> Assessment:
-        trial = self.trial(area.reshape(len(area), -1), pitch.reshape(len(area), -1))
-        return Assessment(trial.merit.reshape(area.shape), trial.slacks.reshape(-1, *area.shape) - _CLEARANCE)
+        settled = self._settle(area, pitch)
+        blades = self._blades(area, settled.pitch)
+        point = _where_it_holds(settled.point, settled.curves, settled.covered & np.isfinite(blades.pitch))
+        trial = Trial(blades.area, blades.pitch, point, bounds(self.limits, self.demand, point, blades), answers=[])
+        return _assessment(trial, np.broadcast(area, pitch).shape)
 
-    def _answers(self, area: Array, pitch: Array, scale: Scale | None) -> list[Answer]:
-        size = area.shape[1]
-        return [
-            family.answer(area[row], pitch[row], scale and scale.take(slice(row * size, (row + 1) * size)))
-            for row, family in enumerate(self.families)
-        ]
+    def _settle(self, area: Array, pitch: Array) -> _Settled:
+        """Find the scale, and the pitch if the load fixes it. Here and below, the ratios have the axes of `Nodes`."""
+        fixed = None if self._load_fixes_pitch else Nodes(self._stack, area, pitch)
+        settled: _Settled
 
-    def _working_point(self, answers: Sequence[Answer], pitch: Array) -> Point:
-        """Where each propeller meets the duty. Its KT is NaN if that is outside its curve, or if it has no pitch."""
-        curves = _joint_curves(answers)
-        highest_j = np.minimum(curves.j_max, past_zero_thrust(np.nan_to_num(pitch.ravel())))
-        point = self.demand.point_on(curves, highest_j)
-        covered = np.concatenate([np.broadcast_to(answer.covered, pitch.shape[1]) for answer in answers])
-        on_curve = curves.holds(np.nan_to_num(point.j, nan=2 * HIGHEST_J))
-        return replace(point, kt=np.where(covered & on_curve & np.isfinite(pitch.ravel()), point.kt, np.nan))
+        def point_at(scale: Scale | None) -> Point:
+            nonlocal settled
+            its_pitch = pitch if fixed else self._pitch_for_load(area, scale)
+            nodes = fixed or Nodes(self._stack, area, np.nan_to_num(its_pitch, nan=1.0))
+            curves = nodes.curves(scale)
+            point = self._point_on(curves, _flat(its_pitch, area))
+            settled = _Settled(its_pitch, scale, curves, nodes.covered, point)
+            return point
+
+        chord_over_d = np.array([family.chord_over_d(own) for family, own in zip(self.families, area, strict=True)])
+        self.demand.at_scale(point_at, _flat(chord_over_d, pitch))
+        return settled
+
+    def _point_on(self, curves: Curves, pitch: Array) -> Point:
+        highest_j = np.minimum(curves.j_max, past_zero_thrust(np.fmax(pitch, 0)))
+        return self.demand.point_on(curves, highest_j)
+
+    def _blades(self, area: Array, pitch: Array) -> Blades:
+        number = np.array([float(family.blades) for family in self.families])[:, None, None]
+        expanded = np.array([f.conventions.expanded_area(own) for f, own in zip(self.families, area, strict=True)])
+        return Blades(
+            number=_flat(number, area, pitch),
+            expanded_area=_flat(expanded, pitch),
+            area=_flat(area, pitch),
+            pitch=_flat(pitch, area),
+        )
 
     def _pitch_for_load(self, area: Array, scale: Scale | None) -> Array:
         """NaN where no pitch in the family's range gives the load."""
@@ -135,7 +172,7 @@ class Problem:
         load = LOADS[name]
 
         def excess(pitch: Array) -> Array:
-            curves = _joint_curves(self._answers(area, pitch, scale))
+            curves = Nodes(self._stack, area, pitch).curves(scale)
             point = self.demand.point_on(curves, curves.j_max)
             coefficient = Pair(point.kt, point.kq).of(load.coefficient)
             # Far past zero thrust a polynomial means nothing; all that matters there is that the pitch is too low.
@@ -143,9 +180,20 @@ class Problem:
             amount = load.amount(coefficient, point.density, point.revolutions, point.diameter)
             return np.asarray(amount / wanted - 1).reshape(area.shape)
 
-        least, greatest = np.transpose([candidate.pitches for candidate in self.candidates])[..., None]
+        least, greatest = np.transpose([candidate.pitches for candidate in self.candidates])[..., None, None]
         return bracketed_root(excess, np.broadcast_to(least, area.shape), np.broadcast_to(greatest, area.shape))
 
 
-def _joint_curves(answers: Sequence[Answer]) -> Curves:
-    return side_by_side([answer.curves for answer in answers])
+def _assessment(trial: Trial, shape: tuple[int, ...]) -> Assessment:
+    return Assessment(trial.merit.reshape(shape), trial.slacks.reshape(-1, *shape) - _CLEARANCE)
+
+
+def _where_it_holds(point: Point, curves: Curves, covered: Mask) -> Point:
+    """With a KT of NaN where the point is outside its curve, or the propeller outside its family."""
+    on_curve = curves.holds(np.where(np.isnan(point.j), 2 * HIGHEST_J, point.j))
+    return replace(point, kt=np.where(covered & on_curve, point.kt, np.nan))
+
+
+def _flat(values: Array, *others: Array) -> Array:
+    """One value for each node of the grids that these arrays span together."""
+    return np.full(np.broadcast(values, *others).shape, values).ravel()
