@@ -1,10 +1,14 @@
-"""Selection beside SLSQP, and operating points beside a loop of brentq."""
+"""Selection beside SLSQP and against a resistance curve, and operating points beside a loop of brentq."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 from scipy.optimize import brentq, minimize
 
 from benchmarks.timing import b_series_terms, compare, scratch_catalogue
-from catalogue import Duty
+from catalogue import Catalogue, Duty, Limits
 from catalogue.hydro.water import Water
 
 SPEED, THRUST, RATE, SEA = 5.857, 1144.4e3, 103 / 60, Water.at("salt", 15)
@@ -41,6 +45,27 @@ def slsqp(blades: int) -> float:
     return -found.fun
 
 
+def against_resistance(catalogue: Catalogue) -> None:
+    """The highest speed for a power, beside the most thrust for that power at a speed that is known."""
+    ship = {"resistance": Path(__file__).parents[1] / "examples" / "coaster.csv"}
+    sizes = {
+        "rpm": {"rpm": 170},
+        "diameter": {"diameter_m": 3.2},
+        "both": {"rpm": 170, "diameter_m": 3.2},
+        "neither": {},
+    }
+    for given, size in sizes.items():
+        free, limits = Duty(power_kw=1400, depth_m=3.3, **size), Limits(max_diameter_m=3.3)
+        best = next(iter(catalogue.select(free, limits, **ship)))
+        fixed = replace(free, speed_m_s=best["speed_m_s"], wake=best["wake"])
+        compare(
+            f"Selection against a resistance curve, with {given} given",
+            partial(catalogue.select, free, limits, **ship),
+            partial(catalogue.select, fixed, limits),
+            "at most 3 ×",
+        )
+
+
 def main() -> None:
     with scratch_catalogue() as (catalogue, _):
         duty = Duty(speed_m_s=SPEED, thrust_kn=THRUST / 1e3, rpm=60 * RATE, depth_m=6.5)
@@ -52,6 +77,15 @@ def main() -> None:
             "at most 1 ×",
             15,
         )
+
+        compare(
+            "Selection in the B-series alone",
+            lambda: catalogue.select(duty, series="wageningen-b"),
+            lambda: [slsqp(z) for z in range(2, 8)],
+            "at most 1 ×",
+            15,
+        )
+        against_resistance(catalogue)
 
         rng = np.random.default_rng(0)
         speeds, thrusts = rng.uniform(2, 8, 100_000), rng.uniform(200, 1200, 100_000)

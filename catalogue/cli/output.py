@@ -25,6 +25,8 @@ CONTEXT = (
 HIT_DETAIL = ("pitch_ratio_min", "pitch_ratio_max", "area_basis")
 """Columns of `nearest` that a table for people leaves out."""
 _BESIDE = {"ktn": "kt", "nozzle_thrust_kn": "thrust_kn", "nozzle_gain": "thrust_kn"}
+_BESIDE |= {f"{name}_uncertainty": name for name in ("speed_kn", "rpm", "thrust_kn", "power_kw")}
+_BESIDE |= {"trial_speed_kn": "speed_kn", "pull_kn": "speed_kn"}
 """For people, each of these follows the column that it belongs to."""
 _SAID_IN_NOTES = ("caution", "near")
 
@@ -38,7 +40,9 @@ def show(ctx: typer.Context, table: "Table", context: Collection[str] = (), hide
         filled = [name for name in table.columns if any(_is_news(name, row[name]) for row in rows)]
         names = [name for name in filled if name not in hide and name not in _SAID_IN_NOTES]
         same = [name for name in names if name in context and all(row[name] == rows[0][name] for row in rows)]
-        places = {name: place for place, name in enumerate(table.columns)} | {"name": -1}
+        places: dict[str, float] = {name: place for place, name in enumerate(table.columns)} | {"name": -1}
+        # A ranking by speed leads with it, though programs find it among the last columns.
+        places |= {"speed_kn": places["pitch_ratio"] + 0.5} if {"speed_kn", "pitch_ratio"} <= places.keys() else {}
         names.sort(key=lambda name: places.get(_BESIDE.get(name, ""), places[name]))
         if same:
             print(", ".join(f"{name} {for_people(name, rows[0][name])}" for name in same), end="\n\n")

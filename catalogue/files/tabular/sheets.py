@@ -221,9 +221,9 @@ def _numbers(sheet: Sheet, heading: Heading, column: list[Any], marks: str) -> A
 def _texts(sheet: Sheet, grid: Grid, heading: Heading, column: list[Any]) -> Any:
     read = {cell: cells.words(cell, escaped=not grid.exact) for cell in {*map(_hashable, column)}}
     if grid.guessed_encoding and (doubtful := [text for text in read.values() if text and not text.isascii()]):
-        named = Parameter("encoding", grid.guessed_encoding)
+        named = Hint(say(" Or name it, as in {}.", Parameter("encoding", grid.guessed_encoding)))
         cause = say(
-            "the file does not say its encoding, and {!r} may be misread. Name it, as in {}.", doubtful[0], named
+            "the file does not say its encoding, and {!r} may be misread. Save it as UTF-8.{}", doubtful[0], named
         )
         sheet.faults.add(sheet.label, cause, column=heading.written)
     return np.array([read[_hashable(cell)] for cell in column], dtype=object)

@@ -38,7 +38,10 @@ def polynomial_fairing(points: Points, degree: int, nozzle: ExpectedNozzle | Non
     pitches = np.unique(points.pitch_ratio)
     if len(pitches) == 2 and np.ptp(pitches) > LINEAR_SPAN + 1e-9:
         raise CatalogueError(
-            say("A given `degree` needs three pitch ratios, or two within {:g}. Leave it out.", LINEAR_SPAN)
+            say(
+                "A given `degree` needs three pitch ratios, or two within {:g}. The automatic fit takes any.",
+                LINEAR_SPAN,
+            )
         )
     by_pitch = [points.take(points.pitch_ratio == pitch) for pitch in pitches]
     reach = Reach(pitches, *np.transpose([part.j_range() for part in by_pitch]))

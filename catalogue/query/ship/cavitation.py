@@ -197,7 +197,7 @@ def _held_against_curve(
         return None, [say("{}. {}", _as_stated(thrust), message_of(error))]
     if abs(1e3 * row["thrust_kn"] / thrust - 1) <= _CONTRADICTION:
         return row, []
-    own = f"the propeller gives {_in_kilonewtons(1e3 * row['thrust_kn'])}"
+    own = f"the propeller gives {row['thrust_kn']:.4g} kN"
     return row, [say("{}, but at this `rpm` {}. They cannot both hold: leave one out.", _as_stated(thrust), own)]
 
 
@@ -209,16 +209,12 @@ def _held_against_guide(connection: Connection, demand: Demand, blades: int, are
     theirs = point.thrust.item() if curves.holds(point.j).item() else 0.0
     if abs(theirs / thrust - 1) <= _BESIDE_THE_GUIDE:
         return []
-    like_it = f"a {guide.series} propeller of these particulars gives about {_in_kilonewtons(theirs)}"
+    like_it = f"a {guide.series} propeller of these particulars gives about {theirs / 1e3:.4g} kN"
     return [say("{}, but at this `rpm` {}.", _as_stated(thrust), like_it)]
 
 
 def _as_stated(thrust: float) -> str:
-    return say("The verdicts are for the `thrust_kn` given, {}", _in_kilonewtons(thrust))
-
-
-def _in_kilonewtons(force: float) -> str:
-    return f"{force / 1e3:.0f} kN" if force >= 1e5 else f"{force / 1e3:.3g} kN"
+    return say("The verdicts are for the `thrust_kn` given, {:.4g} kN", thrust / 1e3)
 
 
 def _kd_rows(

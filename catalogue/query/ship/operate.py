@@ -11,7 +11,7 @@ from catalogue.checks import common_shape
 from catalogue.errors import InputError, OutOfRangeError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.loads import KNOT
-from catalogue.messages import joined, notes_of, say
+from catalogue.messages import Hint, joined, notes_of, say
 from catalogue.query.curves.subject import Subject, flat
 from catalogue.query.ship import extremes
 from catalogue.query.ship.ahead import running_ahead
@@ -84,7 +84,8 @@ def _checked(
     given = demand.given()
     if len(given) > 1 or not (given or demand.has_limits or (hull.table is not None and not towing)):
         instead = say(", not {}", joined(" and ", given)) if given else ""
-        raise InputError(say("Give one of `rpm`, `thrust_kn`, `torque_knm` and `power_kw`{}.", instead))
+        torque = Hint(say(", `torque_knm`"))
+        raise InputError(say("Give one of `rpm`, `thrust_kn`{} and `power_kw`{}.", torque, instead))
     if demand.diameter is None:
         raise InputError(say("The propeller needs a `diameter_m`."))
     if demand.revolutions is not None:

@@ -16,7 +16,7 @@ SMALL = "B3-50 --pitch-ratio 1 --speed 20kn"
         (f"operate {SMALL} --diameter 14 --rpm 2000", "it is 14in, or 0.3556 m"),
         (f"cavitation {SMALL} --diameter 14 --rpm 2000 --depth 8", "it is 14in"),
         (
-            "cavitation --blades 3 --area-ratio .5 --pitch-ratio 1 --speed 9kn --diameter 14 --rpm 900 --thrust 5 --depth 8",
+            f"cavitation --blades 3 --area-ratio .5 {SMALL[6:]} --diameter 14 --rpm 900 --thrust 5 --depth 8",
             "14in",
         ),
         ("select --speed 20kn --power 100 --diameter 14 --rpm 2000", "it is 14in"),
@@ -67,7 +67,7 @@ def test_a_tug_is_offered_no_curve_below_its_lowest_j_and_is_told_why(propcat):
 @pytest.mark.parametrize("which", ["B4-55", "--blades 4 --area-ratio 0.55"])
 def test_a_thrust_that_the_rpm_contradicts_is_named_with_both_figures(propcat, which):
     line = f"cavitation {which} --pitch-ratio 1.2 --diameter 5 --depth 5 --speed 6m/s --rpm 120 --thrust"
-    assert all(figure in propcat(line, 200).err for figure in ("200 kN", "807"))
+    assert all(figure in propcat(line, 200).err for figure in ("200 kN", "806.8 kN"))
     assert "but at this" not in propcat(line, 800).err
 
 

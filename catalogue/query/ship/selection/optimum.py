@@ -1,4 +1,4 @@
-"""The area and pitch ratio at which each of several families meets a duty with the most thrust for its power."""
+"""The area and pitch ratio at which each of several families meets a duty best."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,12 +10,12 @@ import numpy as np
 from catalogue.hydro.arrays import Array, Mask, bracketed_root
 from catalogue.hydro.curve_set import HIGHEST_J, Curves, side_by_side
 from catalogue.hydro.grid_search import Assessment, best_points
-from catalogue.hydro.loads import LOADS
-from catalogue.hydro.openwater import Pair, past_zero_thrust
+from catalogue.hydro.openwater import past_zero_thrust
 from catalogue.query.curves.family import Answer, Family
 from catalogue.query.curves.scale import Scale
 from catalogue.query.ship.duty import Demand, Point
 from catalogue.query.ship.selection.candidates import Candidate
+from catalogue.query.ship.selection.free_size import best_sized
 from catalogue.query.ship.selection.limits import Blades, Bound, Limits, bounds
 from catalogue.query.ship.selection.nodes import Nodes
 from catalogue.query.ship.selection.stack import Stack
@@ -40,11 +40,6 @@ class Trial:
     answers: list[Answer]
 
     @property
-    def merit(self) -> Array:
-        """Thrust for power, which is η over the speed and still tells propellers apart at rest."""
-        return self.point.thrust / self.point.power
-
-    @property
     def slacks(self) -> Array:
         """A row for each bound."""
         count = self.area.size
@@ -67,6 +62,7 @@ class _Settled(NamedTuple):
     """The last pass of `Demand.at_scale`. The point may still lie outside its curve."""
 
     pitch: Array
+    blades: Blades
     scale: Scale | None
     curves: Curves
     covered: Mask
@@ -108,7 +104,7 @@ class Problem:
                 nodes = (_AREA_NODES if free[0] else 1, _PITCH_NODES if free[1] else 1)
                 point[:, some], score[some] = best_points(part._assess, low[:, some], high[:, some], nodes)
         trial = self.trial(point[0, :, None], point[1, :, None])
-        return Optimum(trial, np.where(has_choice, score, _assessment(trial, score.shape).scores))
+        return Optimum(trial, np.where(has_choice, score, self._assessment(trial, score.shape).scores))
 
     def trial(self, area: Array, pitch: Array) -> Trial:
         """Put propellers to work on the curves that a look-up gives. Their ratios have a row for each family."""
@@ -124,15 +120,15 @@ class Problem:
         curves = side_by_side([answer.curves for answer in answers])
         covered = np.concatenate([np.broadcast_to(answer.covered, size) for answer in answers])
         blades = self._blades(area[..., None], pitch[..., None])
-        point = _where_it_holds(self._point_on(curves, blades.pitch), curves, covered & np.isfinite(blades.pitch))
+        point = _where_it_holds(self._point_on(curves, blades), curves, covered & np.isfinite(blades.pitch))
         return Trial(blades.area, blades.pitch, point, bounds(self.limits, self.demand, point, blades), answers)
 
     def _assess(self, area: Array, pitch: Array) -> Assessment:
         settled = self._settle(area, pitch)
-        blades = self._blades(area, settled.pitch)
+        blades = settled.blades
         point = _where_it_holds(settled.point, settled.curves, settled.covered & np.isfinite(blades.pitch))
         trial = Trial(blades.area, blades.pitch, point, bounds(self.limits, self.demand, point, blades), answers=[])
-        return _assessment(trial, np.broadcast(area, pitch).shape)
+        return self._assessment(trial, np.broadcast(area, pitch).shape)
 
     def _settle(self, area: Array, pitch: Array) -> _Settled:
         """Find the scale, and the pitch if the load fixes it. Here and below, the ratios have the axes of `Nodes`."""
@@ -144,17 +140,20 @@ class Problem:
             its_pitch = pitch if fixed else self._pitch_for_load(area, scale)
             nodes = fixed or Nodes(self._stack, area, np.nan_to_num(its_pitch, nan=1.0))
             curves = nodes.curves(scale)
-            point = self._point_on(curves, _flat(its_pitch, area))
-            settled = _Settled(its_pitch, scale, curves, nodes.covered, point)
+            blades = self._blades(area, its_pitch)
+            point = self._point_on(curves, blades)
+            settled = _Settled(its_pitch, blades, scale, curves, nodes.covered, point)
             return point
 
         chord_over_d = np.array([family.chord_over_d(own) for family, own in zip(self.families, area, strict=True)])
         self.demand.at_scale(point_at, _flat(chord_over_d, pitch))
         return settled
 
-    def _point_on(self, curves: Curves, pitch: Array) -> Point:
-        highest_j = np.minimum(curves.j_max, past_zero_thrust(np.fmax(pitch, 0)))
-        return self.demand.point_on(curves, highest_j)
+    def _point_on(self, curves: Curves, blades: Blades) -> Point:
+        demand, highest_j = self.demand, _highest_j(curves, blades.pitch)
+        if demand.revolutions is None and demand.diameter is None:
+            return best_sized(demand, curves, highest_j, lambda point: bounds(self.limits, demand, point, blades))
+        return demand.point_on(curves, highest_j)
 
     def _blades(self, area: Array, pitch: Array) -> Blades:
         number = np.array([float(family.blades) for family in self.families])[:, None, None]
@@ -169,23 +168,28 @@ class Problem:
     def _pitch_for_load(self, area: Array, scale: Scale | None) -> Array:
         """NaN where no pitch in the family's range gives the load."""
         ((name, wanted),) = self.demand.loads.items()
-        load = LOADS[name]
 
         def excess(pitch: Array) -> Array:
             curves = Nodes(self._stack, area, pitch).curves(scale)
-            point = self.demand.point_on(curves, curves.j_max)
-            coefficient = Pair(point.kt, point.kq).of(load.coefficient)
+            point = self.demand.point_on(curves, _highest_j(curves, pitch.ravel()))
             # Far past zero thrust a polynomial means nothing; all that matters there is that the pitch is too low.
-            coefficient = np.where(point.j > past_zero_thrust(pitch.ravel()), 0.0, coefficient)
-            amount = load.amount(coefficient, point.density, point.revolutions, point.diameter)
+            amount = np.where(point.j > past_zero_thrust(pitch.ravel()), 0.0, getattr(point, name))
             return np.asarray(amount / wanted - 1).reshape(area.shape)
 
         least, greatest = np.transpose([candidate.pitches for candidate in self.candidates])[..., None, None]
-        return bracketed_root(excess, np.broadcast_to(least, area.shape), np.broadcast_to(greatest, area.shape))
+        pitch = bracketed_root(excess, np.broadcast_to(least, area.shape), np.broadcast_to(greatest, area.shape))
+        if self.demand.hull.table is None or not self.demand.hull.has_hump:
+            return pitch
+        # Where she gets over a hump the power jumps, and a search for a zero may end on the jump.
+        return np.where(np.abs(excess(np.nan_to_num(pitch, nan=1.0))) < 1e-7, pitch, np.nan)
+
+    def _assessment(self, trial: Trial, shape: tuple[int, ...]) -> Assessment:
+        merit = self.demand.merit(trial.point)
+        return Assessment(merit.reshape(shape), trial.slacks.reshape(-1, *shape) - _CLEARANCE)
 
 
-def _assessment(trial: Trial, shape: tuple[int, ...]) -> Assessment:
-    return Assessment(trial.merit.reshape(shape), trial.slacks.reshape(-1, *shape) - _CLEARANCE)
+def _highest_j(curves: Curves, pitch: Array) -> Array:
+    return np.minimum(curves.j_max, past_zero_thrust(np.fmax(pitch, 0)))
 
 
 def _where_it_holds(point: Point, curves: Curves, covered: Mask) -> Point:

@@ -167,8 +167,8 @@ def test_over_a_hump_the_highest_speed_is_ranked_and_the_others_are_listed(local
 @pytest.mark.parametrize(
     ("options", "reason"),
     [
-        ("--depth 6.5 --max-diameter 5.6 --blades 4", "(held back by --cavitation keller"),
-        ("--diameter 5.2 --blades 4", "even the highest pitch ratio has too little thrust"),
+        ("--depth 6.5 --max-diameter 5.6 --blades 4", "(held back by --max-diameter and --cavitation keller"),
+        ("--diameter 5.7 --blades 4", "even the highest pitch ratio has too little thrust"),
         ("--diameter 7.6 --blades 3", "gawn-burrill Z3 (even the lowest pitch ratio has too much thrust"),
     ],
 )
