@@ -39,7 +39,7 @@ def show(ctx: typer.Context, table: "Table", context: Collection[str] = (), hide
     elif rows:
         filled = [name for name in table.columns if any(_is_news(name, row[name]) for row in rows)]
         names = [name for name in filled if name not in hide and name not in _SAID_IN_NOTES]
-        same = [name for name in names if name in context and all(row[name] == rows[0][name] for row in rows)]
+        same = [name for name in names if name in context and _reads_the_same(name, rows)]
         places: dict[str, float] = {name: place for place, name in enumerate(table.columns)} | {"name": -1}
         # A ranking by speed leads with it, though programs find it among the last columns.
         places |= {"speed_kn": places["pitch_ratio"] + 0.5} if {"speed_kn", "pitch_ratio"} <= places.keys() else {}
@@ -51,6 +51,10 @@ def show(ctx: typer.Context, table: "Table", context: Collection[str] = (), hide
         worded = [any(isinstance(row[name], str) for row in rows) for name in names]
         print_aligned([[heading(name) for name in names], *cells], worded)
     note(*notes_of(table))
+
+
+def _reads_the_same(column: str, rows: Sequence[dict[str, Any]]) -> bool:
+    return len({for_people(column, value) for value in {row[column] for row in rows}}) == 1
 
 
 def _is_news(column: str, value: Any) -> bool:

@@ -69,7 +69,10 @@ MaxTorque = Annotated[
     ),
 ]
 _DETAIL = ("kt", "kq", "ktn", "kt_uncertainty", "kq_uncertainty", "source", "area_basis")
-_DUTY = ("speed_kn", "rpm", "diameter_m", "thrust_kn", "power_kw", "scaling", "gear_ratio", "engine_rpm")
+_DUTY = (
+    *("speed_kn", "rpm", "diameter_m", "thrust_kn", "power_kw", "scaling", "binds"),
+    *("gear_ratio", "engine_rpm", "brake_power_kw", "light_running_margin"),
+)
 _SHIP_DETAIL = ("speed_m_s", "wake", "thrust_deduction", "rotative_efficiency", "engine_torque_knm")
 
 

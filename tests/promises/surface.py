@@ -51,6 +51,8 @@ ANSWERS = {
     "curve --like": "curve --like VP1304 --pitch-ratio 1.5",
     "operate": f"operate {B_SERIES} --diameter 7 --speed 10kn --rpm 100",
     "operate --resistance": f"operate {B_SERIES} --diameter 7 --wake 0.3 --resistance resistance.csv",
+    "operate --towing": f"operate {B_SERIES} --diameter 7 --speed 0kn --power 9000 --towing",
+    "select --resistance": "select --resistance coaster.csv --power 1400 --rpm 170 --series mau --blades 4",
     "cavitation": f"cavitation {B_SERIES} {SHIP} --diameter 7",
     "design": "design tanker-1956.toml",
     "list": "list",

@@ -49,9 +49,7 @@ def speeds_for(subject: Subject, demand: Demand) -> Speeds:
     def needed(speed: Array) -> Array:
         return measure(running_ahead(subject, demand.under_way(speed)).point)
 
-    table = demand.hull.speeds
-    grid = np.union1d(table, np.linspace(table[0], table[-1], _SAMPLES))
-    grid = grid[np.diff(grid, prepend=0) > 100 * _SAME]
+    grid = _grid(demand)
     # A row for each target, and a column for each speed of the grid.
     excess = needed(grid) / targets[:, None] - 1
     excess[np.abs(excess) < _SAME] = 0.0
@@ -81,6 +79,22 @@ def full_throttle(subject: Subject, demand: Demand) -> Throttle:
         holds = demand.engine.load(point.revolutions, point.torque) <= 1 + _SAME
         revolutions[holds], limit[holds] = point.revolutions[holds], name
     return Throttle(revolutions, limit)
+
+
+def light_running_on_trial(subject: Subject, demand: Demand, power: Array) -> Array:
+    """The margin at these powers without the sea margin. Past the end of the table, it is that at the end."""
+    assert demand.engine is not None
+    trial = running_ahead(subject, demand.on_trial.under_way(_grid(demand))).point
+    if not (known := np.isfinite(trial.power)).any():
+        return np.full_like(power, np.nan)
+    margins = demand.engine.light_running(trial.revolutions, trial.power)
+    return np.asarray(np.interp(power, np.maximum.accumulate(trial.power[known]), margins[known]))
+
+
+def _grid(demand: Demand) -> Array:
+    table = demand.hull.speeds
+    grid = np.union1d(table, np.linspace(table[0], table[-1], _SAMPLES))
+    return np.asarray(grid[np.diff(grid, prepend=0) > 100 * _SAME])
 
 
 def _goal(demand: Demand) -> tuple[Callable[[Point], Array], Array]:

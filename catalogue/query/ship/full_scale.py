@@ -2,23 +2,21 @@
 
 from collections.abc import Collection
 
-import numpy as np
-
-from catalogue.hydro.arrays import Array
 from catalogue.hydro.ittc import ROUGHNESS
 from catalogue.hydro.openwater import Pair
 from catalogue.messages import say
-from catalogue.query.curves.family import Family
-from catalogue.query.curves.scale import ITTC_1978, NONE, SERIES_TERMS, Scale
+from catalogue.query.curves.family import Answer, Family
+from catalogue.query.curves.scale import ITTC_1978, SERIES_TERMS
 from catalogue.query.ship.duty import SMALLEST_SHIP_PROPELLER
 
 _ROUGH = f"ITTC 1978 is for blades with a roughness of {1e6 * ROUGHNESS:g} µm"
 _SMOOTH = "The series' Reynolds terms are for perfectly smooth blades, and so give the best case"
 
 
-def can_be_scaled(family: Family, area: Array, pitch: Array, diameter: float) -> bool:
-    at_full_scale = Scale(diameter=np.array([diameter]))
-    return diameter >= SMALLEST_SHIP_PROPELLER and family.answer(area, pitch, at_full_scale).scaling.item() != NONE
+def can_be_scaled(family: Family, answer: Answer, diameter: float) -> bool:
+    """ITTC 1978 takes the Reynolds number of the test, and the section at 0.75R."""
+    own, tested_at = family.conventions, family.regressions[answer.leading.item()].reynolds
+    return diameter >= SMALLEST_SHIP_PROPELLER and None not in (tested_at, own.solidity_factor, own.thickness_over_d)
 
 
 def as_tested(*, can_scale: bool) -> str:

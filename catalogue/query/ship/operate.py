@@ -15,7 +15,7 @@ from catalogue.messages import Hint, joined, notes_of, say
 from catalogue.query.curves.subject import Subject, flat
 from catalogue.query.ship import extremes
 from catalogue.query.ship.ahead import running_ahead
-from catalogue.query.ship.balance import Speeds, full_throttle, speeds_for
+from catalogue.query.ship.balance import Speeds, full_throttle, light_running_on_trial, speeds_for
 from catalogue.query.ship.duty import Demand, Duty
 from catalogue.query.ship.engine import Engine
 from catalogue.query.ship.hull import Hull, in_knots
@@ -149,11 +149,10 @@ def _free_running(connection: Connection, subject: Subject, demand: Demand) -> T
 
 
 def _with_light_running(subject: Subject, demand: Demand, table: Table) -> Table:
-    """The margin is that of the clean hull in calm water, at each row's speed."""
     if demand.engine is None or not demand.hull.sea_margin:
         return table
-    trial = running_ahead(subject, demand.on_trial.under_way(table["speed_m_s"])).point
-    return _extended(table, {"light_running_margin": demand.engine.light_running(trial.revolutions, trial.power)}, [])
+    margin = light_running_on_trial(subject, demand, 1e3 * table["power_kw"])
+    return _extended(table, {"light_running_margin": margin}, [])
 
 
 def _with_trial_speed(subject: Subject, demand: Demand, in_service: Speeds, table: Table) -> Table:

@@ -127,7 +127,7 @@ def _overwritten(columns: Columns, rows: Mask, values: Mapping[str, Any]) -> Col
 def _on_scale(subject: Subject, demand: Demand, ahead: Ahead) -> list[str]:
     family, area, pitch = subject.only()
     if demand.scale == "model":
-        return [full_scale.as_tested(can_scale=full_scale.can_be_scaled(family, area, pitch, demand.diameter or 0))]
+        return [full_scale.as_tested(can_scale=full_scale.can_be_scaled(family, ahead.answer, demand.diameter or 0))]
     if not ahead.found.any():
         return []
     row = int(np.nanargmax(ahead.point.thrust))

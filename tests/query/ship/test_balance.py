@@ -121,6 +121,12 @@ def test_the_light_running_margin_of_a_square_law_is_the_same_at_every_power(loc
         assert table["light_running_margin"] == pytest.approx(0.05, abs=1e-5)
 
 
+def test_the_light_running_margin_is_that_of_the_trial_at_the_same_power(local, model):
+    (row,) = feeder(local, {"power_kw": 3000}, drive=Drive(engine_power_kw=3000, engine_rpm=150), sea_margin=0.3)
+    on_trial, _ = under_way(model, FEEDER, 4, row["trial_speed_kn"] * KNOT)
+    assert row["light_running_margin"] == pytest.approx(on_trial / 150 - 1, abs=1e-5)
+
+
 def test_a_sea_margin_adds_to_the_resistance_and_the_trial_speed_is_given_beside_it(local, model):
     (row,) = feeder(local, {"power_kw": 2500}, sea_margin=0.15)
     assert under_way(model, FEEDER, 4, row["speed_m_s"], more=1.15)[1] == pytest.approx(2500)

@@ -6,6 +6,7 @@ import pytest
 from catalogue import Duty
 from catalogue.hydro.ittc import drag_correction, model_drag
 from tests.ships import SEA
+from tests.support import ROOT
 
 SMALL = "B3-50 --pitch-ratio 1 --speed 20kn"
 
@@ -82,9 +83,20 @@ def test_the_series_terms_are_those_of_smooth_blades_and_ittc_those_of_rough_one
     reynolds = 3.6 * chord * np.hypot(5, 0.75 * np.pi * smooth["rpm"] / 60 * 3.6) / SEA.viscosity
     lost = model_drag(2e6, 0.0135 / chord) - model_drag(reynolds, 0.0135 / chord)
     change = smooth["kq"] - local.curve("B4-55", smooth["j"], pitch_ratio=0.9).kq.item()
-    assert 1 < change / drag_correction(lost, 0.9, 4 * chord)[1] < 1.6
+    assert drag_correction(lost, 0.9, 4 * chord)[1] / change == pytest.approx(0.75, abs=0.1)
     assert f"KQ by {100 * change / (smooth['kq'] - change):+.1f} %" in tables["series"].notes[-1]
     assert "roughness adds more drag" in tables["ittc"].notes[-1]
+
+
+@pytest.mark.parametrize("size", [1, 3.6, 7])
+def test_the_manual_has_what_each_correction_does_to_the_power(local, size):
+    duty = {"speed_m_s": 5, "diameter_m": size, "thrust_kn": 80 * (size / 3.6) ** 2}
+    tested, *corrected = (
+        local.operate("B4-55", Duty(**duty, scale=scale), pitch_ratio=0.8)["power_kw"].item()
+        for scale in ("model", "ittc", "series")
+    )
+    row = "| {} m | {:+.1f} % | {:+.1f} % |".format(size, *(100 * (power / tested - 1) for power in corrected))
+    assert row.replace("-", "−") in (ROOT / "docs/selection.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

@@ -58,6 +58,15 @@ class Optimum:
         return self.merit > 0
 
 
+class _OfFamilies(NamedTuple):
+    """Shaped to broadcast over the families' grids."""
+
+    blades: Array
+    chord_per_area: Array
+    expanded_linear: Array
+    expanded_quadratic: Array
+
+
 class _Settled(NamedTuple):
     """The last pass of `Demand.at_scale`. The point may still lie outside its curve."""
 
@@ -89,6 +98,14 @@ class Problem:
     @cached_property
     def _stack(self) -> Stack:
         return Stack(self.families)
+
+    @cached_property
+    def _of_families(self) -> _OfFamilies:
+        def row(family: Family) -> list[float]:
+            own, chord = family.conventions, family.chord_over_d(np.array(1.0)).item()
+            return [family.blades, chord, own.expanded_area_linear, own.expanded_area_quadratic]
+
+        return _OfFamilies(*np.transpose([row(family) for family in self.families])[..., None, None])
 
     def solve(self) -> Optimum:
         """Candidates of a single pitch ratio may be thousands, and are kept out of the others' grids."""
@@ -145,8 +162,7 @@ class Problem:
             settled = _Settled(its_pitch, blades, scale, curves, nodes.covered, point)
             return point
 
-        chord_over_d = np.array([family.chord_over_d(own) for family, own in zip(self.families, area, strict=True)])
-        self.demand.at_scale(point_at, _flat(chord_over_d, pitch))
+        self.demand.at_scale(point_at, _flat(self._of_families.chord_per_area * area, pitch))
         return settled
 
     def _point_on(self, curves: Curves, blades: Blades) -> Point:
@@ -156,10 +172,10 @@ class Problem:
         return demand.point_on(curves, highest_j)
 
     def _blades(self, area: Array, pitch: Array) -> Blades:
-        number = np.array([float(family.blades) for family in self.families])[:, None, None]
-        expanded = np.array([f.conventions.expanded_area(own) for f, own in zip(self.families, area, strict=True)])
+        own = self._of_families
+        expanded = area * (own.expanded_linear + own.expanded_quadratic * area)
         return Blades(
-            number=_flat(number, area, pitch),
+            number=_flat(own.blades, area, pitch),
             expanded_area=_flat(expanded, pitch),
             area=_flat(area, pitch),
             pitch=_flat(pitch, area),

@@ -14,8 +14,7 @@ from catalogue.query.curves.family import Answer
 from catalogue.query.curves.labels import cautions
 from catalogue.query.curves.scale import SCALINGS, UNSCALED
 from catalogue.query.ship import bands, engine, extremes, full_scale
-from catalogue.query.ship.ahead import running_ahead
-from catalogue.query.ship.balance import speeds_for
+from catalogue.query.ship.balance import light_running_on_trial, speeds_for
 from catalogue.query.ship.duty import Demand, Point
 from catalogue.query.ship.hull import FACTORS, in_knots
 from catalogue.query.ship.selection.candidates import Candidate
@@ -142,7 +141,8 @@ class Ranking:
 
     def _on_scale(self) -> list[str]:
         if self._demand.scale == "model":
-            can_scale = (full_scale.can_be_scaled(*pick.subject.only(), pick["diameter"]) for pick in self._picks)
+            families = (pick.candidate.family for pick in self._picks)
+            can_scale = map(full_scale.can_be_scaled, families, self._answers, self.point.diameter)
             return [full_scale.as_tested(can_scale=any(can_scale))]
         scalings = [answer.scaling.item() for answer in self._answers]
         notes = full_scale.on_methods(scalings)
@@ -196,15 +196,12 @@ def _its_own(pick: Pick) -> Demand:
 
 
 def _engine_figures(pick: Pick) -> dict[str, float]:
-    """The light-running margin is that of the clean hull in calm water."""
     demand = pick.search.asked
     if demand.engine is None:
         return dict.fromkeys(engine.COLUMNS, np.nan)
     columns = demand.engine.columns(np.array(pick["revolutions"]), np.array(pick["torque"]))
     if demand.hull.sea_margin:
-        on_trial = _its_own(pick).on_trial
-        trial = running_ahead(pick.subject, on_trial.under_way(on_trial.speed)).point
-        columns["light_running_margin"] = demand.engine.light_running(trial.revolutions, trial.power)
+        columns["light_running_margin"] = light_running_on_trial(pick.subject, _its_own(pick), np.array(pick["power"]))
     return {name: value.item() for name, value in columns.items()}
 
 

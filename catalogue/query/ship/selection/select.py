@@ -93,6 +93,8 @@ def select(
     notes = [*left_out, *demands[0].notes(), *gears_left_out, *_on_gear_ratios(found), *ranking.notes()]
     if edge := records[0]["edge"]:
         notes.append(f"The best sits on the edge of its series ({edge}); a better propeller may lie beyond.")
+    if "engine-power, engine-rpm" in (records[0]["binds"] or "") and not demands[0].typed:
+        notes.append(say("Each takes all that the engine has. For more light running, give a lower `power_kw` too."))
     notes += [say("`area_basis` is not used without `area_ratio`.")] * (area is None and basis != "nominal")
     notes += [*notes_on(limits, demands[0]), *[DUCTED] * ducted, *on_nozzles]
     notes += [f"These are the best {len(ranked)} of {len(usable):,} that fit."] * (len(usable) > len(ranked))

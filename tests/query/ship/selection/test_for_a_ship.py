@@ -1,5 +1,7 @@
 """Selection against a resistance curve, for an engine, and with only a limit on the size."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,6 +9,7 @@ from hypothesis import strategies as st
 
 from catalogue import Drive, Duty, Limits, OutOfRangeError, Particulars
 from tests.ships import COASTER, FEEDER, KNOT, PLANING, SEA, at, written
+from tests.support import ROOT
 
 BOXES = {"wageningen-b": ((0.4, 1.0), (0.5, 1.4)), "kd": ((0.3, 0.75), (0.5, 1.1))}
 SIZES = [{"rpm": 130}, {"diameter_m": 4.2}, {"rpm": 130, "diameter_m": 4.2}, {}]
@@ -226,3 +229,25 @@ def test_a_hundredth_less_area_than_kellers_fails(propcat):
 def test_no_option_is_dropped_or_contradicted_in_silence(propcat, tmp_path, options, status, message):
     run = propcat(f"select --series mau --blades 4 {options} --resistance", written(tmp_path / "r.csv", COASTER))
     assert (run.status, message in run.err) == (status, True), run.err
+
+
+def test_the_manuals_orders_follow_from_its_commands(propcat, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    page = (ROOT / "docs/selection.md").read_text(encoding="utf-8")
+    lines = re.findall(r"^propcat (.*?)(?: +--plot .*)?$", page.replace("\\\n", " "), re.MULTILINE)
+    ranking, (pitched,), (coaster,), verdicts, boats, (workboat,), tow = (propcat(line).rows for line in lines[:7])
+    (b_series,) = (row for row in ranking if row["series"] == "wageningen-b")
+    assert all(row["level_with_best"] for row in ranking)
+    assert [row["verdict"] for row in verdicts[:3:2]] == ["passes", "marginal"]
+    assert (boats[0]["blades"], 40 * workboat["pitch_ratio"]) == (4, 33)
+    figures = [
+        f"its gear of {b_series['gear_ratio']}. Round its area up from {np.ceil(1e3 * b_series['area_ratio']) / 1e3}",
+        f"pitch ratio of {pitched['pitch_ratio']:.2f} at",
+        f"{coaster['speed_kn']:.2f} kn in service and {coaster['trial_speed_kn']:.2f} kn on trial",
+        f"margin of {100 * coaster['light_running_margin']:.1f} %",
+        "gear of {gear_ratio}, an area ratio of {area_ratio:.2f}".format(**boats[0]),
+        f"a pitch of {boats[0]['pitch_ratio'] * boats[0]['diameter_m'] / 0.0254:.1f} inches",
+        f"She makes {workboat['speed_kn']:.2f} kn",
+        "to {engine_rpm:.0f} rpm, and she pulls {pull_kn:.1f} kN".format(**tow[0]),
+    ]
+    assert [figure for figure in figures if figure not in page.replace("\n", " ")] == []
