@@ -53,7 +53,7 @@ def test_the_terminal_keeps_a_hint_for_the_command_that_has_its_flags(monkeypatc
 def test_a_refusal_carries_its_parameters_to_another_process_too(local):
     with pytest.raises(InputError) as caught:
         local.select(Duty(speed_m_s=5, thrust_kn=100))
-    assert pickle.loads(pickle.dumps(caught.value)).parameters == ("rpm", "diameter_m")
+    assert pickle.loads(pickle.dumps(caught.value)).parameters == ("rpm", "diameter_m", "max_diameter_m")
 
 
 def test_notes_are_plain_text_in_python_and_keep_their_mentions_for_the_terminal(local):

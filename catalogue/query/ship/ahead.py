@@ -11,7 +11,8 @@ from catalogue.messages import Message, say
 from catalogue.query.curves.family import Answer
 from catalogue.query.curves.scale import Scale
 from catalogue.query.curves.subject import Subject
-from catalogue.query.ship.duty import Demand, Point
+from catalogue.query.ship.duty import Demand
+from catalogue.query.ship.point import Point
 
 _NEXT_TO_NOTHING = 1e-9
 """Revolutions or a load below this, in SI, would make J overflow."""

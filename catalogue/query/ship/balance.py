@@ -11,8 +11,9 @@ from catalogue.hydro.arrays import Array, Index, bracketed_root
 from catalogue.messages import Message, Parameter, say
 from catalogue.query.curves.subject import Subject
 from catalogue.query.ship.ahead import running_ahead
-from catalogue.query.ship.duty import FIELDS, Demand, Point
+from catalogue.query.ship.duty import FIELDS, Demand
 from catalogue.query.ship.hull import in_knots
+from catalogue.query.ship.point import Point
 
 MOST_TARGETS = 1000
 _SAMPLES = 400

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from catalogue.hydro.arrays import Array, Real
 from catalogue.hydro.loads import KNOT
 from catalogue.hydro.openwater import Pair
-from catalogue.query.ship.duty import Point
 from catalogue.query.ship.hull import Hull
+from catalogue.query.ship.point import Point
 
 COLUMNS = ("speed_kn_uncertainty", "rpm_uncertainty", "thrust_kn_uncertainty", "power_kw_uncertainty")
 _STEP = 1e-4

@@ -14,13 +14,14 @@ from catalogue.hydro.arrays import Array, Mask, Real
 from catalogue.hydro.curve_set import Curves
 from catalogue.hydro.ittc import HIGHEST_REYNOLDS
 from catalogue.hydro.loads import LOADS, advance_ratio_for
-from catalogue.hydro.openwater import Pair, efficiency, section_reynolds
+from catalogue.hydro.openwater import Pair, section_reynolds
 from catalogue.hydro.water import Water
 from catalogue.messages import Parameter, say
 from catalogue.query.curves.scale import Scale
 from catalogue.query.particulars import checked_diameter, checked_water
 from catalogue.query.ship.engine import Engine
 from catalogue.query.ship.hull import Hull
+from catalogue.query.ship.point import Point
 from catalogue.store.vocabulary import FASTEST_RPM, FASTEST_SPEED
 
 SCALES = ("model", "ittc", "series")
@@ -58,66 +59,6 @@ class Duty:
     water: str = "salt"
     temperature_c: float = 15.0
     scale: str = "model"
-
-
-@dataclass(frozen=True)
-class Point:
-    """Operating points in SI; NaN where the curve has none. `ktn` is None without a nozzle.
-
-    `speed` is the ship's. KQ is that of open water; torque and power are behind the hull, where they are those of open
-    water over the relative `rotative` efficiency.
-    """
-
-    j: Array
-    kt: Array
-    kq: Array
-    revolutions: Array
-    diameter: Array
-    density: float
-    speed: Array
-    rotative: Array
-    ktn: Array | None = None
-
-    @cached_property
-    def advance(self) -> Array:
-        return np.asarray(self.j * self.revolutions * self.diameter)
-
-    @cached_property
-    def thrust(self) -> Array:
-        return LOADS["thrust"].amount(self.kt, self.density, self.revolutions, self.diameter)
-
-    @cached_property
-    def blade_thrust(self) -> Array:
-        """The propeller's own share, which is what makes it cavitate."""
-        if self.ktn is None:
-            return self.thrust
-        return LOADS["thrust"].amount(self.kt - self.ktn, self.density, self.revolutions, self.diameter)
-
-    @cached_property
-    def torque(self) -> Array:
-        return LOADS["torque"].amount(self.kq / self.rotative, self.density, self.revolutions, self.diameter)
-
-    @cached_property
-    def power(self) -> Array:
-        return np.asarray(2 * np.pi * self.revolutions * self.torque)
-
-    def columns(self) -> dict[str, Array]:
-        return {
-            "diameter_m": np.broadcast_to(self.diameter, self.j.shape),
-            "rpm": np.broadcast_to(60 * self.revolutions, self.j.shape),
-            "j": self.j,
-            "eta": efficiency(self.j, self.kt, self.kq),
-            "thrust_kn": self.thrust / 1e3,
-            "torque_knm": self.torque / 1e3,
-            "power_kw": self.power / 1e3,
-            "kt": self.kt,
-            "kq": self.kq,
-        }
-
-    def nozzle_columns(self) -> dict[str, Array]:
-        if self.ktn is None:
-            return dict.fromkeys(("ktn", "nozzle_thrust_kn"), np.full(self.j.shape, np.nan))
-        return {"ktn": self.ktn, "nozzle_thrust_kn": (self.thrust - self.blade_thrust) / 1e3}
 
 
 @dataclass(frozen=True)

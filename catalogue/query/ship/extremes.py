@@ -11,7 +11,8 @@ from catalogue.hydro import criteria
 from catalogue.hydro.arrays import Array, Mask, Real
 from catalogue.hydro.loads import KNOT
 from catalogue.messages import Message, Parameter, joined, say
-from catalogue.query.ship.duty import Demand, Point
+from catalogue.query.ship.duty import Demand
+from catalogue.query.ship.point import Point
 
 IMPOSSIBLE_TIP_SPEED = 150.0
 """In m/s: three times a merchant ship's. Near the surface the cavitation number at 0.7R is then 0.02."""

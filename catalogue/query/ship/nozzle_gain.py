@@ -6,7 +6,7 @@ from sqlalchemy import Connection
 from catalogue.hydro.arrays import Array, bracketed_root
 from catalogue.hydro.curve_set import Curves
 from catalogue.hydro.openwater import past_zero_thrust
-from catalogue.query.ship.duty import Point
+from catalogue.query.ship.point import Point
 from catalogue.store.regressions import widest_publication
 
 

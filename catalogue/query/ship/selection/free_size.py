@@ -7,7 +7,8 @@ import numpy as np
 
 from catalogue.hydro.arrays import Array, bracketed_root
 from catalogue.hydro.curve_set import Curves
-from catalogue.query.ship.duty import Demand, Point
+from catalogue.query.ship.duty import Demand
+from catalogue.query.ship.point import Point
 from catalogue.query.ship.selection.limits import Bound
 
 _EASED_BY_SIZE = ("max_rpm", "max_tip_speed_m_s", "cavitation")

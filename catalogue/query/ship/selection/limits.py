@@ -12,7 +12,8 @@ from catalogue.hydro.arrays import Array, Real
 from catalogue.hydro.criteria import BURRILL_LINES, KELLER_MARGINS
 from catalogue.messages import Parameter, say
 from catalogue.query.particulars import checked_diameter
-from catalogue.query.ship.duty import RPM, Demand, Point
+from catalogue.query.ship.duty import RPM, Demand
+from catalogue.query.ship.point import Point
 
 CRITERIA = ("keller", *(f"burrill-{per_cent:g}" for per_cent in BURRILL_LINES), "none")
 _TURNS = "turns at {:.4g} rpm, against {:.4g}"

@@ -13,7 +13,8 @@ from catalogue.hydro.grid_search import Assessment, best_points
 from catalogue.hydro.openwater import past_zero_thrust
 from catalogue.query.curves.family import Answer, Family
 from catalogue.query.curves.scale import Scale
-from catalogue.query.ship.duty import Demand, Point
+from catalogue.query.ship.duty import Demand
+from catalogue.query.ship.point import Point
 from catalogue.query.ship.selection.candidates import Candidate
 from catalogue.query.ship.selection.free_size import best_sized
 from catalogue.query.ship.selection.limits import Blades, Bound, Limits, bounds

@@ -15,8 +15,9 @@ from catalogue.query.curves.labels import cautions
 from catalogue.query.curves.scale import SCALINGS, UNSCALED
 from catalogue.query.ship import bands, engine, extremes, full_scale
 from catalogue.query.ship.balance import light_running_on_trial, speeds_for
-from catalogue.query.ship.duty import Demand, Point
+from catalogue.query.ship.duty import Demand
 from catalogue.query.ship.hull import FACTORS, in_knots
+from catalogue.query.ship.point import Point
 from catalogue.query.ship.selection.candidates import Candidate
 from catalogue.query.ship.selection.misfits import some
 from catalogue.query.ship.selection.picks import Pick

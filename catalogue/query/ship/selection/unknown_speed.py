@@ -11,7 +11,8 @@ from catalogue.hydro.arrays import Array, bracketed_root
 from catalogue.hydro.curve_set import EDGE, Curves
 from catalogue.hydro.loads import LOADS
 from catalogue.hydro.openwater import efficiency
-from catalogue.query.ship.duty import Demand, Point
+from catalogue.query.ship.duty import Demand
+from catalogue.query.ship.point import Point
 
 _FINE_STEP = 3e-4
 """The hull is tabulated at speeds this share apart, so that straight lines between them err by some 1e-8."""
