@@ -61,26 +61,43 @@ def select(
         wholes, left_out = _current(_series(families(connection, key, number, ducted=ducted), area, basis))
         searched = [part for candidate in wholes for part in candidates.in_full(candidate)]
 
-    found = searches(searched, demands, limits)
-    picks = best_first(found)
-    usable = {title: pick for title, pick in picks.items() if misfits.is_usable(pick)}
-    reasons = misfits.reasons({title: pick for title, pick in picks.items() if title not in usable}, stock=stock)
-    narrowed_by = [
-        Parameter(name) for name, given in (("series", key), ("area_ratio", area_ratio), ("stock", stock)) if given
-    ]
+    given = {"series": key, "area_ratio": area_ratio, "stock": stock}
+    narrowed_by = [Parameter(name) for name, value in given.items() if value]
     other_kind = OtherKind(
         connection=connection, limits=limits, blades=number, ducted=not ducted, narrowed_by=narrowed_by
     )
+    found = searches(searched, demands, limits)
+    usable, reasons = _usable(best_first(found), demands, other_kind, left_out, stock=stock)
+    ranked = dict(list(usable.items())[: MOST_RANKED if stock else None])
+    records, on_the_rows = _rows(connection, ranked, wholes, other_kind)
+
+    notes = [*left_out, *demands[0].notes(), *gears_left_out, *_on_gear_ratios(found), *on_the_rows]
+    notes += [say("`area_basis` is not used without `area_ratio`.")] * (area is None and basis != "nominal")
+    notes += [f"These are the best {len(ranked)} of {len(usable):,} that fit."] * (len(usable) > len(ranked))
+    return tabulate(records[0], records, [*notes, *notes_on(limits, demands[0]), *reasons])
+
+
+def _usable(
+    picks: dict[str, Pick], demands: list[Demand], other_kind: OtherKind, left_out: list[str], *, stock: bool
+) -> tuple[dict[str, Pick], list[str]]:
+    """Those that can be offered, and why the others cannot. With none, or a best whose speed is not known, refuse."""
+    usable = {title: pick for title, pick in picks.items() if misfits.is_usable(pick)}
     leader, on_the_drive = next(iter(picks.values())), demands[0].engine.notes if demands[0].engine else ()
     if misfits.is_faster_than_table(leader) or (leader.fits and not usable):
         raise OutOfRangeError(joined("\n", [misfits.why_unusable(leader), *on_the_drive]))
+    reasons = misfits.reasons({title: pick for title, pick in picks.items() if title not in usable}, stock=stock)
     if not usable:
-        ways_on = [*misfits.ways_on(leader.search), *([] if ducted else other_kind.instead(demands))]
+        ways_on = [*misfits.ways_on(leader.search), *(other_kind.instead(demands) if other_kind.ducted else [])]
         raise OutOfRangeError(joined("\n", ["No propeller fits.", *ways_on, *reasons, *on_the_drive, *left_out]))
+    return usable, reasons
 
-    ranked = dict(list(usable.items())[: MOST_RANKED if stock else None])
-    leader = next(iter(ranked.values()))
-    require_a_ships(duty.scale, leader["diameter"])
+
+def _rows(
+    connection: Connection, ranked: dict[str, Pick], wholes: list[Candidate], other_kind: OtherKind
+) -> tuple[list[Record], list[str]]:
+    """And the notes on them."""
+    leader, ducted = next(iter(ranked.values())), not other_kind.ducted
+    require_a_ships(leader.search.asked.scale, leader["diameter"])
     ranking = Ranking(ranked, method_constants(connection, "uncertainty")["eta"])
     records = _named(connection, ranking.records(), ranked, wholes, ducted=ducted)
     if ducted:
@@ -90,15 +107,12 @@ def select(
     more = ranking.point.nozzle_columns() | {"nozzle_gain": gains} | ranking.ship_columns()
     records = [record | {name: values[row] for name, values in more.items()} for row, record in enumerate(records)]
 
-    notes = [*left_out, *demands[0].notes(), *gears_left_out, *_on_gear_ratios(found), *ranking.notes()]
+    notes = ranking.notes()
     if edge := records[0]["edge"]:
         notes.append(f"The best sits on the edge of its series ({edge}); a better propeller may lie beyond.")
-    if "engine-power, engine-rpm" in (records[0]["binds"] or "") and not demands[0].typed:
+    if "engine-power, engine-rpm" in (records[0]["binds"] or "") and not leader.search.asked.typed:
         notes.append(say("Each takes all that the engine has. For more light running, give a lower `power_kw` too."))
-    notes += [say("`area_basis` is not used without `area_ratio`.")] * (area is None and basis != "nominal")
-    notes += [*notes_on(limits, demands[0]), *[DUCTED] * ducted, *on_nozzles]
-    notes += [f"These are the best {len(ranked)} of {len(usable):,} that fit."] * (len(usable) > len(ranked))
-    return tabulate(records[0], records, notes + reasons)
+    return records, [*notes, *[DUCTED] * ducted, *on_nozzles]
 
 
 def _named(
