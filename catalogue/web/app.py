@@ -26,7 +26,7 @@ HEADERS = [
 ]
 _STATUS = {InputError: 400, NotFoundError: 404, DatabaseError: 503}
 _ABOUT = f"""Read-only. Parameters are the command line's options, with underscores. An answer is an array of flat
-objects, and its notes are a JSON array in the X-Notes header. A page or a list of J has at most
+objects, and its notes are a JSON array in the X-Notes header. A page, a list or a range has at most
 {inputs.MOST_ROWS} rows."""
 
 

@@ -5,10 +5,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from catalogue import Duty, Limits, Particulars
+from catalogue import Particulars
 from catalogue.errors import InputError
 from catalogue.files.quantities import parse_pairs, parse_quantity, parse_values
-from catalogue.files.typed_options import typed_duty, typed_limits
 from catalogue.messages import Parameter, joined, say
 from catalogue.query.particulars import name_or_particulars, particulars_from, propeller_arguments
 
@@ -20,7 +19,7 @@ def _with_point(value: Any) -> Any:
 
 
 def _unless_thousands(value: Any) -> Any:
-    if isinstance(value, str) and re.match(r"\s*[1-9]\d{0,2},\d{3}(?!\d)", value):
+    if isinstance(value, str) and re.search(r"(^|:)\s*[-−]?[1-9]\d{0,2},\d{3}(?!\d)", value):
         raise ValueError("the comma may be a decimal mark or separate thousands; write a point, or leave it out")
     return _with_point(value)
 
@@ -142,35 +141,6 @@ class Quadrants(WithParticulars):
     def arguments(self) -> dict[str, Any]:
         angles = None if self.beta is None else parse_values(Parameter("beta_deg"), self.beta, MOST_ROWS)
         return self.propeller(self.name) | self.options("series") | {"beta_deg": angles}
-
-
-class Select(OpenOrDucted):
-    speed: Quantity | None = Field(None, description="With its unit.", examples=["17.2kn"])
-    wake: Number | None = None
-    thrust: LargeQuantity | None = Field(None, description="In kN, or with a unit.", examples=["116.7tf"])
-    power: LargeQuantity | None = Field(None, description="In kW, or with a unit.")
-    rpm: LargeQuantity | None = Field(None, examples=["103"])
-    diameter: Quantity | None = None
-    depth: Quantity | None = None
-    series: Text | None = None
-    blades: Number | None = None
-    area_ratio: Number | None = None
-    area_basis: Literal["nominal", "expanded", "developed"] | None = None
-    max_diameter: Quantity | None = None
-    min_rpm: LargeQuantity | None = None
-    max_rpm: LargeQuantity | None = None
-    max_tip_speed: Quantity | None = None
-    cavitation: Literal["keller", "burrill-2.5", "burrill-5", "burrill-10", "none"] | None = None
-    screws: Literal["single", "twin", "fast-twin"] | None = None
-    scale: Literal["model", "ittc", "series"] | None = None
-    water: Literal["fresh", "salt"] | None = None
-    temperature: Number | None = None
-    stock: bool = Field(False, description="Rank the tested propellers as they are.")
-
-    def arguments(self) -> dict[str, Any]:
-        typed = self.model_dump()
-        chosen = self.options("series", "blades", "area_ratio", "area_basis", "stock", "ducted")
-        return {"duty": Duty(**typed_duty(typed)), "limits": Limits(**typed_limits(typed))} | chosen
 
 
 class Propellers(WithFilters, Paged):

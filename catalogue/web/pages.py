@@ -10,14 +10,17 @@ from fastapi.templating import Jinja2Templates
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from catalogue import Catalogue
+from catalogue.charts.answer_plots import require_a_line
 from catalogue.charts.figure import render
 from catalogue.errors import CatalogueError, DatabaseError, InputError, message_of
 from catalogue.files.formatting import for_people
 from catalogue.messages import notes_of
+from catalogue.query.ship.operate import Operation
+from catalogue.query.ship.selection.ranking import as_printed
 from catalogue.store.vocabulary import COMBINED
-from catalogue.web import inputs
+from catalogue.web import inputs, ship_inputs
 from catalogue.web.opening import Open
-from catalogue.web.wording import column_styles, for_pages, heading
+from catalogue.web.wording import column_styles, for_pages, heading, label
 
 router = APIRouter(include_in_schema=False)
 
@@ -38,9 +41,9 @@ _environment = Environment(
 )
 _environment.globals |= {"link": _link, "heading": heading, "column_styles": column_styles, "for_people": for_people}
 _environment.filters["spelt"] = for_pages
-_environment.globals["notes_of"] = notes_of
+_environment.globals |= {"notes_of": notes_of, "label": label, "longest_table": ship_inputs.LONGEST_TABLE}
 _templates = Jinja2Templates(env=_environment)
-_FORMS = {"/": "look-up.html", "/select": "select.html"}
+_FORMS = {"/": "look-up.html", "/select": "select.html", "/operate": "operate.html"}
 
 
 def _render(request: Request, template: str, status: int = 200, **context: Any) -> Response:
@@ -113,10 +116,26 @@ def propeller(request: Request, catalogue: Open, query: Annotated[inputs.OneCurv
 
 
 @router.get("/select")
-def select(request: Request, catalogue: Open, query: Annotated[inputs.Select, Query()]) -> Response:
+def select(request: Request, catalogue: Open, query: Annotated[ship_inputs.Select, Query()]) -> Response:
     if not request.query_params:
         return _render(request, "select.html")
-    return _render(request, "select.html", found=catalogue.select(**query.arguments()))
+    found = catalogue.select(**query.arguments())
+    links = [_link("operate", query.to_operate(row)) + "#answer" for row in found]
+    return _render(request, "select.html", found={"table": as_printed(found), "links": links})
+
+
+@router.get("/operate")
+def operate(request: Request, catalogue: Open, query: Annotated[ship_inputs.Operate, Query()]) -> Response:
+    if not request.query_params:
+        return _render(request, "operate.html")
+    found = catalogue.operate(**query.arguments())
+    assert isinstance(found, Operation)
+    try:
+        require_a_line(found)
+        no_chart = None
+    except InputError as error:
+        no_chart = message_of(error)
+    return _render(request, "operate.html", found={"table": found, "no_chart": no_chart})
 
 
 @router.get("/sources")
@@ -141,6 +160,11 @@ def curve_chart(catalogue: Open, query: Annotated[inputs.OneCurve, Query()]) -> 
 @router.get("/quadrants.svg")
 def quadrant_chart(catalogue: Open, query: Annotated[inputs.Quadrants, Query()]) -> Response:
     return _svg(catalogue.plot(catalogue.quadrants(**query.arguments())))
+
+
+@router.get("/operate.svg")
+def operation_chart(catalogue: Open, query: Annotated[ship_inputs.Operate, Query()]) -> Response:
+    return _svg(catalogue.plot(catalogue.operate(**query.arguments())))
 
 
 @router.get("/blade.svg")

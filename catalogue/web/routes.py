@@ -12,7 +12,7 @@ from pydantic import BaseModel
 from catalogue import Table
 from catalogue.files.formatting import write_csv
 from catalogue.messages import notes_of
-from catalogue.web import inputs
+from catalogue.web import inputs, ship_inputs
 from catalogue.web.opening import Open
 from catalogue.web.wording import for_programs
 
@@ -74,9 +74,15 @@ def compare(catalogue: Open, query: Annotated[inputs.Compare, Query()]) -> Respo
 
 
 @router.get("/select", **_ROWS)
-def select(catalogue: Open, query: Annotated[inputs.Select, Query()]) -> Response:
+def select(catalogue: Open, query: Annotated[ship_inputs.Select, Query()]) -> Response:
     """The best propeller of each series and blade number for a duty."""
     return _answer(catalogue.select(**query.arguments()), query, "select")
+
+
+@router.get("/operate", **_ROWS)
+def operate(catalogue: Open, query: Annotated[ship_inputs.Operate, Query()]) -> Response:
+    """A given propeller at work: alone, against a hull's resistance, with an engine, or towing."""
+    return _answer(catalogue.operate(**query.arguments()), query, "operate")
 
 
 @router.get("/propellers", **_ROWS)

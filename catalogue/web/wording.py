@@ -44,6 +44,19 @@ _HEADINGS = {
     "design_kt": "Design KT",
     "binds": "Limit that binds",
     "edge": "Edge of series",
+    "speed_kn": "Speed, kn",
+    "trial_speed_kn": "On trial, kn",
+    "speed_kn_uncertainty": "± kn",
+    "rpm_uncertainty": "± rpm",
+    "thrust_kn_uncertainty": "± kN",
+    "power_kw_uncertainty": "± kW",
+    "torque_knm": "Torque, kNm",
+    "resistance_kn": "Resistance, kN",
+    "pull_kn": "Pull, kN",
+    "brake_power_kw": "Brake power, kW",
+    "light_running_margin": "Light running",
+    "exceeds": "Beyond the limit of",
+    "beta_deg": "β, °",
 }
 _LABELS = {
     "wake": "Wake fraction",
@@ -56,12 +69,24 @@ _LABELS = {
     "j": "J",
 }
 _MENU_ITEMS = {"0.7r": "at 0.7R", "nominal": "each series’ own", "ittc": "ship, ITTC 1978", "keller": "Keller"}
-_ROUTES = {"list": "propellers", "curve": "curve", "compare": "compare", "quadrants": "quadrants"}
-_PAGES = {"list": "“Browse”", "curve": "“Look up”", "compare": "“Look up”"}
+_MENU_ITEMS |= {"model": "model, as tested", "none": "no limit", "fast-twin": "fast twin"}
+_ROUTES = {"list": "propellers"} | {name: name for name in ("curve", "compare", "quadrants", "select", "operate")}
+_PAGES = {
+    "list": "“Browse”",
+    "curve": "“Look up”",
+    "compare": "“Look up”",
+    "select": "“Select”",
+    "operate": "“Operate”",
+}
 
 
 def heading(column: str) -> str:
     return _HEADINGS.get(column) or column.replace("_", " ").capitalize()
+
+
+def label(parameter: str) -> str:
+    """Of the field for a query parameter, in a form and in a message alike."""
+    return _LABELS.get(parameter) or parameter.replace("_", " ").capitalize()
 
 
 class QueryNames(Wording):
@@ -79,13 +104,12 @@ class FieldLabels(Wording):
     """A page names its fields as they are labelled, and other pages as its menu does."""
 
     def parameter(self, mention: Parameter) -> str:
-        name = typed_name(mention.name)
-        label = f"“{_LABELS.get(name) or name.replace('_', ' ').capitalize()}”"
+        field = f"“{label(typed_name(mention.name))}”"
         if mention == Parameter("ducted", True):
-            return f"{label} set to “in a nozzle”"
+            return f"{field} set to “in a nozzle”"
         if not isinstance(mention.value, str):
-            return label
-        return f"{label} set to “{_MENU_ITEMS.get(mention.value, mention.value)}”"
+            return field
+        return f"{field} set to “{_MENU_ITEMS.get(mention.value, mention.value)}”"
 
     def command(self, name: str) -> str:
         return _PAGES.get(name) or f"the {name} command"
@@ -101,7 +125,7 @@ def column_styles(rows: Sequence[Mapping[str, Any]], names: Sequence[str]) -> di
     """The columns that have anything in them, each with the class that lays it out."""
     styles = {}
     for name in names:
-        if cells := [row[name] for row in rows if row[name] is not None]:
+        if cells := [row[name] for row in rows if row.get(name) is not None]:
             worded = isinstance(cells[0], str)
             styles[name] = "number" if not worded else "prose" if max(map(len, cells)) > 22 else ""
     return styles
