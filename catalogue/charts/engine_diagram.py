@@ -1,7 +1,7 @@
 """The power that a propeller asks for against its revolutions, over what the engine can give."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -171,18 +171,15 @@ def _mark_rows(axes: Axes, rows: Table, shaft: Shaft) -> bool:
     beyond = shown["exceeds"].astype(bool)
     groups = [(~beyond, "working points"), (beyond, "beyond the engine")]
     if len(rows) <= _MOST_NAMED:
-        groups = [
-            (
-                np.arange(len(rows)) == place,
-                f"{with_band(row['speed_kn'], row['speed_kn_uncertainty'], 2)} kn"
-                f"\n{rpm[place]:.0f} rpm, {power[place]:.{'0f' if power[place] >= 100 else '3g'}} kW"
-                + "\nbeyond the engine"
-                * bool(beyond[place]),
-            )
-            for place, row in enumerate(shown)
-        ]
+        groups = [(np.arange(len(rows)) == at, _named(row, rpm[at], power[at])) for at, row in enumerate(shown)]
     for (mine, label), marker in zip(groups, "os^", strict=False):
         if mine.any():
             face = "white" if beyond[mine].all() else INK
             axes.plot(rpm[mine], power[mine], marker, color=INK, markerfacecolor=face, label=label, zorder=4)
     return bool(bands.any())
+
+
+def _named(row: dict[str, Any], rpm: float, power: float) -> str:
+    speed = with_band(row["speed_kn"], row["speed_kn_uncertainty"], 2)
+    kilowatts = f"{power:.0f}" if power >= 100 else f"{power:.3g}"
+    return f"{speed} kn\n{rpm:.0f} rpm, {kilowatts} kW" + "\nbeyond the engine" * bool(row["exceeds"])

@@ -6,6 +6,7 @@ from itertools import groupby
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from catalogue.charts.figure import EFFICIENCY, INK, THRUST, credit, grid, line_style, new_figure
 from catalogue.charts.shaft import LIMITS, Shaft, with_band
@@ -70,12 +71,12 @@ def towing_diagram(title: str, answer: Operation, citations: Iterable[str], *rem
     return figure
 
 
-def _to_tonnes(force: object) -> Array:
-    return np.asarray(force, dtype=float) / _TONNE
+def _to_tonnes(force: ArrayLike) -> Array:
+    return np.asarray(np.divide(force, _TONNE))
 
 
-def _from_tonnes(force: object) -> Array:
-    return np.asarray(force, dtype=float) * _TONNE
+def _from_tonnes(force: ArrayLike) -> Array:
+    return np.asarray(np.multiply(force, _TONNE))
 
 
 def _banded(axes: Axes, speed: Array, values: Array, band: Array, style: str, label: str | None = None) -> None:
@@ -122,9 +123,8 @@ def _mark_limits(upper: Axes, lower: Axes, rows: Table) -> None:
         if not limits:
             continue
         places, each = list(stretch), [LIMITS[limit] for limit in limits.split(", ")]
-        words = " and ".join(name.removesuffix(" limit") for name, _ in each)
-        label = f"{'beyond' if is_beyond else 'at'} the {words} limit"
-        colour = each[0][1] if len(each) == 1 else _GREY
+        words, colour = (f"the {each[0][0]}", each[0][1]) if len(each) == 1 else ("several limits", _GREY)
+        label = f"{'beyond' if is_beyond else 'at'} {words}"
         for axes in (upper, lower):
             axes.axvspan(
                 edges[places[0]],
@@ -137,4 +137,4 @@ def _mark_limits(upper: Axes, lower: Axes, rows: Table) -> None:
             )
             named.add(label)
     if named:
-        upper.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, fontsize=8.5, frameon=False)
+        upper.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, fontsize=8.5, frameon=False)
