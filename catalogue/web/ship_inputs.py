@@ -16,6 +16,7 @@ from catalogue.web.inputs import MOST_ROWS, LargeQuantity, Number, OpenOrDucted,
 
 LONGEST_TABLE = 4000
 """In characters. Even if each needs three in an address, that fits the 16 KiB that uvicorn takes with the headers."""
+_FULL_THROTTLE = ("engine-power", "engine-torque")
 
 
 class Ship(Query):
@@ -92,12 +93,15 @@ class Select(Ship, OpenOrDucted):
         """The parameters of Operate that put the propeller of a row, unrounded, at that row's working point."""
         which = ("name", "pitch_ratio") if self.stock else ("series", "blades", "area_ratio", "pitch_ratio")
         asked = {name: row[name] for name in which} | self.options(*Ship.model_fields)
-        asked |= {"format": None, "rpm": None, "diameter": row["diameter_m"], "resistance": self.table}
+        asked |= {"rpm": None, "diameter": row["diameter_m"], "resistance": self.table}
         if self.gear_ratio:
             asked["gear_ratio"] = row["gear_ratio"]
-        if not (self.thrust or self.power or (self.table and self.speed)):
-            asked["power"] = f"{row['power_kw']:.12g}"
-        return asked
+        at_full_throttle = not self.rpm and any(limit in (row["binds"] or "") for limit in _FULL_THROTTLE)
+        if not (self.thrust or self.power or (self.table and self.speed) or at_full_throttle):
+            asked["power"] = row["power_kw"]
+        return {
+            name: str(value).removesuffix(".0") if isinstance(value, float) else value for name, value in asked.items()
+        }
 
 
 class Operate(Ship, WithParticulars):

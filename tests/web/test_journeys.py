@@ -17,7 +17,10 @@ PAGES = [
     "propeller?name=B4-70",
     "sources",
 ]
-PAGES += ["select?speed=11.4kn&thrust=1144&rpm=103&depth=6.5"]
+PAGES += [
+    "select?speed=11.4kn&thrust=1144&rpm=103&depth=6.5",
+    "operate?name=B4-70&pitch_ratio=1&diameter=2&speed=0:8:2kn&rpm=200&towing=true",
+]
 
 
 @pytest.fixture(scope="module")
@@ -112,6 +115,23 @@ def test_a_tug_is_led_from_open_propellers_to_one_in_a_nozzle(page):
     page.get_by_text("The curve as a table").click()
     expect(page.get_by_role("row").filter(has_text="0.5257")).to_contain_text("0.2688")
     assert drawn(page)
+
+
+def test_a_pasted_resistance_leads_to_a_propeller_and_on_to_its_engine_diagram(page):
+    page.goto("select")
+    table = "\nV [kn]\tR [kN]\n9\t126\n11\t188,2\n13,5\t283,4\n"
+    page.get_by_label("Resistance").fill(table)
+    ship = {"Propellers, how": "2", "Sea margin": "15%", "Engine power": "1000", "Engine rpm": "750", "Gear ratio": "5"}
+    for label, text in (ship | {"Series": "kd", "Blades": "4", "Area ratio": "0,55"}).items():
+        page.get_by_role("textbox", name=label).fill(text)
+    page.get_by_role("button", name="Select").click()
+    row = page.get_by_role("row").filter(has_text="engine-power")
+    speed = row.get_by_role("cell").nth(4).inner_text()
+    with page.expect_navigation():
+        row.get_by_role("link", name="Operate").click()
+    expect(page.get_by_role("group", name="Working points").get_by_role("cell").first).to_have_text(speed)
+    expect(page.get_by_label("Resistance")).to_have_value(table)
+    assert (page.locator("img.chart").count(), drawn(page)) == (1, True)
 
 
 def test_a_name_that_looks_like_a_script_is_shown_and_not_run(page, hostile):
