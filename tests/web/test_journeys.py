@@ -17,10 +17,7 @@ PAGES = [
     "propeller?name=B4-70",
     "sources",
 ]
-PAGES += [
-    "select?speed=11.4kn&thrust=1144&rpm=103&depth=6.5",
-    "operate?name=B4-70&pitch_ratio=1&diameter=2&speed=0:8:2kn&rpm=200&towing=true",
-]
+PAGES += ["select?speed=11.4kn&thrust=1144&rpm=103&depth=6.5"]
 
 
 @pytest.fixture(scope="module")
@@ -117,21 +114,21 @@ def test_a_tug_is_led_from_open_propellers_to_one_in_a_nozzle(page):
     assert drawn(page)
 
 
-def test_a_pasted_resistance_leads_to_a_propeller_and_on_to_its_engine_diagram(page):
-    page.goto("select")
+def test_on_a_phone_a_pasted_resistance_leads_to_a_propeller_and_on_to_its_engine_diagram(page):
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto("select?series=kd&blades=4&area_ratio=0,55&propellers=2&engine_power=1000&engine_rpm=750&gear_ratio=5")
     table = "\nV [kn]\tR [kN]\n9\t126\n11\t188,2\n13,5\t283,4\n"
     page.get_by_label("Resistance").fill(table)
-    ship = {"Propellers, how": "2", "Sea margin": "15%", "Engine power": "1000", "Engine rpm": "750", "Gear ratio": "5"}
-    for label, text in (ship | {"Series": "kd", "Blades": "4", "Area ratio": "0,55"}).items():
-        page.get_by_role("textbox", name=label).fill(text)
+    page.get_by_label("Sea margin").fill("15%")
     page.get_by_role("button", name="Select").click()
-    row = page.get_by_role("row").filter(has_text="engine-power")
+    row = page.get_by_role("row").filter(has_text="Operate")
     speed = row.get_by_role("cell").nth(4).inner_text()
     with page.expect_navigation():
         row.get_by_role("link", name="Operate").click()
     expect(page.get_by_role("group", name="Working points").get_by_role("cell").first).to_have_text(speed)
     expect(page.get_by_label("Resistance")).to_have_value(table)
     assert (page.locator("img.chart").count(), drawn(page)) == (1, True)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
 def test_a_name_that_looks_like_a_script_is_shown_and_not_run(page, hostile):

@@ -18,6 +18,7 @@ def as_query_parameters(text):
         "--speed": "`speed`",
         "--scale ittc": "`scale=ittc`",
         "--pitch-basis 0.7r": "`pitch_basis=0.7r`",
+        "--cavitation keller": "`cavitation=keller`",
         "--variant": "`variant`",
         "--min-diameter": "`min_diameter`",
         "--max-diameter": "`max_diameter`",
