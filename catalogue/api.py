@@ -425,7 +425,7 @@ class Catalogue:
             return saved(chart(connection, kind, wanted), path)
 
     def plot(self, answer: Table, path: Path | str | None = None) -> "Figure":
-        """Draw an answer of `curve`, `estimate`, `compare`, `quadrants` or `design`, to a file if one is named."""
+        """Draw an answer of `curve`, `estimate`, `compare`, `quadrants`, `operate` or `design`, to a file if named."""
         from catalogue.charts.answer_plots import diagram_of
         from catalogue.charts.figure import saved
 

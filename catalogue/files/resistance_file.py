@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, Protocol, TypeAlias
 
@@ -10,6 +11,7 @@ import numpy as np
 from catalogue.errors import CatalogueError, InputError
 from catalogue.files.formatting import printable
 from catalogue.files.tabular.columns import Columns, columns_of, likely_headings
+from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import Grid, mapping_grid, read_grids, stream_grid
 from catalogue.files.tabular.resistance_columns import (
     ADVICE,
@@ -47,7 +49,7 @@ ResistanceSource: TypeAlias = Path | str | IO[str] | NamedColumns
 
 def read_resistance(given: ResistanceSource) -> ResistanceTable:
     """Nothing in such a table shows its units, so it must state them."""
-    table = _only_table(_grids(given))
+    table = _with_small_letters(_only_table(_grids(given)))
     if len(table.lines) > MOST_SPEEDS:
         table.fault(f"there are {len(table.lines):,} rows; the limit is {MOST_SPEEDS:,}. Keep fewer speeds.")
     table.faults.raise_any()
@@ -111,6 +113,15 @@ def _only_table(grids: list[Grid]) -> Columns:
     if passed := [grid.title or grid.label for grid in grids if grid.label != table.label and any(grid.rows)]:
         table.note(f"the other sheets are not used: {', '.join(passed)}.")
     return table
+
+
+def _with_small_letters(table: Columns) -> Columns:
+    """A W beside a T, both of fractions, is w and t from a program that prints capitals. One alone says too little."""
+    pair = [column for column in table.columns if column.heading in ("W", "T")]
+    trial = replace(table, faults=Faults(), notes=[])
+    if len(pair) != 2 or any((np.abs(trial.numbers(column)) >= 1).any() for column in pair):
+        return table
+    return replace(table, columns=[replace(c, heading=c.heading.lower()) if c in pair else c for c in table.columns])
 
 
 def _loads(table: Columns) -> list[Reading]:

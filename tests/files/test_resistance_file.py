@@ -217,3 +217,12 @@ def test_a_propellers_table_keeps_its_own_meanings():
 @pytest.mark.parametrize("unit", ["lbft", "ftlb", "lbf ft"])
 def test_torque_may_be_in_pound_feet(unit):
     assert parse_quantity("torque", f"100 {unit}", "torque", "Nm") == pytest.approx(135.5818)
+
+
+def test_capital_w_and_t_are_fractions_only_together_and_below_one():
+    def factors(**columns):
+        found = read_resistance({"V [KN]": [10, 12], "R [KN]": [70, 110], **columns}).factors
+        return {name: values[0] for name, values in found.items()}
+
+    assert factors(W=0.3, T=0.2) == {"wake": 0.3, "thrust_deduction": 0.2}
+    assert factors(W=0.3, T=5.2) == factors(T=0.2) == {}

@@ -13,7 +13,6 @@ from catalogue import CatalogueError, Drive, Duty, Particulars
 from catalogue.errors import message_of
 from catalogue.files.typed_options import typed_name
 from catalogue.messages import Hint, Message, Parameter, notes_of
-from catalogue.query.ship import bands
 from catalogue.web.ship_inputs import LONGEST_TABLE, Operate, Select
 from catalogue.web.wording import FieldLabels, for_pages
 from tests.support import ROOT, get
@@ -64,9 +63,6 @@ def test_a_rows_link_runs_that_very_propeller_at_the_same_point(site, query):
     for link, row in zip(links, rows_of(site, f"select?{query}"), strict=True):
         (again,) = rows_of(site, html.unescape(link))
         numbers = {name: value for name, value in row.items() if name in again and isinstance(value, float)}
-        if "engine-rpm" in (row["binds"] or ""):
-            # At the rating two limits bind, and the bands may be those of either.
-            numbers = {name: value for name, value in numbers.items() if name not in bands.COLUMNS}
         assert {name: again[name] for name in numbers} == pytest.approx(numbers, rel=1e-5)
 
 

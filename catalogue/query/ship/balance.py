@@ -1,10 +1,9 @@
 """One propeller between hull and engine: the speed that it makes, and its revolutions at full throttle."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from catalogue.errors import InputError
 from catalogue.hydro.arrays import Array, Index, bracketed_root
@@ -31,13 +30,6 @@ class Speeds(NamedTuple):
     target: Index
     notes: list[str]
     misses: list[Message]
-
-
-class Throttle(NamedTuple):
-    """The revolutions at full throttle, or NaN, and the name of the limit that holds them."""
-
-    revolutions: Array
-    limit: NDArray[Any]
 
 
 def speeds_for(subject: Subject, demand: Demand) -> Speeds:
@@ -71,15 +63,15 @@ def speeds_for(subject: Subject, demand: Demand) -> Speeds:
     return Speeds(speed, target, notes, misses)
 
 
-def full_throttle(subject: Subject, demand: Demand) -> Throttle:
-    """At the demand's flat array of speeds: each limit is tried, and the one that breaks no other holds."""
+def full_throttle(subject: Subject, demand: Demand) -> Array:
+    """The revolutions at a flat array of speeds, or NaN. Of the limits, the one that breaks no other holds."""
     assert demand.engine is not None
-    revolutions, limit = np.full(demand.speed.shape, np.nan), np.full(demand.speed.shape, "power", dtype=object)
-    for name, most in reversed(demand.engine.limits.items()):
+    revolutions = np.full(demand.speed.shape, np.nan)
+    for name, most in demand.engine.limits.items():
         point = running_ahead(subject, demand.knowing(name, most, demand.speed)).point
         holds = demand.engine.load(point.revolutions, point.torque) <= 1 + _SAME
-        revolutions[holds], limit[holds] = point.revolutions[holds], name
-    return Throttle(revolutions, limit)
+        revolutions[holds] = point.revolutions[holds]
+    return revolutions
 
 
 def light_running_on_trial(subject: Subject, demand: Demand, power: Array) -> Array:

@@ -71,6 +71,11 @@ class Engine:
         """1 at full throttle: the greatest of the shares."""
         return np.asarray(np.max(np.broadcast_arrays(*self.shares(revolutions, torque).values()), axis=0))
 
+    def holding(self, revolutions: Array, torque: Array) -> NDArray[Any]:
+        """The name of the limit that holds each point at full throttle. Where several meet, the first of `limits`."""
+        shares = self.shares(revolutions, torque)
+        return np.select([share >= 1 - AT_A_LIMIT for share in shares.values()], list(shares), "")
+
     def most_power(self, revolutions: Real) -> Array:
         """Delivered, at the propeller's revolutions; infinite if nothing limits it."""
         power, torque = (self.limits.get(name, np.inf) for name in ("power", "torque"))

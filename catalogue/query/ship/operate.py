@@ -17,7 +17,7 @@ from catalogue.query.ship import extremes
 from catalogue.query.ship.ahead import running_ahead
 from catalogue.query.ship.balance import Speeds, full_throttle, light_running_on_trial, speeds_for
 from catalogue.query.ship.duty import Demand, Duty
-from catalogue.query.ship.engine import Engine
+from catalogue.query.ship.engine import AT_A_LIMIT, Engine
 from catalogue.query.ship.hull import Hull, in_knots
 from catalogue.query.ship.working_points import working_points
 from catalogue.table import Table
@@ -112,11 +112,11 @@ def _at_speeds(connection: Connection, subject: Subject, demand: Demand, *, ahea
         table = working_points(connection, subject, _flat(demand), ahead_only=ahead_only)
         return _shaped(table, common_shape(demand.speed, demand.known))
     speed = demand.speed.ravel()
-    throttle = full_throttle(subject, replace(demand, speed=speed))
-    if np.isnan(throttle.revolutions).all():
+    revolutions = full_throttle(subject, replace(demand, speed=speed))
+    if np.isnan(revolutions).all():
         raise OutOfRangeError(say("At full throttle and this `speed_m_s`, the propeller is outside its curve."))
-    running = demand.knowing("revolutions", throttle.revolutions, speed)
-    table = working_points(connection, subject, running, ahead_only=True, held=throttle.limit)
+    running = demand.knowing("revolutions", revolutions, speed)
+    table = working_points(connection, subject, running, ahead_only=True, throttle=True)
     return _shaped(table, demand.speed.shape)
 
 
@@ -138,11 +138,9 @@ def _free_running(connection: Connection, subject: Subject, demand: Demand) -> T
     found = speeds_for(subject, demand)
     if not found.speed.size:
         raise OutOfRangeError(joined("\n", found.misses))
-    if demand.given():
-        running, held = demand.with_rows(found.speed, demand.known.ravel()[found.target]), None
-    else:
-        running, held = demand.under_way(found.speed), full_throttle(subject, replace(demand, speed=found.speed)).limit
-    table = working_points(connection, subject, running, ahead_only=True, held=held, free_running=True)
+    given = demand.given()
+    running = demand.with_rows(found.speed, demand.known.flat[found.target]) if given else demand.under_way(found.speed)
+    table = working_points(connection, subject, running, ahead_only=True, throttle=not given, free_running=True)
     left_out = [say("Values that give no speed have no row. {}", joined(" ", found.misses))] if found.misses else []
     table = _extended(_with_light_running(subject, demand, table), {}, [*found.notes, *left_out])
     return _with_trial_speed(subject, demand, found, table) if demand.hull.sea_margin else table
@@ -163,7 +161,15 @@ def _with_trial_speed(subject: Subject, demand: Demand, in_service: Speeds, tabl
         if (mine := on_trial.speed[on_trial.target == target]).size == 1 == np.sum(in_service.target == target):
             speeds[row] = mine.item() / KNOT
     notes: list[str] = [say("On trial: {}", text) for text in (*on_trial.notes, *on_trial.misses)[:1]]
-    return _extended(table, {"trial_speed_kn": speeds}, notes * bool(np.isnan(speeds).any()))
+    notes *= bool(np.isnan(speeds).any())
+    if demand.engine and demand.has_limits:
+        point = running_ahead(subject, demand.on_trial.under_way(np.nan_to_num(speeds * KNOT))).point
+        if (beyond := demand.engine.load(point.revolutions, point.torque) > 1 + AT_A_LIMIT).any():
+            speeds[beyond] = np.nan
+            notes.append(
+                say("On trial the engine cannot give this {}. Leave it out for full throttle.", *demand.given())
+            )
+    return _extended(table, {"trial_speed_kn": speeds}, notes)
 
 
 def _towing(connection: Connection, subject: Subject, demand: Demand, *, has_speed: bool) -> Table:

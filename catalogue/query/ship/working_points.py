@@ -35,12 +35,12 @@ def working_points(
     demand: Demand,
     *,
     ahead_only: bool = False,
-    held: ArrayLike | None = None,
+    throttle: bool = False,
     free_running: bool = False,
 ) -> Table:
     """A row for each of the demand's flat arrays. One that has no answer is left empty, unless that is all of them.
 
-    The bands are for the quantity that is `held`, by default the known one, and for a speed that is `free_running`.
+    The bands hold the known quantity, or at full `throttle` the engine's limit; and the speed unless `free_running`.
     """
     assert demand.diameter is not None
     family, area, pitch = subject.only()
@@ -59,7 +59,9 @@ def working_points(
     notes += [*_on_scale(subject, demand, ahead), *remarks, *(text for text, rows in cautions.items() if rows.any())]
 
     columns = with_parent(subject_columns(subject, demand.speed.shape) | columns, subject.carried_from)
-    columns |= _bands(connection, demand, ahead, labels, demand.known_name if held is None else held, free_running)
+    point, driving = ahead.point, demand.engine if throttle else None
+    held = driving.holding(point.revolutions, point.torque) if driving else demand.known_name
+    columns |= _bands(connection, demand, ahead, labels, held, free_running)
     columns |= {name: np.broadcast_to(demand.hull.factor(name, demand.speed), demand.speed.shape) for name in FACTORS}
     columns |= _engine_columns(demand, columns)
     return Table(columns, (*notes, *_on_the_engine(columns["exceeds"] if demand.engine else np.array([None]))))

@@ -203,3 +203,10 @@ def test_shares_and_gear_ratios_are_read_as_people_write_them(propcat, tmp_path)
     line = f"{TWIN} --engine-power 1000 --engine-rpm 750 --resistance {written(tmp_path / 'r.csv', COASTER)}"
     plain = propcat(f"{line} --gear-ratio 5 --sea-margin 0.15 --shaft-efficiency 0.97").rows
     assert propcat(f"{line} --gear-ratio 5:1 --sea-margin 15% --shaft-efficiency 97%").rows == plain
+
+
+def test_no_trial_speed_is_given_that_the_engine_would_have_to_overspeed_for(local):
+    (service,) = feeder(local, {"power_kw": 2500}, sea_margin=0.3)
+    found = feeder(local, {"power_kw": 2500}, sea_margin=0.3, drive=Drive(engine_rpm=service["rpm"]))
+    assert (found["exceeds"][0], np.isnan(found["trial_speed_kn"][0])) == (None, True)
+    assert "On trial the engine cannot give this `power_kw`" in " ".join(found.notes)

@@ -9,7 +9,7 @@ import numpy as np
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.loads import KNOT
 from catalogue.hydro.openwater import Pair
-from catalogue.messages import notes_of
+from catalogue.messages import Parameter, notes_of
 from catalogue.query.curves.family import Answer
 from catalogue.query.curves.labels import cautions
 from catalogue.query.curves.scale import SCALINGS, UNSCALED
@@ -92,7 +92,7 @@ class Ranking:
             "speed_kn": point.speed / KNOT,
             "speed_m_s": point.speed,
             "resistance_kn": np.nan * point.speed if hull.table is None else hull.resistance(point.speed) / 1e3,
-            **bands.bands(point, self._doubt, next(iter(demand.loads)), free_running),
+            **bands.bands(point, self._doubt, [_held(pick) for pick in self._picks], free_running),
             **{name: np.broadcast_to(hull.factor(name, point.speed), point.speed.shape) for name in FACTORS},
             **{name: [figures[name] for figures in on_the_engine] for name in engine.COLUMNS},
             "level_with_best": self._is_level().tolist(),
@@ -187,6 +187,14 @@ def _binding(pick: Pick) -> Sequence[str]:
         return words
     (at_limit,) = search.asked.engine.verdicts(np.array([pick["revolutions"]]), np.array([pick["torque"]]))["binds"]
     return list(dict.fromkeys([*(at_limit.split(", ") if at_limit else []), *words]))
+
+
+def _held(pick: Pick) -> str:
+    """What the bands hold: the duty's load, unless that is all that the engine has."""
+    demand = pick.search.asked
+    if demand.engine is None or "power" not in demand.loads or Parameter("power_kw") in demand.typed:
+        return next(iter(demand.loads))
+    return str(demand.engine.holding(np.array(pick["revolutions"]), np.array(pick["torque"])))
 
 
 def _its_own(pick: Pick) -> Demand:
