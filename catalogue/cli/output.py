@@ -26,7 +26,7 @@ HIT_DETAIL = ("pitch_ratio_min", "pitch_ratio_max", "area_basis")
 """Columns of `nearest` that a table for people leaves out."""
 _BESIDE = {"ktn": "kt", "nozzle_thrust_kn": "thrust_kn", "nozzle_gain": "thrust_kn"}
 _BESIDE |= {f"{name}_uncertainty": name for name in ("speed_kn", "rpm", "thrust_kn", "power_kw")}
-_BESIDE |= {"trial_speed_kn": "speed_kn", "pull_kn": "speed_kn"}
+_BESIDE |= dict.fromkeys(("speed_from_rest_kn", "trial_speed_kn", "pull_kn"), "speed_kn")
 """For people, each of these follows the column that it belongs to."""
 _SAID_IN_NOTES = ("caution", "near")
 

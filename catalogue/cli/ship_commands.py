@@ -76,18 +76,24 @@ _DUTY = (
 _SHIP_DETAIL = ("speed_m_s", "wake", "thrust_deduction", "rotative_efficiency", "engine_torque_knm")
 
 
+def _typed(ctx: Context) -> dict[str, Any]:
+    """Without the defaults, so that a zero which was typed can be told from one that was not."""
+    sources = {name: ctx.get_parameter_source(name) for name in ctx.params}
+    return {name: ctx.params[name] for name, source in sources.items() if source and source.name != "DEFAULT"}
+
+
 def _duty(ctx: Context) -> "Duty":
     """The duty that the command's options describe."""
     from catalogue import Duty
 
-    return Duty(**typed_duty(ctx.params))
+    return Duty(**typed_duty(_typed(ctx)))
 
 
 def _ship(ctx: Context, resistance: Path | None) -> dict[str, Any]:
     """The hull and the drive that they describe, as keyword arguments."""
     from catalogue import Drive
 
-    return {"resistance": resistance, "drive": Drive(**typed_drive(ctx.params))} | typed_hull(ctx.params)
+    return {"resistance": resistance, "drive": Drive(**typed_drive(ctx.params))} | typed_hull(_typed(ctx))
 
 
 @app.command()

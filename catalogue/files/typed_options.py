@@ -32,10 +32,9 @@ _DRIVE = {
 
 def typed_duty(options: Mapping[str, Any]) -> dict[str, Any]:
     """The fields of a Duty, from options as they were typed."""
-    plain = {"wake": "wake", "water": "water", "temperature": "temperature_c", "scale": "scale"}
-    return _converted(options, _DUTY, ranges=True) | {
-        f: options[o] for o, f in plain.items() if options.get(o) is not None
-    }
+    plain = {"water": "water", "temperature": "temperature_c", "scale": "scale"}
+    as_they_are = {field: options[option] for option, field in plain.items() if options.get(option) is not None}
+    return _converted(options, _DUTY, ranges=True) | as_they_are | _factors(options, "wake")
 
 
 def typed_limits(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -47,8 +46,8 @@ def typed_limits(options: Mapping[str, Any]) -> dict[str, Any]:
 
 def typed_hull(options: Mapping[str, Any]) -> dict[str, Any]:
     """The keyword arguments that describe the hull, but for its resistance."""
-    plain = ("thrust_deduction", "propellers", "rotative_efficiency")
-    return {name: options[name] for name in plain if options.get(name) is not None} | _shares(options, "sea_margin")
+    count: dict[str, Any] = {} if options.get("propellers") is None else {"propellers": options["propellers"]}
+    return count | _factors(options, "thrust_deduction", "rotative_efficiency") | _shares(options, "sea_margin")
 
 
 def typed_drive(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -79,6 +78,13 @@ def _converted(options: Mapping[str, Any], known: dict[str, tuple[str, str, str]
     return fields
 
 
+def _factors(options: Mapping[str, Any], *names: str) -> dict[str, Any]:
+    # Every command loads this module, and a look-up has no time to load a hull.
+    from catalogue.query.ship.hull import Typed
+
+    return {name: Typed(options[name]) for name in names if options.get(name) is not None}
+
+
 def _shares(options: Mapping[str, Any], name: str) -> dict[str, float]:
     """Written as 0.15 or 15%."""
     if (text := options.get(name)) is None:
@@ -96,5 +102,7 @@ def _gear_ratios(written: str | Sequence[str]) -> list[float]:
     if re.search(r",0\d", text):
         raise InputError(say("`gear_ratio` {!r:.60}: a comma separates ratios. Write decimals with a point.", text))
     parts = re.split(r"[,;\s]+", re.sub(r"\s*:\s*", ":", text.strip()))
+    if wrong := [part for part in parts if part.count(":") == 1 and not part.endswith(":1")]:
+        raise InputError(say("`gear_ratio` {!r:.60} cannot be read. Write a reduction as 4.5 or 4.5:1.", wrong[0]))
     without_ones = (part.removesuffix(":1") if part.count(":") == 1 else part for part in parts)
     return [ratio for part in without_ones for ratio in parse_values(Parameter("gear_ratio"), part, 100)]

@@ -33,7 +33,7 @@ def burrill_loading(
 
 def burrill_limit(cavitation_number: Real, per_cent: float) -> Real:
     slope, offset = BURRILL_LINES[per_cent]
-    return slope * np.log(cavitation_number) + offset
+    return np.asarray(np.maximum(slope * np.log(cavitation_number) + offset, 0.0))[()]
 
 
 @dataclass(frozen=True)

@@ -96,7 +96,7 @@ class Select(Ship, OpenOrDucted):
         asked |= {"rpm": None, "diameter": row["diameter_m"], "resistance": self.table}
         if self.gear_ratio:
             asked["gear_ratio"] = row["gear_ratio"]
-        at_full_throttle = not self.rpm and any(limit in (row["binds"] or "") for limit in _FULL_THROTTLE)
+        at_full_throttle = any(limit in (row["binds"] or "") for limit in _FULL_THROTTLE)
         if not (self.thrust or self.power or (self.table and self.speed) or at_full_throttle):
             asked["power"] = row["power_kw"]
         return {

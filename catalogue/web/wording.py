@@ -45,6 +45,7 @@ _HEADINGS = {
     "binds": "Limit that binds",
     "edge": "Edge of series",
     "speed_kn": "Speed, kn",
+    "speed_from_rest_kn": "From rest, kn",
     "trial_speed_kn": "On trial, kn",
     "speed_kn_uncertainty": "±\N{NO-BREAK SPACE}kn",
     "rpm_uncertainty": "±\N{NO-BREAK SPACE}rpm",

@@ -12,6 +12,7 @@ from catalogue.query.curves.family import Answer
 from catalogue.query.curves.scale import Scale
 from catalogue.query.curves.subject import Subject
 from catalogue.query.ship.duty import Demand
+from catalogue.query.ship.hull import in_knots
 from catalogue.query.ship.point import Point
 
 _NEXT_TO_NOTHING = 1e-9
@@ -62,7 +63,6 @@ def off_the_curve(demand: Demand, curves: Curves) -> Message:
     else:
         cause = say("the thrust that `resistance` asks for") if demand.loads else say("full throttle")
     return say(
-        "At `speed_m_s` {:.4g} m/s {} puts the propeller outside its curve, which gives thrust from J "
-        "{:.3g} to {:.3g}.",
-        *(demand.speed[0], cause, curves.j_min[0], curves.j_end[0]),
+        "At {:.4g} m/s ({}) {} puts the propeller outside its curve, which gives thrust from J {:.3g} to {:.3g}.",
+        *(demand.speed[0], in_knots(demand.speed[0]), cause, curves.j_min[0], curves.j_end[0]),
     )

@@ -23,11 +23,13 @@ _SAME = 1e-9
 class Speeds(NamedTuple):
     """Each speed at which one of the targets is met, by `target` and then rising; and what else there is to say.
 
-    `misses` has a reason for each target that no speed inside the table meets.
+    `from_rest` is the speed that she gets to with each target: the lowest, or NaN if she is stuck below all that is
+    known. `misses` has a reason for each target that no speed inside the table meets.
     """
 
     speed: Array
     target: Index
+    from_rest: Array
     notes: list[str]
     misses: list[Message]
 
@@ -42,7 +44,7 @@ def speeds_for(subject: Subject, demand: Demand) -> Speeds:
     def needed(speed: Array) -> Array:
         return measure(running_ahead(subject, demand.under_way(speed)).point)
 
-    grid = _grid(demand)
+    grid = _with_the_curves_ends(_grid(demand), needed)
     # A row for each target, and a column for each speed of the grid.
     excess = needed(grid) / targets[:, None] - 1
     excess[np.abs(excess) < _SAME] = 0.0
@@ -57,10 +59,26 @@ def speeds_for(subject: Subject, demand: Demand) -> Speeds:
 
     counts = np.bincount(target, minlength=targets.size)
     misses = [_why_no_speed(subject, demand, place, grid, excess[place]) for place in np.flatnonzero(counts == 0)[:3]]
-    notes: list[str] = [_on_a_hump(demand, place, speed[target == place]) for place in np.flatnonzero(counts > 1)[:3]]
+    first_known = np.argmax(np.isfinite(excess), axis=1)
+    stuck = excess[np.arange(targets.size), first_known] > 0
+    from_rest = np.full(targets.size, np.nan)
+    np.fmin.at(from_rest, target[~stuck[target]], speed[~stuck[target]])
+    notes: list[str] = [
+        say("{} {}", _asked(demand, place), on_a_hump(speed[target == place], from_rest[place]))
+        for place in np.flatnonzero((counts > 1) | ((counts > 0) & stuck))[:3]
+    ]
     if ((counts > 0) & (excess[:, -1] < 0)).any():
         notes.append("Once over the hump she would go faster than the resistance table reaches.")
-    return Speeds(speed, target, notes, misses)
+    return Speeds(speed, target, from_rest, notes, misses)
+
+
+def on_a_hump(speeds: Array, from_rest: float) -> str:
+    """A clause on the speeds that one target gives."""
+    every = f"the hump in her resistance gives {'several speeds: ' * (speeds.size > 1)}"
+    every += ", ".join(map(in_knots, speeds[:10]))
+    if np.isnan(from_rest):
+        return f"{every}. From rest she reaches none of that: she does not get over the hump."
+    return f"{every}. From rest she reaches only the lowest."
 
 
 def full_throttle(subject: Subject, demand: Demand) -> Array:
@@ -90,6 +108,19 @@ def _grid(demand: Demand) -> Array:
     return np.asarray(grid[np.diff(grid, prepend=0) > 100 * _SAME])
 
 
+def _with_the_curves_ends(grid: Array, needed: Callable[[Array], Array]) -> Array:
+    """With the last speeds at which the propeller is still on its curve, found by halving."""
+    known = np.isfinite(needed(grid))
+    if not (before := np.flatnonzero(known[:-1] != known[1:])).size:
+        return grid
+    on, off = grid[before + ~known[before]], grid[before + known[before]]
+    for _ in range(30):
+        middle = (on + off) / 2
+        is_on = np.isfinite(needed(middle))
+        on, off = np.where(is_on, middle, on), np.where(is_on, off, middle)
+    return np.union1d(grid, on)
+
+
 def _goal(demand: Demand) -> tuple[Callable[[Point], Array], Array]:
     """What to measure of a working point, and the values that it is to have."""
     if demand.given():
@@ -106,15 +137,6 @@ def _asked(demand: Demand, place: int) -> Message:
     return say("With {} {}", Parameter(field), f"{demand.known.flat[place] / size:.6g} {unit}".rstrip())
 
 
-def _on_a_hump(demand: Demand, place: int, speeds: Array) -> Message:
-    return say(
-        "{} the hump in her resistance gives several speeds: {}. From rest she reaches only the lowest, and she cannot "
-        "hold one at which more speed needs less.",
-        _asked(demand, place),
-        ", ".join(map(in_knots, speeds[:10])),
-    )
-
-
 def _why_no_speed(subject: Subject, demand: Demand, place: int, grid: Array, excess: Array) -> Message:
     """With the nearest end of the table, or of the part of it in which the propeller is on its curve."""
     if not (on_curve := np.flatnonzero(np.isfinite(excess))).size:
@@ -127,6 +149,8 @@ def _why_no_speed(subject: Subject, demand: Demand, place: int, grid: Array, exc
         at_flange = engine.columns(point.revolutions, point.torque)
         brake, rpm = at_flange["brake_power_kw"].item(), at_flange["engine_rpm"].item()
         needs += f" ({brake:.5g} kW at {rpm:.4g} rpm of the engine)"
+        if falls_short and (beyond := engine.verdicts(point.revolutions, point.torque)["exceeds"].item()):
+            needs += f", beyond the limit of {beyond}"
     return say(
         "{} there is no speed inside {}: she is {}. The nearest end is {}, which takes {}.",
         _asked(demand, place),

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from catalogue.checks import checked, one_number
+from catalogue.checks import one_number
 from catalogue.errors import InputError, OutOfRangeError
 from catalogue.hydro.arrays import Array, Real
 from catalogue.hydro.loads import KNOT
@@ -16,6 +16,10 @@ FACTORS = {"wake": (-0.2, 0.9), "thrust_deduction": (-0.1, 0.6), "rotative_effic
 """What a hull does to its propeller, and the values that are possible."""
 _NEUTRAL = {"wake": 0.0, "thrust_deduction": 0.0, "rotative_efficiency": 1.0}
 _ROUNDING = 1e-9
+
+
+class Typed(float):
+    """A factor that the user typed. Even if it equals the default, it goes before a table's column."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,8 @@ class Hull:
             if margin:
                 raise InputError(say("`sea_margin` goes with `resistance`, to which it is added."))
             return cls(None, factors, int(count), margin, ())
-        factors, on_factors = _with_the_tables(factors, table)
+        stated = {name for name, value in given.items() if isinstance(value, Typed) or value != _NEUTRAL[name]}
+        factors, on_factors = _with_the_tables(factors, stated, table)
         if (np.diff(table.speeds * (1 - factors["wake"])) <= 0).any():
             raise InputError("The wake in the resistance table rises so fast that the speed of advance falls.")
         on_margin = [f"In service: the sea margin adds {100 * margin:g} % to the resistance."] * bool(margin)
@@ -141,14 +146,18 @@ def _interpolated(speeds: Array, values: Array) -> Callable[[Real], Array]:
 
 
 def _checked_margin(value: float) -> float:
-    if (margin := checked(Parameter("sea_margin"), value, (0, 100)).max()) >= 1:
-        raise InputError(say("`sea_margin` is a share below 1. For {:g} %, give {:g}.", margin, margin / 100))
-    return one_number(Parameter("sea_margin"), value, (0, 1))
+    margin = one_number(Parameter("sea_margin"), value, (-np.inf, np.inf))
+    if 0 <= margin < 1:
+        return margin
+    per_cent = margin if margin >= 2 else 100 * (margin - 1)
+    hint = f" For {per_cent:.4g} %, give {per_cent / 100:.4g}." * (0 < per_cent < 100)
+    raise InputError(say("`sea_margin` is the share that is added, from 0 to below 1, and not {:g}.{}", margin, hint))
 
 
-def _with_the_tables(given: dict[str, Array], table: ResistanceTable) -> tuple[dict[str, Array], list[str]]:
+def _with_the_tables(
+    given: dict[str, Array], stated: set[str], table: ResistanceTable
+) -> tuple[dict[str, Array], list[str]]:
     """The factors that hold, and notes on them. One that was given goes before the table's column."""
-    stated = {name for name, value in given.items() if value != _NEUTRAL[name]}
     notes: list[str] = [
         say("{} {:g} is used in place of the table's column, which differs.", Parameter(name), float(given[name]))
         for name, column in table.factors.items()

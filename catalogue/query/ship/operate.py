@@ -131,13 +131,14 @@ def _speed_power(connection: Connection, subject: Subject, demand: Demand) -> Ta
         )
     demand.hull.require_inside(demand.speed)
     table = working_points(connection, subject, demand.under_way(demand.speed.ravel()), ahead_only=True)
-    return _shaped(_with_light_running(subject, demand, table), demand.speed.shape)
+    on_a_hump = speeds_for(subject, demand).notes if demand.has_limits and demand.hull.has_hump else []
+    return _shaped(_extended(_with_light_running(subject, demand, table), {}, on_a_hump), demand.speed.shape)
 
 
 def _free_running(connection: Connection, subject: Subject, demand: Demand) -> Table:
     found = speeds_for(subject, demand)
     if not found.speed.size:
-        raise OutOfRangeError(joined("\n", found.misses))
+        raise OutOfRangeError(joined("\n", [*found.misses, *(demand.engine.notes if demand.engine else ())]))
     given = demand.given()
     running = demand.with_rows(found.speed, demand.known.flat[found.target]) if given else demand.under_way(found.speed)
     table = working_points(connection, subject, running, ahead_only=True, throttle=not given, free_running=True)
@@ -179,7 +180,7 @@ def _towing(connection: Connection, subject: Subject, demand: Demand, *, has_spe
         raise InputError(say("`towing` takes one value of {}.", demand.given()[0]))
     if not has_speed:
         found = speeds_for(subject, demand)
-        last = found.speed[0] if found.speed.size else hull.speeds[-1]
+        last = hull.speeds[-1] if np.isnan(found.from_rest[0]) else found.from_rest[0]
         demand, notes = replace(demand, speed=np.linspace(0, last, _TOWING_ROWS)), [*found.notes, *found.misses]
     if hull.table is not None:
         hull.require_inside(demand.speed, from_rest=True)

@@ -43,6 +43,8 @@ def test_a_tables_own_factors_are_used_and_an_option_that_differs_is_named(propc
     assert row["effective_power_kw"] / row["power_kw"] == pytest.approx(row["eta"] * 0.8 / 0.7 * 1.02)
     run = propcat(f"{B4} --diameter 4 --speed 15kn --wake 0.2 --resistance", path)
     assert (run.rows[0]["wake"], "--wake 0.2 is used in place of the table's" in run.err) == (0.2, True)
+    (row,) = propcat(f"{B4} --diameter 4 --speed 15kn --wake 0 --thrust-deduction 0 --resistance", path).rows
+    assert (row["wake"], row["thrust_kn"]) == (0, pytest.approx(225))
 
 
 def test_a_tanks_table_in_kiloponds(propcat, tmp_path):
@@ -123,7 +125,8 @@ def test_the_light_running_margin_of_a_square_law_is_the_same_at_every_power(loc
 
 def test_the_light_running_margin_is_that_of_the_trial_at_the_same_power(local, model):
     (row,) = feeder(local, {"power_kw": 3000}, drive=Drive(engine_power_kw=3000, engine_rpm=150), sea_margin=0.3)
-    on_trial, _ = under_way(model, FEEDER, 4, row["trial_speed_kn"] * KNOT)
+    speed = brentq(lambda speed: under_way(model, FEEDER, 4, speed)[1] - 3000, 4, 10)
+    on_trial, _ = under_way(model, FEEDER, 4, speed)
     assert row["light_running_margin"] == pytest.approx(on_trial / 150 - 1, abs=1e-5)
 
 
@@ -176,6 +179,8 @@ def test_a_sweep_keeps_the_rows_that_have_an_answer(propcat):
         ("--power 900 --speed 11kn", "Leave out --power, or --speed"),
         ("--power 900 --rpm 150", "not --power and --rpm"),
         ("--power 900 --sea-margin 15", "For 15 %, give 0.15"),
+        ("--power 900 --sea-margin 1.15", "For 15 %, give 0.15"),
+        ("--engine-rpm 750 --gear-ratio 1:4.5", "as 4.5 or 4.5:1"),
         ("--power 900ehp", "no effective power"),
         ("--engine-rpm 750 --gear-ratio 4,5", "takes one value here"),
         ("--engine-rpm 750 --gear-ratio 4,05", "Write decimals with a point"),
@@ -210,3 +215,23 @@ def test_no_trial_speed_is_given_that_the_engine_would_have_to_overspeed_for(loc
     found = feeder(local, {"power_kw": 2500}, sea_margin=0.3, drive=Drive(engine_rpm=service["rpm"]))
     assert (found["exceeds"][0], np.isnan(found["trial_speed_kn"][0])) == (None, True)
     assert "On trial the engine cannot give this `power_kw`" in " ".join(found.notes)
+
+
+def test_a_speed_just_inside_the_end_of_a_curve_is_found(local):
+    boat = {"series": "gawn-burrill", "resistance": PLANING}
+    chosen, speeds = Particulars(3, 0.9, 1.2), np.linspace(6, 30, 4001) * KNOT
+    table = local.operate(chosen, Duty(speed_m_s=speeds, diameter_m=0.45), **boat)
+    edge = np.flatnonzero(np.isnan(table["rpm"]))[-1] + 1
+    found = local.operate(chosen, Duty(power_kw=table["power_kw"][edge], diameter_m=0.45), **boat)
+    assert np.abs(found["speed_m_s"] / speeds[edge] - 1).min() < 1e-6
+
+
+def test_a_boat_that_sticks_below_all_that_is_known_is_not_said_to_reach_a_speed(local):
+    from_the_hump_on = {name: values[2:] for name, values in PLANING.items()}
+    found = local.operate("B4-55", Duty(power_kw=155, diameter_m=0.6), pitch_ratio=0.9, resistance=from_the_hump_on)
+    assert (len(found), "she does not get over the hump" in " ".join(found.notes)) == (2, True)
+
+
+def test_a_forgotten_gear_is_named_with_the_limit_that_stops_her(local):
+    with pytest.raises(OutOfRangeError, match=r"(?s)beyond the limit of engine-torque.*no `gear_ratio`"):
+        feeder(local, drive=Drive(engine_power_kw=1000, engine_rpm=1800))

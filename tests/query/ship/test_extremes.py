@@ -62,7 +62,7 @@ def test_cavitation_says_where_its_own_criteria_end(propcat):
 def test_a_tug_is_offered_no_curve_below_its_lowest_j_and_is_told_why(propcat):
     run = propcat("select --speed 5kn --power 800 --rpm 200 --diameter 2.2 --blades 3")
     assert "gawn-burrill" not in {row["series"] for row in run.rows}
-    assert "gawn-burrill Z3 (the duty lies outside its curves, which hold only from J 0.4" in run.err
+    assert "gawn-burrill Z3 (the duty lies outside its curves, which start at J 0.4" in run.err
 
 
 @pytest.mark.parametrize("which", ["B4-55", "--blades 4 --area-ratio 0.55"])

@@ -1,7 +1,7 @@
 """The limits on a selection, each as a quantity that must stay on one side of a bound."""
 
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -145,11 +145,3 @@ def _of_the_engine(demand: Demand, point: Point) -> list[Bound]:
         torque = point.torque / (engine.gear_ratio * engine.efficiency)
         found.append(Bound(Parameter("max_torque_knm"), _TORQUE, torque / 1e3, engine.torque / 1e3))
     return found
-
-
-def without(limits: Limits, bound: Bound) -> Limits:
-    """An engine's bound is none of the Limits, and stays."""
-    if not hasattr(limits, bound.parameter.name):
-        return limits
-    lifted: dict[str, Any] = {bound.parameter.name: "none" if bound.parameter.name == "cavitation" else None}
-    return replace(limits, **lifted)

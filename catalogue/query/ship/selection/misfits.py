@@ -10,12 +10,14 @@ from catalogue.hydro.openwater import past_zero_thrust
 from catalogue.messages import Message, Parameter, joined, say
 from catalogue.query.ship import extremes
 from catalogue.query.ship.hull import in_knots
-from catalogue.query.ship.selection.limits import Bound, without
+from catalogue.query.ship.selection.limits import Bound
 from catalogue.query.ship.selection.picks import Pick, Search, best_first, searches
 from catalogue.query.ship.selection.unknown_speed import UnknownSpeed, at_speed
 
 MOST_NAMED = 20
 _ROUNDING = 1e-7
+_VISIBLE = 1e-3
+"""A smaller breach of a limit may not show in the figures that are printed."""
 
 
 def is_usable(pick: Pick) -> bool:
@@ -40,25 +42,23 @@ def reasons(misfits: Mapping[str, Pick], *, stock: bool) -> list[str]:
     return notes + [f"{len(misfits) - MOST_NAMED:,} more do not fit."] * (len(misfits) > MOST_NAMED)
 
 
-def ways_on(search: Search) -> list[str]:
-    """For a search in which nothing fits: drop each limit in turn, and say what the best propeller would then need."""
-    problem, bounds = search.problem, search.optimum.trial.bounds
+def ways_on(closest: Search, every: Sequence[Search]) -> list[str]:
+    """When nothing fits: the least that each limit must give for something to, while the others stay."""
+    problem, bounds = closest.problem, closest.optimum.trial.bounds
+    if not np.isfinite(closest.optimum.merit).any():
+        return [_no_pitch(closest)]
     advice: list[str] = []
     for place, bound in enumerate(bounds):
-        relaxed = replace(problem, limits=without(problem.limits, bound)).solve()
-        if relaxed.fits.any():
-            broken = problem.trial(relaxed.trial.area[:, None], relaxed.trial.pitch[:, None]).bounds[place]
-            closest = np.argmax(np.where(relaxed.fits, broken.slack, -np.inf))
-            value, limit = (np.broadcast_to(part, relaxed.fits.shape)[closest] for part in (broken.value, broken.limit))
-            advice.append(say("Relax {}: one would fit that {}.", bound.parameter, bound.breach.format(value, limit)))
+        eased = Search(closest.asked, replace(problem, easing=place))
+        if (pick := Pick(eased, int(np.argmax(eased.optimum.merit)))).fits:
+            breach = _breach(pick, eased.optimum.trial.bounds[place])
+            advice.append(say("Relax {}: one would fit that {}.", bound.parameter, breach))
     if advice:
         return advice
-    if np.isfinite(search.optimum.merit).any():
-        named = [Parameter("max_diameter_m")] * ("max-diameter" in search.binds) + [bound.parameter for bound in bounds]
-        if len(named) == 1:
-            return [say("Relax {}, or ask for less.", named[0])]
-        return [say("No single limit is at fault. Relax several of {}.", joined(", ", named))]
-    return [_no_pitch(search)]
+    named = [Parameter("max_diameter_m")] * ("max-diameter" in closest.binds) + [bound.parameter for bound in bounds]
+    if len(every) > 1 or len(named) == 1:
+        return [say("Relax {}{}, or ask for less.", "one or more of " * (len(named) > 1), joined(", ", named))]
+    return [say("No single limit is at fault. Relax several of {}.", joined(", ", named))]
 
 
 def no_speed_inside(leader: Pick) -> Message:
@@ -109,9 +109,15 @@ def _reason(pick: Pick) -> tuple[str, str]:
         return f"too slow for the resistance table, which starts at {in_knots(pick.search.asked.hull.speeds[0])}", ""
     if not np.isfinite(pick.search.optimum.merit[pick.place]):
         return _off_its_curves(pick), ""
-    broken: list[Bound] = [bound for bound in pick.search.optimum.trial.bounds if not pick.own(bound.slack) > 1e-9]
-    breaches = [bound.breach.format(pick.own(bound.value), pick.own(bound.limit)) for bound in broken]
-    return say("held back by {}", joined(" and ", [bound.parameter for bound in broken])), ", and it ".join(breaches)
+    bounds = pick.search.optimum.trial.bounds
+    worst = min(bounds, key=lambda bound: pick.own(bound.slack))
+    broken = [bound for bound in bounds if bound is worst or pick.own(bound.slack) < -_VISIBLE]
+    breaches = ", and it ".join(_breach(pick, bound) for bound in broken)
+    return say("held back by {}", joined(" and ", [bound.parameter for bound in broken])), breaches
+
+
+def _breach(pick: Pick, bound: Bound) -> str:
+    return bound.breach.format(pick.own(bound.value), pick.own(bound.limit))
 
 
 def _off_its_curves(pick: Pick) -> str:
@@ -130,8 +136,8 @@ def _off_its_curves(pick: Pick) -> str:
             return f"even the highest pitch ratio has too little {name} at this diameter and rpm"
     if curves.j_min.max() <= 0:
         return "the duty lies past the end of its curves"
-    start = f"{curves.j_min[0]:.2g}" + f" to {curves.j_min[1]:.2g}" * bool(curves.j_min[1] > curves.j_min[0] + 0.01)
-    return f"the duty lies outside its curves, which hold only from J {start}"
+    rising = ", and higher with more pitch" * bool(curves.j_min[1] > curves.j_min[0] + 0.01)
+    return f"the duty lies outside its curves, which start at J {curves.j_min[0]:.2g}{rising}"
 
 
 def _no_pitch(search: Search) -> Message:
@@ -141,9 +147,9 @@ def _no_pitch(search: Search) -> Message:
     )
     size = Parameter("max_diameter_m" if search.binds == ("max-diameter",) else "diameter_m")
     load = Parameter("engine_power_kw" if "power" in demand.loads else "resistance")
-    rate = Parameter("min_rpm" if search.binds == ("min-rpm",) else "gear_ratio")
+    rate = Parameter("min_rpm" if search.binds == ("min-rpm",) else "engine_rpm")
     loads = [parameter for parameter in demand.typed if parameter.name != "rpm"] or [load]
     rates = [Parameter("rpm") if Parameter("rpm") in demand.typed else rate] * (demand.revolutions is not None)
-    given = joined(" with ", [*loads, *rates, size if demand.diameter else None])
+    given = joined(" with ", [*loads, joined(" and ", [*rates, size if demand.diameter else None])])
     where = "" if isinstance(demand, UnknownSpeed) else say(" at this `speed_m_s`")
     return say("No pitch {} meets {}{}. Change or leave out one of them.", among, given, where)

@@ -16,7 +16,7 @@ from catalogue.query.curves.scale import Scale
 from catalogue.query.ship.duty import Demand
 from catalogue.query.ship.point import Point
 from catalogue.query.ship.selection.candidates import Candidate
-from catalogue.query.ship.selection.free_size import best_sized
+from catalogue.query.ship.selection.free_size import best_sized, sized_for_torque
 from catalogue.query.ship.selection.limits import Blades, Bound, Limits, bounds
 from catalogue.query.ship.selection.nodes import Nodes
 from catalogue.query.ship.selection.stack import Stack
@@ -81,11 +81,17 @@ class _Settled(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """Each candidate is searched by itself, all in the same arrays."""
+    """Each candidate is searched by itself, all in the same arrays.
+
+    With n and D both free, it is sized to take a `torque` if there is one. Given the place of a bound as `easing`, the
+    search is for the propeller that comes closest to that bound and meets the others.
+    """
 
     candidates: Sequence[Candidate]
     demand: Demand
     limits: Limits
+    torque: float | None = None
+    easing: int | None = None
 
     @property
     def _load_fixes_pitch(self) -> bool:
@@ -168,6 +174,8 @@ class Problem:
 
     def _point_on(self, curves: Curves, blades: Blades) -> Point:
         demand, highest_j = self.demand, _highest_j(curves, blades.pitch)
+        if self.torque is not None:
+            return sized_for_torque(demand, curves, highest_j, self.torque)
         if demand.revolutions is None and demand.diameter is None:
             return best_sized(demand, curves, highest_j, lambda point: bounds(self.limits, demand, point, blades))
         return demand.point_on(curves, highest_j)
@@ -201,8 +209,13 @@ class Problem:
         return np.where(np.abs(excess(np.nan_to_num(pitch, nan=1.0))) < 1e-7, pitch, np.nan)
 
     def _assessment(self, trial: Trial, shape: tuple[int, ...]) -> Assessment:
-        merit = self.demand.merit(trial.point)
-        return Assessment(merit.reshape(shape), trial.slacks.reshape(-1, *shape) - _CLEARANCE)
+        merit, slacks = self.demand.merit(trial.point), trial.slacks
+        if self.easing is not None:
+            merit, slacks = (
+                np.where(np.isnan(merit), np.nan, 2 + slacks[self.easing]),
+                np.delete(slacks, self.easing, 0),
+            )
+        return Assessment(merit.reshape(shape), slacks.reshape(len(slacks), *shape) - _CLEARANCE)
 
 
 def _highest_j(curves: Curves, pitch: Array) -> Array:
@@ -211,7 +224,7 @@ def _highest_j(curves: Curves, pitch: Array) -> Array:
 
 def _where_it_holds(point: Point, curves: Curves, covered: Mask) -> Point:
     """With a KT of NaN where the point is outside its curve, or the propeller outside its family."""
-    on_curve = curves.holds(np.where(np.isnan(point.j), 2 * HIGHEST_J, point.j))
+    on_curve = curves.holds(np.where(np.isnan(point.j), 2 * HIGHEST_J, point.j)) & (point.j >= curves.j_min - 1e-12)
     return replace(point, kt=np.where(covered & on_curve, point.kt, np.nan))
 
 

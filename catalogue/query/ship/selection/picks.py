@@ -8,10 +8,12 @@ import numpy as np
 
 from catalogue.hydro.arrays import Real
 from catalogue.query.curves.subject import Subject
+from catalogue.query.ship.balance import Speeds, speeds_for
 from catalogue.query.ship.duty import Demand
 from catalogue.query.ship.selection.candidates import Candidate
 from catalogue.query.ship.selection.limits import Limits
 from catalogue.query.ship.selection.optimum import Optimum, Problem
+from catalogue.query.ship.selection.unknown_speed import at_speed
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,22 @@ class Pick:
         area, pitch = np.array(self.own(trial.area)), np.array(self.own(trial.pitch))
         return Subject(None, family.series, {family.blades: family}, np.array(family.blades), area, pitch)
 
+    @property
+    def own_demand(self) -> Demand:
+        """That on this very propeller, with nothing known."""
+        asked = at_speed(self.search.asked, np.array([self["speed"]]), {})
+        return replace(asked, revolutions=None, diameter=self["diameter"])
+
+    @cached_property
+    def held_by_hump(self) -> Speeds | None:
+        """Her speeds, if she cannot reach this one from rest: with all the engine has, or else with this power."""
+        if (hull := self.search.asked.hull).table is None or not hull.has_hump:
+            return None
+        own = self.own_demand
+        by_engine = own.engine is not None and own.engine.limits.keys() & {"power", "torque"}
+        found = speeds_for(self.subject, own if by_engine else own.knowing("power", self["power"], own.speed))
+        return None if not found.speed.size or found.from_rest[0] > 0.999 * self["speed"] else found
+
 
 def searches(candidates: Sequence[Candidate], demands: Sequence[Demand], limits: Limits) -> list[Search]:
     return [search for demand in demands for search in _ways_to_size(Problem(candidates, demand, limits))]
@@ -74,7 +92,7 @@ def best_first(found: Sequence[Search]) -> dict[str, Pick]:
 
 
 def _ways_to_size(problem: Problem) -> Iterator[Search]:
-    """With n and D both free, the optimum is as large or as slow as it may be, or else gains nothing from either."""
+    """With n and D both free, the optimum is as large or slow as a limit allows, or gains nothing from that."""
     demand, limits = problem.demand, problem.limits
     if demand.revolutions is not None or demand.diameter is not None:
         yield Search(demand, problem)
@@ -82,8 +100,13 @@ def _ways_to_size(problem: Problem) -> Iterator[Search]:
     if limits.max_diameter_m:
         largest = replace(demand, diameter=float(limits.max_diameter_m))
         yield Search(demand, replace(problem, demand=largest), ("max-diameter",))
-    if limits.min_rpm:
-        slowest = replace(demand, revolutions=np.array(limits.min_rpm / 60))
-        yield Search(demand, replace(problem, demand=slowest), ("min-rpm",))
+    torque = demand.engine.limits.get("torque") if demand.engine else None
+    for_the_torque = demand.loads["power"].item() / (2 * np.pi * torque) if torque and "power" in demand.loads else 0.0
+    fewest = max((limits.min_rpm or 0.0) / 60, for_the_torque)
+    if 0 < fewest <= (limits.max_rpm or np.inf) / 60:
+        slowest = replace(demand, revolutions=np.array(fewest))
+        yield Search(demand, replace(problem, demand=slowest), ("min-rpm",) * (fewest > for_the_torque))
+    if torque and "thrust" in demand.loads:
+        yield Search(demand, replace(problem, torque=torque))
     if demand.speed > 0:
         yield Search(demand, problem)

@@ -1,7 +1,6 @@
 """The rows of a selection, and what its reader should know of their order."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,14 +13,13 @@ from catalogue.query.curves.family import Answer
 from catalogue.query.curves.labels import cautions
 from catalogue.query.curves.scale import SCALINGS, UNSCALED
 from catalogue.query.ship import bands, engine, extremes, full_scale
-from catalogue.query.ship.balance import light_running_on_trial, speeds_for
-from catalogue.query.ship.duty import Demand
-from catalogue.query.ship.hull import FACTORS, in_knots
+from catalogue.query.ship.balance import light_running_on_trial, on_a_hump
+from catalogue.query.ship.hull import FACTORS
 from catalogue.query.ship.point import Point
 from catalogue.query.ship.selection.candidates import Candidate
 from catalogue.query.ship.selection.misfits import some
 from catalogue.query.ship.selection.picks import Pick
-from catalogue.query.ship.selection.unknown_speed import UnknownSpeed, at_speed
+from catalogue.query.ship.selection.unknown_speed import UnknownSpeed
 from catalogue.table import Table
 
 Record = dict[str, Any]
@@ -96,6 +94,9 @@ class Ranking:
             **{name: np.broadcast_to(hull.factor(name, point.speed), point.speed.shape) for name in FACTORS},
             **{name: [figures[name] for figures in on_the_engine] for name in engine.COLUMNS},
             "level_with_best": self._is_level().tolist(),
+            "speed_from_rest_kn": [
+                pick.held_by_hump.from_rest[0] / KNOT if pick.held_by_hump else np.nan for pick in self._picks
+            ],
         }
 
     def notes(self) -> list[str]:
@@ -131,7 +132,8 @@ class Ranking:
         point = self.point
         worth = point.thrust / point.power * (point.advance if point.advance[0] > 0 else 1.0)
         doubt = np.fmax(np.fmax(self._eta_shares[0], self._eta_shares), _LEAST_LEAD)
-        return np.asarray(worth[0] / worth - 1 < doubt)
+        alike = np.array([(pick.held_by_hump is None) == (self._picks[0].held_by_hump is None) for pick in self._picks])
+        return np.asarray((worth[0] / worth - 1 < doubt) & alike)
 
     def _on_the_lead(self) -> list[str]:
         leader, *others = self._titles
@@ -197,32 +199,16 @@ def _held(pick: Pick) -> str:
     return str(demand.engine.holding(np.array(pick["revolutions"]), np.array(pick["torque"])))
 
 
-def _its_own(pick: Pick) -> Demand:
-    """The demand on this very propeller, with nothing known."""
-    return replace(
-        at_speed(pick.search.asked, np.array([pick["speed"]]), {}), revolutions=None, diameter=pick["diameter"]
-    )
-
-
 def _engine_figures(pick: Pick) -> dict[str, float]:
     demand = pick.search.asked
     if demand.engine is None:
         return dict.fromkeys(engine.COLUMNS, np.nan)
     columns = demand.engine.columns(np.array(pick["revolutions"]), np.array(pick["torque"]))
     if demand.hull.sea_margin:
-        columns["light_running_margin"] = light_running_on_trial(pick.subject, _its_own(pick), np.array(pick["power"]))
+        columns["light_running_margin"] = light_running_on_trial(pick.subject, pick.own_demand, np.array(pick["power"]))
     return {name: value.item() for name, value in columns.items()}
 
 
 def _on_a_hump(pick: Pick) -> list[str]:
-    """With all that the engine has; without one, at the row's own power."""
-    demand = pick.search.asked
-    if demand.hull.table is None or not demand.hull.has_hump:
-        return []
-    own = _its_own(pick)
-    by_engine = own.engine is not None and own.engine.limits.keys() & {"power", "torque"}
-    speeds = speeds_for(pick.subject, own if by_engine else own.knowing("power", pick["power"], own.speed)).speed
-    if not speeds.size or speeds[0] > 0.999 * pick["speed"]:
-        return []
-    every = ", ".join(map(in_knots, speeds[:10]))
-    return [f"The hump in her resistance gives several speeds: {every}. From rest she reaches only the lowest."]
+    found = pick.held_by_hump
+    return [] if found is None else ["With this propeller " + on_a_hump(found.speed, found.from_rest[0])]

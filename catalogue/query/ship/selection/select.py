@@ -67,8 +67,9 @@ def select(
         connection=connection, limits=limits, blades=number, ducted=not ducted, narrowed_by=narrowed_by
     )
     found = searches(searched, demands, limits)
-    usable, reasons = _usable(best_first(found), demands, other_kind, left_out, stock=stock)
-    ranked = dict(list(usable.items())[: MOST_RANKED if stock else None])
+    usable, reasons = _usable(found, demands, other_kind, left_out, stock=stock)
+    leaders = list(usable.items())[: MOST_RANKED if stock else None]
+    ranked = dict(sorted(leaders, key=lambda item: item[1].held_by_hump is not None))
     records, on_the_rows = _rows(connection, ranked, wholes, other_kind)
 
     notes = [*left_out, *demands[0].notes(), *gears_left_out, *_on_gear_ratios(found), *on_the_rows]
@@ -78,16 +79,17 @@ def select(
 
 
 def _usable(
-    picks: dict[str, Pick], demands: list[Demand], other_kind: OtherKind, left_out: list[str], *, stock: bool
+    found: list[Search], demands: list[Demand], other_kind: OtherKind, left_out: list[str], *, stock: bool
 ) -> tuple[dict[str, Pick], list[str]]:
     """Those that can be offered, and why the others cannot. With none, or a best whose speed is not known, refuse."""
+    picks = best_first(found)
     usable = {title: pick for title, pick in picks.items() if misfits.is_usable(pick)}
     leader, on_the_drive = next(iter(picks.values())), demands[0].engine.notes if demands[0].engine else ()
     if misfits.is_faster_than_table(leader) or (leader.fits and not usable):
         raise OutOfRangeError(joined("\n", [misfits.why_unusable(leader), *on_the_drive]))
     reasons = misfits.reasons({title: pick for title, pick in picks.items() if title not in usable}, stock=stock)
     if not usable:
-        ways_on = [*misfits.ways_on(leader.search), *(other_kind.instead(demands) if other_kind.ducted else [])]
+        ways_on = [*misfits.ways_on(leader.search, found), *(other_kind.instead(demands) if other_kind.ducted else [])]
         raise OutOfRangeError(joined("\n", ["No propeller fits.", *ways_on, *reasons, *on_the_drive, *left_out]))
     return usable, reasons
 
@@ -110,7 +112,10 @@ def _rows(
     notes = ranking.notes()
     if edge := records[0]["edge"]:
         notes.append(f"The best sits on the edge of its series ({edge}); a better propeller may lie beyond.")
-    if "engine-power, engine-rpm" in (records[0]["binds"] or "") and not leader.search.asked.typed:
+    if leader.held_by_hump:
+        finer = say(" A finer pitch may: select for a lower `power_kw`.") if leader.search.asked.engine else ""
+        notes.append(say("None of these gets her over the hump.{}", finer))
+    elif "engine-power, engine-rpm" in (records[0]["binds"] or "") and not leader.search.asked.typed:
         notes.append(say("Each takes all that the engine has. For more light running, give a lower `power_kw` too."))
     return records, [*notes, *[DUCTED] * ducted, *on_nozzles]
 
@@ -147,7 +152,7 @@ def _on_gear_ratios(found: list[Search]) -> list[str]:
 def _worth(pick: Pick) -> str:
     demand = pick.search.asked
     if isinstance(demand, UnknownSpeed):
-        return f"makes {in_knots(pick['speed'])}"
+        return f"makes {in_knots(pick['speed'])}" + " if she were over the hump" * bool(pick.held_by_hump)
     return f"gives {pick['thrust'] / 1e3:.4g} kN" if "power" in demand.loads else f"takes {pick['power'] / 1e3:.5g} kW"
 
 

@@ -34,7 +34,7 @@ def grids(local):
     return {series: grid(local, series) for series in BOXES}
 
 
-def least_power(points, advance, thrust, limits, depth):
+def least_power(points, advance, thrust, limits, depth, torque=None):
     """In kW, over every point of a grid that keeps to the limits: each J gives one diameter and one rpm."""
     area, _, j, kt, kq = points
     size = j / advance * np.sqrt(thrust / (SEA.density * kt))
@@ -43,6 +43,7 @@ def least_power(points, advance, thrust, limits, depth):
     allowed = (size <= limits.max_diameter_m) & (area >= keller)
     allowed &= (60 * rate >= (limits.min_rpm or 0)) & (60 * rate <= (limits.max_rpm or np.inf))
     allowed &= np.pi * rate * size <= (limits.max_tip_speed_m_s or np.inf)
+    allowed &= SEA.density * kq * rate**2 * size**5 <= 1e3 * (torque or np.inf)
     return np.min((2 * np.pi * SEA.density * kq * rate**3 * size**5)[allowed], initial=np.inf) / 1e3
 
 
@@ -53,20 +54,22 @@ def least_power(points, advance, thrust, limits, depth):
     st.floats(60, 500),
     st.floats(3, 8),
     st.sampled_from([{}, {"min_rpm": 110}, {"max_rpm": 120}, {"max_tip_speed_m_s": 30}]),
+    st.sampled_from([None, 0.5]),
 )
 def test_with_only_a_largest_diameter_no_point_of_a_fine_grid_takes_less_power(
-    local, grids, series, speed, thrust, largest, more
+    local, grids, series, speed, thrust, largest, more, lever
 ):
     limits = Limits(max_diameter_m=largest, **more)
-    best = least_power(grids[series], speed, 1e3 * thrust, limits, 4)
+    torque, duty = lever and lever * thrust, Duty(speed_m_s=speed, thrust_kn=thrust, depth_m=4)
+    best = least_power(grids[series], speed, 1e3 * thrust, limits, 4, torque)
     try:
-        (row,) = local.select(Duty(speed_m_s=speed, thrust_kn=thrust, depth_m=4), limits, series=series, blades=4)
+        (row,) = local.select(duty, limits, series=series, blades=4, drive=Drive(max_torque_knm=torque))
     except OutOfRangeError:
         assert best == np.inf
         return
     assert row["power_kw"] <= best * (1 + 1e-7)
     assert row["power_kw"] > 0.97 * best or best == np.inf
-    assert row["diameter_m"] <= largest
+    assert (row["diameter_m"] <= largest, row["torque_knm"] <= (torque or np.inf)) == (True, True)
     assert more.get("min_rpm", 0) - 1e-9 <= row["rpm"] <= more.get("max_rpm", np.inf)
     assert ("max-diameter" in (row["binds"] or "")) == (row["diameter_m"] > largest * (1 - 4e-4))
 
@@ -165,6 +168,34 @@ def test_over_a_hump_the_highest_speed_is_ranked_and_the_others_are_listed(local
     speeds = local.operate(chosen(row), duty, series="wageningen-b", resistance=PLANING)["speed_kn"]
     assert (len(speeds), row["speed_kn"]) == (3, pytest.approx(speeds[-1], rel=1e-6))
     assert ", ".join(f"{knots:.2f} kn" for knots in speeds) in row["caution"]
+    assert row["speed_from_rest_kn"] == pytest.approx(speeds[0])
+
+
+def test_a_propeller_that_does_not_get_her_over_the_hump_is_ranked_last(local):
+    ranking = local.select(Duty(power_kw=158, rpm=1200), resistance=PLANING, blades=4)
+    stuck = np.isfinite(ranking["speed_from_rest_kn"]).tolist()
+    assert (stuck, set(stuck)) == (sorted(stuck), {True, False})
+
+
+@pytest.mark.parametrize("speed", [0, 4.3])
+@pytest.mark.parametrize("load", [{"power_kw": 1600}, {"thrust_kn": 150}])
+def test_more_room_never_gives_a_motor_a_worse_propeller(local, speed, load):
+    duty, which = Duty(speed_m_s=speed, **load), {"series": "mau", "blades": 4, "drive": Drive(max_torque_knm=50)}
+    tight, loose = (next(iter(local.select(duty, Limits(max_diameter_m=size), **which))) for size in (2.5, 6))
+    assert loose["thrust_kn"] / loose["power_kw"] >= tight["thrust_kn"] / tight["power_kw"] * (1 - 1e-7)
+    assert (loose["torque_knm"], loose["binds"]) == (pytest.approx(50), "engine-torque")
+
+
+def test_each_limit_is_to_be_relaxed_by_no_more_than_it_takes(local):
+    def select(size, power):
+        duty, drive = Duty(speed_m_s=16 * KNOT), Drive(engine_power_kw=power, engine_rpm=130)
+        return local.select(duty, Limits(max_diameter_m=size), resistance=FEEDER, drive=drive, series="mau", blades=4)
+
+    needed = select(4.0, 9000)["power_kw"].item()
+    with pytest.raises(OutOfRangeError, match=f"Relax `engine_power_kw`: one would fit that needs {needed:.5g} kW"):
+        select(4.0, needed - 20)
+    with pytest.raises(OutOfRangeError, match=r"Relax `max_diameter_m`: one would fit that measures 4 m, against 3\.9"):
+        select(3.9, needed)
 
 
 @pytest.mark.parametrize(

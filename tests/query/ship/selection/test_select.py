@@ -139,7 +139,7 @@ def test_a_propeller_chosen_on_burrills_line_lies_on_it(propcat):
             1,
             "Relax several of --max-diameter, --max-tip-speed",
         ),
-        (f"{TANKER} --diameter 2", 1, "meets --thrust with --rpm with --diameter"),
+        (f"{TANKER} --diameter 2", 1, "meets --thrust with --rpm and --diameter"),
         (f"{TANKER} --series kd --area-ratio 0.9", 1, "0.30–0.75"),
         ("operate KP214 --speed 5kn --rpm 100", 2, "--diameter"),
         ("operate KP214 --diameter 5 --speed 5kn --rpm 100 --power 50", 2, "not --power and --rpm"),
