@@ -23,8 +23,8 @@ _SAME = 1e-9
 class Speeds(NamedTuple):
     """Each speed at which one of the targets is met, by `target` and then rising; and what else there is to say.
 
-    `from_rest` is the speed that she gets to with each target: the lowest, or NaN if she is stuck below all that is
-    known. `misses` has a reason for each target that no speed inside the table meets.
+    `from_rest` is the speed that she gets to with each target: the lowest, or NaN if she sticks before that,
+    where the table or the curve does not reach. `misses` has a reason for each target that no speed inside the table meets.
     """
 
     speed: Array
@@ -59,13 +59,13 @@ def speeds_for(subject: Subject, demand: Demand) -> Speeds:
 
     counts = np.bincount(target, minlength=targets.size)
     misses = [_why_no_speed(subject, demand, place, grid, excess[place]) for place in np.flatnonzero(counts == 0)[:3]]
-    first_known = np.argmax(np.isfinite(excess), axis=1)
-    stuck = excess[np.arange(targets.size), first_known] > 0
-    from_rest = np.full(targets.size, np.nan)
-    np.fmin.at(from_rest, target[~stuck[target]], speed[~stuck[target]])
+    lowest = np.full(targets.size, np.nan)
+    np.fmin.at(lowest, target, speed)
+    stuck = ((excess > 0) & (grid < lowest[:, None])).any(axis=1)
+    from_rest = np.where(stuck, np.nan, lowest)
     notes: list[str] = [
         say("{} {}", _asked(demand, place), on_a_hump(speed[target == place], from_rest[place]))
-        for place in np.flatnonzero((counts > 1) | ((counts > 0) & stuck))[:3]
+        for place in np.flatnonzero((counts > 1) | stuck)[:3]
     ]
     if ((counts > 0) & (excess[:, -1] < 0)).any():
         notes.append("Once over the hump she would go faster than the resistance table reaches.")

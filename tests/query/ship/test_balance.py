@@ -235,3 +235,13 @@ def test_a_boat_that_sticks_below_all_that_is_known_is_not_said_to_reach_a_speed
 def test_a_forgotten_gear_is_named_with_the_limit_that_stops_her(local):
     with pytest.raises(OutOfRangeError, match=r"(?s)beyond the limit of engine-torque.*no `gear_ratio`"):
         feeder(local, drive=Drive(engine_power_kw=1000, engine_rpm=1800))
+
+
+def test_nor_is_one_that_sticks_in_a_gap_of_the_curve(local):
+    hull = {"V [kn]": [6, 10, 14, 17, 20, 24, 28, 34], "R [kN]": [2, 7, 12.5, 13.5, 12, 11, 11.8, 14]}
+    drive = Drive(engine_power_kw=225, engine_rpm=3000, gear_ratio=1.5)
+    boat = {"series": "gawn-burrill", "resistance": hull, "drive": drive}
+    at_17_knots = Duty(diameter_m=0.49, speed_m_s=17 * KNOT)
+    assert local.operate(Particulars(3, 1.1, 1.083), at_17_knots, towing=True, **boat)["pull_kn"] < 0
+    found = local.operate(Particulars(3, 1.1, 1.083), Duty(diameter_m=0.49), **boat)
+    assert "she does not get over the hump" in " ".join(found.notes)
