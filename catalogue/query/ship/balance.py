@@ -24,7 +24,7 @@ class Speeds(NamedTuple):
     """Each speed at which one of the targets is met, by `target` and then rising; and what else there is to say.
 
     `from_rest` is the speed that she gets to with each target: the lowest, or NaN if she sticks before that,
-    where the table or the curve does not reach. `misses` has a reason for each target that no speed inside the table meets.
+    where the table or the curve does not reach. `misses` has a reason for each target that no speed meets.
     """
 
     speed: Array

@@ -51,7 +51,8 @@ def ways_on(closest: Search, every: Sequence[Search]) -> list[str]:
     for place, bound in enumerate(bounds):
         eased = Search(closest.asked, replace(problem, easing=place))
         if (pick := Pick(eased, int(np.argmax(eased.optimum.merit)))).fits:
-            breach = _breach(pick, eased.optimum.trial.bounds[place])
+            broken = eased.optimum.trial.bounds[place]
+            breach = broken.breach.format(_enough(pick.own(broken.value), broken.sign), pick.own(broken.limit))
             advice.append(say("Relax {}: one would fit that {}.", bound.parameter, breach))
     if advice:
         return advice
@@ -114,6 +115,12 @@ def _reason(pick: Pick) -> tuple[str, str]:
     broken = [bound for bound in bounds if bound is worst or pick.own(bound.slack) < -_VISIBLE]
     breaches = ", and it ".join(_breach(pick, bound) for bound in broken)
     return say("held back by {}", joined(" and ", [bound.parameter for bound in broken])), breaches
+
+
+def _enough(value: float, sign: int) -> float:
+    """To four figures, and rounded away from the limit, so that it serves when typed back."""
+    step = 10.0 ** (np.floor(np.log10(value)) - 3)
+    return float(sign * np.ceil(sign * value / step) * step)
 
 
 def _breach(pick: Pick, bound: Bound) -> str:

@@ -105,7 +105,7 @@ def _ways_to_size(problem: Problem) -> Iterator[Search]:
     fewest = max((limits.min_rpm or 0.0) / 60, for_the_torque)
     if 0 < fewest <= (limits.max_rpm or np.inf) / 60:
         slowest = replace(demand, revolutions=np.array(fewest))
-        yield Search(demand, replace(problem, demand=slowest), ("min-rpm",) * (fewest > for_the_torque))
+        yield Search(demand, replace(problem, demand=slowest), ("min-rpm",) if fewest > for_the_torque else ())
     if torque and "thrust" in demand.loads:
         yield Search(demand, replace(problem, torque=torque))
     if demand.speed > 0:

@@ -53,7 +53,7 @@ def least_power(points, advance, thrust, limits, depth, torque=None):
     st.floats(3, 14),
     st.floats(60, 500),
     st.floats(3, 8),
-    st.sampled_from([{}, {"min_rpm": 110}, {"max_rpm": 120}, {"max_tip_speed_m_s": 30}]),
+    st.sampled_from([{}, {"min_rpm": np.float64(110)}, {"max_rpm": 120}, {"max_tip_speed_m_s": 30}]),
     st.sampled_from([None, 0.5]),
 )
 def test_with_only_a_largest_diameter_no_point_of_a_fine_grid_takes_less_power(
@@ -192,10 +192,12 @@ def test_each_limit_is_to_be_relaxed_by_no_more_than_it_takes(local):
         return local.select(duty, Limits(max_diameter_m=size), resistance=FEEDER, drive=drive, series="mau", blades=4)
 
     needed = select(4.0, 9000)["power_kw"].item()
-    with pytest.raises(OutOfRangeError, match=f"Relax `engine_power_kw`: one would fit that needs {needed:.5g} kW"):
+    with pytest.raises(
+        OutOfRangeError, match=f"Relax `engine_power_kw`: one would fit that needs {np.ceil(needed):g} kW"
+    ):
         select(4.0, needed - 20)
     with pytest.raises(OutOfRangeError, match=r"Relax `max_diameter_m`: one would fit that measures 4 m, against 3\.9"):
-        select(3.9, needed)
+        select(3.9, needed + 0.01)
 
 
 @pytest.mark.parametrize(
