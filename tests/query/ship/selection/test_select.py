@@ -1,7 +1,10 @@
+from functools import cache
+
 import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from numpy.polynomial.polynomial import polyfit, polyval
 
 from catalogue import Duty, Limits, OutOfRangeError, Particulars
 from catalogue.hydro.water import Water
@@ -16,22 +19,34 @@ GROUPS = [
 ]
 
 
-def brute_force(local, group, duty, limits):
-    """The best η on a dense grid of area and pitch, each solved by bisection on the curve as a user gets it."""
+@cache
+def dense_grid(local, group):
+    """Area and pitch, with KT and KQ as polynomials in J over P/D that pass through the curves as a user gets them."""
     series, blades, areas, pitches = group
-    area, pitch = np.meshgrid(np.linspace(*areas, 61), np.linspace(*pitches, 121))
+    area, pitch = (part.ravel() for part in np.meshgrid(np.linspace(*areas, 61), np.linspace(*pitches, 121)))
+    shares = np.linspace(0, 1.25, 7)
+    curve = local.curve(Particulars(blades, area, pitch), shares[:, None] * pitch, series=series, extrapolate=True)
+    return area, pitch, polyfit(shares, curve.kt, 6), polyfit(shares, curve.kq, 6)
+
+
+def brute_force(local, group, duty, limits):
+    """The best η on a dense grid of area and pitch, each solved by bisection."""
+    series, blades, *_ = group
+    area, pitch, *polynomials = dense_grid(local, group)
     low, high, speed = np.zeros_like(area), 1.25 * pitch, duty.speed_m_s
     for _ in range(36):
         j = (low + high) / 2
-        curve = local.curve(Particulars(blades, area, pitch), j, series=series, extrapolate=True)
+        kt, kq = (polyval(j / pitch, terms, tensor=False) for terms in polynomials)
         size = duty.diameter_m or speed / (duty.rpm / 60 * j)
         rate = speed / (j * size)
         thrust, power = (
-            curve.kt * SEA.density * rate**2 * size**4,
-            2 * np.pi * curve.kq * SEA.density * rate**3 * size**5,
+            kt * SEA.density * rate**2 * size**4,
+            2 * np.pi * kq * SEA.density * rate**3 * size**5,
         )
-        too_much = (thrust > 1e3 * duty.thrust_kn if duty.thrust_kn else power > 1e3 * duty.power_kw) & (curve.kt > 0)
+        too_much = (thrust > 1e3 * duty.thrust_kn if duty.thrust_kn else power > 1e3 * duty.power_kw) & (kt > 0)
         low, high = np.where(too_much, j, low), np.where(too_much, high, j)
+    curve = local.curve(Particulars(blades, area, pitch), j, series=series, extrapolate=True)
+    np.testing.assert_allclose([kt, kq], [curve.kt, curve.kq], atol=1e-10)
     keller = (1.3 + 0.3 * blades) * thrust / (
         (101325 + SEA.density * 9.80665 * duty.depth_m - SEA.vapour_pressure) * size**2
     ) + 0.2
