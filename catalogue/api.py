@@ -680,11 +680,15 @@ def _hull(
     propellers: int,
     sea_margin: float,
 ) -> "Hull":
-    from catalogue.files.resistance_file import read_resistance
     from catalogue.query.ship.hull import Hull
 
+    table = None
+    if resistance is not None:
+        from catalogue.files.resistance_file import read_resistance
+
+        table = read_resistance(resistance)
     return Hull.of(
-        None if resistance is None else read_resistance(resistance),
+        table,
         wake=duty.wake,
         thrust_deduction=thrust_deduction,
         rotative_efficiency=rotative_efficiency,

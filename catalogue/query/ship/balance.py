@@ -44,9 +44,9 @@ def speeds_for(subject: Subject, demand: Demand) -> Speeds:
     def needed(speed: Array) -> Array:
         return measure(running_ahead(subject, demand.under_way(speed)).point)
 
-    grid = _with_the_curves_ends(_grid(demand), needed)
+    grid, on_the_grid = _sampled(_grid(demand), needed)
     # A row for each target, and a column for each speed of the grid.
-    excess = needed(grid) / targets[:, None] - 1
+    excess = on_the_grid / targets[:, None] - 1
     excess[np.abs(excess) < _SAME] = 0.0
     met_target, met_at = np.nonzero(excess == 0)
     crossed, after = np.nonzero(excess[:, :-1] * excess[:, 1:] < 0)
@@ -108,17 +108,19 @@ def _grid(demand: Demand) -> Array:
     return np.asarray(grid[np.diff(grid, prepend=0) > 100 * _SAME])
 
 
-def _with_the_curves_ends(grid: Array, needed: Callable[[Array], Array]) -> Array:
-    """With the last speeds at which the propeller is still on its curve, found by halving."""
-    known = np.isfinite(needed(grid))
+def _sampled(grid: Array, needed: Callable[[Array], Array]) -> tuple[Array, Array]:
+    """The speeds and their values, with the last at which the propeller is still on its curve, found by halving."""
+    values = needed(grid)
+    known = np.isfinite(values)
     if not (before := np.flatnonzero(known[:-1] != known[1:])).size:
-        return grid
+        return grid, values
     on, off = grid[before + ~known[before]], grid[before + known[before]]
     for _ in range(30):
         middle = (on + off) / 2
         is_on = np.isfinite(needed(middle))
         on, off = np.where(is_on, middle, on), np.where(is_on, off, middle)
-    return np.union1d(grid, on)
+    grid = np.union1d(grid, on)
+    return grid, needed(grid)
 
 
 def _goal(demand: Demand) -> tuple[Callable[[Point], Array], Array]:

@@ -160,8 +160,7 @@ class Demand:
 
     def with_rows(self, speed: Array, known: Array) -> "Demand":
         """At other speeds, and with other values of the one thing that is `known`."""
-        revolutions = None if self.revolutions is None else known
-        return replace(self, speed=speed, revolutions=revolutions, loads=dict.fromkeys(self.loads, known))
+        return self.knowing(self.known_name, known, speed)
 
     def take(self, rows: Mask) -> "Demand":
         return self.with_rows(self.speed[rows], self.known[rows])

@@ -81,10 +81,13 @@ class Hull:
     @cached_property
     def has_hump(self) -> bool:
         """Whether the thrust that she needs falls anywhere as she goes faster."""
-        return bool((np.diff(self.thrust(self.speeds)) < 0).any())
+        return self.table is not None and bool((np.diff(self.thrust(self.speeds)) < 0).any())
 
     def factor(self, name: str, speed: Real) -> Array:
         return self._between[name](speed) if self.factors[name].ndim else self.factors[name]
+
+    def factor_columns(self, speed: Array) -> dict[str, Array]:
+        return {name: np.broadcast_to(self.factor(name, speed), speed.shape) for name in FACTORS}
 
     def advance(self, speed: Real) -> Array:
         return np.asarray(speed * (1 - self.factor("wake", speed)))

@@ -163,7 +163,7 @@ def _with_trial_speed(subject: Subject, demand: Demand, in_service: Speeds, tabl
             speeds[row] = mine.item() / KNOT
     notes: list[str] = [say("On trial: {}", text) for text in (*on_trial.notes, *on_trial.misses)[:1]]
     notes *= bool(np.isnan(speeds).any())
-    if demand.engine and demand.has_limits:
+    if demand.engine and demand.has_limits and demand.given():
         point = running_ahead(subject, demand.on_trial.under_way(np.nan_to_num(speeds * KNOT))).point
         if (beyond := demand.engine.load(point.revolutions, point.torque) > 1 + AT_A_LIMIT).any():
             speeds[beyond] = np.nan

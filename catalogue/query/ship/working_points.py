@@ -20,7 +20,6 @@ from catalogue.query.curves.subject import Subject
 from catalogue.query.ship import bands, engine, extremes, full_scale
 from catalogue.query.ship.ahead import Ahead, off_the_curve, running_ahead
 from catalogue.query.ship.duty import FIELDS, Demand
-from catalogue.query.ship.hull import FACTORS
 from catalogue.query.ship.manoeuvring import manoeuvres
 from catalogue.query.ship.nozzle_gain import gain_over_open
 from catalogue.table import Table
@@ -61,10 +60,11 @@ def working_points(
     columns = with_parent(subject_columns(subject, demand.speed.shape) | columns, subject.carried_from)
     point, driving = ahead.point, demand.engine if throttle else None
     held = driving.holding(point.revolutions, point.torque) if driving else demand.known_name
-    columns |= _bands(connection, demand, ahead, labels, held, free_running)
-    columns |= {name: np.broadcast_to(demand.hull.factor(name, demand.speed), demand.speed.shape) for name in FACTORS}
+    columns |= _bands(connection, demand, ahead, columns, held, free_running)
+    columns |= demand.hull.factor_columns(demand.speed)
     columns |= _engine_columns(demand, columns)
-    return Table(columns, (*notes, *_on_the_engine(columns["exceeds"] if demand.engine else np.array([None]))))
+    notes += _on_the_engine(columns["exceeds"]) if demand.engine else []
+    return Table(columns, tuple(notes))
 
 
 def _columns(demand: Demand, ahead: Ahead, labels: Labels) -> Columns:
@@ -140,14 +140,14 @@ def _on_scale(subject: Subject, demand: Demand, ahead: Ahead) -> list[str]:
 
 
 def _bands(
-    connection: Connection, demand: Demand, ahead: Ahead, labels: Labels, held: ArrayLike, free_running: bool
+    connection: Connection, demand: Demand, ahead: Ahead, columns: Columns, held: ArrayLike, free_running: bool
 ) -> dict[str, Array]:
     point, answer = ahead.point, ahead.answer
     if not answer.has_uncertainty.any():
         return dict.fromkeys(bands.COLUMNS, np.broadcast_to(np.nan, point.j.shape))
-    estimated = labels.columns()["basis"] == "estimated"
-    eta_share = np.where(estimated, method_constants(connection, "uncertainty")["eta"], np.nan)
-    doubt = bands.Doubt(answer.uncertainty(point.j), answer.curves.slopes(point.j), eta_share)
+    half_widths = Pair(columns["kt_uncertainty"], columns["kq_uncertainty"])
+    eta_share = np.where(columns["basis"] == "estimated", method_constants(connection, "uncertainty")["eta"], np.nan)
+    doubt = bands.Doubt(half_widths, answer.curves.slopes(point.j), eta_share)
     return bands.bands(point, doubt, held, demand.hull if free_running else None)
 
 

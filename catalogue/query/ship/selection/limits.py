@@ -13,6 +13,7 @@ from catalogue.hydro.criteria import BURRILL_LINES, KELLER_MARGINS
 from catalogue.messages import Parameter, say
 from catalogue.query.particulars import checked_diameter
 from catalogue.query.ship.duty import RPM, Demand
+from catalogue.query.ship.extremes import tip_speed
 from catalogue.query.ship.point import Point
 
 CRITERIA = ("keller", *(f"burrill-{per_cent:g}" for per_cent in BURRILL_LINES), "none")
@@ -115,8 +116,8 @@ def bounds(limits: Limits, demand: Demand, point: Point, blades: Blades) -> list
     if limits.min_rpm and demand.revolutions is None:
         found.append(Bound(Parameter("min_rpm"), _TURNS, 60 * point.revolutions, limits.min_rpm, sign=-1))
     if limits.max_tip_speed_m_s:
-        tip_speed = np.pi * point.revolutions * point.diameter
-        found.append(Bound(Parameter("max_tip_speed_m_s"), _TIP, tip_speed, limits.max_tip_speed_m_s))
+        tips = tip_speed(point.revolutions, point.diameter)
+        found.append(Bound(Parameter("max_tip_speed_m_s"), _TIP, tips, limits.max_tip_speed_m_s))
     found += _of_the_engine(demand, point)
     if demand.depth is None or limits.cavitation == "none":
         return found

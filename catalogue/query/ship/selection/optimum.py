@@ -203,7 +203,7 @@ class Problem:
 
         least, greatest = np.transpose([candidate.pitches for candidate in self.candidates])[..., None, None]
         pitch = bracketed_root(excess, np.broadcast_to(least, area.shape), np.broadcast_to(greatest, area.shape))
-        if self.demand.hull.table is None or not self.demand.hull.has_hump:
+        if not self.demand.hull.has_hump:
             return pitch
         # Where she gets over a hump the power jumps, and a search for a zero may end on the jump.
         return np.where(np.abs(excess(np.nan_to_num(pitch, nan=1.0))) < 1e-7, pitch, np.nan)

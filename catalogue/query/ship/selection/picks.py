@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from catalogue.hydro.arrays import Real
+from catalogue.query.curves.family import Answer
 from catalogue.query.curves.subject import Subject
 from catalogue.query.ship.balance import Speeds, speeds_for
 from catalogue.query.ship.duty import Demand
@@ -53,9 +54,20 @@ class Pick:
         return self.own(getattr(self.search.optimum.trial.point, name))
 
     @property
+    def area(self) -> float:
+        return self.own(self.search.optimum.trial.area)
+
+    @property
+    def pitch(self) -> float:
+        return self.own(self.search.optimum.trial.pitch)
+
+    @property
+    def answer(self) -> Answer:
+        return self.search.optimum.trial.answers[self.place]
+
+    @property
     def subject(self) -> Subject:
-        family, trial = self.candidate.family, self.search.optimum.trial
-        area, pitch = np.array(self.own(trial.area)), np.array(self.own(trial.pitch))
+        family, area, pitch = self.candidate.family, np.array(self.area), np.array(self.pitch)
         return Subject(None, family.series, {family.blades: family}, np.array(family.blades), area, pitch)
 
     @property
@@ -67,7 +79,7 @@ class Pick:
     @cached_property
     def held_by_hump(self) -> Speeds | None:
         """Her speeds, if she cannot reach this one from rest: with all the engine has, or else with this power."""
-        if (hull := self.search.asked.hull).table is None or not hull.has_hump:
+        if not self.search.asked.hull.has_hump:
             return None
         own = self.own_demand
         by_engine = own.engine is not None and own.engine.limits.keys() & {"power", "torque"}

@@ -9,12 +9,10 @@ from catalogue.hydro.arrays import Array
 from catalogue.hydro.loads import KNOT
 from catalogue.hydro.openwater import Pair
 from catalogue.messages import Parameter, notes_of
-from catalogue.query.curves.family import Answer
 from catalogue.query.curves.labels import cautions
 from catalogue.query.curves.scale import SCALINGS, UNSCALED
 from catalogue.query.ship import bands, engine, extremes, full_scale
 from catalogue.query.ship.balance import light_running_on_trial, on_a_hump
-from catalogue.query.ship.hull import FACTORS
 from catalogue.query.ship.point import Point
 from catalogue.query.ship.selection.candidates import Candidate
 from catalogue.query.ship.selection.misfits import some
@@ -35,13 +33,10 @@ class Ranking:
     def __init__(self, picks: Mapping[str, Pick], eta_share: float) -> None:
         self._titles, self._picks = list(picks), list(picks.values())
         self._demand = self._picks[0].search.asked
-        self._answers: list[Answer] = [pick.search.optimum.trial.answers[pick.place] for pick in self._picks]
-        self._leading = [
-            pick.candidate.family.regressions[answer.leading.item()]
-            for pick, answer in zip(self._picks, self._answers, strict=True)
-        ]
-        self._area = np.array([pick.own(pick.search.optimum.trial.area) for pick in self._picks])
-        self._pitch = np.array([pick.own(pick.search.optimum.trial.pitch) for pick in self._picks])
+        self._answers = [pick.answer for pick in self._picks]
+        self._leading = [pick.candidate.family.regressions[pick.answer.leading.item()] for pick in self._picks]
+        self._area = np.array([pick.area for pick in self._picks])
+        self._pitch = np.array([pick.pitch for pick in self._picks])
         self.point = point = self._joint_point()
         each = list(zip(self._answers, point.j, strict=True))
         self._doubt = bands.Doubt(
@@ -55,7 +50,7 @@ class Ranking:
 
     def records(self) -> list[Record]:
         columns, widths = self.point.columns(), self._doubt.half_widths
-        records = []
+        tips, records = extremes.tip_speed(self.point.revolutions, self.point.diameter), []
         for row, (pick, answer, leading) in enumerate(zip(self._picks, self._answers, self._leading, strict=True)):
             family = pick.candidate.family
             record = {
@@ -71,7 +66,7 @@ class Ranking:
                 "nearest_model": None,
                 "kt_uncertainty": widths.kt[row],
                 "kq_uncertainty": widths.kq[row],
-                "tip_speed_m_s": np.pi * columns["rpm"][row] / 60 * columns["diameter_m"][row],
+                "tip_speed_m_s": tips[row],
                 "scaling": SCALINGS[answer.scaling.item()],
                 "pitch_basis": family.conventions.pitch_basis,
                 "area_basis": family.conventions.area_basis,
@@ -91,7 +86,7 @@ class Ranking:
             "speed_m_s": point.speed,
             "resistance_kn": np.nan * point.speed if hull.table is None else hull.resistance(point.speed) / 1e3,
             **bands.bands(point, self._doubt, [_held(pick) for pick in self._picks], free_running),
-            **{name: np.broadcast_to(hull.factor(name, point.speed), point.speed.shape) for name in FACTORS},
+            **hull.factor_columns(point.speed),
             **{name: [figures[name] for figures in on_the_engine] for name in engine.COLUMNS},
             "level_with_best": self._is_level().tolist(),
             "speed_from_rest_kn": [
@@ -159,11 +154,10 @@ class Ranking:
 
 def edges(series: Candidate, pick: Pick) -> list[str]:
     """The ends of the searched ranges that a propeller sits on."""
-    trial = pick.search.optimum.trial
-    curves = trial.answers[pick.place].curves
+    curves = pick.answer.curves
     ranges = (
-        ("pitch", pick.own(trial.pitch), series.pitches),
-        ("area", pick.own(trial.area), series.areas),
+        ("pitch", pick.pitch, series.pitches),
+        ("area", pick.area, series.areas),
         ("J", pick["j"], (curves.j_min.item() or -1.0, curves.j_max.item())),
     )
     found = [
