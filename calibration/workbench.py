@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from rich.console import Console
 from rich.progress import track
 from sqlalchemy import Connection
@@ -47,8 +48,13 @@ def workbench() -> Iterator[Workbench]:
 
 
 def lattices(blades: Sequence[Blade], what: str) -> list[Lattice]:
+    def solved(blade: Blade) -> Lattice:
+        lattice = Lattice(blade)
+        lattice.response(np.array([lattice.advance]))
+        return lattice
+
     with ThreadPoolExecutor(2) as pool:
-        return list(track(pool.map(Lattice, blades), what, len(blades), console=Console(stderr=True)))
+        return list(track(pool.map(solved, blades), what, len(blades), console=Console(stderr=True)))
 
 
 def write_csv(name: str | Path, header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:

@@ -6,6 +6,7 @@ wake a helicoid. The tip radius is 1 and the blade turns once in unit time.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -20,7 +21,7 @@ WAKE_RANGE = (0.33, 2.2)
 """The wake pitches that are prepared for, over the blade's pitch at 0.7R."""
 _WAKE_PITCHES = 6
 _WAKE_LENGTH = 2.5
-_CHUNK = 16
+_CHUNK = 160
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Panels:
 
 
 class Lattice:
-    """One blade's influence matrices, solved once for every speed and every wake pitch."""
+    """One blade's influence matrices, solved for every speed and every wake pitch when first asked."""
 
     def __init__(self, blade: Blade, panels: Panels = Panels()) -> None:
         self.blade, self._count = blade, panels.chordwise
@@ -51,12 +52,16 @@ class Lattice:
         self._normals = normals / np.linalg.norm(normals, axis=0) * -np.sign(normals[0])
         self.cos_sweep = _cos_sweep(sides, self.strips)
 
-        self._on_blade, forcing = self._blade_influence(), self._forcing()
-        grid = chebyshev.chebpts1(_WAKE_PITCHES)
+        self._on_blade = self._blade_influence()
+
+    @cached_property
+    def _series(self) -> Array:
+        """The response as a Chebyshev series in the wake's pitch, with its terms on the first axis."""
+        forcing, grid = self._forcing(), chebyshev.chebpts1(_WAKE_PITCHES)
         pitches = self.advance * np.exp(np.interp(grid, (-1, 1), np.log(WAKE_RANGE)))
         solved = [self._per_strip(np.linalg.solve(self._on_blade + self._wake_influence(p), forcing)) for p in pitches]
-        self._shape = solved[0].shape
-        self._series = chebyshev.chebfit(grid, np.reshape(solved, (len(grid), -1)), len(grid) - 1)
+        terms = chebyshev.chebfit(grid, np.reshape(solved, (len(grid), -1)), len(grid) - 1)
+        return np.asarray(terms.reshape(-1, *solved[0].shape))
 
     def response(self, wake_advance: Array) -> Array:
         """Each strip's circulation and leading-edge singularity, U·c·A0 of thin-section theory, per unit of input.
@@ -66,7 +71,7 @@ class Lattice:
         """
         low, high = np.log(WAKE_RANGE)
         place = (2 * np.log(wake_advance / self.advance) - low - high) / (high - low)
-        return np.asarray((chebyshev.chebvander(place, _WAKE_PITCHES - 1) @ self._series).reshape(-1, *self._shape))
+        return np.tensordot(chebyshev.chebvander(place, _WAKE_PITCHES - 1), self._series, 1)
 
     def camber_factor(self, circulation: Array) -> Array:
         """The camber that each strip needs for this circulation with its mean line's load, over that of a 2D

@@ -4,6 +4,7 @@ Points are arrays whose first axis holds x, y and z, with x along the shaft and 
 """
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from catalogue.hydro.arrays import Array, Real
 
@@ -13,25 +14,29 @@ def vortex_normal_velocity(points: Array, normals: Array, nodes: Array) -> Array
 
     The result has the shape (P, L, N − 1).
     """
-    r, length, denominator = _rays(points, nodes)
-    a, b, n = r[..., :-1], r[..., 1:], normals[..., None, None]
-    triple = sum(n[i] * (a[i - 2] * b[i - 1] - a[i - 1] * b[i - 2]) for i in range(3))
-    near, far = length[..., :-1], length[..., 1:]
-    return np.asarray(triple * (near + far) / (near * far * denominator))
+    start, end = nodes[..., :-1], nodes[..., 1:]
+    # n·((p − a) × (p − b)) = (n × p)·(a − b) + n·(a × b), which is one product of matrices for all points and segments.
+    of_points = np.vstack([np.cross(normals, points, axis=0), normals])
+    of_segments = np.vstack([start - end, np.cross(start, end, axis=0)])
+    velocity = np.tensordot(of_points, of_segments, (0, 0))
+    distance, denominator = _rays(points, nodes)
+    inverse = 1 / distance
+    velocity *= inverse[..., :-1] + inverse[..., 1:]
+    return np.asarray(velocity / denominator)
 
 
 def source_normal_velocity(points: Array, normals: Array, nodes: Array) -> Array:
     """The same for segments that each emit a unit volume flow, evenly along their length."""
-    r, length, denominator = _rays(points, nodes)
-    along = (r * normals[..., None, None]).sum(axis=0) / length
+    distance, denominator = _rays(points, nodes)
+    along = ((normals * points).sum(axis=0)[:, None, None] - np.tensordot(normals, nodes, (0, 0))) / distance
     return np.asarray((along[..., :-1] + along[..., 1:]) / denominator)
 
 
-def _rays(points: Array, nodes: Array) -> tuple[Array, Array, Array]:
-    r = points[..., None, None] - nodes[:, None]
-    length = np.sqrt(np.einsum("i...,i...->...", r, r))
-    product = length[..., :-1] * length[..., 1:] + np.einsum("i...,i...->...", r[..., :-1], r[..., 1:])
-    return r, length, 4 * np.pi * product
+def _rays(points: Array, nodes: Array) -> tuple[Array, Array]:
+    """Each point's distance from each node; and 4π·(|a||b| + a·b), for the rays a and b from a segment's ends."""
+    distance = cdist(points.T, nodes.reshape(3, -1).T).reshape(-1, *nodes.shape[1:])
+    length_squared = (np.diff(nodes) ** 2).sum(axis=0)
+    return distance, 2 * np.pi * ((distance[..., :-1] + distance[..., 1:]) ** 2 - length_squared)
 
 
 def helix_axial_velocity(radius: Real, vortex_radius: Real, advance: Real, blades: int) -> Array:
