@@ -400,10 +400,11 @@ class Catalogue:
         """Design a propeller by the vortex theory of Lindgren & Johnsson (1956), from a TOML case file."""
         from catalogue.files.case_file import read_case
         from catalogue.query.design.summary import design
+        from catalogue.query.series_search import SeriesSearch
 
         checked_case = read_case(Path(case))
         with self._database.snapshot() as connection:
-            return design(connection, checked_case)
+            return design(connection, checked_case, SeriesSearch(connection))
 
     def chart(
         self,

@@ -53,6 +53,7 @@ class Design(Table):
     ordinates: Table = field(kw_only=True)
     geometry: Table = field(kw_only=True)
     nearest: Table = field(kw_only=True)
+    comparison: Table | None = field(kw_only=True, default=None)
 
 
 def tabulate(names: Iterable[str], records: Sequence[Mapping[Any, Any]], notes: Iterable[str] = ()) -> Table:

@@ -21,7 +21,8 @@ MOST_POINTS = 5000
 def diagram_of(connection: Connection, answer: Table) -> Figure:
     if isinstance(answer, Design):
         from catalogue.charts.blade_drawing import blade_diagram
-        from catalogue.query.design.summary import SOURCE, blade_of
+        from catalogue.query.design.offsets import blade_of
+        from catalogue.query.design.paper_tables import SOURCE
 
         (whole,) = answer.summary
         title = "D = {diameter_m:g} m, Z = {blades}, AE/A0 {area_ratio:.3f}, P0.7/D {pitch_ratio:.3f}".format(**whole)

@@ -12,13 +12,20 @@ from catalogue.messages import notes_of
 
 app = typer.Typer()
 
-_PARTS = ("tables", "summary", "ordinates", "geometry", "nearest")
+_PARTS = ("tables", "summary", "ordinates", "geometry", "nearest", "comparison")
 _TABLES = {
     "Table 1: circulation": ("wake", "tan_beta", "tan_beta_i", "kappa", "cl_chord_m"),
     "Table 2: cavitation number": ("velocity_m_s", "sigma", "allowed_suction"),
     "Table 3: chord": ("thickness_m", "chord_computed_m", "chord_m", "thickness_ratio", "cl"),
     "Table 4: camber": ("effective_camber_ratio", "k1", "camber_ratio", "camber_m"),
-    "Table 5: pitch": ("beta_i_deg", "friction_angle_deg", "pitch_angle_deg", "pitch_ratio_uncorrected", "pitch_m"),
+    "Table 5: pitch": (
+        "beta_i_deg",
+        "friction_angle_deg",
+        "pitch_angle_deg",
+        "pitch_ratio_uncorrected",
+        "pitch_m",
+        "corrected_pitch_m",
+    ),
     "Table 6: outline": ("chord_m", "forward_m", "aft_m"),
 }
 
@@ -60,6 +67,9 @@ def design(
             print()
         if part is None:
             show_record(ctx, found.summary)
+            print("\nBeside the best of each series for this duty")
+            assert found.comparison is not None
+            show(ctx, found.comparison, hide=("blades", "diameter_m", "area_basis"))
             print("\nThe nearest catalogued propellers")
             show(ctx, found.nearest, hide=HIT_DETAIL)
     elif part in (None, "tables"):

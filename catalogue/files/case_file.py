@@ -10,7 +10,7 @@ from catalogue.errors import CatalogueError, InputError
 from catalogue.files.quantities import parse_quantity
 from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import decoded
-from catalogue.query.design.case import Case
+from catalogue.query.design.case import FORMS, Case
 
 MOST_BYTES = 100_000
 _QUANTITIES = {
@@ -21,6 +21,8 @@ _QUANTITIES = {
     ("ship", "rpm"): ("revolutions", "rpm"),
     ("ship", "depth"): ("length", "m"),
     ("propeller", "diameter"): ("length", "m"),
+    ("propeller", "max_diameter"): ("length", "m"),
+    ("propeller", "trailing_edge"): ("length", "m"),
 }
 _PLAINER = {"missing": "it is missing", "extra_forbidden": "there is no such key", "model_type": "it must be a [table]"}
 
@@ -53,9 +55,8 @@ def read_case(path: Path) -> Case:
     except ValidationError as error:
         for fault in error.errors():
             if fault["loc"] not in unread:
-                key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(
-                    "."
-                )
+                place = [part for part in fault["loc"] if part not in FORMS]
+                key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
                 cause = _PLAINER.get(fault["type"]) or fault["msg"].removeprefix("Value error, ")
                 faults.add(path.name, f"{key}: {cause}." if key else f"{cause}.")
     faults.raise_any()

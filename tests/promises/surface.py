@@ -200,7 +200,10 @@ def python_answers(url):
             "series()": opened.series(),
             "sources()": opened.sources(),
             "save_design()": opened.save_design(design, "Designed"),
-            **{f"design().{part}": getattr(design, part) for part in ("summary", "ordinates", "geometry", "nearest")},
+            **{
+                f"design().{part}": getattr(design, part)
+                for part in ("summary", "ordinates", "geometry", "nearest", "comparison")
+            },
         }
         yield from (f"python Catalogue.{name}" for name in vars(opened) if not name.startswith("_"))
     for kind, table in tables.items():

@@ -9,14 +9,18 @@ from scipy.optimize import brentq
 
 from catalogue.errors import OutOfRangeError
 from catalogue.hydro.arrays import Array, Real
-from catalogue.hydro.outline import span_integral
 from catalogue.hydro.solver.goldstein import ideal_thrust_loading
+from catalogue.hydro.solver.lifting_surface import CAMBER_GAIN
 from catalogue.hydro.solver.sections import mean_line, slope_series
 
+USUAL_DRAG_RATIO = 0.025
 WAKE_FIELD_FACTOR = 0.97
 PITCH_FACTOR = 1.03
 _IDEAL_ANGLE_DEG = {"naca-a0.8": 1.54}
-_LOWEST_EFFICIENCY = 0.25
+_WHOLLY_UNEVEN = 0.15
+"""The unevenness of a wake from which the whole factor applies. That of the paper's single-screw ship is 0.2."""
+_SLIPS = (0.05, 0.1, 0.2, 0.3, 0.45, 0.65, 0.9, 1.3)
+"""Values of λi − λ, from a light load to beyond the greatest thrust."""
 
 
 def thrust_from_propulsive_efficiency(power: float, efficiency: float, ship_speed: float, deduction: float) -> float:
@@ -57,22 +61,41 @@ def frictionless_power_loading(loading: float, drag_ratio: float, induced_advanc
 def ideal_efficiency(advance: float, blades: int, loading: float, drag_ratio: float, *, from_power: bool) -> float:
     """Kramer's ideal efficiency, which the paper reads from Fig. 2 for a CT and from Fig. 3 for a CP."""
 
-    def excess(efficiency: float) -> float:
+    def excess(induced_advance: float) -> float:
+        efficiency = advance / induced_advance
         thrust = ideal_thrust_loading(advance, efficiency, blades)
         if from_power:
-            return thrust / efficiency - frictionless_power_loading(loading, drag_ratio, advance / efficiency)
+            return thrust / efficiency - frictionless_power_loading(loading, drag_ratio, induced_advance)
         return thrust - frictionless_thrust_loading(loading, drag_ratio, advance)
 
     # Thrust has a greatest value as efficiency falls, and the root wanted is the first from the light side.
-    for low in np.arange(0.9, _LOWEST_EFFICIENCY, -0.1):
-        if excess(low) > 0:
-            return float(brentq(excess, low, 1.0, xtol=1e-9))
-    raise OutOfRangeError("No propeller of this diameter and revolutions carries that load. Raise one of them.")
+    for slip in _SLIPS:
+        if excess(advance + slip) > 0:
+            return advance / float(brentq(excess, advance, advance + slip, xtol=1e-9))
+    raise OutOfRangeError(
+        "No propeller of this diameter and revolutions carries that load. Check the load, or raise one of them."
+    )
 
 
-def wake_field_efficiency(efficiency: float, *, applies: bool) -> float:
-    """Equation 7, for a single-screw ship's wake when starting from thrust; otherwise equation 7a."""
-    return WAKE_FIELD_FACTOR * efficiency if applies else efficiency
+def disc_mean(x: Array, values: Array) -> float:
+    """The mean over the disc outside the first radius. The last value holds to the tip."""
+    radii = np.linspace(x[0], 1, 161)
+    return float(np.trapezoid(np.interp(radii, x, values) * radii) / np.trapezoid(radii))
+
+
+def wake_field_share(x: Array, local_wake: Array) -> float:
+    """How much of equation 7 applies: all in a single screw's usual wake, and none where the wake is uniform.
+
+    A smooth step joins the two, along the unevenness: the inflow's standard deviation on the disc, over its mean.
+    """
+    inflow = (1 - local_wake) / disc_mean(x, 1 - local_wake)
+    uneven = min(float(np.sqrt(disc_mean(x, (inflow - 1) ** 2))) / _WHOLLY_UNEVEN, 1.0)
+    return uneven**2 * (3 - 2 * uneven)
+
+
+def wake_field_factor(share: float) -> float:
+    """The factor on the ideal efficiency: equation 7 for a share of 1, and equation 7a for 0."""
+    return 1 - share * (1 - WAKE_FIELD_FACTOR)
 
 
 def induced_advance_coefficient(advance: float, efficiency: float) -> float:
@@ -120,9 +143,9 @@ def effective_camber(lift: Array, thickness_ratio: Array, line: str) -> Array:
     return np.asarray(lift * (0.080 - 0.1 * thickness_ratio) * circular / own)
 
 
-def camber_correction(at_0_2: Array, slope: float, induced_advance: float) -> Array:
-    """Fig. 13b: k1 from its reading at λi = 0.2 and the constant A."""
-    return at_0_2 * (1 + slope * (0.2 - induced_advance))
+def camber_correction(at_0_2: Array, slope: float, induced_advance: float, line: str) -> Array:
+    """Fig. 13b: k1 from its reading at λi = 0.2 and the constant A. The chart is for a circular mean line."""
+    return CAMBER_GAIN[line] * at_0_2 * (1 + slope * (0.2 - induced_advance))
 
 
 def geometric_camber(effective: Array, correction: Array) -> Array:
@@ -148,13 +171,3 @@ def uncorrected_pitch_ratio(x: Real, angle: Real) -> Array:
 def corrected_pitch_ratio(uncorrected: Array) -> Array:
     """Equation 22."""
     return PITCH_FACTOR * uncorrected
-
-
-def thrust_and_torque(
-    x: Array, lift_per_span: Array, beta_i: Array, drag_ratio: float, diameter: float
-) -> tuple[float, float]:
-    """The check: all blades' lift per metre of span, with its drag, summed from the hub to nothing at the tip."""
-    forward = lift_per_span * (np.cos(beta_i) - drag_ratio * np.sin(beta_i))
-    turning = lift_per_span * (np.sin(beta_i) + drag_ratio * np.cos(beta_i)) * x * diameter / 2
-    thrust, torque = (span_integral(x, part, x[0]) * diameter / 2 for part in (forward, turning))
-    return thrust, torque

@@ -1,52 +1,68 @@
 """Blade strength as the 1956 report has it. These rules are history, not today's class approval.
 
-Both give s·√l in m^1.5 at x = 0.2 or 0.6, and work inside in the report's units: hk, rpm, kp and m.
+Each gives s·√l in m^1.5, the report's two at x = 0.2 or 0.6. They work inside in its units: hk, rpm, kp and m.
+`stress` is what the centrifugal force leaves for bending, in kp/cm².
 """
 
+from collections.abc import Sequence
 from math import sqrt
 
+import numpy as np
+
 from catalogue.errors import OutOfRangeError
+from catalogue.hydro.arrays import Array
 from catalogue.hydro.loads import METRIC_HORSEPOWER
+from catalogue.hydro.water import GRAVITY
 
-_VERITAS = {0.2: (1.3, 1.75, 0.28, 0.58), 0.6: (0.35, 2.0, 0.2, 0.35)}
+RULE_RADII = (0.2, 0.6)
+_VERITAS_BENDING = {0.2: (1.3, 1.75), 0.6: (0.35, 2.0)}
+_VERITAS_CENTRIFUGAL = {0.2: (0.28, 0.58), 0.6: (0.2, 0.35)}
 _ROMSOM_RELIEF = {0.2: 0.58, 0.6: 0.345}
+_SECTION_MODULUS = 0.085
+"""Over s²·l, as in Romsom's formulas."""
 
 
-def veritas_section(
-    x: float,
-    brake_power: float,
-    pitch_ratio: float,
-    blades: int,
-    rpm: float,
-    diameter: float,
-    rake_deg: float,
-    strength: float,
-) -> float:
-    """Equations 14 and 15, after Det Norske Veritas. Power in W; `strength` is k·σB, with σB in kp/mm²."""
-    factor, pitch_limit, per_rake, upright = _VERITAS[x]
+def veritas_stress(x: float, strength: float, rpm: float, diameter: float, rake_deg: float) -> float:
+    """The bracket of equations 14 and 15. `strength` is k·σB, with σB in kp/mm²."""
+    per_rake, upright = _VERITAS_CENTRIFUGAL[x]
+    return _left_for_bending(x, strength, (rpm * diameter / 100) ** 2 * (per_rake * rake_deg + upright))
+
+
+def veritas_section(x: float, brake_power: float, pitch_ratio: float, blades: int, rpm: float, stress: float) -> float:
+    """Equations 14 and 15, after Det Norske Veritas. Power in W."""
+    factor, pitch_limit = _VERITAS_BENDING[x]
     if pitch_ratio >= pitch_limit:
         raise OutOfRangeError(
-            f"The strength rule at {x}R ends at pitch ratio {pitch_limit}, and this blade has {pitch_ratio:.2f}."
+            f"The strength rule at {x}R ends at pitch ratio {pitch_limit}, and this blade has {pitch_ratio:.2f}. "
+            "Raise the rpm or the diameter."
         )
-    left = _left_for_bending(strength - (rpm * diameter / 100) ** 2 * (per_rake * rake_deg + upright), x)
-    return sqrt(factor * brake_power / METRIC_HORSEPOWER * (pitch_limit - pitch_ratio) / (blades * rpm * left))
+    return sqrt(factor * brake_power / METRIC_HORSEPOWER * (pitch_limit - pitch_ratio) / (blades * rpm * stress))
 
 
-def romsom_section(
-    x: float, power: float, blades: int, rpm: float, diameter: float, allowed: float, bending: float, centrifugal: float
-) -> float:
-    """Figs. 8a and 8b. Power in W and the allowed stress in kp/cm².
+def romsom_stress(x: float, allowed: float, rpm: float, diameter: float, centrifugal: float) -> float:
+    """Figs. 8a and 8b. `centrifugal` is A·C, which come from charts."""
+    return _left_for_bending(x, allowed, (rpm * diameter / 100) ** 2 * (centrifugal - _ROMSOM_RELIEF[x]))
 
-    `bending` is ξ·C1 times the bracket in pitch, and `centrifugal` is A·C. The four come from charts, and the bracket
-    is garbled in the text at hand, so both products are inputs.
+
+def romsom_section(power: float, bending: float, blades: int, rpm: float, stress: float) -> float:
+    """Figs. 8a and 8b. Power in W.
+
+    `bending` is ξ·C1 times the bracket in pitch. The two come from charts, and the bracket is garbled in the text at
+    hand, so the product is an input.
     """
-    left = _left_for_bending(allowed - (rpm * diameter / 100) ** 2 * (centrifugal - _ROMSOM_RELIEF[x]), x)
-    return sqrt(power / METRIC_HORSEPOWER * bending / (blades * rpm * 0.085 * left)) / 100
+    return sqrt(power / METRIC_HORSEPOWER * bending / (blades * rpm * _SECTION_MODULUS * stress)) / 100
 
 
-def _left_for_bending(stress: float, x: float) -> float:
-    if stress <= 0:
+def cantilever_sections(x: Array, moment: Array, stresses: Sequence[float]) -> Array:
+    """At any radii, for one blade's bending moment in Nm. `stresses` are those at 0.2R and 0.6R."""
+    pascals = 1e4 * GRAVITY * np.interp(x, RULE_RADII, stresses)
+    return np.asarray(np.sqrt(moment / (_SECTION_MODULUS * pascals)))
+
+
+def _left_for_bending(x: float, allowed: float, centrifugal: float) -> float:
+    if centrifugal >= allowed:
         raise OutOfRangeError(
-            f"Centrifugal force alone takes all the strength at {x}R. Lower the rpm, diameter or rake."
+            f"Centrifugal force alone takes all the strength at {x}R: {centrifugal:.0f} kp/cm² of {allowed:.0f}. "
+            "Lower the rpm, diameter or rake, or take a stronger material."
         )
-    return stress
+    return allowed - centrifugal

@@ -55,12 +55,16 @@ class Flow:
 
 @dataclass(frozen=True)
 class Solver:
-    """`reynolds` is taken at 0.75R, and `extra_drag` is added to every section's drag coefficient."""
+    """`reynolds` is taken at 0.75R, and `extra_drag` is added to every section's drag coefficient.
+
+    `extra_pitch` is a share by which the whole blade's pitch is raised, to first order and without a new lattice.
+    """
 
     lattice: Lattice
     constants: Constants
     reynolds: float
     extra_drag: float = 0.0
+    extra_pitch: float = 0.0
 
     def open_water(self, j: Array) -> tuple[Array, Array]:
         """KT and KQ at each J."""
@@ -84,7 +88,7 @@ class Solver:
         edge_vortex = constants.tip_vortex_lift * chord + constants.sweep_lift * (1 - self.lattice.cos_sweep**2)
         normal += edge_vortex * lift * np.abs(lift) / (1 + np.abs(lift) / _LIFT_OFF)
 
-        pitch_angle = np.arctan2(strips.pitch, np.pi * radius)
+        pitch_angle = self._pitch_angle(self.extra_pitch)
         sine, cosine = np.sin(pitch_angle), np.cos(pitch_angle)
         pressure = speed**2 * chord / 2
         forward = flow.circulation * flow.tangential + pressure * (
@@ -129,13 +133,21 @@ class Solver:
             raise CatalogueError(f"The solver did not converge at J {j[~found][0]:.3g}: the wake finds no pitch.")
         return flow_in(state)
 
+    def _pitch_angle(self, extra_pitch: float) -> Array:
+        strips = self.lattice.strips
+        return np.asarray(np.arctan2((1 + extra_pitch) * strips.pitch, np.pi * strips.r_over_r))
+
     def _flow_in_wake(self, speed: Array, advance: Array, shape: Array) -> Flow:
         """The lattice is solved for a wake of even pitch. All else enters as a flow through the strips."""
         lattice, strips = self.lattice, self.lattice.strips
         radius, count = strips.r_over_r, len(strips.r_over_r)
         undisturbed = np.hypot(speed[:, None], OMEGA * radius)
         angle_lost = zero_lift_angle(strips.camber) * (1 - self.constants.camber_kept(strips.mean_line))
-        inputs = np.column_stack([speed, np.ones_like(speed), undisturbed, -undisturbed * angle_lost])
+        through = -undisturbed * angle_lost
+        if self.extra_pitch:
+            built, turned = self._pitch_angle(0.0), self._pitch_angle(self.extra_pitch)
+            through += (turned - built) * (speed[:, None] * np.sin(built) + OMEGA * radius * np.cos(built))
+        inputs = np.column_stack([speed, np.ones_like(speed), undisturbed, through])
         response = lattice.response(advance)
         circulation, nose = np.einsum("jqsi,ji->qjs", response, inputs)
 

@@ -78,7 +78,7 @@ def estimate(
         raise OutOfRangeError(joined("\n", [*unvalidated, EXTRAPOLATE]))
     solver = Solver(Lattice(blade), method.constants, reynolds)
     zero, bollard = solver.zero_thrust(), np.array(solver.open_water(np.zeros(1)))
-    widening = np.hypot(1, max(_extent_of_skew(blade) - _VALIDATED_SKEW, 0) / _DOUBTFUL_SKEW)
+    widening = widening_for_skew(blade)
 
     def values_and_bands(at: Array) -> Array:
         values = np.array(solver.open_water(at))
@@ -161,6 +161,11 @@ def _extent_of_skew(blade: Blade) -> float:
     x = _judged_radii(blade)
     sections = blade.at(x)
     return float(np.ptp(skew_from_mid_chord(x, sections.pitch, sections.mid_chord)))
+
+
+def widening_for_skew(blade: Blade) -> float:
+    """The factor on the band of a blade with more skew than any that was validated."""
+    return float(np.hypot(1, max(_extent_of_skew(blade) - _VALIDATED_SKEW, 0) / _DOUBTFUL_SKEW))
 
 
 def outside_validation(blade: Blade) -> tuple[list[str], list[str]]:

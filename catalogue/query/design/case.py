@@ -2,18 +2,39 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
+
+from catalogue.hydro.arrays import Real
+from catalogue.hydro.design import equations_1956 as theory
+from catalogue.hydro.water import ATMOSPHERE, GRAVITY, Water
 
 RADII = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
+X = np.array(RADII)
+DIAMETERS = (0.2, 15.0)
+STRENGTH_KEYS = {
+    "veritas": ("tensile_strength_kp_mm2", "material_factor"),
+    "romsom": ("allowed_stress_kp_cm2", "bending_factors", "centrifugal_factors"),
+}
+_SEA = Water.at("salt", 15)
+_SINGLE_SCREW_ROTATIVE = 1.02
+_SLOWEST = 1e-3
 
 Positive = Annotated[float, Field(gt=0, lt=1e6)]
 Share = Annotated[float, Field(gt=0, lt=1)]
 WakeFraction = Annotated[float, Field(gt=-0.3, lt=1)]
 Length = Annotated[float, Field(gt=0, lt=10)]
+Diameter = Annotated[float, Field(ge=DIAMETERS[0], le=DIAMETERS[1])]
 Factor = Annotated[float, Field(gt=0, lt=2)]
 AllRadii = Field(min_length=len(RADII), max_length=len(RADII))
 FromThirdTenth = Field(min_length=len(RADII) - 1, max_length=len(RADII) - 1)
 Pair = Annotated[list[Positive], Field(min_length=2, max_length=2)]
+FORMS = ("as a list", "as a word")
+"""The two ways to give a value. A fault's place names the one that was tried."""
+RadialWake = Annotated[
+    Annotated[list[WakeFraction], AllRadii, Tag(FORMS[0])] | Annotated[Literal["typical"], Tag(FORMS[1])],
+    Discriminator(lambda value: FORMS[isinstance(value, str)]),
+]
 
 
 class Part(BaseModel):
@@ -21,9 +42,10 @@ class Part(BaseModel):
 
 
 class Ship(Part):
-    speed: Annotated[float, Field(gt=0, le=40)]
+    speed: Annotated[float, Field(ge=0, le=40)]
     wake: WakeFraction
-    wake_by_radius: Annotated[list[WakeFraction], AllRadii] | None = None
+    wake_by_radius: RadialWake | None = None
+    screws: Literal["single", "twin", "fast-twin"] = "single"
     rpm: Annotated[float, Field(ge=10, le=5000)]
     depth: Annotated[float, Field(gt=0, le=1000)]
     start: Literal["thrust", "power"] = "thrust"
@@ -33,12 +55,14 @@ class Ship(Part):
     propulsive_efficiency: Share | None = None
     thrust_deduction: Annotated[float, Field(ge=0, lt=0.6)] | None = None
     open_water_efficiency: Share | None = None
-    rotative_efficiency: Annotated[float, Field(ge=0.8, le=1.2)] = 1.02
+    rotative_efficiency: Annotated[float, Field(ge=0.8, le=1.2)] | None = None
     density_kg_m3: Annotated[float, Field(ge=950, le=1100)] | None = None
     surface_pressure_pa: Annotated[float, Field(ge=50_000, le=120_000)] | None = None
 
     @model_validator(mode="after")
     def _has_a_load(self) -> Self:
+        if self.speed < _SLOWEST:
+            raise ValueError('the procedure needs a speed; for the bollard, "0.1kn" gives all but the same blade')
         efficiency = self.open_water_efficiency or (self.propulsive_efficiency and self.thrust_deduction is not None)
         if self.start == "power" and self.power is None:
             raise ValueError('start = "power" needs power')
@@ -47,23 +71,75 @@ class Ship(Part):
                 'give thrust; or power with start = "power", with open_water_efficiency, '
                 "or with propulsive_efficiency and thrust_deduction"
             )
-        if self.wake_by_radius and not min(self.wake_by_radius) <= self.wake <= max(self.wake_by_radius):
-            raise ValueError("wake is the mean of wake_by_radius, and lies outside its values")
+        if self.wake_by_radius == "typical" and self.screws != "single":
+            raise ValueError("the typical wake is that of a single screw; give her own wake_by_radius, or none")
+        if self.power and self.brake_power and self.brake_power < self.power:
+            raise ValueError(
+                f"brake_power, {self.brake_power:.5g} kW, is less than the power that it delivers, {self.power:.5g} kW"
+            )
         return self
+
+    @property
+    def density(self) -> float:
+        return self.density_kg_m3 or _SEA.density
+
+    @property
+    def advance_speed(self) -> float:
+        return self.speed * (1 - self.wake)
+
+    @property
+    def revolutions(self) -> float:
+        return self.rpm / 60
+
+    @property
+    def rotative(self) -> float:
+        return self.rotative_efficiency or (_SINGLE_SCREW_ROTATIVE if self.screws == "single" else 1.0)
+
+    @property
+    def from_power(self) -> bool:
+        return self.start == "power"
+
+    @property
+    def load(self) -> float:
+        """What the design starts from: the thrust in N, or the power in W."""
+        power = 1e3 * (self.power or 0)
+        if self.from_power:
+            return power
+        if self.thrust:
+            return 1e3 * self.thrust
+        if efficiency := self.open_water_efficiency:
+            return theory.thrust_from_open_water_efficiency(power, efficiency, self.rotative, self.advance_speed)
+        return theory.thrust_from_propulsive_efficiency(
+            power, self.propulsive_efficiency or 0, self.speed, self.thrust_deduction or 0
+        )
+
+    def head(self, above_shaft: Real = 0.0) -> Real:
+        """Static minus vapour pressure, in Pa."""
+        surface = self.surface_pressure_pa or ATMOSPHERE - _SEA.vapour_pressure
+        return surface + self.density * GRAVITY * (self.depth - above_shaft)
 
 
 class Propeller(Part):
     blades: Annotated[int, Field(ge=2, le=7)]
-    diameter: Annotated[float, Field(ge=0.2, le=15)]
+    diameter: Diameter | None = None
+    max_diameter: Diameter | None = None
     rake_deg: Annotated[float, Field(ge=0, le=20)] = 0.0
     mean_line: Literal["circular", "naca-a0.8", "naca-a1.0"] = "circular"
     thickness_form: Literal["naca-0012-64", "naca-16", "naca-66-mod"] = "naca-0012-64"
-    drag_ratio: Annotated[float, Field(ge=0, le=0.1)] = 0.025
+    drag_ratio: Annotated[float, Field(ge=0, le=0.1)] | None = None
     cavitation_factor: Annotated[float, Field(ge=0.3, le=1)] = 0.8
     pressure_as_circular_arc: bool = False
     root_chord_ratio: Annotated[float, Field(ge=0.4, le=1)] = 0.82
     tip_thickness_ratio: Annotated[float, Field(ge=0.001, le=0.01)] = 0.003
-    least_area_ratio: Annotated[float, Field(ge=0, le=1.2)] = 0.3
+    least_area_ratio: Annotated[float, Field(ge=0, le=1.2)] | None = None
+    trailing_edge: Annotated[float, Field(ge=0, le=0.1)] | None = None
+    correct_pitch: bool = False
+
+    @model_validator(mode="after")
+    def _is_within_its_limit(self) -> Self:
+        if self.diameter and self.max_diameter and self.diameter > self.max_diameter:
+            raise ValueError("diameter is above max_diameter")
+        return self
 
 
 class Strength(Part):
@@ -76,11 +152,7 @@ class Strength(Part):
 
     @model_validator(mode="after")
     def _has_its_inputs(self) -> Self:
-        needed = ("tensile_strength_kp_mm2", "material_factor")
-        keys = (
-            needed if self.method == "veritas" else ("allowed_stress_kp_cm2", "bending_factors", "centrifugal_factors")
-        )
-        if lacking := [key for key in keys if getattr(self, key) is None]:
+        if lacking := [key for key in STRENGTH_KEYS[self.method] if getattr(self, key) is None]:
             raise ValueError(f"the {self.method} method needs {' and '.join(lacking)}")
         return self
 
@@ -112,6 +184,6 @@ class Case(Part):
 
     @model_validator(mode="after")
     def _is_submerged(self) -> Self:
-        if self.ship.depth < self.propeller.diameter / 2:
+        if self.ship.depth < (self.propeller.diameter or 0) / 2:
             raise ValueError("ship.depth is less than half of propeller.diameter, so the blades break the surface")
         return self

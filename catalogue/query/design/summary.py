@@ -1,98 +1,174 @@
-"""A designed propeller as an answer: the paper's tables, a summary, ordinates, and a blade to draw, estimate or
-save.
-"""
-
-from typing import Any
+"""A designed propeller as an answer: the paper's tables, a summary, and the blade to draw, estimate or save."""
 
 import numpy as np
 from sqlalchemy import Connection
 
 from catalogue.errors import OutOfRangeError
+from catalogue.hydro.arrays import Array
+from catalogue.hydro.design.equations_1956 import frictionless_thrust_loading
 from catalogue.hydro.ittc import REFERENCE_REYNOLDS
 from catalogue.hydro.openwater import reference_force
-from catalogue.hydro.solver.blade import Blade, skew_from_mid_chord
 from catalogue.hydro.solver.lattice import Lattice
 from catalogue.hydro.solver.lifting_surface import Solver
-from catalogue.query.curves.estimate import Method, estimate, outside_validation, sample, stored_terms
-from catalogue.query.curves.geometry import blade_from
-from catalogue.query.design.case import Case
-from catalogue.query.design.steps import PaperTables, Procedure, X
+from catalogue.query.curves.estimate import Method, outside_validation, sample, stored_terms
+from catalogue.query.design import agreement, cautions, chart_readings, steps
+from catalogue.query.design.case import Case, X
+from catalogue.query.design.offsets import AT_07, blade_of, geometry, ordinates
+from catalogue.query.design.paper_tables import PaperTables
+from catalogue.query.design.rivals import Record, comparison
+from catalogue.query.design.scantlings import ROOT
+from catalogue.query.design.second_opinion import Opinion, second_opinion
+from catalogue.query.design.starting_point import Series, Start, start_of
+from catalogue.query.design.steps import Procedure
 from catalogue.query.lookup.nearest import nearest
 from catalogue.query.particulars import Bases, Particulars
-from catalogue.store.database import rows
 from catalogue.store.own.entries import CurveEntry, Entry, Origin
 from catalogue.table import Design, Table, tabulate
 
-SOURCE = "sspa-1956"
-HISTORY = "The strength rules are those of 1956. They are no class approval today."
 
+def design(connection: Connection, case: Case, series: Series) -> Design:
+    method = Method.stored(connection)
+    start = start_of(case, PaperTables.stored(connection, case.propeller), method.constants, series)
+    done = steps.run(start)
+    opinion, unchecked = second_opinion(method, done)
+    pitch_factor = opinion.pitch_factor if opinion and case.propeller.correct_pitch else 1.0
 
-def design(connection: Connection, case: Case) -> Design:
-    method, paper = Method.stored(connection), _paper_tables(connection, case)
-    done, propeller = Procedure(case, paper, method.constants).run(), case.propeller
-    sections = _sections(done)
-    particulars = {
-        "blades": propeller.blades,
-        "area_ratio": done.whole["area_ratio"],
-        "pitch_ratio": done.whole["pitch_ratio"],
-    }
-    geometry = tabulate(
-        [*sections[0], "mean_line", *particulars],
-        [s | {"mean_line": propeller.mean_line} | particulars for s in sections],
+    summary = _summary(done, opinion, pitch_factor)
+    particulars = Particulars(summary["blades"], summary["area_ratio"], summary["pitch_ratio"])
+    rivals = series.best(case.ship, case.propeller.blades, start.diameter)
+    compared = comparison(connection, _as_a_rival(done, summary), rivals)
+    notes = (
+        *_on_origins(start),
+        *agreement.unused(start),
+        *start.notes,
+        *agreement.doubts(case.ship, done.sizing.performance),
+        *done.notes,
+        *cautions.on_the_load(done),
+        *cautions.on_the_sections(done, pitch_factor),
+        *(cautions.on_the_pitch(done, opinion) if opinion else unchecked),
+        *compared.notes,
+        cautions.HISTORY,
     )
-    blade = blade_of(geometry)
-    summary = particulars | {
-        "diameter_m": propeller.diameter,
-        "rpm": case.ship.rpm,
-        "advance_speed_m_s": done.advance_speed,
-    }
-    summary |= (
-        {"density_kg_m3": done.density}
-        | done.whole
-        | {"estimated_thrust_kn": None, "estimated_thrust_uncertainty_kn": None}
-    )
-    notes = [
-        f"{origin.capitalize()}: {', '.join(n for n, o in done.origins.items() if o == origin)}."
-        for origin in dict.fromkeys(done.origins.values())
-    ]
-    unvalidated = outside_validation(blade)[0]
-    if done.origins["k1"] == "computed" and not unvalidated:
-        (point,) = estimate(method, "design", blade, np.pi * done.whole["lambda"], extrapolate=True)
-        force = reference_force(done.density, case.ship.rpm / 60, propeller.diameter).item() / 1e3
-        summary |= {
-            "estimated_thrust_kn": force * point["kt"],
-            "estimated_thrust_uncertainty_kn": force * point["kt_uncertainty"],
-        }
-        notes += _on_the_thrust(summary)
-    summary |= {f"{name}_origin": origin for name, origin in done.origins.items()} | {"basis": "design"}
-    if (short := done.at["chord_m"] < 0.99 * done.at["chord_computed_m"])[1:].any():
-        notes.append(f"The given chord at {X[1:][short[1:]][0]}R is shorter than cavitation allows.")
-    hits = nearest(connection, Particulars(**particulars), limit=5, bases=Bases("0.7r", "expanded"))
-    columns = done.at | {"basis": np.full(len(X), "design", dtype=object)}
     return Design(
-        columns,
-        (*notes, *unvalidated[:1], HISTORY),
+        _tables(done, opinion, pitch_factor),
+        notes,
         summary=tabulate(summary, [summary]),
-        ordinates=_ordinates(done),
-        geometry=geometry,
-        nearest=hits,
+        ordinates=ordinates(done),
+        geometry=geometry(done, pitch_factor),
+        nearest=nearest(connection, particulars, limit=5, bases=Bases("0.7r", "expanded")),
+        comparison=Table(compared.columns),
     )
 
 
-def _on_the_thrust(summary: dict[str, Any]) -> list[str]:
-    """A design that starts from power may have been given no thrust."""
-    asked, band = summary["thrust_kn"], summary["estimated_thrust_uncertainty_kn"]
-    if asked is None or abs(excess := summary["estimated_thrust_kn"] - asked) <= band:
-        return []
+def _tables(done: Procedure, opinion: Opinion | None, pitch_factor: float) -> dict[str, Array]:
+    """Tables 1 to 6, side by side."""
+    start, flow, blade, camber, pitch = done.start, done.sizing.flow, done.sizing.blade, done.camber, done.pitch
+    return {
+        "r_over_r": X,
+        "wake": start.wake,
+        "tan_beta": np.tan(flow.beta),
+        "tan_beta_i": np.tan(flow.beta_i),
+        "kappa": flow.kappa,
+        "cl_chord_m": flow.lift_chord,
+        "velocity_m_s": flow.velocity,
+        "beta_i_deg": np.degrees(flow.beta_i),
+        "sigma": flow.sigma,
+        "allowed_suction": blade.cavitation_factor * flow.sigma,
+        "thickness_m": blade.thickness,
+        "chord_computed_m": blade.needed_chord,
+        "chord_m": blade.chord,
+        "thickness_ratio": blade.thickness / blade.chord,
+        "cl": flow.lift_chord / blade.chord,
+        "effective_camber_ratio": camber.effective,
+        "k1": camber.k1,
+        "camber_m": camber.height,
+        "camber_ratio": camber.height / blade.chord,
+        "friction_angle_deg": np.degrees(pitch.friction_angle),
+        "pitch_angle_deg": np.degrees(pitch.angle),
+        "pitch_ratio_uncorrected": pitch.uncorrected,
+        "pitch_m": pitch_factor * pitch.length,
+        "forward_m": blade.chord * start.paper.forward,
+        "aft_m": blade.chord * (1 - start.paper.forward),
+        "basis": np.full(len(X), "design", dtype=object),
+        "drag_ratio": done.sizing.forces.drag_ratio,
+        "least_thickness_m": blade.strength.needed / np.sqrt(blade.chord),
+        "corrected_pitch_m": (opinion.pitch_factor if opinion else np.nan) * pitch.length,
+    }
+
+
+def _summary(done: Procedure, opinion: Opinion | None, pitch_factor: float) -> Record:
+    start, sizing = done.start, done.sizing
+    ship, flow, blade, performance = start.ship, sizing.flow, sizing.blade, sizing.performance
+    papers_pitch = done.pitch.length[AT_07] / start.diameter
+    # The sections' sums hold for the paper's pitch. A blade with the corrected pitch is checked by the solver alone.
+    checked = opinion.found if opinion and start.propeller.correct_pitch else performance
+    ideal_loading = frictionless_thrust_loading(flow.loading, flow.drag_ratio, flow.advance)
+    return {
+        "blades": start.propeller.blades,
+        "area_ratio": blade.area_ratio,
+        "pitch_ratio": pitch_factor * papers_pitch,
+        "diameter_m": start.diameter,
+        "rpm": ship.rpm,
+        "advance_speed_m_s": ship.advance_speed,
+        "density_kg_m3": ship.density,
+        "lambda": flow.advance,
+        "ct": None if ship.from_power else flow.loading,
+        "ct_ideal": None if ship.from_power else ideal_loading,
+        "cp": flow.loading if ship.from_power else None,
+        "thrust_kn": None if ship.from_power else ship.load / 1e3,
+        "ideal_efficiency": flow.ideal_efficiency,
+        "ideal_efficiency_corrected": flow.corrected_efficiency,
+        "lambda_i": flow.induced_advance,
+        "checked_thrust_kn": checked.thrust / 1e3,
+        "power_kw": ship.power,
+        "checked_power_kw": checked.power / 1e3,
+        "strength_0_2": blade.strength.by_rule[0],
+        "strength_0_6": blade.strength.by_rule[1],
+        "thickness_0_2_m": blade.rule_thickness[0],
+        "thickness_0_6_m": blade.rule_thickness[1],
+        "estimated_thrust_kn": opinion and opinion.found.thrust / 1e3,
+        "estimated_thrust_uncertainty_kn": opinion and opinion.band.thrust / 1e3,
+        **{f"{name}_origin": origin for name, origin in _origins(start).items()},
+        "basis": "design",
+        "diameter_chosen": start.propeller.diameter is None,
+        "drag_ratio_origin": "computed" if start.propeller.drag_ratio is None else "given",
+        "drag_ratio": sizing.forces.mean_drag_ratio,
+        "eta": performance.efficiency,
+        "needed_power_kw": performance.duty_power / 1e3,
+        "strength_power_kw": sizing.strength_power / 1e3,
+        "keller_area_ratio": blade.keller_area_ratio,
+        "cavitation_factor": blade.cavitation_factor,
+        "estimated_power_kw": opinion and opinion.found.power / 1e3,
+        "estimated_power_uncertainty_kw": opinion and opinion.band.power / 1e3,
+        "paper_pitch_ratio": papers_pitch,
+        "corrected_pitch_ratio": opinion and opinion.pitch_factor * papers_pitch,
+        "corrected_power_kw": opinion and opinion.corrected.power / 1e3,
+    }
+
+
+def _origins(start: Start) -> dict[str, str]:
+    read = {
+        name: chart_readings.origin(start.readings, name) for name in ("ideal_efficiency", "kappa", "thickness_ratio")
+    }
+    faired = {name: "given" if getattr(start.faired, name) else "computed" for name in ("thickness", "chord")}
+    return read | faired | {name: chart_readings.origin(start.readings, name) for name in ("effective_camber", "k1")}
+
+
+def _on_origins(start: Start) -> list[str]:
+    origins = _origins(start)
     return [
-        f"The solver finds {abs(excess) / asked:.0%} {'more' if excess > 0 else 'less'} thrust in this blade than was "
-        f"asked for, which is beyond its uncertainty of {band / asked:.0%}. Check the pitch before you order."
+        f"{kind.capitalize()}: {', '.join(name for name, origin in origins.items() if origin == kind)}."
+        for kind in dict.fromkeys(origins.values())
     ]
 
 
-def blade_of(geometry: Table) -> Blade:
-    sections = list(geometry)
-    return blade_from({name: sections[0][name] for name in ("blades", "mean_line")}, sections)
+def _as_a_rival(done: Procedure, summary: Record) -> Record:
+    performance = done.sizing.performance
+    return {name: summary[name] for name in ("blades", "area_ratio", "pitch_ratio", "diameter_m", "eta")} | {
+        "thrust_kn": performance.duty_thrust / 1e3,
+        "power_kw": performance.duty_power / 1e3,
+        "root_thickness_m": done.sizing.blade.thickness[ROOT],
+    }
 
 
 def entry_for(connection: Connection, found: Design, name: str) -> Entry:
@@ -118,54 +194,3 @@ def entry_for(connection: Connection, found: Design, name: str) -> Entry:
     )
     sections = [{key: value for key, value in row.items() if key not in given} for row in found.geometry]
     return Entry(origin, name, given, [], sections, [curve], point)
-
-
-def _paper_tables(connection: Connection, case: Case) -> PaperTables:
-    cells = rows(
-        connection, "SELECT reference, quantity, row_label, value FROM reference_value WHERE source = :key", key=SOURCE
-    )
-
-    def column(table: int, quantity: str) -> dict[str, float]:
-        return {c.row_label: c.value for c in cells if (c.reference, c.quantity) == (f"Table {table}", quantity)}
-
-    thickness, camber = column(10, case.propeller.thickness_form), column(10, case.propeller.mean_line)
-    nose = thickness.pop("nose radius")
-    k2, forward = (
-        np.array([values[f"{x:g}"] for x in X]) for values in (column(8, "k2"), column(9, "forward_percent"))
-    )
-    stations = sorted(thickness, key=float)
-    forms = (np.array([form.get(station, 0.0) for station in stations]) for form in (thickness, camber))
-    return PaperTables(k2, forward / 100, np.array(stations, dtype=float), next(forms), next(forms), nose)
-
-
-def _sections(done: Procedure) -> list[dict[str, Any]]:
-    """Rows of a geometry file, closed at the tip."""
-    at, propeller = done.at, done.case.propeller
-    pitch = at["pitch_m"] / propeller.diameter
-    mid_chord = (at["chord_m"] / 2 - at["forward_m"]) / propeller.diameter
-    columns = {
-        "r_over_r": X,
-        "chord_over_d": at["chord_m"] / propeller.diameter,
-        "pitch_over_d": pitch,
-        "thickness_over_chord": at["thickness_ratio"],
-        "camber_over_chord": at["camber_ratio"],
-        "skew_deg": skew_from_mid_chord(X, pitch, mid_chord),
-        "rake_over_d": np.tan(np.radians(propeller.rake_deg)) * X / 2,
-        "thickness_over_d": at["thickness_m"] / propeller.diameter,
-    }
-    sections: list[dict[str, Any]] = list(Table(columns))
-    tip = {name: 2 * sections[-1][name] - sections[-2][name] for name in ("pitch_over_d", "skew_deg", "rake_over_d")}
-    tip |= {"r_over_r": 1.0, "chord_over_d": 0.0, "thickness_over_d": propeller.tip_thickness_ratio}
-    return [*sections, dict.fromkeys(columns) | tip]
-
-
-def _ordinates(done: Procedure) -> Table:
-    """Table 7 for every radius. As at SSPA, thickness is laid off at right angles to the nose-to-tail line."""
-    at, paper = done.at, done.paper
-    chord, camber, thickness = (1e3 * at[name][:, None] for name in ("chord_m", "camber_m", "thickness_m"))
-    middle, half = camber * paper.camber_form, thickness / 2 * paper.thickness_form
-    columns = {"r_over_r": X[:, None], "station": paper.stations, "station_mm": chord * paper.stations}
-    columns |= {"camber_mm": middle, "half_thickness_mm": half, "back_mm": middle + half, "face_mm": middle - half}
-    columns |= {"nose_radius_mm": paper.nose_radius * thickness**2 / chord, "basis": np.array("design", dtype=object)}
-    note = "The trailing edge is not thickened for casting, as the paper does by eye."
-    return Table({name: np.broadcast_to(values, half.shape).ravel() for name, values in columns.items()}, (note,))

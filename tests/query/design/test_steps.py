@@ -2,34 +2,14 @@ import numpy as np
 import pytest
 
 from catalogue import Catalogue, CatalogueError
-from tests.support import ROOT, contents, sql
+from tests.query.design.ships import COMPUTED, READ_TANKER, READINGS, TANKER, changed
+from tests.support import ROOT, contents
 
-COMPUTED, READINGS = (ROOT / "examples" / f"tanker-1956{suffix}.toml" for suffix in ("", "-readings"))
-TANKER = COMPUTED.read_text(encoding="utf-8")
 SHIP = """
 ship = {{ speed = "{}kn", wake = 0.25, rpm = {}, depth = {}, thrust = {} }}
 propeller = {{ blades = {}, diameter = {}, mean_line = "{}", thickness_form = "naca-66-mod", rake_deg = 5 }}
 strength = {{ tensile_strength_kp_mm2 = 60, material_factor = 11.4 }}
 """
-
-
-@pytest.fixture
-def paper(sqlite_url):
-    def column(table, quantity):
-        query = """SELECT row_label, value FROM reference_value
-                   WHERE source = 'sspa-1956' AND reference = :table AND quantity = :quantity"""
-        return dict(sql(sqlite_url, query, table=f"Table {table}", quantity=quantity))
-
-    return column
-
-
-@pytest.fixture
-def design(local, tmp_path):
-    def run(text):
-        (tmp_path / "case.toml").write_text(text, encoding="utf-8")
-        return local.design(tmp_path / "case.toml")
-
-    return run
 
 
 def pairs(found, printed, column):
@@ -70,6 +50,14 @@ def test_with_the_papers_readings_its_tables_come_back_within_one_per_cent(local
             [printed[f"{row['station']:.2f}"] for row in ordinates], rel=0.01
         )
     assert ordinates[0]["nose_radius_mm"] == pytest.approx(7.1, rel=0.01)
+    for x in ("0.3", "0.7", "0.95"):
+        tail = [row for row in found.ordinates if row["r_over_r"] == float(x) and row["station"] >= 0.7]
+        printed = paper(7, f"half_thickness_mm_at_{x.replace('.', '_')}")
+        assert [row["half_thickness_mm"] for row in tail] == pytest.approx(
+            [printed[f"{row['station']:.2f}"] for row in tail], abs=1
+        )
+        assert tail[-1]["half_thickness_mm"] == pytest.approx(printed["1.00"])
+    assert not any("readings." in note or "ship.power" in note for note in found.notes)
 
 
 def test_with_everything_computed_it_lands_on_the_paper_as_the_docs_say(local, paper):
@@ -80,7 +68,10 @@ def test_with_everything_computed_it_lands_on_the_paper_as_the_docs_say(local, p
     assert whole["pitch_ratio"] == pytest.approx(0.813, abs=0.015)
     np.testing.assert_allclose(*pairs(found, paper(1, "kappa"), "kappa"), atol=0.02)
     np.testing.assert_allclose(*pairs(found, paper(1, "cl_chord_m"), "cl_chord_m"), rtol=0.03)
-    np.testing.assert_allclose(*pairs(found, paper(5, "pitch_m"), "pitch_m"), rtol=0.02)
+    np.testing.assert_allclose(*pairs(found, paper(5, "pitch_m"), "pitch_m"), rtol=0.002)
+    np.testing.assert_allclose(*pairs(found, paper(3, "chord_m"), "chord_m"), rtol=0.03)
+    np.testing.assert_allclose(*pairs(found, paper(4, "k1"), "k1")[:, :6], rtol=0.06)
+    assert (whole["needed_power_kw"], whole["area_ratio"]) == pytest.approx((11621, 0.58), rel=0.025)
     assert {value for key, value in whole.items() if key.endswith("_origin")} == {"computed"}
 
     page = (ROOT / "docs" / "design.md").read_text(encoding="utf-8")
@@ -90,6 +81,37 @@ def test_with_everything_computed_it_lands_on_the_paper_as_the_docs_say(local, p
         assert (
             f"| {x} | " + " | ".join(f"{paper(table, c)[x]:.3f} / {row[c]:.3f}" for c, table in shown.items()) in page
         )
+
+
+def test_without_a_diameter_and_with_the_typical_wake_the_tanker_is_still_the_papers(design, paper):
+    text = changed(changed(TANKER, 'diameter = "6.7m"', ""), "wake_by_radius = [", 'wake_by_radius = "typical" # [')
+    found = design(text)
+    assert found.summary["diameter_m"] == pytest.approx(6.7, rel=0.015)
+    np.testing.assert_allclose(*pairs(found, paper(1, "wake"), "wake"), atol=5e-4)
+    assert design(changed(text, "blades = 4", 'blades = 4\nmax_diameter = "6400mm"')).summary["diameter_m"] == 6.4
+    with pytest.raises(CatalogueError, match=r"breaks the surface\. Give propeller\.max_diameter"):
+        design(changed(text, '"6.5m"', "3"))
+
+
+@pytest.mark.parametrize(("line", "factor"), [("naca-a1.0", 0.93), ("naca-a0.8", 1.24)])
+def test_a_k1_from_the_chart_gets_the_papers_factor_for_the_mean_line(design, paper, line, factor):
+    text = changed(READ_TANKER, '"circular"', f'"{line}"')
+    for key in ("effective_camber", "thickness_ratio"):
+        text = changed(text, f"{key} = [", "# [")
+    found, printed = pairs(design(text), paper(4, "k1"), "k1")
+    assert found == pytest.approx(factor * printed, rel=0.002)
+
+
+def test_the_trailing_edge_is_as_thick_as_asked_and_leaves_the_rest_of_the_section(design):
+    thin, thick = (
+        design(changed(READ_TANKER, "blades = 4", f"blades = 4\ntrailing_edge = {edge}")).ordinates
+        for edge in (0, '"20mm"')
+    )
+    assert thick["half_thickness_mm"][thick["station"] == 1] == pytest.approx(10)
+    assert thin["half_thickness_mm"][thin["station"] == 1][0] == pytest.approx(0.020 * 314 / 2)
+    ahead = thin["station"] <= 0.5
+    assert thick["half_thickness_mm"][ahead] == pytest.approx(thin["half_thickness_mm"][ahead])
+    assert (thick["half_thickness_mm"] >= thin["half_thickness_mm"]).all()
 
 
 def test_starting_from_power_gives_the_papers_other_efficiency(design):
@@ -105,7 +127,7 @@ def test_starting_from_power_gives_the_papers_other_efficiency(design):
     ],
 )
 def test_equations_1_and_1a_give_the_thrust(design, inputs, thrust_kp):
-    (whole,) = design(READINGS.read_text(encoding="utf-8").replace('thrust = "116.7tf"', inputs)).summary
+    (whole,) = design(READ_TANKER.replace('thrust = "116.7tf"', inputs)).summary
     assert whole["thrust_kn"] == pytest.approx(thrust_kp * 9.80665e-3, rel=2e-4)
 
 
@@ -172,10 +194,16 @@ def test_a_design_is_saved_drawn_and_written_as_estimate_and_import_read_it(prop
         ('"116.7tf"', '"2000tf"', "No propeller of this diameter"),
         ('"116.7tf"', '"5tf"', "too light for this wake"),
         ("rpm = 103", "rpm = 200", "Centrifugal force"),
-        ('"116.7tf"', '"330tf"', "needs an area ratio"),
+        ('"17.2kn"', '"0kn"', "for the bollard"),
+        ("blades = 4", "blades = 4\nmax_diameter = 6.5", "diameter is above max_diameter"),
     ],
 )
 def test_a_bad_case_or_an_impossible_duty_is_an_error_never_a_blade(design, old, new, message):
     with pytest.raises(CatalogueError) as caught:
         design(TANKER.replace(old, new, 1))
     assert message in str(caught.value)
+
+
+def test_a_load_that_needs_too_wide_a_blade_is_refused(design):
+    with pytest.raises(CatalogueError, match="needs an area ratio"):
+        design(SHIP.format(17, 103, 6.5, 4500, 4, 6.7, "circular"))
