@@ -41,7 +41,7 @@ def test_a_ferrys_mild_wake_gives_the_thrust_asked_for(design, screws):
 
 
 def test_twin_screws_get_no_factor_in_any_wake_and_kellers_margin_for_twins(design):
-    (whole,) = design(changed(TANKER, '"single"', '"twin"')).summary
+    (whole,) = design(changed(TANKER, "[ship]", '[ship]\nscrews = "twin"')).summary
     assert whole["ideal_efficiency_corrected"] == whole["ideal_efficiency"]
     head = 99047 + 1024.8 * 9.80665 * 6.5
     assert whole["keller_area_ratio"] == pytest.approx(2.5 * 1144.4e3 / (head * 6.7**2) + 0.1, rel=1e-4)
