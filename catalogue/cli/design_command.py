@@ -24,6 +24,7 @@ _TABLES = {
         "pitch_angle_deg",
         "pitch_ratio_uncorrected",
         "pitch_m",
+        "blade_angle_deg",
         "corrected_pitch_m",
     ),
     "Table 6: outline": ("chord_m", "forward_m", "aft_m"),

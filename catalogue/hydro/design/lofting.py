@@ -21,8 +21,13 @@ _EDGE_OVER_DIAMETER, _EDGE_OVER_THICKNESS = 8 / 6700, 14 / 266
 
 
 def faired_thickness(x: Array, root: float, middle: float, tip: float) -> Array:
-    """A parabola through the thicknesses at 0.2R, 0.6R and the tip, and nowhere thinner than the tip."""
-    return np.asarray(np.maximum(np.polyval(np.polyfit([0.2, 0.6, 1], [root, middle, tip], 2), x), tip))
+    """A parabola through the thicknesses at 0.2R, 0.6R and the tip, and nowhere thinner than further out."""
+    return tapering(np.maximum(np.polyval(np.polyfit([0.2, 0.6, 1], [root, middle, tip], 2), x), tip))
+
+
+def tapering(thickness: Array) -> Array:
+    """With each section at least as thick as those outside it."""
+    return np.maximum.accumulate(thickness[::-1])[::-1]
 
 
 def faired_chords(x: Array, least: Array) -> Array:
@@ -63,6 +68,12 @@ def _without_waist(x: Array, chord: Array) -> Array:
 def _radius_of_longest(x: Array, chord: Array) -> float:
     """A weighted mean, since the place of the very longest jumps when two chords are nearly equal."""
     return float(np.clip(np.average(x, weights=(chord / chord.max()) ** _SHARPNESS), *_WIDEST_BETWEEN))
+
+
+def kinks(x: Array, values: Array) -> Array:
+    """How far each value lies from the straight line between its neighbours; 0 at both ends."""
+    share = (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
+    return np.pad(np.abs(values[1:-1] - values[:-2] - share * (values[2:] - values[:-2])), 1)
 
 
 def usual_trailing_edge(thickness: Array, diameter: float) -> Array:

@@ -40,8 +40,8 @@ def veritas_section(x: float, brake_power: float, pitch_ratio: float, blades: in
 
 
 def romsom_stress(x: float, allowed: float, rpm: float, diameter: float, centrifugal: float) -> float:
-    """Figs. 8a and 8b. `centrifugal` is A·C, which come from charts."""
-    return _left_for_bending(x, allowed, (rpm * diameter / 100) ** 2 * (centrifugal - _ROMSOM_RELIEF[x]))
+    """Figs. 8a and 8b. `centrifugal` is A·C, which come from charts. It never adds to the allowed stress."""
+    return _left_for_bending(x, allowed, (rpm * diameter / 100) ** 2 * max(centrifugal - _ROMSOM_RELIEF[x], 0))
 
 
 def romsom_section(power: float, bending: float, blades: int, rpm: float, stress: float) -> float:

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from catalogue.errors import CatalogueError
 from catalogue.query.design.case import STRENGTH_KEYS, Faired, Readings, Ship
-from catalogue.query.design.sizing import Performance, size
+from catalogue.query.design.sizing import Performance, Sizing, size
 from catalogue.query.design.starting_point import Start
 
 _UNREMARKED, _POSSIBLE = (0.9, 1.08), (0.8, 1.15)
 """Bounds on an efficiency that the case states or implies, over the design's."""
 _USUAL_RESERVE, _MOST_RESERVE = 1.35, 1.9
 """Brake power over delivered power. The second stops the power of two engines from being taken for one's."""
+_DRAG_MATTERS = 0.05
 
 
 def require_agreement(start: Start) -> None:
@@ -23,13 +24,20 @@ def require_agreement(start: Start) -> None:
     if ship.thrust or not ship.from_power:
         load |= {"start": "thrust", "thrust": ship.thrust or ship.load / 1e3, "power": None}
     found = size(replace(start, ship=ship.model_copy(update=load), readings=Readings(), faired=Faired()))
-    if faults := _disagreements(ship, found.performance, _POSSIBLE, _MOST_RESERVE):
+    if faults := _disagreements(ship, found.by_the_sections or found.performance, _POSSIBLE, _MOST_RESERVE):
         check = "Check these, their units, the speed and the rpm. Thrust and power are those of one propeller."
         raise CatalogueError("\n".join([*faults, check]))
 
 
-def doubts(ship: Ship, performance: Performance) -> list[str]:
-    return _disagreements(ship, performance, _UNREMARKED, _USUAL_RESERVE)
+def doubts(ship: Ship, found: Sizing) -> list[str]:
+    real = found.by_the_sections or found.performance
+    notes = _disagreements(ship, real, _UNREMARKED, _USUAL_RESERVE)
+    if abs(found.performance.efficiency / real.efficiency - 1) > _DRAG_MATTERS:
+        notes.append(
+            f"propeller.drag_ratio gives an efficiency of {found.performance.efficiency:.3f}. With the sections' own "
+            f"drag it is {real.efficiency:.3f}, and the thrust takes {real.duty_power / 1e3:.5g} kW."
+        )
+    return notes
 
 
 def unused(start: Start) -> list[str]:

@@ -15,6 +15,7 @@ _HEAVY = 6.0
 _BURRILL_PER_CENT = 10.0
 _WORTH_SAYING = 0.02
 _MUCH_THICKER = 0.1
+_MET = 0.005
 _ROUNDING = 0.0005
 
 
@@ -25,7 +26,7 @@ def on_the_load(done: Procedure) -> list[str]:
     if loading > _HEAVY:
         notes.append(
             f"At CT {loading:.3g} this is a heavily loaded propeller. The paper excludes those of tugs, and its "
-            "corrections are not meant for them: go by the solver's check. A nozzle may serve her better."
+            "corrections are not meant for them. A nozzle may serve her better."
         )
     if flow.wake_factor < 1 and (excess := performance.thrust / performance.duty_thrust - 1) > _WORTH_SAYING:
         notes.append(
@@ -55,6 +56,10 @@ def on_the_sections(done: Procedure, pitch_factor: float) -> list[str]:
     if (thicker := max(blade.strength.needed[[ROOT, MIDDLE]] / blade.strength.by_rule) - 1) > _MUCH_THICKER:
         notes.append(
             f"As a cantilever the blade needs up to {thicker:.0%} more thickness than the rule asks, and has it."
+        )
+    if (blunt := (start.propeller.trailing_edge or 0) > blade.thickness / 2).any():
+        notes.append(
+            f"From {X[blunt][0]}R, propeller.trailing_edge is over half the thickness, which it never exceeds."
         )
     if start.readings.k1 and (gain := CAMBER_GAIN[start.propeller.mean_line]) != 1:
         notes.append(f"readings.k1 is taken as for a circular mean line, and multiplied by the paper's {gain}.")
@@ -90,7 +95,8 @@ def on_the_pitch(done: Procedure, opinion: Opinion) -> list[str]:
         f"It meets the duty at a pitch ratio of {corrected:.3f}: for that blade, set propeller.correct_pitch = true."
     )
     if abs(excess) <= doubt:
-        return [f"The solver finds {1 + excess:.0%} of the {load} asked for, give or take {doubt:.0%}. {offer}"]
+        finds = f"The solver finds {1 + excess:.0%} of the {load} asked for, give or take {doubt:.0%}."
+        return [f"{finds} {offer}" if abs(excess) > _MET else finds]
     return [
         f"The solver finds {abs(excess):.0%} {'more' if excess > 0 else 'less'} {load} in this blade than was asked "
         f"for, which is beyond its uncertainty of {doubt:.0%}. {offer}"

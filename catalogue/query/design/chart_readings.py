@@ -1,4 +1,4 @@
-"""The values that a case reads from the paper's charts, in place of the computed ones and checked against them."""
+"""The values that a case reads from charts and curves, held against the computed ones or their own neighbours."""
 
 import numpy as np
 
@@ -44,6 +44,16 @@ def check_along(name: str, read: Array, computed: Array) -> list[str]:
         f"({read[worst] / computed[worst] - 1:+.0%})."
     )
     return check(name, difference[worst], words)
+
+
+def check_kinks(key: str, values: Array, kinks: Array, noted_and_refused: tuple[float, float]) -> list[str]:
+    """A slip in one value of a list shows as a kink there, or beside it at an end."""
+    worst = int(kinks.argmax())
+    around = ", ".join(f"{value:g}" for value in values[max(worst - 1, 0) : worst + 2])
+    words = f"{key} has a kink at {X[worst]}R: {around}."
+    if kinks[worst] > noted_and_refused[1]:
+        raise CatalogueError(f"{words} The blade would have it too. Check these values, and fair them.")
+    return [words] * bool(kinks[worst] > noted_and_refused[0])
 
 
 def check(name: str, difference: float, words: str) -> list[str]:

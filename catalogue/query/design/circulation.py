@@ -57,8 +57,9 @@ def circulation_for(start: Start, drag_ratio: float) -> Circulation:
     advance = theory.advance_coefficient(ship.advance_speed, ship.revolutions, diameter)
     loading_of = theory.power_loading if ship.from_power else theory.thrust_loading
     loading = loading_of(ship.load, ship.density, ship.advance_speed, diameter)
-    computed = theory.ideal_efficiency(advance, blades, loading, drag_ratio, from_power=ship.from_power)
-    ideal, notes = _read_efficiency(start, advance, computed)
+    ideal = start.readings.ideal_efficiency or theory.ideal_efficiency(
+        advance, blades, loading, drag_ratio, from_power=ship.from_power
+    )
     wake_factor = 1.0 if ship.from_power else theory.wake_field_factor(share)
     efficiency = wake_factor * ideal
 
@@ -72,7 +73,7 @@ def circulation_for(start: Start, drag_ratio: float) -> Circulation:
     beta, beta_i = np.arctan(tan_beta), np.arctan(tan_beta_i)
     goldstein = goldstein_factor(X, theory.induced_advance_coefficient(advance, efficiency), blades)
     read = chart_readings.given(start.readings, "kappa")
-    notes += chart_readings.check_along("kappa", read, goldstein)
+    notes = chart_readings.check_along("kappa", read, goldstein)
     kappa = chart_readings.read_or(read, goldstein)
 
     velocity = theory.resultant_velocity(ship.speed * (1 - start.wake), beta, beta_i)
@@ -92,14 +93,14 @@ def circulation_for(start: Start, drag_ratio: float) -> Circulation:
     )
 
 
-def _read_efficiency(start: Start, advance: float, computed: float) -> tuple[float, list[str]]:
+def check_read_efficiency(read: float, computed: Circulation, blades: int) -> list[str]:
     """A reading is judged by the thrust that it stands for, since at a light load a small slip of the eye is much."""
-    if (read := start.readings.ideal_efficiency) is None:
-        return computed, []
-    as_read, as_computed = (ideal_thrust_loading(advance, each, start.propeller.blades) for each in (read, computed))
+    as_read, as_computed = (
+        ideal_thrust_loading(computed.advance, e, blades) for e in (read, computed.ideal_efficiency)
+    )
     more_thrust = as_read / as_computed - 1
     words = (
-        f"readings.ideal_efficiency is {read:g}, where the program finds {computed:.3f} before equation 7. "
-        f"That changes the thrust by {more_thrust:+.0%}."
+        f"readings.ideal_efficiency is {read:g}, where the program finds {computed.ideal_efficiency:.3f} before "
+        f"equation 7. That changes the thrust by {more_thrust:+.0%}."
     )
-    return read, chart_readings.check("ideal_efficiency", abs(more_thrust), words)
+    return chart_readings.check("ideal_efficiency", abs(more_thrust), words)

@@ -1,6 +1,6 @@
 """Sections 6 and 7 of the procedure: thickness and chord, for strength and against cavitation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from catalogue.hydro.design.strength import RULE_RADII
 from catalogue.hydro.outline import expanded_area_ratio
 from catalogue.hydro.solver.sections import speed_ups
 from catalogue.query.design import chart_readings
-from catalogue.query.design.case import RADII, X
+from catalogue.query.design.case import RADII, Faired, X
 from catalogue.query.design.circulation import Circulation
 from catalogue.query.design.starting_point import Start
 
@@ -29,12 +29,17 @@ THICKEST = 0.2
 LARGEST_AREA = 1.2
 _WIDEST_CHECKED = 1.095
 """Just within the area ratios that the solver takes."""
+_SHORTEST_MIDDLE = 0.75
+"""The chord at 0.6R that the thickness is sized for, over the mean chord of the least area."""
 _HAIR = 1e-4
 _HIGHEST_FACTOR = 4.0
 _CANTILEVER_SHARE = 0.95
 """No s·√l is less than this share of a cantilever's. The paper's own sections come within it."""
 _FAIRING = 0.01
 """How far a faired value may fall short: the paper prints two or three figures."""
+_KINKS = {"thickness": (0.1, 0.25), "chord": (0.15, 0.3)}
+"""Noted and refused, as shares of the value."""
+_LIKE_A_CANTILEVER = (0.6, 2.0)
 
 
 class SectionStrength(NamedTuple):
@@ -64,17 +69,25 @@ class Scantlings:
 def scantlings_for(start: Start, flow: Circulation, forces: Forces, *, thrust: float, power: float) -> Scantlings:
     """Keller's area is for this thrust in N, and the strength for this power in W.
 
-    At a high tip speed, no blade of a usual area is free of cavitation. If Keller's area is met even so, the suction
-    is allowed to rise until the blade fits.
+    What the case has faired may cavitate as much as the program's own blade would.
     """
     ship, propeller = start.ship, start.propeller
     needed, margin = _strength(start, flow, forces, power), KELLER_MARGINS[ship.screws]
     keller = float(keller_area_ratio(thrust, start.diameter, propeller.blades, float(ship.head()), margin))
-    with_factor = partial(_sections, start, flow, needed, keller)
+    own = _within_a_usual_area(replace(start, faired=Faired()), flow, needed, keller)
+    is_faired = start.faired.chord or start.faired.thickness
+    return _sections(start, flow, needed, keller, own.cavitation_factor) if is_faired else own
+
+
+def _within_a_usual_area(start: Start, flow: Circulation, needed: SectionStrength, keller: float) -> Scantlings:
+    """At a high tip speed, no blade of a usual area is free of cavitation.
+
+    If Keller's area is met even so, the suction is allowed to rise until the blade fits.
+    """
+    propeller, with_factor = start.propeller, partial(_sections, start, flow, needed, keller)
     found = with_factor(propeller.cavitation_factor)
     widest = max(_WIDEST_CHECKED, keller + _HAIR, (propeller.least_area_ratio or 0) + _HAIR)
-    is_prescribed = start.faired.chord or start.faired.thickness or start.readings.thickness_ratio
-    if found.area_ratio <= widest or is_prescribed or keller > LARGEST_AREA:
+    if found.area_ratio <= widest or start.readings.thickness_ratio or keller > LARGEST_AREA:
         return found
     if with_factor(_HIGHEST_FACTOR).area_ratio >= widest:
         return found
@@ -86,11 +99,14 @@ def _sections(
     start: Start, flow: Circulation, strong: SectionStrength, keller: float, cavitation_factor: float
 ) -> Scantlings:
     propeller, faired, suction = start.propeller, start.faired, Suction(start, flow, cavitation_factor)
-    middle_chord = suction.middle_chord(strong.needed[MIDDLE])
-    root_chord = max(propeller.root_chord_ratio * middle_chord, (strong.needed[ROOT] / THICKEST) ** (2 / 3))
-    root, middle = strong.needed[[ROOT, MIDDLE]] / np.sqrt([root_chord, middle_chord])
     if (least_area := propeller.least_area_ratio) is None:
         least_area = float(np.clip(keller, _narrowest_usual(propeller.blades), LARGEST_AREA))
+    # Where cavitation asks for next to no chord, a thickness to go with that would be far too great for the blade.
+    mean_chord = least_area * np.pi * start.diameter / (2 * propeller.blades * (1 - X[ROOT]))
+    shortest = max(_SHORTEST_MIDDLE * mean_chord, flow.lift_chord[MIDDLE] / HIGHEST_LIFT[MIDDLE])
+    middle_chord = max(suction.middle_chord(strong.needed[MIDDLE]), shortest)
+    root_chord = max(propeller.root_chord_ratio * middle_chord, (strong.needed[ROOT] / THICKEST) ** (2 / 3))
+    root, middle = strong.needed[[ROOT, MIDDLE]] / np.sqrt([root_chord, middle_chord])
 
     def chords_for(thickness: Array) -> Array:
         if faired.chord:
@@ -103,7 +119,7 @@ def _sections(
     thickness = np.array(faired.thickness or lofting.faired_thickness(X, root, middle, tip))
     chord = chords_for(thickness)
     if not faired.thickness and (thickness * np.sqrt(chord) < (1 - _HAIR) * strong.needed).any():
-        thickness = np.maximum(thickness, strong.needed / np.sqrt(chord))
+        thickness = lofting.tapering(np.maximum(thickness, strong.needed / np.sqrt(chord)))
         chord = chords_for(thickness)
     return Scantlings(
         thickness=thickness,
@@ -149,6 +165,12 @@ def _strength(start: Start, flow: Circulation, forces: Forces, power: float) -> 
     to_that_power = power / (2 * np.pi * ship.revolutions * forces.torque)
     moments = to_that_power * forces.bending_moments / propeller.blades
     needed = _CANTILEVER_SHARE * strength.cantilever_sections(X, moments, stresses)
+    shares = np.array([root, middle]) / needed[[ROOT, MIDDLE]]
+    if rule.method == "romsom" and (odd := (shares < _LIKE_A_CANTILEVER[0]) | (shares > _LIKE_A_CANTILEVER[1])).any():
+        raise CatalogueError(
+            f"strength.bending_factors gives {shares[odd][0]:.2g} times the thickness that the blade's load needs at "
+            f"{RULE_RADII[odd.argmax()]}R. Read the charts again, or take the veritas method."
+        )
     needed[[ROOT, MIDDLE]] = np.maximum(needed[[ROOT, MIDDLE]], (root, middle))
     return SectionStrength((root, middle), needed)
 
@@ -180,8 +202,8 @@ class Suction:
         return theory.chord_against_cavitation(thickness, self._lift_chord, self._allowed, self._rises)
 
 
-def require_sound_fairing(start: Start, blade: Scantlings) -> None:
-    """Refuse what the case has faired, if it leaves a section too weak or lets it cavitate."""
+def check_fairing(start: Start, blade: Scantlings) -> list[str]:
+    """Refuse what the case has faired if a section is too weak, cavitates or makes a kink; note a slight kink."""
     faults = []
     weak = 1 - blade.thickness * np.sqrt(blade.chord) / blade.strength.needed
     short = 1 - blade.chord / blade.needed_chord
@@ -199,3 +221,9 @@ def require_sound_fairing(start: Start, blade: Scantlings) -> None:
             )
     if faults:
         raise CatalogueError("\n".join(faults))
+    notes = []
+    for name, bounds in _KINKS.items():
+        if getattr(start.faired, name):
+            values = getattr(blade, name)
+            notes += chart_readings.check_kinks(f"faired.{name}", values, lofting.kinks(X, values) / values, bounds)
+    return notes

@@ -1,6 +1,6 @@
 """Sections 3 to 7 of the procedure, repeated until the load, the sections and their drag agree."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -42,13 +42,17 @@ class Performance:
 
 @dataclass(frozen=True)
 class Sizing:
-    """`strength_power` is what the blade must bear, in W."""
+    """`strength_power` is what the blade must bear, in W.
+
+    Where the case gives a drag ratio, `by_the_sections` is the performance with their own drag.
+    """
 
     flow: Circulation
     blade: Scantlings
     forces: Forces
     performance: Performance
     strength_power: float
+    by_the_sections: Performance | None = None
 
 
 def size(start: Start) -> Sizing:
@@ -57,7 +61,10 @@ def size(start: Start) -> Sizing:
     first_guess = USUAL_DRAG_RATIO if given is None else given
     found = _with_sections(start, circulation_for(start, first_guess), np.full(len(X), first_guess))
     if given is not None:
-        return found
+        # A drag ratio that is too hopeful must not thin the blade.
+        real = _performance(start.ship, found.flow.forces(start, _drag_ratios(start, found.flow, found.blade)))
+        found = _with_sections(start, found.flow, found.forces.drag_ratio, least_power=real.duty_power)
+        return replace(found, by_the_sections=real)
     for _ in range(_MOST_PASSES):
         before, drag_ratio = found, _mean_drag_ratio(start, found)
         flow = circulation_for(start, drag_ratio)
@@ -81,10 +88,14 @@ def _mean_drag_ratio(start: Start, found: Sizing) -> float:
     return mean
 
 
-def _with_sections(start: Start, flow: Circulation, drag_ratios: Array) -> Sizing:
+def _performance(ship: Ship, forces: Forces) -> Performance:
+    return Performance(ship, forces.thrust, 2 * np.pi * ship.revolutions * forces.torque)
+
+
+def _with_sections(start: Start, flow: Circulation, drag_ratios: Array, least_power: float = 0.0) -> Sizing:
     ship, forces = start.ship, flow.forces(start, drag_ratios)
-    performance = Performance(ship, forces.thrust, 2 * np.pi * ship.revolutions * forces.torque)
+    performance = _performance(ship, forces)
     stated = (ship.brake_power if start.strength.method == "veritas" else None) or ship.power
-    power = max(1e3 * stated if stated else performance.power, performance.duty_power)
+    power = max(1e3 * stated if stated else performance.power, performance.duty_power, least_power)
     blade = scantlings_for(start, flow, forces, thrust=performance.duty_thrust, power=power)
     return Sizing(flow, blade, forces, performance, power)

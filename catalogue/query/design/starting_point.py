@@ -1,33 +1,46 @@
 """Sections 1 and 2 of the procedure: a case with its wake along the radius and its diameter settled."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from catalogue.errors import CatalogueError, OutOfRangeError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.design.equations_1956 import disc_mean
+from catalogue.hydro.design.lofting import kinks
 from catalogue.hydro.solver.lifting_surface import Constants
 from catalogue.query.design.case import DIAMETERS, Case, Faired, Propeller, Readings, Ship, Strength, X
+from catalogue.query.design.chart_readings import check_kinks
 from catalogue.query.design.paper_tables import PaperTables
 from catalogue.table import Table
 
 _BEHIND_A_HULL = 0.95
 """The best diameter behind a hull over that in open water (section 2)."""
 _WAKE_NOTED, _WAKE_REFUSED = 0.015, 0.04
+_WAKE_KINK = (0.04, 0.08)
+_WAKE_LEEWAY = np.where(X < 0.35, 2.5, 1.0)
+"""Behind a shaft or a boss, the wake can fall steeply from the hub."""
 _WAKE_ROUNDING = 0.005
 _STILL_WATER = 0.9
+
+
+class BestSize(NamedTuple):
+    """The best diameter in open water, in m, and whether that propeller is at an end of the series' pitches."""
+
+    series: str
+    diameter: float
+    at_an_end: bool
 
 
 class Series(Protocol):
     """What a design asks of the series. A selection answers it, and that lies outside this folder."""
 
-    def reference(self, ship: Ship, blades: int) -> Table | None:
-        """The best propeller of the widest published series at a free diameter, if one has Keller's area."""
+    def best_size(self, ship: Ship, blades: int) -> BestSize:
+        """In the widest published series."""
 
     def best(self, ship: Ship, blades: int, diameter: float) -> Table | None:
-        """Likewise at this diameter, for each series and best first."""
+        """The best propeller of each series with Keller's area, best first; None if there is none."""
 
 
 @dataclass(frozen=True)
@@ -65,38 +78,35 @@ def _wake(ship: Ship, paper: PaperTables) -> tuple[Array, list[str]]:
             )
         return wake, ["The wake along the radius is that of the paper's single-screw tanker, scaled to ship.wake."]
     wake = np.array(ship.wake_by_radius)
-    mean = disc_mean(X, wake)
+    on_kinks, mean = (
+        check_kinks("ship.wake_by_radius", wake, kinks(X, wake) / _WAKE_LEEWAY, _WAKE_KINK),
+        disc_mean(X, wake),
+    )
     differ = f"ship.wake is {ship.wake:g}, but ship.wake_by_radius has a mean of {mean:.3f} over the disc."
     is_among = wake.min() - _WAKE_ROUNDING <= ship.wake <= wake.max() + _WAKE_ROUNDING
     if abs(mean - ship.wake) > _WAKE_REFUSED or not is_among:
         raise CatalogueError(
             f"{differ} The list runs from 0.2R outwards. If it is a nominal wake, scale it to the effective one."
         )
-    return wake, [differ] * (abs(mean - ship.wake) > _WAKE_NOTED)
+    return wake, on_kinks + [differ] * (abs(mean - ship.wake) > _WAKE_NOTED)
 
 
 def _diameter(ship: Ship, propeller: Propeller, series: Series) -> tuple[float, list[str]]:
     if propeller.diameter:
         return propeller.diameter, []
-    if (found := series.reference(ship, propeller.blades)) is None:
-        raise OutOfRangeError(
-            f"No diameter can be chosen: the series has no propeller of {propeller.blades} blades that carries this "
-            f"load at {ship.rpm:g} rpm with Keller's area. Check the load and the rpm, or give propeller.diameter."
-        )
-    (best,) = found
-    reduced = _BEHIND_A_HULL * best["diameter_m"]
+    best = series.best_size(ship, propeller.blades)
+    reduced = _BEHIND_A_HULL * best.diameter
     diameter = min(reduced, propeller.max_diameter or np.inf)
     chosen = (
-        f"The best diameter in {best['series']} is {best['diameter_m']:.3f} m, "
+        f"The best diameter in {best.series} is {best.diameter:.3f} m, "
         f"and the paper takes {1 - _BEHIND_A_HULL:.0%} less behind a hull: {reduced:.3f} m."
-    )
+    ) + f" propeller.max_diameter holds it to {diameter:g} m." * (diameter < reduced)
     if not DIAMETERS[0] <= diameter <= DIAMETERS[1]:
         raise OutOfRangeError(f"{chosen} A design is for {DIAMETERS[0]:g} to {DIAMETERS[1]:g} m.")
     if diameter > 2 * ship.depth:
         raise OutOfRangeError(
-            f"{chosen} At ship.depth {ship.depth:g} m it breaks the surface. Give propeller.max_diameter."
+            f"{chosen} At ship.depth {ship.depth:g} m it breaks the surface. "
+            f"Give propeller.max_diameter as {2 * ship.depth:g} m or less."
         )
-    notes = [chosen + f" propeller.max_diameter holds it to {diameter:g} m." * (diameter < reduced)]
-    if "pitch" in (best["edge"] or "") and diameter == reduced:
-        notes.append(f"That propeller is at the edge of its series ({best['edge']}), so another rpm would suit better.")
-    return diameter, notes
+    at_an_end = " The series' best is at an end of its pitches, so another rpm would suit better."
+    return diameter, [chosen + at_an_end * (best.at_an_end and diameter == reduced)]

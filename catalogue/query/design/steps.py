@@ -1,6 +1,6 @@
 """The steps of the 1956 procedure in order, from a case to a blade; and its last two, camber and pitch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from catalogue.hydro.design import equations_1956 as theory
 from catalogue.hydro.design.camber_factor import flow_curvature, solved_camber_correction
 from catalogue.query.design import chart_readings
 from catalogue.query.design.agreement import require_agreement
-from catalogue.query.design.case import X
-from catalogue.query.design.scantlings import LARGEST_AREA, ROOT, Scantlings, Suction, require_sound_fairing
+from catalogue.query.design.case import Faired, Readings, X
+from catalogue.query.design.circulation import check_read_efficiency
+from catalogue.query.design.scantlings import LARGEST_AREA, ROOT, Scantlings, Suction, check_fairing
 from catalogue.query.design.sizing import Sizing, size
 from catalogue.query.design.starting_point import Start
 
@@ -38,7 +39,7 @@ class Pitch:
 
 @dataclass(frozen=True)
 class Procedure:
-    """The paper's result. `notes` are those on doubtful chart readings."""
+    """The paper's result. `notes` are those on doubtful readings and fairing."""
 
     start: Start
     sizing: Sizing
@@ -49,13 +50,17 @@ class Procedure:
 
 def run(start: Start) -> Procedure:
     require_agreement(start)
+    on_efficiency = []
+    if read := start.readings.ideal_efficiency:
+        unread = size(replace(start, readings=Readings(), faired=Faired()))
+        on_efficiency = check_read_efficiency(read, unread.flow, start.propeller.blades)
     sizing = size(start)
     blade = sizing.blade
     on_thickness_ratio = Suction(start, sizing.flow, blade.cavitation_factor).check_readings(blade.thickness)
-    require_sound_fairing(start, blade)
+    on_fairing = check_fairing(start, blade)
     _require_room(start, blade)
     camber = _camber(start, sizing)
-    notes = [*sizing.flow.notes, *on_thickness_ratio, *camber.notes]
+    notes = [*on_efficiency, *sizing.flow.notes, *on_thickness_ratio, *on_fairing, *camber.notes]
     return Procedure(start, sizing, camber, _pitch(start, sizing), notes)
 
 
@@ -70,7 +75,7 @@ def _require_room(start: Start, blade: Scantlings) -> None:
     if start.faired.chord:
         raise OutOfRangeError(f"faired.chord gives {area}.")
     if start.faired.thickness:
-        raise OutOfRangeError(f"With faired.thickness, the sections need {area}.")
+        raise OutOfRangeError(f"With faired.thickness, the sections need {area}. Make them thinner.")
     raise OutOfRangeError(
         f"For strength and against cavitation this duty needs {area}; Keller's least is {blade.keller_area_ratio:.2f}. "
         "Lower the rpm or the load, or take a stronger material."

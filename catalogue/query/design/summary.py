@@ -41,7 +41,7 @@ def design(connection: Connection, case: Case, series: Series) -> Design:
         *_on_origins(start),
         *agreement.unused(start),
         *start.notes,
-        *agreement.doubts(case.ship, done.sizing.performance),
+        *agreement.doubts(case.ship, done.sizing),
         *done.notes,
         *cautions.on_the_load(done),
         *cautions.on_the_sections(done, pitch_factor),
@@ -93,6 +93,7 @@ def _tables(done: Procedure, opinion: Opinion | None, pitch_factor: float) -> di
         "drag_ratio": done.sizing.forces.drag_ratio,
         "least_thickness_m": blade.strength.needed / np.sqrt(blade.chord),
         "corrected_pitch_m": (opinion.pitch_factor if opinion else np.nan) * pitch.length,
+        "blade_angle_deg": np.degrees(np.arctan(pitch_factor * pitch.length / (np.pi * X * start.diameter))),
     }
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from catalogue import CatalogueError
-from tests.query.design.ships import PLAIN_TANKER, READ_TANKER, TANKER, adding, changed
+from tests.query.design.ships import PLAIN_TANKER, READ_TANKER, TANKER, adding, case, changed
 
 
 def refusal(design, text):
@@ -23,6 +23,7 @@ def refusal(design, text):
         ("open_water_efficiency = 0.75", "ship.open_water_efficiency states"),
         ("propulsive_efficiency = 0.4, thrust_deduction = 0.2", "ship.propulsive_efficiency, 0.4, implies"),
         (f"wake_by_radius = {[0.2, 0.2, 0.24, 0.32, 0.42, 0.49, 0.53, 0.55, 0.55]}", "has a mean of 0.44"),
+        (f"wake_by_radius = {[0.55, 0.55, 0.53, 0.49, 0.42, 0.138, 0.24, 0.21, 0.2]}", "has a kink at 0.7R"),
         (f"wake_by_radius = {[0.36] * 9}", "has a mean of 0.360"),
         ('wake_by_radius = "typical", screws = "twin"', "the typical wake is that of a single screw"),
         ('wake_by_radius = "usual"', "ship.wake_by_radius: Input should be 'typical'"),
@@ -65,10 +66,34 @@ def test_a_power_that_is_a_little_low_is_noted_and_never_thins_the_blade(design)
         # Fig. 9 allows s/l = 0.041 there, so 2.073 m for the thickness of 0.085 m.
         ("2.073", "1.866", "faired.chord at 0.8R is 10.0% shorter than cavitation allows"),
         ("0.118", "0.140", "faired.chord at 0.7R"),
+        ("0.266", "0.366", "faired.thickness has a kink at 0.3R"),
+        ("1.333", "3.133", "faired.chord has a kink at 0.9R"),
     ],
 )
 def test_a_wrong_reading_or_an_unsound_fairing_is_refused_with_its_radius(design, old, new, message):
     assert message in refusal(design, changed(READ_TANKER, old, new))
+
+
+def test_a_hopeful_drag_ratio_is_noted_and_never_thins_the_blade(design):
+    found = design(adding(PLAIN_TANKER, "propeller", "drag_ratio = 0.008"))
+    assert any("With the sections' own drag" in note for note in found.notes)
+    assert found.summary["strength_power_kw"] == pytest.approx(11621, rel=0.03)
+
+
+def test_romsoms_factors_are_held_against_the_blades_load(design):
+    rule = 'method = "romsom", allowed_stress_kp_cm2 = 500, bending_factors = [1, 1], centrifugal_factors = [4, 3]'
+    text = changed(PLAIN_TANKER, "tensile_strength_kp_mm2 = 60, material_factor = 11.4", rule)
+    assert "strength.bending_factors gives" in refusal(design, text)
+
+
+def test_a_designs_own_figures_are_accepted_when_they_are_fed_back(design):
+    fast = 'speed = "30kn", wake = 0.05, rpm = 750, depth = 1.3, screws = "fast-twin", power = 2000, start = "power"'
+    first = design(text := case(fast, "diameter = 1.45"))
+    assert first.summary["cavitation_factor"] > 0.8
+    text += f"readings = {{ ideal_efficiency = {first.summary['ideal_efficiency'][0]:.4f} }}\n"
+    chord, thickness = first["chord_m"].round(3).tolist(), first["thickness_m"].round(5).tolist()
+    text += f"faired = {{ chord = {chord}, thickness = {thickness} }}"
+    assert design(text)["pitch_m"] == pytest.approx(first["pitch_m"], rel=0.001)
 
 
 def test_a_faired_root_that_is_shorter_gets_the_thickness_that_the_rule_then_asks(design):

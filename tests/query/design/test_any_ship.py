@@ -3,6 +3,8 @@ import pytest
 
 from calibration.design_study import KINDS, designed, greatest_change, nudged, series_power, ship
 from catalogue import Duty, Particulars
+from catalogue.query.design.case import Ship
+from catalogue.query.series_search import SeriesSearch
 from tests.query.design.ships import BARGE, FERRY, PLAIN_TANKER, TANKER, TUG, adding, case, changed
 
 KNOT = 1852 / 3600
@@ -93,6 +95,9 @@ def test_the_corrected_pitch_gives_the_thrust_asked_for_when_the_blade_is_estima
     (tmp_path / "case.toml").write_text(adding(PLAIN_TANKER, "propeller", "correct_pitch = true"), encoding="utf-8")
     corrected = propcat("design --geometry", tmp_path / "blade.csv", tmp_path / "case.toml").rows
     assert [row["pitch_m"] for row in corrected] == pytest.approx(papers["corrected_pitch_m"])
+    assert [
+        np.tan(np.radians(row["blade_angle_deg"])) * np.pi * row["r_over_r"] * 6.7 for row in corrected
+    ] == pytest.approx(papers["corrected_pitch_m"])
     assert [row["chord_m"] for row in corrected] == pytest.approx(papers["chord_m"])
     (point,) = local.estimate(tmp_path / "blade.csv", j=17.2 * KNOT * 0.662 / (103 / 60 * 6.7))
     assert point["kt"] * 1026.2 * (103 / 60) ** 2 * 6.7**4 == pytest.approx(1144e3, rel=0.005)
@@ -126,6 +131,7 @@ def test_a_seeded_ship_has_a_fair_blade_within_the_limits_and_near_the_series_po
     assert found["cl"][0] <= 0.71 + 1e-9
     assert (found["cl"][1:] <= 0.65 + 1e-9).all()
     assert (found["thickness_m"] >= 0.995 * found["least_thickness_m"]).all()
+    assert (np.diff(found["thickness_m"]) < 0).all()
     assert (found["chord_m"] >= found["chord_computed_m"] - 1e-9).all()
     assert (np.diff(np.diff(found["chord_m"]) / np.diff(found["r_over_r"])) < 1e-9).all()
     assert whole["area_ratio"] >= whole["keller_area_ratio"] - 1e-6
@@ -133,6 +139,16 @@ def test_a_seeded_ship_has_a_fair_blade_within_the_limits_and_near_the_series_po
         assert whole["needed_power_kw"] == pytest.approx(series, rel=0.1)
     else:
         assert whole["keller_area_ratio"] > 0.8  # the widest B-series propeller of three or six blades
+
+
+def test_the_chosen_diameter_does_not_jump_where_the_series_has_two_optima(local):
+    def diameter(rpm):
+        ferry = Ship(speed=20 * KNOT, wake=0.05, screws="twin", depth=3.0, thrust=60.0, rpm=rpm)
+        return SeriesSearch(connection).best_size(ferry, 4).diameter
+
+    with local._database.snapshot() as connection:
+        diameters = np.array([diameter(300 * 1.001**step) for step in range(40)])
+    assert 0 < np.abs(np.diff(np.log(diameters))).max() < 0.004
 
 
 def test_a_tenth_of_a_per_cent_in_an_input_moves_nothing_by_one_per_cent(local):
