@@ -1,6 +1,12 @@
+import gc
 import os
 import shlex
 import shutil
+
+# The workers and the commands that they start inherit these. Each has a core at most, so more threads only queue up;
+# and without bytecode every start would compile the package afresh. numpy reads the first as it loads.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import pytest
 from hypothesis import HealthCheck, is_hypothesis_test, settings
@@ -16,10 +22,8 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
-# The workers and the commands that they start inherit these. Each has a core at most, so more threads only queue up;
-# and without bytecode every start would compile the package afresh.
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
-os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+# A full collection walks all that pandas, scipy and matplotlib hold, and the usual threshold calls for hundreds.
+gc.set_threshold(100_000)
 
 ENGINES = ("sqlite", "postgresql")
 

@@ -1,5 +1,7 @@
 """A real PostgreSQL server on loopback, from the PostgreSQL installed on this machine."""
 
+import hashlib
+import hmac
 import os
 import re
 import secrets
@@ -8,6 +10,7 @@ import socket
 import subprocess
 import tempfile
 import time
+from base64 import b64encode
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -51,6 +54,15 @@ def programs(root=Path("/")):
     return max(packaged, key=lambda folder: list(map(int, re.findall(r"\d+", folder.parent.name))), default=None)
 
 
+def verifier(password):
+    """The password as SCRAM stores it (RFC 5802), hashed once. Each login would repeat the usual 4,096 rounds twice."""
+    salt = secrets.token_bytes(16)
+    salted = hashlib.pbkdf2_hmac("sha256", password.encode(), salt, 1)
+    client_key, server_key = (hmac.digest(salted, name, "sha256") for name in (b"Client Key", b"Server Key"))
+    parts = (salt, hashlib.sha256(client_key).digest(), server_key)
+    return "SCRAM-SHA-256$1:{}${}:{}".format(*(b64encode(part).decode() for part in parts))
+
+
 class Server:
     """One that is not `durable` does not wait for the disk. With `every_way` it also listens on ::1 and in `folder`."""
 
@@ -68,7 +80,7 @@ class Server:
         if primary:
             self.run("pg_basebackup", "-d", primary.url("postgres"), "-D", self.data, "-R", "--checkpoint=fast")
         else:
-            (self.folder / "password").write_text(self.password)
+            (self.folder / "password").write_text(verifier(self.password))
             options = ["-U", "admin", "-A", "scram-sha-256", "--pwfile", self.folder / "password", "-E", "UTF8"]
             self.run("initdb", "-D", self.data, "--no-sync", "--locale=C", *options)
         self.start()
@@ -104,7 +116,9 @@ class Server:
     def new_database(self, template="template0"):
         name = f"db_{secrets.token_hex(6)}"
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+            # Since version 15 the copy goes through the log, which is slower unless a checkpoint waits for the disk.
+            by_files = connection.info.server_version >= 150000 and not self._durable
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}" + " STRATEGY file_copy" * by_files)
         return self.url(name)
 
     def drop_database(self, url):
