@@ -150,9 +150,10 @@ _WITH_TERMS = _HEADS.add_columns(*_term[Term._fields]).select_from(
 )
 _HAS_BLADES = and_(_curve.blades_min <= bindparam("blades"), _curve.blades_max >= bindparam("blades"))
 _OF_PROPELLER = _WITH_TERMS.where(_curve.propeller_id == bindparam("id"))
-_OF_MEMBER = _OF_PROPELLER.union_all(
-    _WITH_TERMS.where(_curve.propeller_id.is_(None), _curve.series == bindparam("series"), _HAS_BLADES)
-)
+_OF_ITS_SERIES = _WITH_TERMS.where(_curve.propeller_id.is_(None), _curve.series == bindparam("series"), _HAS_BLADES)
+_OF_MEMBER = _OF_PROPELLER.union_all(_OF_ITS_SERIES)
+_OF_PROPELLERS = _WITH_TERMS.where(_curve.propeller_id.in_(bindparam("ids", expanding=True)))
+_SHIPPED_ESTIMATES = _WITH_TERMS.where(_curve.seeded, _curve.basis == "estimated")
 # Bare, as the partial index has it: SQLite does not take `serves_series = 1` for the same condition.
 _SERVING = _WITH_TERMS.where(text("serves_series"))
 _WIDEST = text("""(
@@ -192,6 +193,22 @@ def of_propeller(connection: Connection, propeller: Any) -> OfPropeller:
     """A propeller's own curves, and those of its series if it is a member."""
     query = _OF_MEMBER if propeller.systematic else _OF_PROPELLER
     found = _read(connection, query, id=propeller.id, series=propeller.series, blades=propeller.blades)
+    return _in_order(propeller, found)
+
+
+def of_propellers(connection: Connection, propellers: Sequence[Any]) -> list[OfPropeller]:
+    """What `of_propeller` gives for each, with a series read once for all its members. It needs a snapshot."""
+    own = defaultdict(list)
+    for r in _read_many(connection, _OF_PROPELLERS, ids=[p.id for p in propellers]) if propellers else []:
+        own[r.propeller_id].append(r)
+    shared = {
+        (series, blades): _read_many(connection, _OF_ITS_SERIES, series=series, blades=blades)
+        for series, blades in {(p.series, p.blades) for p in propellers if p.systematic}
+    }
+    return [_in_order(p, own[p.id] + (shared[p.series, p.blades] if p.systematic else [])) for p in propellers]
+
+
+def _in_order(propeller: Any, found: list[Regression]) -> OfPropeller:
     found.sort(key=partial(rank_by_name, propeller))
     if not any(regression.is_publication for regression in found):
         return OfPropeller(found, [])
@@ -202,9 +219,8 @@ def of_propeller(connection: Connection, propeller: Any) -> OfPropeller:
     return OfPropeller([r for r in found if answers(r)], [r for r in found if not answers(r)])
 
 
-def shipped(connection: Connection) -> list[Regression]:
-    """Every seeded curve."""
-    return _read(connection, _WITH_TERMS.where(_curve.seeded))
+def shipped_estimates(connection: Connection) -> list[Regression]:
+    return _read_many(connection, _SHIPPED_ESTIMATES)
 
 
 def widest_publication(connection: Connection) -> Regression:
@@ -274,13 +290,14 @@ def _serving(*, in_series: bool, with_blades: bool) -> Query:
 def _read(connection: Connection, query: Executable, **parameters: Any) -> list[Regression]:
     """The terms are put in one order, so that not even the last bit of their sum depends on the database."""
     first = len(_HEAD)
-    found = sorted(map(tuple, connection.execute(query, parameters)), key=itemgetter(0, first, slice(first + 2, None)))
+    found = list(map(tuple, connection.execute(query, parameters).all()))
+    found.sort(key=itemgetter(0, first, slice(first + 2, None)))
     return [
         Regression(
             **dict(zip(_HEAD, head, strict=True)),
             terms=tuple(Term._make(row[first:]) for row in terms if row[first] is not None),
         )
-        for head, terms in groupby(found, key=lambda row: row[:first])
+        for head, terms in groupby(found, key=itemgetter(slice(first)))
     ]
 
 

@@ -205,6 +205,14 @@ def families(
 
 def family_of(connection: Connection, propeller: Any, *, scaled: bool) -> Family:
     """The curves that may apply to one propeller; there may be none."""
+    return _family(connection, propeller, regressions.of_propeller(connection, propeller), scaled=scaled)
+
+
+def family_of_each(connection: Connection, propellers: Sequence[Any], *, scaled: bool) -> list[Family]:
+    found = zip(propellers, regressions.of_propellers(connection, propellers), strict=True)
+    return [_family(connection, propeller, its, scaled=scaled) for propeller, its in found]
+
+
+def _family(connection: Connection, propeller: Any, found: regressions.OfPropeller, *, scaled: bool) -> Family:
     own = conventions.of_propeller(connection, propeller, with_section=scaled)
-    found = regressions.of_propeller(connection, propeller)
     return Family(propeller.series, propeller.blades, found.answering, own, found.withheld)

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, exists, or_, select
 
 from catalogue.hydro.arrays import Array
 from catalogue.messages import say
-from catalogue.query.curves.family import Family, families, family_of
+from catalogue.query.curves.family import Family, families, family_of_each
 from catalogue.store import schema
 from catalogue.store.own.propellers import rows_by_key
 from catalogue.store.vocabulary import name_key
@@ -45,8 +45,8 @@ class Watch:
             {name_key(key) for key in series if key} | {p.series for p in named_before if p.systematic}
         )
         self._families = self._read_families()
-        propellers = {p.id: p for p in [*named_before[:_MOST_PROPELLERS], *self._borrowers()]}
-        self._propellers = [(p, family_of(connection, p, scaled=False)) for p in propellers.values()]
+        propellers = list({p.id: p for p in [*named_before[:_MOST_PROPELLERS], *self._borrowers()]}.values())
+        self._propellers = list(zip(propellers, family_of_each(connection, propellers, scaled=False), strict=True))
 
     def notes(self) -> list[str]:
         notes: list[str] = []
@@ -82,10 +82,9 @@ class Watch:
         moves = []
         notes: list[str] = []
         now = rows_by_key(self._connection, (old.name for old, _ in self._propellers))
-        for old, before in self._propellers:
-            if (new := now.get(name_key(old.name))) is None:
-                continue
-            after = family_of(self._connection, new, scaled=False)
+        kept = [(old, before, now[key]) for old, before in self._propellers if (key := name_key(old.name)) in now]
+        afterwards = family_of_each(self._connection, [new for _, _, new in kept], scaled=False)
+        for (old, before, new), after in zip(kept, afterwards, strict=True):
             if len(after.withheld) > len(before.withheld) and not new.systematic:
                 labels = ", ".join(regression.label for regression in after.withheld[:_MOST_NAMED])
                 notes.append(

@@ -29,8 +29,7 @@ class Expectations:
     """Only seeded curves count, so that a fit never depends on what else the company has imported."""
 
     def __init__(self, connection: Connection) -> None:
-        self._connection, shipped = connection, regressions.shipped(connection)
-        self._estimates = sorted((r for r in shipped if r.basis == "estimated"), key=lambda r: r.area_ratio_min)
+        self._connection = connection
         self._in_a_nozzle = cache(partial(regressions.ducted_publication, connection))
 
     def read_for(self, propellers: Sequence[Record]) -> None:
@@ -76,6 +75,10 @@ class Expectations:
             return its_own[:1]
         of_series = self.estimates_of(propeller["series"], propeller["blades"]) if propeller["systematic"] else []
         return of_series or [self._widest]
+
+    @cached_property
+    def _estimates(self) -> list[Regression]:
+        return sorted(regressions.shipped_estimates(self._connection), key=lambda r: r.area_ratio_min)
 
     @cached_property
     def _widest(self) -> Regression:
