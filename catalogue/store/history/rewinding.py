@@ -17,18 +17,27 @@ _SHARED = ("source", "series")
 def rewind(
     connection: Connection, tables: Sequence[Table], images: Images, before_each: Callable[[Table], None] | None = None
 ) -> None:
-    """`tables` have parents first. A source or a series stays as long as anything cites it."""
+    """`tables` have parents first. A source or a series stays as long as anything cites it.
+
+    `before_each` is called for a table just before rows are put back into it.
+    """
+    # Setting up a table's triggers takes long even for a statement that meets no row.
+    kinds = " UNION ".join(f"SELECT '{table.name}', existed FROM {images(table)} image" for table in tables)
+    found = connection.exec_driver_sql(kinds).all()
+    coming, going = {name for name, existed in found if existed}, {name for name, existed in found if not existed}
     for table in tables:
         # Rows may have swapped names. No real one starts with a space.
-        if name := _UNIQUE_NAMES.get(table.name):
+        if (name := _UNIQUE_NAMES.get(table.name)) and table.name in coming | going:
             touched = f"SELECT id FROM {images(table)} image"
             connection.exec_driver_sql(f"UPDATE {table.name} SET {name} = ' ' || id WHERE id IN ({touched})")
     for table in tables:
-        if before_each:
-            before_each(table)
-        connection.exec_driver_sql(_putting_back(table, images(table)))
+        if table.name in coming:
+            if before_each:
+                before_each(table)
+            connection.exec_driver_sql(_putting_back(table, images(table)))
     for table in reversed(tables):
-        connection.exec_driver_sql(_taking_out(table, images(table)))
+        if table.name in going:
+            connection.exec_driver_sql(_taking_out(table, images(table)))
 
 
 def key_of(table: Table) -> str:
