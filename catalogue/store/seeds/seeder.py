@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -67,17 +68,15 @@ def differences(connection: Connection, folder: Path = SEEDS) -> Iterator[Differ
     seeds = read_seeds(folder)
     give_way(connection, seeds)
     for table in metadata.sorted_tables:
-        key = natural_key(table)
-        stored = {
-            tuple(row[name] for name in key): dict(row)
-            for row in connection.execute(select(table).where(table.c.seeded)).mappings()
-        }
+        key_of, names = itemgetter(*natural_key(table)), table.columns.keys()
+        found = connection.execute(select(table).where(table.c.seeded)).all()
+        stored = {key_of(record): record for record in (dict(zip(names, row, strict=True)) for row in found)}
         missing, changed = [], []
         for wanted in _numbered(connection, table, seeds[table.name]):
-            old = stored.pop(tuple(wanted[name] for name in key), None)
+            old = stored.pop(key_of(wanted), None)
             if old is None:
                 missing.append(wanted)
-            elif any(old[name] != value for name, value in wanted.items()):
+            elif not wanted.items() <= old.items():
                 changed.append((old, wanted))
         yield Difference(table, missing, changed, list(stored.values()))
 

@@ -5,6 +5,7 @@ import math
 import re
 import tomllib
 from collections import Counter, defaultdict
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -48,6 +49,13 @@ class SourceSpec(BaseModel):
 
 def read_seeds(folder: Path = SEEDS) -> dict[str, list[Record]]:
     """Every seeded row by table, complete with what follows from the printed figures."""
+    tables = _read_folder(folder, seeds_digest(folder))
+    return defaultdict(list, {name: [dict(row) for row in records] for name, records in tables.items()})
+
+
+@lru_cache(maxsize=2)
+def _read_folder(folder: Path, digest: str) -> dict[str, list[Record]]:
+    """Worked out once for as long as the files stay the same. Callers get copies."""
     tables: dict[str, list[Record]] = defaultdict(list)
     for path in sorted(folder.glob("*/source.toml")):
         try:
@@ -55,7 +63,7 @@ def read_seeds(folder: Path = SEEDS) -> dict[str, list[Record]]:
         except (ValidationError, InvalidExpression, tomllib.TOMLDecodeError, ValueError, OSError) as error:
             raise CatalogueError(f"The seeds in {path.parent.name} cannot be read: {error}") from error
     _complete(tables)
-    tables["seed_state"] = [{"digest": seeds_digest(folder)}]
+    tables["seed_state"] = [{"digest": digest}]
     return tables
 
 
