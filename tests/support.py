@@ -5,7 +5,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 from urllib.error import HTTPError
@@ -48,13 +48,20 @@ def finish(process):
 
 
 def sql(url, statement, **parameters):
-    database = Database(url)
-    try:
-        with database.reading() as connection:
+    with session(url) as run:
+        return run(statement, **parameters)
+
+
+@contextmanager
+def session(url):
+    """Gives `sql` on one connection, for many calls of the SQL functions: each new session compiles them afresh."""
+    with closing(Database(url)) as database, database.reading() as connection:
+
+        def run(statement, **parameters):
             result = connection.execute(text(statement), parameters)
             return result.all() if result.returns_rows else result.rowcount
-    finally:
-        database.close()
+
+        yield run
 
 
 def contents(url):
@@ -62,7 +69,8 @@ def contents(url):
     database = Database(url)
     try:
         with database.snapshot() as connection:
-            return {t.name: sorted(map(tuple, connection.execute(select(t))), key=repr) for t in metadata.sorted_tables}
+            found = {table.name: connection.execute(select(table)).all() for table in metadata.sorted_tables}
+            return {name: sorted(map(tuple, rows), key=repr) for name, rows in found.items()}
     finally:
         database.close()
 

@@ -9,7 +9,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from catalogue import Catalogue, CatalogueError, Particulars
-from tests.support import sql
+from tests.support import session, sql
 from tests.tank import Z, coefficients, group, measured, sheet, truth
 
 PUBLISHED = ("wageningen-b", "mau", "gawn-burrill", "pptc")
@@ -27,7 +27,7 @@ steps = st.lists(additions | changes, min_size=3, max_size=7)
 histories = st.builds(lambda first, rest: [first, *rest], additions, steps)
 
 
-def published_answers(catalogue, url):
+def published_answers(catalogue, url, ask):
     area, pitch = np.meshgrid([*AREAS, 0.6], [*PITCHES, 0.85])
     tables = [
         catalogue.curve(Particulars(3 if series == "gawn-burrill" else 4, area, pitch), 0.5, series=series, reynolds=rn)
@@ -41,8 +41,8 @@ def published_answers(catalogue, url):
         query = """SELECT o.* FROM unnest(ARRAY['wageningen-b', 'mau', 'gawn-burrill']) s, generate_series(3, 4) z,
                        unnest(ARRAY[0.55, 0.6, 0.62, 0.7]) a, unnest(ARRAY[0.8, 0.85, 0.9, 1]) p,
                        LATERAL open_water(s, z, a, p, 0.5) o ORDER BY s, z, a, p"""
-        answers += [sql(url, query), sql(url, "SELECT * FROM open_water('pptc', 5, 0.77896, 1.635, 1)")]
-        answers += [sql(url, "SELECT kt, kq, basis FROM compare_series(4, 0.62, 0.9, 0.5) WHERE series = 'mau'")]
+        answers += [ask(query), ask("SELECT * FROM open_water('pptc', 5, 0.77896, 1.635, 1)")]
+        answers += [ask("SELECT kt, kq, basis FROM compare_series(4, 0.62, 0.9, 0.5) WHERE series = 'mau'")]
     return repr(answers)
 
 
@@ -77,8 +77,8 @@ def test_no_history_changes_a_bit_of_a_published_answer(request, tmp_path, engin
         url = str(shutil.copy(request.getfixturevalue("sqlite_url"), tmp_path / "history.sqlite"))
     else:
         url = request.getfixturevalue("server").new_database(request.getfixturevalue("template"))
-    with Catalogue.open(url) as catalogue:
-        before, viewed, names = published_answers(catalogue, url), in_the_views(url), []
+    with Catalogue.open(url) as catalogue, session(url) as ask:
+        before, viewed, names = published_answers(catalogue, url, ask), in_the_views(url), []
         for number, (kind, *details) in enumerate(history):
             if kind in ("test", "terms"):
                 names += filter(None, [add(catalogue, tmp_path, kind, *details, number)])
@@ -87,7 +87,7 @@ def test_no_history_changes_a_bit_of_a_published_answer(request, tmp_path, engin
                 # A name may have been removed already, or have no points to fit.
                 with suppress(CatalogueError):
                     catalogue.fit(name, **details[1]) if kind == "fit" else catalogue.remove(name)
-            assert published_answers(catalogue, url) == before
+            assert published_answers(catalogue, url, ask) == before
         np.testing.assert_allclose(in_the_views(url), viewed, atol=1e-12, rtol=0)
 
 

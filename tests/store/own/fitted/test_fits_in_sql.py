@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from catalogue import Catalogue, OutOfRangeError, Particulars
-from tests.support import sql
+from tests.support import session, sql
 from tests.tank import coefficients, group, measured, sheet
 
 COLUMNS = ("kt", "kq", "eta", "basis", "kt_uncertainty", "kq_uncertainty")
@@ -31,6 +31,12 @@ def central(server, template, local, tmp_path_factory):
     url = fill(server.new_database(template), local, tmp_path_factory.mktemp("central"))
     with Catalogue.open(url) as catalogue:
         yield url, catalogue
+
+
+@pytest.fixture
+def ask_central(central):
+    with session(central[0]) as ask:
+        yield ask
 
 
 @pytest.fixture(scope="module")
@@ -64,8 +70,8 @@ def test_the_views_give_each_propeller_the_curve_and_band_of_python(request, eng
     st.floats(0.7, 1.1) | st.sampled_from([0.8, 0.9, 0.95, 1.0]),
     st.floats(0, 0.9),
 )
-def test_the_functions_give_the_answers_of_python(central, series, area, pitch, j):
-    url, catalogue = central
+def test_the_functions_give_the_answers_of_python(central, ask_central, series, area, pitch, j):
+    _, catalogue = central
     wanted, given = Particulars(4, area, pitch), {"s": series, "a": area, "p": pitch, "j": j}
     for query, answer, columns in (
         ("open_water(:s, 4, :a, :p, :j)", lambda: catalogue.curve(wanted, j, series=series), COLUMNS),
@@ -80,4 +86,4 @@ def test_the_functions_give_the_answers_of_python(central, series, area, pitch, 
             expected = list(answer())
         except OutOfRangeError:
             expected = []
-        assert_same(sql(url, f"SELECT * FROM {query}", **given), expected, columns)
+        assert_same(ask_central(f"SELECT * FROM {query}", **given), expected, columns)
