@@ -60,7 +60,7 @@ def make_ready(database: Database) -> list[str]:
         with database.reading() as connection:
             behind = revision(database, connection) != revisions()[-1]
         if behind:
-            notes = initialise(database)
+            notes = initialise(database, only_if_behind=True)
     with database.snapshot() as connection:
         if database.path is None:
             require_current(database, connection)
@@ -73,8 +73,11 @@ def seeds_are_current(connection: Connection) -> bool:
     return [tuple(row) for row in rows(connection, "SELECT digest FROM seed_state")] == [(seeds_digest(),)]
 
 
-def initialise(database: Database) -> list[str]:
-    """Migrate to the newest schema and seed, in one transaction. An older SQLite file is copied first."""
+def initialise(database: Database, *, only_if_behind: bool = False) -> list[str]:
+    """Migrate to the newest schema and seed, in one transaction. An older SQLite file is copied first.
+
+    With `only_if_behind`, nothing is done if another process did it while this one waited for its turn.
+    """
     from catalogue.store.admin.migrating import migrate
     from catalogue.store.admin.roles import require_owner
     from catalogue.store.own.upgrade import follow_up
@@ -85,6 +88,8 @@ def initialise(database: Database) -> list[str]:
     with database.writing() as connection:
         require_owner(connection)
         found = revision(database, connection)
+        if only_if_behind and found == revisions()[-1]:
+            return []
         if database.path is not None and found not in (None, revisions()[-1]):
             notes.append(f"Upgraded {database} from schema {found}. The old file is {_copy(database.path, found)}.")
         notes += migrate(connection)
