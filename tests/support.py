@@ -75,11 +75,11 @@ def contents(url):
         database.close()
 
 
-def wait_until(condition, seconds=60):
+def wait_until(condition, seconds=60, pause=0.005):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "The awaited state never came."
-        time.sleep(0.005)
+        time.sleep(pause)
 
 
 def add_own_test(url, name="Ours"):
@@ -115,7 +115,7 @@ def stalled(url, lock, *command):
         holder.execute(lock)
         process = start(url, *command)
         waiting = "SELECT 1 FROM pg_locks WHERE NOT granted"
-        wait_until(lambda: holder.execute(waiting).fetchall() or process.poll() is not None)
+        wait_until(lambda: holder.execute(waiting).fetchall() or process.poll() is not None, pause=0.05)
         assert process.poll() is None, finish(process).err
         yield process
         holder.close()
