@@ -23,8 +23,16 @@ class Surface(NamedTuple):
     values: Array
 
 
+class _Basis(NamedTuple):
+    """Chebyshev polynomials at the nodes, and each of them in powers of J and of P/D."""
+
+    matrix: Array
+    j_powers: Array
+    pitch_powers: Array
+
+
 def curve_surface(nodes: Nodes, values: Array, degree: int = J_DEGREE) -> Surface:
-    return _closest(nodes, values, degree, 1.0)
+    return _closest(_basis(nodes, degree), values, 1.0)
 
 
 def band_surface(nodes: Nodes, half_widths: Array) -> Array:
@@ -50,13 +58,13 @@ def nonzero_terms(quantity: str, coefficients: Array) -> list[Term]:
 
 def _covering(nodes: Nodes, half_widths: Array, degree: int) -> Surface:
     """Closest in relative terms, drawn up where it falls short, and lifted by whatever is still lacking."""
-    weights = 1 / half_widths
-    found = _closest(nodes, half_widths, degree, weights)
+    basis, weights = _basis(nodes, degree), 1 / half_widths
+    found = _closest(basis, half_widths, weights)
     for _ in range(6):
         if not (short := found.values < _BAND_SLACK[0] * half_widths).any():
             break
         weights = np.where(short, 2 * weights, weights)
-        found = _closest(nodes, half_widths, degree, weights)
+        found = _closest(basis, half_widths, weights)
     lacking = np.maximum(_BAND_SLACK[0] * half_widths - found.values, 0).max(axis=-1)
     found.coefficients[:, 0, 0] += lacking
     return Surface(found.coefficients, found.values + lacking[:, None])
@@ -68,17 +76,21 @@ def _pitch_degree(nodes: Nodes) -> int:
     return int(np.searchsorted([0, 0.005, 0.05, 0.15, 0.3, 0.5], span))
 
 
-def _closest(nodes: Nodes, values: Array, j_degree: int, weights: Real) -> Surface:
-    """Weighted least squares in Chebyshev polynomials, which are well conditioned, turned into plain powers."""
+def _basis(nodes: Nodes, j_degree: int) -> _Basis:
     pitch_degree = _pitch_degree(nodes)
     (x, j_powers), (y, pitch_powers) = _scaled(nodes.j, j_degree), _scaled(nodes.pitch_ratio, pitch_degree)
-    matrix = chebvander2d(x, y, [j_degree, pitch_degree])
+    return _Basis(chebvander2d(x, y, [j_degree, pitch_degree]), j_powers, pitch_powers)
+
+
+def _closest(basis: _Basis, values: Array, weights: Real) -> Surface:
+    """Weighted least squares in Chebyshev polynomials, which are well conditioned, turned into plain powers."""
+    matrix, j_powers, pitch_powers = basis
     weights = np.broadcast_to(weights, values.shape)[..., None]
     orthogonal, triangle = np.linalg.qr(weights * matrix)
     solution = np.linalg.solve(triangle, orthogonal.swapaxes(-1, -2) @ (weights * values[..., None]))
     # Over a short range of J, rounding errors in the high terms would grow into huge coefficients.
     solution[np.abs(solution) < 1e-13] = 0
-    chebyshev = solution.reshape(*values.shape[:-1], j_degree + 1, pitch_degree + 1)
+    chebyshev = solution.reshape(*values.shape[:-1], j_powers.shape[-1], pitch_powers.shape[-1])
     return Surface(j_powers.swapaxes(-1, -2) @ chebyshev @ pitch_powers, (matrix @ solution)[..., 0])
 
 
