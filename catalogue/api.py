@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from catalogue.files.resistance_file import ResistanceSource
+    from catalogue.files.tabular.layout import ColumnNames
     from catalogue.query.ship.duty import Duty
     from catalogue.query.ship.engine import Drive
     from catalogue.query.ship.hull import Hull
@@ -247,12 +248,16 @@ class Catalogue:
         reynolds: float | None = None,
         extrapolate: bool = False,
         like: str | None = None,
+        sheet: str | None = None,
+        column: "ColumnNames | None" = None,
     ) -> Curve:
         """Run the lifting-surface solver on a geometry file (a Path), or on a catalogued propeller (a name).
 
-        `like` names a tested propeller with geometry, by whose error the solver is then corrected.
+        `like` names a tested propeller with geometry, by whose error the solver is then corrected. `sheet` and
+        `column` are as in `import_`.
         """
         from catalogue.files.blade_file import read_geometry
+        from catalogue.files.tabular.layout import Layout
         from catalogue.query.curves.estimate import Method, estimate
         from catalogue.query.curves.geometry import given_blade, named_blade
         from catalogue.query.curves.relative import relative_of
@@ -261,13 +266,13 @@ class Catalogue:
         given = {name: value for name, value in given.items() if value is not None}
         with self._database.snapshot() as connection:
             method, notes = Method.stored(connection), list[str]()
-            if isinstance(geometry, str) and not given:
+            if isinstance(geometry, str) and not (given or sheet or column):
                 name, blade = named_blade(connection, geometry, pitch_ratio)
             elif pitch_ratio is not None:
                 raise InputError(say("`pitch_ratio` goes with a catalogued group; a geometry file has its own pitch."))
             else:
-                sections, whole, notes = read_geometry(Path(geometry))
-                name, blade = Path(geometry).name, given_blade(sections, whole | given)
+                sections, whole, notes = read_geometry(Path(geometry), given, Layout(sheet, column))
+                name, blade = Path(geometry).name, given_blade(sections, whole)
             relative = None if like is None else relative_of(connection, like, blade)
         return estimate(
             method, name, blade, j, reynolds=reynolds, extrapolate=extrapolate, relative=relative, file_notes=notes
@@ -512,14 +517,19 @@ class Catalogue:
         progress: Callable[[int, int], None] | None = None,
         plot: Path | str | None = None,
         ducted: bool = False,
+        sheet: str | None = None,
+        column: "ColumnNames | None" = None,
+        ahead_only: bool = False,
     ) -> Table:
         """Import a file or a folder of points, raw runs, geometry or coefficients; all of it or nothing.
 
         `progress` is called with the number of points stored so far and the number there are. `plot` names a
-        .png, .svg or .pdf file for the tests' points, curves and bands.
+        .png, .svg or .pdf file for the tests' points, curves and bands. `sheet` picks one table of the file, and
+        `column` maps a heading, or a position counted from 1, to a known heading: {"x": "J", 3: "10KQ"}.
         """
         from catalogue.files.raw_runs import tank_from
         from catalogue.files.reading import Reading
+        from catalogue.files.tabular.layout import Layout
         from catalogue.query.lookup.changes import Watch
         from catalogue.store.history.recording import asked_for, checksum_of, editing, recorded
         from catalogue.store.own.importer import store_entries
@@ -532,10 +542,14 @@ class Catalogue:
         tank = tank_from(water=water, temperature=temperature_c, reynolds=reynolds, chord=chord_m, hub_runs=hub_runs)
         with self._database.reading() as connection:
             stored = partial(stored_particulars, connection)
-            reading = Reading(given=given, tank=tank, pitch_range=pitch_range, encoding=encoding, stored=stored)
+            layout = Layout(sheet, column, encoding)
+            reading = Reading(
+                given=given, tank=tank, pitch_range=pitch_range, layout=layout, ahead_only=ahead_only, stored=stored
+            )
             entries = reading.read(Path(path))
         runs = hub_runs and f"{Path(hub_runs).name} ({checksum_of(Path(hub_runs))})"
-        change = asked_for("import", Path(path), test=test, variant=variant, hub_runs=runs, replace=replace)
+        how = {"sheet": sheet, "column": ", ".join(f"{a}={b}" for a, b in (column or {}).items()) or None}
+        change = asked_for("import", Path(path), test=test, variant=variant, hub_runs=runs, replace=replace, **how)
         with editing(self._database, keep=not dry_run) as connection, recorded(connection, change):
             watch = Watch(
                 connection, names=[e.name for e in entries], series=[e.particulars.get("series") for e in entries]

@@ -28,6 +28,8 @@ def estimate(
     reynolds: o.Reynolds = None,
     extrapolate: o.Extrapolate = False,
     plot: o.Plot = None,
+    sheet: o.Sheet = None,
+    column: o.Column = None,
 ) -> None:
     """Estimate the open-water curve of a blade with the lifting-surface solver.
 
@@ -46,5 +48,7 @@ def estimate(
         reynolds=reynolds,
         extrapolate=extrapolate,
         like=like,
+        sheet=sheet,
+        column=o.pairs("--column", column),
     )
     show_curve(ctx, catalogue, found, peak=peak, plot=plot)

@@ -71,9 +71,19 @@ Plot = Annotated[Path | None, Option(metavar="FILE", help="Also draw it, to a .p
 HubRatio = Annotated[float | None, Option(metavar="H", help="Hub diameter over diameter. Else the first radius.")]
 MeanLine = Annotated[
     str | None,
-    Option(metavar="KIND", help="Shape of the camber: naca-a0.8 (the default), naca-a1.0, circular or kh18."),
+    Option(
+        metavar="KIND", help="Shape of the camber: naca-a0.8 (the default), naca-a1.0, circular, kh18 or flat-face."
+    ),
 ]
 Diameter = Annotated[str | None, Option(metavar="LENGTH", help="Diameter, in m or as 250mm or 22ft.")]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The one sheet or table of the file to read.")]
+Column = Annotated[
+    list[str] | None,
+    Option(
+        metavar="HEADING=QUANTITY",
+        help="What a column is, by its heading or its position: x=J, 3=10KQ, Mx=-Q[Nm], 5=ignore. It can be repeated.",
+    ),
+]
 Water = Annotated[str, Option(metavar="KIND", help="fresh or salt.")]
 Temperature = Annotated[float | None, Option(metavar="°C", help="Temperature of the water.")]
 Replace = Annotated[bool, Option("--replace", help="Overwrite what is already there.")]

@@ -71,6 +71,11 @@ def import_(
     ducted: Annotated[
         bool, Option("--ducted", help="They work in nozzles. Tests and coefficients show that by their KTN.")
     ] = False,
+    sheet: o.Sheet = None,
+    column: o.Column = None,
+    ahead_only: Annotated[
+        bool, Option("--ahead-only", help="Leave out the rows that are not ahead running, in place of refusing them.")
+    ] = False,
 ) -> None:
     """Import open-water points, raw runs, blade geometry or coefficients: all of it or nothing.
 
@@ -114,6 +119,9 @@ def import_(
             progress=progress,
             plot=plot,
             ducted=ducted,
+            sheet=sheet,
+            column=o.pairs("--column", column),
+            ahead_only=ahead_only,
         )
     return show(ctx, report, hide=() if dry_run else ("columns",))
 

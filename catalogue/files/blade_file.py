@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from catalogue.files.tabular.cells import yes_or_no
+from catalogue.files.tabular.layout import Layout
 from catalogue.files.tabular.sheets import Sheet, read_sheet
 
 COLUMNS = (
@@ -27,7 +28,9 @@ _LIMITS = {
 }
 
 
-def read_geometry(path: Path) -> tuple[list[dict[str, Any]], dict[str, Any], list[str]]:
+def read_geometry(
+    path: Path, given: dict[str, Any], layout: Layout
+) -> tuple[list[dict[str, Any]], dict[str, Any], list[str]]:
     """The sections of a geometry file, what its other columns say of the whole propeller, and notes on the reading."""
     sheet = read_sheet(path)
     found = sections(sheet)
@@ -35,7 +38,7 @@ def read_geometry(path: Path) -> tuple[list[dict[str, Any]], dict[str, Any], lis
     if (ducted := sheet.single("ducted")) and yes_or_no(ducted) is not False:
         sheet.notes.append(f"{sheet.label}: column 'ducted' is not used: the blade is taken without its nozzle.")
     sheet.faults.raise_any()
-    return found, {key: value for key, value in whole.items() if value is not None}, sheet.notes
+    return found, {key: value for key, value in whole.items() if value is not None} | given, sheet.notes
 
 
 def sections(sheet: Sheet) -> list[dict[str, Any]]:

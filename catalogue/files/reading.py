@@ -15,6 +15,7 @@ from catalogue.files.raw_runs import HUB, Tank
 from catalogue.files.tabular.cells import yes_or_no
 from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import SUFFIXES
+from catalogue.files.tabular.layout import Layout
 from catalogue.files.tabular.sheets import Sheet, read_sheets
 from catalogue.files.tabular.thrusts import COEFFICIENTS, FORCES
 from catalogue.messages import say
@@ -46,7 +47,8 @@ class Reading:
     given: dict[str, Any]
     tank: Tank
     pitch_range: tuple[float, float] | None
-    encoding: str | None
+    layout: Layout
+    ahead_only: bool
     stored: Callable[[set[str]], dict[str, dict[str, Any]]]
     faults: Faults = field(default_factory=Faults)
     notes: list[str] = field(default_factory=list)
@@ -59,7 +61,7 @@ class Reading:
         self.pitch_range = checked_range("Pitch ratio", self.pitch_range, words.PITCH_RATIO)
         for file in _files(path, self.notes):
             try:
-                sheets = read_sheets(file, self.faults, self.encoding)
+                sheets = read_sheets(file, self.faults, self.layout.encoding)
             except CatalogueError as error:
                 if file == path or isinstance(error, InputError):
                     raise
