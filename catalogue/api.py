@@ -548,7 +548,8 @@ class Catalogue:
             )
             entries = reading.read(Path(path))
         runs = hub_runs and f"{Path(hub_runs).name} ({checksum_of(Path(hub_runs))})"
-        how = {"sheet": sheet, "column": ", ".join(f"{a}={b}" for a, b in (column or {}).items()) or None}
+        how: dict[str, Any] = {"sheet": sheet, "ahead_only": ahead_only}
+        how["column"] = " ".join(f"{heading}={quantity}" for heading, quantity in (column or {}).items()) or None
         change = asked_for("import", Path(path), test=test, variant=variant, hub_runs=runs, replace=replace, **how)
         with editing(self._database, keep=not dry_run) as connection, recorded(connection, change):
             watch = Watch(

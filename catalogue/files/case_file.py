@@ -1,5 +1,6 @@
 """A design case from a TOML file, with messages that name the key."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from catalogue.errors import CatalogueError, InputError
 from catalogue.files.quantities import parse_quantity
 from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import decoded
-from catalogue.query.design.case import FORMS, Case
+from catalogue.query.design.case import CHOICES, FORMS, Case
 
 MOST_BYTES = 100_000
 _QUANTITIES = {
@@ -40,6 +41,7 @@ def read_case(path: Path) -> Case:
         raise CatalogueError(
             f'{path.name} is not valid TOML: {error}. Write a value with a unit in quotes: "6.7m".'
         ) from None
+    _respell_choices(tables)
     faults, unread = Faults(), set()
     for (table, key), (dimension, unit) in _QUANTITIES.items():
         if isinstance(tables.get(table), dict) and key in tables[table]:
@@ -61,3 +63,14 @@ def read_case(path: Path) -> Case:
                 faults.add(path.name, f"{key}: {cause}." if key else f"{cause}.")
     faults.raise_any()
     return case
+
+
+def _respell_choices(tables: dict[str, Any]) -> None:
+    """A choice may be in any letter case and spacing: "NACA a=0.8" is naca-a0.8."""
+    for (table, key), choices in CHOICES.items():
+        if isinstance(keys := tables.get(table), dict) and isinstance(written := keys.get(key), str):
+            keys[key] = next((choice for choice in choices if _letters(choice) == _letters(written)), written)
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\s_=-]", "", text).casefold()

@@ -48,9 +48,9 @@ def read_terms(sheet: Sheet) -> list[Term]:
     for row, exponents in enumerate(powers.T.astype(int).tolist()):
         found = [(key, sheet.column(key)[row]) for key in _QUANTITIES] if wide else _long_form(sheet, row)
         for quantity, value in found:
-            if (quantity, *exponents) in terms:
-                sheet.fault("this term is given twice.", "j_power", row)
-            elif np.isfinite(value):
+            if np.isfinite(value):
+                if (quantity, *exponents) in terms:
+                    sheet.fault("this term is given twice.", "j_power", row)
                 terms[quantity, *exponents] = Term(quantity, float(value), *exponents)
     quantities = {term.quantity for term in terms.values()}
     if "kq" not in quantities or quantities.isdisjoint(COEFFICIENTS.keys):

@@ -39,13 +39,13 @@ def _check_file(tables: Mapping[str, Table], path: Path) -> None:
     sizes.check_shape(label, cells=sum(map(_cells, tables.values())))
     sizes.check_bytes(label, path.stat().st_size)
     if kind == ".xlsx":
-        from catalogue.files.tabular.workbooks import check_archive
+        from catalogue.files.tabular.formats.workbooks import check_archive
 
         check_archive(label, path.read_bytes())
         columns = [column for table in tables.values() for column in table.columns.values() if column.dtype == object]
         sizes.check_unpacked(label, sum(sizes.text_bytes(column.flat) for column in columns))
     elif kind == ".parquet":
-        from catalogue.files.tabular.parquet import check_parquet
+        from catalogue.files.tabular.formats.parquet import check_parquet
 
         check_parquet(label, path.read_bytes())
     else:
@@ -57,7 +57,7 @@ def _cells(table: Table) -> int:
 
 
 def _fits_parquet(table: Table) -> bool:
-    from catalogue.files.tabular.parquet import check_parquet
+    from catalogue.files.tabular.formats.parquet import check_parquet
 
     try:
         sizes.check_shape("", rows=len(table) + 1, columns=len(table.columns), cells=_cells(table))

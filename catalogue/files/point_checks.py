@@ -1,5 +1,7 @@
 """Holding a table's open-water points to physics, and naming the mistake that explains them."""
 
+import re
+
 import numpy as np
 
 from catalogue.files.tabular.sheets import Sheet
@@ -9,6 +11,7 @@ from catalogue.hydro.fitting import plausibility
 from catalogue.hydro.fitting.tails import measured_values
 from catalogue.hydro.openwater import efficiency
 from catalogue.hydro.water import TEMPERATURES
+from catalogue.messages import Hint, Parameter, say
 from catalogue.store.vocabulary import ADVANCE_RATIO, REYNOLDS
 
 RAW = ("speed_m_s", "revolutions_per_s", "thrust_n", "torque_nm")
@@ -17,6 +20,11 @@ _LIMITS = {"j": ADVANCE_RATIO, "kt": (-2.0, 3.0), "kq": (-0.5, 1.0), "reynolds":
 _LIMITS |= {"revolutions_per_s": (0.0, 200.0), "thrust_n": (-1e9, 1e9), "torque_nm": (-1e9, 1e9)}
 _LIMITS |= {"water_temperature_c": TEMPERATURES, "density_kg_m3": (950.0, 1100.0), "viscosity_m2_s": (4e-7, 3e-6)}
 _LIMITS |= {"ktn": _LIMITS["kt"]}
+_REVERSIBLE = {"kt": ("thrust", "KT"), "kq": ("torque", "KQ"), "j": ("advance", "J"), "speed_m_s": ("speed", "V")}
+_REVERSIBLE |= {"thrust_n": ("thrust", "T"), "torque_nm": ("torque", "Q"), "revolutions_per_s": ("revolutions", "n")}
+_CLOCK = re.compile(r"[#\s]*((flow|physical|sim\w*)[-_ ]?)?(time|zeit|iter|step)|t\W+s\b", re.IGNORECASE)
+_MOST_REPEATS = 20
+"""So many rows at one J are a history, even without a column of time."""
 
 
 def check_physics(sheet: Sheet, pitch_ratio: float | None, names: Thrusts, roles: Roles) -> None:
@@ -30,7 +38,7 @@ def check_physics(sheet: Sheet, pitch_ratio: float | None, names: Thrusts, roles
     points, first = (j[both], thrust[both], torque[both]), int(np.argmax(both)) if both.any() else None
     may_be_part = both.any() and roles.may_mistake_the_total(names)
     if may_be_part and plausibility.is_the_propellers_part(*points, nozzle[both], pitch, stated=bool(pitch_ratio)):
-        sheet.fault(f"{names.not_the_total}.", names.plain, first)
+        sheet.fault_in_headings(f"{names.not_the_total}.", names.plain, first)
         return
     if roles.is_ducted and plausibility.nozzle_share_rises(*points[:2], nozzle[both]):
         swapped = f"Are the propeller's and the nozzle's thrust swapped, {names.symbol}P and {names.symbol}N?"
@@ -38,7 +46,7 @@ def check_physics(sheet: Sheet, pitch_ratio: float | None, names: Thrusts, roles
         return
     in_a_nozzle = not roles.is_ducted and plausibility.suggests_a_nozzle(*points, pitch)
     if both.any() and not in_a_nozzle and (mistake := plausibility.classic_mistake(*points, pitch, nozzle[both])):
-        sheet.fault(f"{mistake}.", "ktn" if "under KTN" in mistake else "kq", first)
+        sheet.fault_in_headings(f"{mistake}.", "ktn" if "under KTN" in mistake else "kq", first)
         return
     if outside_limits(sheet, STORED):
         return
@@ -61,7 +69,7 @@ def check_physics(sheet: Sheet, pitch_ratio: float | None, names: Thrusts, roles
     )
     known = np.isfinite(j + kt)
     if _rises(j[known], kt[known]):
-        sheet.fault("thrust rises with J. Are the columns in the order of their headings?", "kt")
+        sheet.fault_in_headings("thrust rises with J. Are the columns in the order of their headings?", "kt")
     elif pitch_ratio and known.any() and plausibility.unlike_its_pitch(j[known], kt[known], pitch_ratio):
         sheet.notes.append(
             f"{sheet.label}: this thrust is unusual for pitch ratio {pitch_ratio:g}. Check the pitch ratio."
@@ -82,10 +90,74 @@ def outside_limits(sheet: Sheet, keys: tuple[str, ...]) -> bool:
     before = len(sheet.faults)
     for key in filter(sheet.numbers.__contains__, keys):
         (low, high), values = _LIMITS[key], sheet.numbers[key]
+        least, most = sorted(sheet.as_written(key, limit) + 0.0 for limit in (low, high))
         sheet.fault_where(
-            (values < low) | (values > high), key, f"{{}} is not possible: it lies between {low:g} and {high:g}."
+            (values < low) | (values > high), key, f"{{}} is not possible: it lies between {least:g} and {most:g}."
         )
     return len(sheet.faults) > before
+
+
+def is_no_curve(sheet: Sheet) -> bool:
+    """A fault if these are the steps of one operating point, or CT is a thrust loading."""
+    j = sheet.column("j")[np.isfinite(sheet.column("j"))]
+    clock = next(filter(_CLOCK.match, sheet.unknown), None)
+    if len(j) >= (3 if clock else _MOST_REPEATS) and np.ptp(j) < (0.05 if clock else 0.01):
+        sheet.fault(
+            f"this is a time history of one operating point, at J {np.median(j):.3g}, not a curve. "
+            "Take the mean of its steady part, and put that in a table with a row for each J.",
+            clock,
+        )
+        outside_limits(sheet, STORED)
+        return True
+    if "kt" in sheet and sheet.headings["kt"].convention and np.nan_to_num(sheet.column("kt")).max() > 1:
+        sheet.fault_in_headings(
+            "above 1, this seems a thrust loading, 8·KT/(πJ²), not an aeronautical CT. Give KT.", "kt"
+        )
+        return True
+    return False
+
+
+def has_reversed_signs(sheet: Sheet, keys: tuple[str, ...]) -> bool:
+    """A fault for each of these columns that is negative nearly throughout, as a program's axes may leave it."""
+    before = len(sheet.faults)
+    for key in filter(sheet.__contains__, keys):
+        values = sheet.column(key)
+        if (values < 0).sum() > max(3 * (values > 0).sum(), 1):
+            heading, (name, quantity) = sheet.headings[key], _REVERSIBLE[key]
+            times = (
+                f"{abs(1 / heading.factor):g}" * (key in ("kt", "kq") and abs(heading.factor) != 1)
+                if heading.factor
+                else ""
+            )
+            minus = "-" * ((heading.factor or 1) > 0)
+            mended = Parameter("column", f"{heading.written}={minus}{heading.convention or times + quantity}")
+            way_on = Hint(say(", or add {}", mended))
+            cause = say(
+                "the sign of the {} is reversed: running ahead, it is positive. Change it in the file{}.", name, way_on
+            )
+            sheet.fault(cause, key)
+    return len(sheet.faults) > before
+
+
+def ahead_rows(sheet: Sheet, keys: tuple[str, ...], *, leave_out: bool) -> Sheet:
+    """Without the rows where one of these columns is negative, for which there is a note or else a fault."""
+    astern = np.array([sheet.column(key) < 0 for key in keys])
+    if not (rows := np.flatnonzero(astern.any(axis=0))).size:
+        return sheet
+    if leave_out and len(rows) < len(sheet.lines):
+        lines = ", ".join(map(str, sheet.lines[rows[:10]])) + " and more" * (len(rows) > 10)
+        sheet.notes.append(f"{sheet.label}: the rows that are not ahead running are left out, on line {lines}.")
+    else:
+        key = keys[astern[:, rows[0]].argmax()]
+        more = f", nor are {len(rows) - 1:,} more rows" * (len(rows) > 1)
+        way_on = Hint(say(", or add `ahead_only=True`")) if len(rows) < len(sheet.lines) else ""
+        value = sheet.as_written(key, sheet.column(key)[rows[0]])
+        sheet.fault(
+            say("{:g} is not possible{}: only ahead running is stored. Remove such rows{}.", value, more, way_on),
+            key,
+            rows[0],
+        )
+    return sheet.take(np.flatnonzero(~astern.any(axis=0)))
 
 
 def _rises(j: Array, kt: Array) -> bool:
@@ -104,7 +176,9 @@ def _as_measured(sheet: Sheet) -> tuple[Array, Array, Array]:
 def _check_efficiency(sheet: Sheet, j: Array, kt: Array, kq: Array) -> None:
     given, own = sheet.column("eta"), efficiency(j, kt, kq)
     if (given > 1.5).sum() > np.isfinite(given).sum() / 3:
-        sheet.fault("η seems to be in per cent. If so, head the column eta [%].", "eta", int(np.nanargmax(given)))
+        sheet.fault_in_headings(
+            "η seems to be in per cent. If so, head the column eta [%].", "eta", int(np.nanargmax(given))
+        )
         return
     # Room for KT and 10 KQ rounded to three decimals, which near zero thrust is a lot.
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -6,25 +6,27 @@ from typing import Any
 import numpy as np
 
 from catalogue.errors import lacking
-from catalogue.files.point_checks import RAW, STORED, check_physics
+from catalogue.files.point_checks import RAW, STORED, ahead_rows, check_physics, has_reversed_signs, is_no_curve
 from catalogue.files.raw_runs import Tank, mean_of, reduce_runs, water_of
 from catalogue.files.tabular import thrusts
 from catalogue.files.tabular.cells import yes_or_no
-from catalogue.files.tabular.sheets import Sheet, read_sheet
+from catalogue.files.tabular.layout import AS_IT_STANDS, Layout
+from catalogue.files.tabular.sheets import Sheet
 from catalogue.files.tabular.thrusts import COEFFICIENTS, FORCES, Roles, Thrusts
+from catalogue.files.tabular.wanted import read_sheet
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.fitting.tails import measured_nozzle, measured_values
 from catalogue.messages import say
 
 
-def read_curve(path: Path) -> dict[str, Array]:
+def read_curve(path: Path, layout: Layout = AS_IT_STANDS) -> dict[str, Array]:
     """The points of a file that holds one test. Only a ducted one has the key `ktn`."""
-    sheet = read_sheet(path)
+    sheet = read_sheet(path, layout)
     for key in ("name", "test"):
         sheet.single(key)
     whole = {key: sheet.single(key) for key in ("pitch_ratio", "diameter_m")}
     found = read_points(sheet, whole | {"ducted": yes_or_no(sheet.single("ducted"))}, Tank())[1]
-    with lacking("diameter_m", "temperature_c"):
+    with lacking("diameter_m", "temperature_c", "ahead_only"):
         sheet.faults.raise_any()
     kept = measured_values(found["j"], found["kt"], found["kq"])
     if "ktn" in found:
@@ -32,7 +34,9 @@ def read_curve(path: Path) -> dict[str, Array]:
     return found | {"kt": kept.kt, "kq": kept.kq}
 
 
-def read_points(sheet: Sheet, whole: dict[str, Any], tank: Tank) -> tuple[dict[str, Any], dict[str, Array]]:
+def read_points(
+    sheet: Sheet, whole: dict[str, Any], tank: Tank, *, ahead_only: bool = False
+) -> tuple[dict[str, Any], dict[str, Array]]:
     """The conditions and the points of one test, in order of J. `whole` has its pitch ratio, diameter and
     correction, and whether it is said to be ducted.
     """
@@ -45,11 +49,20 @@ def read_points(sheet: Sheet, whole: dict[str, Any], tank: Tank) -> tuple[dict[s
         return conditions, {}
     if tank.hub_runs and not raw:
         sheet.fault(say("`hub_runs` corrects raw runs (V, n, T, Q), and this file has KT and KQ."))
-    if raw and sheet.require(*RAW):
+    needed = RAW if raw and ("j" not in sheet or any(key in sheet for key in RAW)) else STORED[:3]
+    if not sheet.require(*needed):
+        return conditions, {}
+    advances = RAW[:2] if raw else ("j",)
+    if has_reversed_signs(sheet, tuple(key for key in advances if not (sheet.column(key) > 0).any())):
+        return conditions, {}
+    sheet = ahead_rows(sheet, advances, leave_out=ahead_only)
+    if not len(sheet.lines) or has_reversed_signs(sheet, RAW[2:] if raw else STORED[1:3]):
+        return conditions, {}
+    if raw:
         reduce_runs(sheet, whole, tank, conditions)
-    elif not raw and sheet.require("j", "kt", "kq"):
+    else:
         sheet = _measured_rows(sheet)
-    if "kt" in sheet.numbers and "kq" in sheet.numbers and "j" in sheet.numbers:
+    if "kt" in sheet.numbers and "kq" in sheet.numbers and "j" in sheet.numbers and not is_no_curve(sheet):
         check_physics(sheet, whole.get("pitch_ratio"), names, roles)
     if tank.reynolds is not None and not np.isfinite(sheet.column("reynolds")).any():
         sheet.numbers["reynolds"] = np.full(len(sheet.lines), tank.reynolds)

@@ -9,8 +9,9 @@ import numpy as np
 from catalogue.checks import checked, one_of
 from catalogue.errors import CatalogueError
 from catalogue.files.point_checks import RAW, outside_limits
-from catalogue.files.tabular.sheets import Sheet, read_sheet
+from catalogue.files.tabular.sheets import Sheet
 from catalogue.files.tabular.thrusts import FORCES
+from catalogue.files.tabular.wanted import HUB_RUNS, read_sheet
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.fitting import plausibility
 from catalogue.hydro.fitting.dummy_hub import HubRuns
@@ -47,7 +48,7 @@ def tank_from(
 
 
 def _hub_runs(path: Path) -> HubRuns:
-    sheet = read_sheet(path)
+    sheet = read_sheet(path, wanted=HUB_RUNS)
     sheet.require(*HUB)
     sheet.faults.raise_any()
     for key in HUB:
@@ -129,7 +130,7 @@ def _wrong_units(sheet: Sheet, diameter: float, density: float, pitch_ratio: flo
         ),
     ]
     _, key, cause = next(guess for guess in guesses if guess[0])
-    sheet.fault(cause, key, 0)
+    sheet.fault_in_headings(cause, key, 0)
     return True
 
 

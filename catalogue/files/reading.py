@@ -10,14 +10,15 @@ import numpy as np
 from catalogue.checks import checked, checked_range, one_of
 from catalogue.errors import CatalogueError, InputError, message_of
 from catalogue.files import blade_file, coefficient_file, point_file
-from catalogue.files.point_checks import RAW
 from catalogue.files.raw_runs import HUB, Tank
 from catalogue.files.tabular.cells import yes_or_no
+from catalogue.files.tabular.dialects import kind_of
 from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import SUFFIXES
 from catalogue.files.tabular.layout import Layout
-from catalogue.files.tabular.sheets import Sheet, read_sheets
-from catalogue.files.tabular.thrusts import COEFFICIENTS, FORCES
+from catalogue.files.tabular.sheets import Sheet
+from catalogue.files.tabular.wanted import read_sheets
+from catalogue.hydro.outline import expanded_area_ratio
 from catalogue.messages import say
 from catalogue.query.particulars import checked_blades, checked_diameter
 from catalogue.store import vocabulary as words
@@ -61,16 +62,22 @@ class Reading:
         self.pitch_range = checked_range("Pitch ratio", self.pitch_range, words.PITCH_RATIO)
         for file in _files(path, self.notes):
             try:
-                sheets = read_sheets(file, self.faults, self.layout.encoding)
+                sheets = read_sheets(file, self.faults, self.layout)
             except CatalogueError as error:
                 if file == path or isinstance(error, InputError):
                     raise
                 self.faults.add(file.name, message_of(error))
                 continue
+            has_several = len({sheet.title for sheet in sheets}) > 1
             for sheet in sheets:
-                self._sheet(sheet, sheet.title if len(sheets) > 1 and sheet.title else file.stem)
+                self._sheet(sheet, sheet.title if has_several and sheet.title else file.stem)
                 self.notes += sheet.notes
         self.faults.raise_any()
+        blades = [entry for entry in self._entries.values() if entry.sections and entry.name]
+        stored = self.stored({entry.name for entry in blades if entry.name})
+        self.notes += [
+            note for entry in blades if name_key(entry.name or "") not in stored for note in _measured(entry)
+        ]
         return list(self._entries.values())
 
     def _sheet(self, sheet: Sheet, usual_name: str) -> None:
@@ -82,7 +89,7 @@ class Reading:
         if "name" in self.given and len(set(_carried_down(sheet, "name"))) > 1:
             sheet.fault(say("the file names several propellers, so leave out `name`."), "name")
             return
-        kind = _kind_of(sheet)
+        kind = kind_of(sheet.headings)
         keys = {
             "geometry": ["name"],
             "particulars": ["name"],
@@ -95,7 +102,7 @@ class Reading:
             if kind == "particulars" and name_key(str(part.single("name"))) in _SUMS:
                 self.notes.append(f"{sheet.label}: the row {part.single('name')!r} is no propeller, and is left out.")
                 continue
-            found = blade_file.sections(part) if kind == "geometry" else []
+            part, found = blade_file.sections(part, self.given) if kind == "geometry" else (part, [])
             before = len(self.faults)
             whole = self._whole(part)
             if len(self.faults) > before:
@@ -141,7 +148,7 @@ class Reading:
         return entry
 
     def _test(self, sheet: Sheet, entry: Entry, whole: dict[str, Any], origin: Origin) -> None:
-        conditions, found = point_file.read_points(sheet, whole, self.tank)
+        conditions, found = point_file.read_points(sheet, whole, self.tank, ahead_only=self.ahead_only)
         if found:
             _settle_kind(sheet, entry, ducted="ktn" in found)
         row = (
@@ -200,23 +207,25 @@ def valid(key: str, value: Any) -> Any:
     return name_key(text) if key == "series" else text
 
 
+def _measured(entry: Entry) -> list[str]:
+    """Give a new blade the area and pitch ratios that it lacks from its sections, unless other bases may be meant."""
+    given, found = entry.particulars, {}
+    if "blades" not in given or "series" in given:
+        return []
+    x, chord, pitch = np.array([[s[key] for key in blade_file.COLUMNS[:3]] for s in entry.sections], dtype=float).T
+    if "area_ratio" not in given and given.get("area_basis", "expanded") == "expanded":
+        found["area_ratio"] = expanded_area_ratio(x, chord, given["blades"], given.get("hub_ratio") or x[0])
+    if not entry.pitches and given.get("pitch_basis", "0.7r") == "0.7r":
+        found["pitch_ratio"] = float(np.interp(0.7, x[np.isfinite(pitch)], pitch[np.isfinite(pitch)]))
+    given |= {key: valid(key, round(value, 4)) for key, value in found.items()}
+    return [f"The sections give {entry.name} its {key.replace('_', ' ')}, {given[key]:g}." for key in found]
+
+
 def _settle_kind(sheet: Sheet, entry: Entry, *, ducted: bool) -> None:
     if entry.particulars.setdefault("ducted", ducted) != ducted:
         here, elsewhere = ("ducted", "open") if ducted else ("open", "ducted")
         cause = f"{entry.name or 'the group'} is {here} here and {elsewhere} elsewhere, and cannot be both."
         sheet.fault(f"{cause} Give the two different names.", row=0)
-
-
-def _kind_of(sheet: Sheet) -> str:
-    if "r_over_r" in sheet:
-        return "geometry"
-    if "j_power" in sheet or "coefficient" in sheet:
-        return "curve"
-    is_measured = any(key in sheet for key in ("j", "kq", "eta", *COEFFICIENTS.keys, *FORCES.keys, *RAW))
-    lists_propellers = "name" in sheet and any(
-        key in sheet for key in ("blades", "area_ratio", "pitch_ratio", "diameter_m")
-    )
-    return "particulars" if lists_propellers and not is_measured else "points"
 
 
 def _files(path: Path, notes: list[str]) -> list[Path]:

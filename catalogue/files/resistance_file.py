@@ -10,10 +10,11 @@ import numpy as np
 
 from catalogue.errors import CatalogueError, InputError
 from catalogue.files.formatting import printable
+from catalogue.files.tabular.blocks import header_row
 from catalogue.files.tabular.columns import Columns, columns_of, likely_headings
 from catalogue.files.tabular.faults import Faults
-from catalogue.files.tabular.grids import Grid, mapping_grid, read_grids, stream_grid
-from catalogue.files.tabular.resistance_columns import (
+from catalogue.files.tabular.grids import Grid, mapping_grid, read_grids, stream_grids
+from catalogue.files.tabular.ships.resistance_columns import (
     ADVICE,
     Reading,
     columns_for,
@@ -22,8 +23,7 @@ from catalogue.files.tabular.resistance_columns import (
     read_quantity,
     why_none,
 )
-from catalogue.files.tabular.resistance_headings import SHIPS
-from catalogue.files.tabular.sheets import header_row
+from catalogue.files.tabular.ships.resistance_headings import SHIPS
 from catalogue.hydro.arrays import Array, Index
 from catalogue.messages import say
 from catalogue.query.ship.hull import FACTORS, ResistanceTable
@@ -90,7 +90,7 @@ def _grids(given: Any) -> list[Grid]:
         columns = given.reset_index(allow_duplicates=True) if has_named_index else given
         return [mapping_grid("the resistance table", columns.items())]
     if hasattr(given, "read"):
-        return [stream_grid("the pasted table", given, SHIPS)]
+        return stream_grids("the pasted table", given, SHIPS)
     kinds = "a path, a text stream, a DataFrame or a mapping of heading to values"
     raise InputError(say("`resistance` takes {}, not a {}.", kinds, type(given).__name__))
 

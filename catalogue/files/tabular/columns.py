@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from catalogue.files.tabular import cells
+from catalogue.files.tabular.blocks import block_at, data_rows, texts_of
 from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import HEADER_LINES, Grid
-from catalogue.files.tabular.headings import NO_UNIT, Vocabulary, is_unit
-from catalogue.files.tabular.sheets import data_rows
+from catalogue.files.tabular.headings import Vocabulary, is_unit
 from catalogue.hydro.arrays import Array
 
 _OTHER_MARK = {".": ",", ",": "."}
@@ -81,10 +81,12 @@ def columns_of(grid: Grid, top: int, vocabulary: Vocabulary) -> Columns:
     """The table whose headings are on row `top`."""
     faults = Faults()
     notes = [f"{grid.label}: the text is read as {grid.guessed_encoding}."] if grid.guessed_encoding else []
-    headings, body = _headings(grid, top, faults)
+    block = block_at(grid, top, len(grid.rows), vocabulary)
+    block.report_units(faults)
+    headings = block.headings
     numeric = [place for place, heading in enumerate(headings) if vocabulary.knows(heading)]
     # Two numbers make a row, since any further column may be filled on one row only.
-    kept = data_rows(grid, body, len(headings), numeric, min(len(numeric), 3), faults, notes)
+    kept = data_rows(block, numeric, min(len(numeric), 3), faults, notes)
     if grid.spaced and faults:
         seen = " | ".join(headings)
         faults.add(grid.label, f"spaces split the headings into {seen}. If that is wrong, use tabs.", grid.lines[top])
@@ -103,41 +105,12 @@ def likely_headings(grid: Grid) -> list[str]:
     """Where none are known: the words of the last row above the numbers."""
     above: list[list[str]] = []
     for row in grid.rows[:HEADER_LINES]:
-        words = [text for text in _texts(row) if text]
+        words = [text for text in texts_of(row) if text]
         if words and all(cells.is_number(word) for word in words[0].replace(";", " ").replace(",", " ").split()[:2]):
             break
         if words and not (above and all(map(is_unit, words))):
             above.append(words)
     return above[-1] if above else []
-
-
-def _texts(row: Sequence[Any]) -> list[str]:
-    return ["" if cell is None else " ".join(str(cell).split()) for cell in row]
-
-
-def _headings(grid: Grid, top: int, faults: Faults) -> tuple[list[str], int]:
-    """The headings with the units below them, and the place of the row that follows."""
-    headings, body = _texts(grid.rows[top]), top + 1
-    if grid.spaced and headings[0] == "#" and all(len(row) != len(headings) for row in _numeric_rows(grid, body)):
-        del headings[0]
-    while body < len(grid.rows) and _are_units(units := _texts(grid.rows[body])):
-        if grid.spaced and units and len(units) != len(headings):
-            faults.add(grid.label, "the units cannot be matched to the columns.", grid.lines[body])
-        for place, unit in enumerate(unit.strip(" []()") for unit in units[: len(headings)]):
-            if not NO_UNIT.fullmatch(unit.lower()):
-                headings[place] += f" [{unit}]"
-        body += 1
-    return headings, body
-
-
-def _numeric_rows(grid: Grid, body: int) -> list[Sequence[Any]]:
-    return [row for row in grid.rows[body : body + HEADER_LINES] if sum(map(cells.is_number, row)) > 1]
-
-
-def _are_units(row: Sequence[str]) -> bool:
-    """Two known units are enough, since a column that is not used may have any."""
-    named = sum(is_unit(cell) and not cells.is_missing(cell) for cell in row)
-    return all(map(is_unit, row)) or (named > 1 and not any(map(cells.is_number, row)))
 
 
 def _decimal_marks(grid: Grid, columns: Sequence[Sequence[Any]]) -> str:

@@ -5,12 +5,14 @@ from catalogue.files.formatting import printable
 from catalogue.messages import Message, joined, say
 
 MOST_LISTED = 40
+_MOST_ADVICE = 4
 
 
 class Faults:
     def __init__(self) -> None:
         self._messages: list[tuple[str, int, str]] = []
         self._count = 0
+        self._advice: dict[str, None] = {}
         self._cells: set[tuple[str, int, str | None]] = set()
 
     def __len__(self) -> int:
@@ -27,7 +29,14 @@ class Faults:
             text = cause if isinstance(cause, Message) else printable(cause)
             self._messages.append((file, line, say("{}: {}", printable(", ".join(place)), text)))
 
+    def advise(self, advice: str) -> None:
+        """A way on, said once after the faults if there are any."""
+        if len(self._advice) < _MOST_ADVICE:
+            self._advice[advice] = None
+
     def raise_any(self) -> None:
         if self._count:
             more = [f"… and {self._count - MOST_LISTED:,} more."] if self._count > MOST_LISTED else []
-            raise CatalogueError(joined("\n", [message for *_, message in sorted(self._messages)] + more))
+            raise CatalogueError(
+                joined("\n", [*(message for *_, message in sorted(self._messages)), *more, *self._advice])
+            )

@@ -3,8 +3,8 @@
 import codecs
 import csv
 import io
-import json
 import re
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice, zip_longest
@@ -14,7 +14,10 @@ from typing import IO, Any
 from catalogue.errors import CatalogueError, InputError
 from catalogue.files.tabular import sizes
 from catalogue.files.tabular.cells import is_number
-from catalogue.files.tabular.headings import PROPELLERS, Vocabulary, recognise
+from catalogue.files.tabular.dialects import PROPELLERS
+from catalogue.files.tabular.formats.dressed_text import is_yaml, undressed
+from catalogue.files.tabular.formats.nested_json import json_tables
+from catalogue.files.tabular.headings import Vocabulary
 from catalogue.messages import say
 
 HEADER_LINES = 200
@@ -37,6 +40,7 @@ class Grid:
     spaced: bool = False
     exact: bool = False
     guessed_encoding: str | None = None
+    notes: list[str] = field(default_factory=list)
 
     def fill(self, numbered: Iterable[tuple[int, Sequence[Any]]]) -> "Grid":
         """Empty rows are kept only where they count towards the lines in which the headings must stand."""
@@ -70,12 +74,13 @@ def read_grids(path: Path, encoding: str | None = None, vocabulary: Vocabulary =
         except Exception as error:  # The readers raise many kinds for a damaged file.
             raise CatalogueError(f"{path.name} is not a readable xlsx or Parquet file: {error}") from error
     text, guessed = decoded(path.name, data, encoding)
-    grid = _text(path.name, text, vocabulary)
-    grid.guessed_encoding = guessed
-    return [grid]
+    grids = _text(path.name, text, vocabulary)
+    for grid in grids:
+        grid.guessed_encoding = guessed
+    return grids
 
 
-def stream_grid(label: str, stream: IO[str], vocabulary: Vocabulary) -> Grid:
+def stream_grids(label: str, stream: IO[str], vocabulary: Vocabulary) -> list[Grid]:
     try:
         text = stream.read(sizes.MOST_BYTES + 1)
     except (OSError, ValueError) as error:
@@ -106,8 +111,21 @@ def mapping_grid(label: str, columns: Iterable[tuple[object, Any]]) -> Grid:
     return Grid(label, exact=True).fill(enumerate(chain([names], zip_longest(*values))))
 
 
-def _text(label: str, text: str, vocabulary: Vocabulary) -> Grid:
-    return _json(label, text) if re.match(r"\s*\[\s*[{\]]", text) else _delimited(label, text, vocabulary)
+def _text(label: str, text: str, vocabulary: Vocabulary) -> list[Grid]:
+    if re.match(r'\s*(\[\s*[{\[\]]|{\s*["}])', text):
+        return _json(label, text, vocabulary)
+    if re.match(r"[ \t]*PROPGEOM\s", text, re.IGNORECASE):
+        return [_ist(label, text)]
+    sizes.check_delimited(label, text)
+    if is_yaml(top := _top_lines(text)):
+        raise CatalogueError(
+            f"{label} is YAML, which is not read. Save its lists as the columns of a CSV file, or as JSON."
+        )
+    return [_delimited(label, undressed(text, top), vocabulary)]
+
+
+def _top_lines(text: str) -> list[str]:
+    return [line[:10_000] for line in re.split(r"\r\n|\r|\n", text[:1_000_000], maxsplit=HEADER_LINES)[:HEADER_LINES]]
 
 
 def decoded(label: str, data: bytes, encoding: str | None) -> tuple[str, str | None]:
@@ -136,10 +154,9 @@ def decoded(label: str, data: bytes, encoding: str | None) -> tuple[str, str | N
 
 
 def _delimited(label: str, text: str, vocabulary: Vocabulary) -> Grid:
-    sizes.check_delimited(label, text)
-    top = [line[:10_000] for line in re.split(r"\r\n|\r|\n", text[:1_000_000])[:HEADER_LINES]]
+    top = _top_lines(text)
 
-    def fitness(delimiter: str | None) -> tuple[bool, bool, int]:
+    def fitness(delimiter: str | None) -> tuple[bool, bool, int, int]:
         rows = [
             _words(line, vocabulary) if delimiter is None else next(csv.reader([line], delimiter=delimiter), [])
             for line in top
@@ -147,7 +164,14 @@ def _delimited(label: str, text: str, vocabulary: Vocabulary) -> Grid:
         known = max(vocabulary.count(row[: sizes.MOST_COLUMNS]) for row in rows)
         # A title may name the columns too, but its spaces do not split the numbers below it.
         splits = known > 1 and sum(sum(map(is_number, row[: sizes.MOST_COLUMNS])) > 1 for row in rows) > 1
-        return vocabulary.has_phrases and _lines_up(rows, vocabulary), splits, known
+        # Where the headings are not known, the rows that come apart into nothing but numbers decide.
+        all_numbers = 0 if known > 1 else sum(map(_is_all_numbers, rows))
+        return (
+            vocabulary.has_phrases and _lines_up(rows, vocabulary),
+            splits,
+            0 if known < 2 else known,
+            all_numbers + known,
+        )
 
     names = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", None: "spaces"}
     delimiter = max(names, key=fitness)
@@ -159,6 +183,11 @@ def _delimited(label: str, text: str, vocabulary: Vocabulary) -> Grid:
         return grid.fill(_numbered(label, reader))
     except csv.Error as error:
         raise CatalogueError(f"{label}, line {reader.line_num}: {error}.") from None
+
+
+def _is_all_numbers(row: Sequence[str]) -> bool:
+    filled = [cell for cell in row[: sizes.MOST_COLUMNS] if cell.strip()]
+    return len(filled) > 1 and all(map(is_number, filled))
 
 
 def _lines_up(rows: Sequence[Sequence[str]], vocabulary: Vocabulary) -> bool:
@@ -190,30 +219,42 @@ def _words(line: str, vocabulary: Vocabulary) -> list[str]:
             cells[-1] += f" {word}"
         else:
             cells.append(word.strip('"') or "-")
-    return cells[1:] if cells[0] == "#" and sum(map(bool, map(recognise, cells))) > len(cells) / 2 else cells
+    return cells[1:] if cells[0] == "#" and sum(map(bool, map(vocabulary.knows, cells))) > len(cells) / 2 else cells
 
 
 def _workbook(label: str, data: bytes) -> list[Grid]:
-    from catalogue.files.tabular.workbooks import workbook_sheets
+    from catalogue.files.tabular.formats.workbooks import workbook_sheets
 
-    return [
-        Grid(f"{label}, sheet {title}", title=title, form="workbook", exact=True).fill(rows)
-        for title, rows in workbook_sheets(label, data)
+    with warnings.catch_warnings():
+        # It warns of what it cannot keep, such as a footer or a style, and only the cells are wanted.
+        warnings.filterwarnings("ignore", module="openpyxl")
+        return [
+            Grid(f"{label}, sheet {title}", title=title, form="workbook", exact=True).fill(rows)
+            for title, rows in workbook_sheets(label, data)
+        ]
+
+
+def _json(label: str, text: str, vocabulary: Vocabulary) -> list[Grid]:
+    found = [
+        Grid(f"{label}, table {path}" if path else label, title=path or None, form="JSON", exact=True).fill(
+            enumerate(rows, 1)
+        )
+        for path, rows in json_tables(label, text, vocabulary.count)
     ]
+    for grid in found:
+        grid.notes += [f"{grid.label}: what stands outside this table is not used."] * bool(grid.title)
+    return found or [Grid(label, form="JSON")]
 
 
-def _json(label: str, text: str) -> Grid:
-    sizes.check_json(label, text)
-    try:
-        records = json.loads(text)
-        names = list(dict.fromkeys(name for record in records for name in record))
-        rows = ((line, [record.get(name) for name in names]) for line, record in enumerate(records, 2))
-        return Grid(label, form="JSON", exact=True).fill(chain([(1, names)], rows))
-    except (ValueError, AttributeError, TypeError, RecursionError) as error:
-        raise CatalogueError(f"{label} is not a JSON array of flat objects: {error}") from None
+def _ist(label: str, text: str) -> Grid:
+    from catalogue.files.tabular.formats.ist_geometry import ist_table
+
+    sizes.check_delimited(label, text)
+    rows, notes = ist_table(label, text)
+    return Grid(label, form="IST geometry", exact=True, notes=notes).fill(rows)
 
 
 def _parquet(label: str, data: bytes) -> Grid:
-    from catalogue.files.tabular.parquet import parquet_rows
+    from catalogue.files.tabular.formats.parquet import parquet_rows
 
     return Grid(label, form="Parquet", exact=True).fill(enumerate(parquet_rows(label, data), 1))

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -54,7 +55,7 @@ FIELDS = (
     Field("kq", None, "kq0 kqo torquecoefficient"),
     Field("eta", None, "eta0 etao η η0 ηo efficiency eff openwaterefficiency"),
     Field("reynolds", None, "rn re reynoldsnumber"),
-    Field("speed_m_s", "speed", "v va vs speed advancespeed shipspeed", "m/s"),
+    Field("speed_m_s", "speed", "v va vs speed advancespeed shipspeed speedofadvance", "m/s"),
     Field("revolutions_per_s", "revolutions", "n revolutions revs", "rps"),
     Field("thrust_n", "force", "t thrust", "N"),
     Field("torque_nm", "torque", "q torque", "Nm"),
@@ -62,31 +63,32 @@ FIELDS = (
     Field("water_temperature_c", "temperature", "tw temp temperature watertemperature", "C"),
     Field("density_kg_m3", "density", "density rho ρ", "kg/m3"),
     Field("viscosity_m2_s", "viscosity", "viscosity nu ν", "m2/s"),
-    Field("r_over_r", None, "r/r"),
-    Field("chord_over_d", None, "c/d"),
-    Field("pitch_over_d"),
-    Field("thickness_over_chord", None, "t/c"),
-    Field("thickness_over_d", None, "t/d"),
-    Field("camber_over_chord", None, "f/c"),
-    Field("skew_deg", "angle", "skew", "deg"),
-    Field("rake_over_d", None, "rake/d"),
     Field("coefficient"),
     *(Field(f"{name}_power") for name in ("j", "pitch", "area", "blades", "log_reynolds")),
     *(Field(f"{name}_{end}") for name in ("j", "pitch_ratio") for end in ("min", "max")),
 )
 NO_UNIT = re.compile(r"[-–—−1/]*|dimensionless|none")
 _BRACKETED = re.compile(r"(.+?)\s*(?:\[(.*)\]|\((.*)\)|\sin\s(.+))")
+_DEFINED = re.compile(r"([^=(\[]+)=[^=]*[*/·×][^=]*|(?://|[%!])\s*(\w.*)")
+"""A heading with its formula, or behind the mark of a comment."""
 _TIMES_TEN = re.compile(r"(10+)[x×]?(k[tq].*)|(k[tq].*?)[x×]?(10+)")
 
 
 @dataclass(frozen=True)
 class Heading:
-    """A column's meaning. Its values times `factor` are SI; `factor` is None if the unit makes no sense for it."""
+    """A column's meaning. Its values times `factor` are SI; `factor` is None if the unit makes no sense for it.
+
+    `pitch_ratio` is that of a column which holds one of several curves. `convention` is the aeronautical name that it
+    goes by. A `derived` column was computed from the one that is written.
+    """
 
     field: Field
     written: str
     unit: str | None = None
     factor: float | None = 1.0
+    pitch_ratio: float | None = None
+    convention: str | None = None
+    derived: bool = False
 
     def to_si(self, values: Array) -> Array:
         """Rounded to 14 figures, so that a 10 KQ of 0.3217 becomes the very number that 0.03217 is read as."""
@@ -120,9 +122,12 @@ def squeezed(text: str) -> str:
 _BY_SPELLING = {squeezed(word): field for field in FIELDS for word in (field.key, *field.spellings.split())}
 
 
+@lru_cache(maxsize=1024)
 def recognise(written: str) -> Heading | None:
     """What a heading means, if it is known."""
     written = written.strip()
+    if (defined := _DEFINED.fullmatch(written[:200])) and (bare := recognise(defined[1] or defined[2])):
+        return replace(bare, written=written)
     word = squeezed(written[:80])
     if word == "tn" and is_thrust_in_newtons(written):
         return Heading(_BY_SPELLING["t"], written, "N")
@@ -140,7 +145,7 @@ def recognise(written: str) -> Heading | None:
             return Heading(share, written, factor=bare.factor)
         named = Heading(bare.field, written, bare.unit, bare.factor)
         return named if bare.field.key == "j" and recognise(unit) else named.in_unit(unit)
-    return _with_unit_appended(written) or _share_with_unit(written)
+    return _with_unit_appended(written)
 
 
 def is_thrust_in_newtons(written: str) -> bool:
@@ -155,30 +160,23 @@ def _share_in_brackets(bare: Heading, bracketed: str) -> Field | None:
     return field if field in _SHARES else None
 
 
-def _share_with_unit(written: str) -> Heading | None:
-    """Headings such as nozzle_thrust_kn, whose name has two words."""
-    parts = re.fullmatch(r"(.+)[\s_/,]+(.+)", written)
-    if parts and (field := _BY_SPELLING.get(squeezed(parts[1]))) and field in _SHARES:
-        heading = Heading(field, written).in_unit(parts[2])
-        return heading if heading.factor is not None else None
-    return None
-
-
 def _with_unit_appended(written: str) -> Heading | None:
-    """Headings such as thrust_kn, n/rpm and eta %."""
-    parts = re.fullmatch(r"(.+?)(?:[\s_/,]+(.+)|(%))", written)
-    if parts and (field := _BY_SPELLING.get(squeezed(parts[1]))) and field.dimension != "text":
-        heading = Heading(field, written).in_unit((parts[2] or parts[3]).replace("_", "/"))
-        return heading if heading.factor is not None and heading.unit else None
+    """Headings such as thrust_kn, nozzle_thrust_kn, n/rpm and eta %."""
+    for bare, unit, _ in bare_and_units(written):
+        if (field := _BY_SPELLING.get(squeezed(bare))) and field.dimension != "text":
+            heading = Heading(field, written).in_unit(unit)
+            if heading.factor is not None and (heading.unit or field in _SHARES):
+                return heading
     return None
 
 
-def numeric_fields(row: Iterable[object]) -> int:
-    """How many different columns of numbers a row would head. Words such as "test" are too common in titles to
-    count.
-    """
-    found = (recognise(cell) for cell in row if isinstance(cell, str))
-    return len({heading.field.key for heading in found if heading and heading.field.dimension != "text"})
+def bare_and_units(written: str) -> Iterator[tuple[str, str, bool]]:
+    """Each way to part a heading into a name and a unit, and whether brackets set that unit apart."""
+    if parts := _BRACKETED.fullmatch(written):
+        yield parts[1], parts[2] or parts[3] or parts[4] or "", True
+    for gap in re.finditer(r"[\s_/,]+(?=.)|(?=[%°]$)", written):
+        if gap.start():
+            yield written[: gap.start()], written[gap.end() :].replace("_", "/"), False
 
 
 def spare_thrusts(headings: Iterable[Heading]) -> int:
@@ -201,17 +199,12 @@ class Vocabulary:
     """What it takes to find the headings of one kind of table.
 
     `count` tells how many known columns a row would head. In text with spaces, `continues` tells whether a word
-    belongs to the heading before it. If it `has_phrases`, a known heading may be part of an unknown one.
+    belongs to the heading before it. If it `has_phrases`, a known heading may be part of an unknown one. `takes`
+    tells whether a heading can have a unit, for a row of units with gaps.
     """
 
     knows: Callable[[str], object]
     count: Callable[[Iterable[object]], int]
     continues: Callable[[str, str], bool]
     has_phrases: bool = False
-
-
-def _is_its_unit(heading: str, word: str) -> bool:
-    return word[0] in "[(" and is_unit(word) and heading[0] not in "[(" and recognise(heading) is not None
-
-
-PROPELLERS = Vocabulary(recognise, numeric_fields, _is_its_unit)
+    takes: Callable[[str, str], bool] = lambda heading, unit: True

@@ -10,6 +10,7 @@ MOST_UNPACKED_BYTES = 100_000_000
 MOST_ROWS = 1_100_000
 MOST_COLUMNS = 200
 MOST_CELLS = 8_000_000
+MOST_TABLES = 10_000
 
 
 class TooLargeError(CatalogueError):
@@ -38,6 +39,11 @@ def check_shape(label: str, *, rows: int = 0, columns: int = 0, cells: int = 0) 
         raise _refusal(label, "is beyond", f"{MOST_COLUMNS:,} columns")
     if cells > MOST_CELLS:
         raise _refusal(label, "is beyond", f"{MOST_CELLS:,} cells")
+
+
+def check_tables(label: str, count: int) -> None:
+    if count > MOST_TABLES:
+        raise _refusal(label, "is beyond", f"{MOST_TABLES:,} tables")
 
 
 def check_delimited(label: str, text: str) -> None:

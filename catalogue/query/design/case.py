@@ -1,6 +1,6 @@
 """The inputs of the 1956 design procedure, checked. Quantities are in m, m/s, kN, kW and rpm."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args, get_origin
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
@@ -187,3 +187,12 @@ class Case(Part):
         if self.ship.depth < (self.propeller.diameter or 0) / 2:
             raise ValueError("ship.depth is less than half of propeller.diameter, so the blades break the surface")
         return self
+
+
+CHOICES: dict[tuple[str, str], tuple[str, ...]] = {
+    (table, key): get_args(field.annotation)
+    for table, part in (("ship", Ship), ("propeller", Propeller), ("strength", Strength))
+    for key, field in part.model_fields.items()
+    if get_origin(field.annotation) is Literal
+} | {("ship", "wake_by_radius"): ("typical",)}
+"""The words that each key of a choice takes, by table and key."""

@@ -6,7 +6,7 @@ import pytest
 from catalogue import CatalogueError
 from catalogue.files.point_file import read_curve, read_points
 from catalogue.files.raw_runs import Tank
-from catalogue.files.tabular.sheets import read_sheet
+from catalogue.files.tabular.wanted import read_sheet
 from tests.ducted import KQ, KTN, KTP, KTT, J, table
 
 FORCE = 1000 * 10**2 * 0.25**4

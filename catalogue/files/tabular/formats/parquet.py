@@ -12,7 +12,13 @@ import pyarrow as pa
 from pyarrow.parquet import ParquetFile
 
 from catalogue.files.tabular import sizes
-from catalogue.files.tabular.parquet_pages import DELTA_LENGTH, DELTA_PREFIX, DICTIONARY_ENCODINGS, Page, pages_of
+from catalogue.files.tabular.formats.parquet_pages import (
+    DELTA_LENGTH,
+    DELTA_PREFIX,
+    DICTIONARY_ENCODINGS,
+    Page,
+    pages_of,
+)
 
 _WIDEST_NUMBER = 16
 """Bytes of a decimal, which is stored as a binary of fixed length. Numbers are held by the limit on cells."""

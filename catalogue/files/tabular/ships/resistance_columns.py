@@ -7,7 +7,7 @@ import numpy as np
 from catalogue.files.quantities import UNITS
 from catalogue.files.tabular.columns import Column, Columns
 from catalogue.files.tabular.headings import Field, Heading
-from catalogue.files.tabular.resistance_headings import DIMENSIONS, Meaning, meaning_of
+from catalogue.files.tabular.ships.resistance_headings import DIMENSIONS, Meaning, meaning_of
 from catalogue.hydro.arrays import Array
 
 EXAMPLES = {"speed": "V [kn]", "resistance": "R [kN]", "effective_power": "PE [kW]"}

@@ -1,0 +1,182 @@
+"""A blade table's lengths and angles turned into the ratios that the catalogue stores."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from catalogue.files.tabular.blades.blade_headings import may_be_skew_or_rake, quantity_of
+from catalogue.files.tabular.headings import Field, Heading
+from catalogue.files.tabular.sheets import Sheet
+from catalogue.hydro.arrays import Array
+from catalogue.messages import Hint, say
+
+_AGREES = 0.02
+"""Two columns of one quantity may differ by this share of its greatest value."""
+_ONE_DIAMETER = 0.01
+_SKEW_IN_RADIANS = 1.6
+
+
+def in_ratios(sheet: Sheet, diameter: float | None) -> Sheet:
+    """With r_over_r, chord_over_d and so on for whatever the table gives. `diameter` is that of an option, in m."""
+    table = _Table(replace(sheet, numbers=dict(sheet.numbers), headings=dict(sheet.headings)))
+    table.settle_radii(diameter)
+    x = table.sheet.column("r_over_r")
+    with np.errstate(divide="ignore", invalid="ignore"):
+        chord = table.settle("chord_over_d", chord_m=table.over_d)
+        over_chord = np.where(chord > 0, 1 / chord, np.nan)
+        table.take_pitch_ratio_by_radius()
+        pitch = table.settle("pitch_over_d", pitch_m=table.over_d, pitch_deg=lambda angle: np.pi * x * _tan(angle))
+        if "thickness_over_chord" not in sheet:
+            table.settle("thickness_over_d", thickness_m=table.over_d)
+        table.settle(
+            "camber_over_chord",
+            camber_over_d=lambda camber: camber * over_chord,
+            camber_m=lambda camber: table.over_d(camber) * over_chord,
+        )
+        skew = _skew(table, chord, helix=np.hypot(x / 2, pitch / (2 * np.pi)))
+        induced = np.radians(np.nan_to_num(skew)) * pitch / (2 * np.pi)
+        table.settle(
+            "rake_over_d",
+            rake_m=table.over_d,
+            rake_deg=lambda angle: x / 2 * _tan(angle),
+            total_rake_over_d=lambda total: total - induced,
+            total_rake_m=lambda total: table.over_d(total) - induced,
+        )
+    table.account_for_skew_and_rake()
+    return table.sheet
+
+
+def _skew(table: "_Table", chord: Array, helix: Array) -> Array:
+    """`helix` is the length of the pitch helix for each radian, over the diameter."""
+    if "skew_deg" in table.sheet and table.sheet.headings["skew_deg"].unit is None:
+        greatest = np.nan_to_num(np.abs(table.sheet.column("skew_deg"))).max()
+        if 0 < greatest < _SKEW_IN_RADIANS:
+            table.note(f"the skew is read in degrees, and so is at most {greatest:g}°.")
+
+    def of_mid_chord(distance: Array) -> Array:
+        return np.asarray(np.degrees(distance / helix))
+
+    return table.settle(
+        "skew_deg",
+        skew_over_d=of_mid_chord,
+        skew_m=lambda distance: of_mid_chord(table.over_d(distance)),
+        leading_edge_over_d=lambda ahead: of_mid_chord(chord / 2 - ahead),
+        leading_edge_m=lambda ahead: of_mid_chord(chord / 2 - table.over_d(ahead)),
+        trailing_edge_over_d=lambda behind: of_mid_chord(behind - chord / 2),
+        trailing_edge_m=lambda behind: of_mid_chord(table.over_d(behind) - chord / 2),
+    )
+
+
+def _tan(degrees: Array) -> Array:
+    return np.asarray(np.tan(np.radians(degrees)))
+
+
+_TAKEN_AS = {
+    "skew": "the distance of the mid-chord behind the generator line, along the pitch helix",
+    "leading_edge": "the distance of the leading edge ahead of the generator line, which gives the skew",
+    "trailing_edge": "the distance of the trailing edge behind the generator line, which gives the skew",
+    "total_rake": "the total rake, so the part that skew induces is taken off",
+}
+
+
+class _Table:
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet, self._diameter = sheet, np.nan
+
+    def note(self, text: str) -> None:
+        if (note := f"{self.sheet.label}: {text}") not in self.sheet.notes:
+            self.sheet.notes.append(note)
+
+    def over_d(self, length: Array) -> Array:
+        return np.where(length == 0, 0.0, length / self._diameter)
+
+    def settle_radii(self, given: float | None) -> None:
+        """The diameter is that of an option or a column; or it follows from r and r/R, or from a tip without chord."""
+        sheet, radius = self.sheet, self.sheet.column("radius_m")
+        stated = given or sheet.single("diameter_m") or np.nan
+        in_metres = "radius_m" in sheet and sheet.headings["radius_m"].unit is not None
+        if "r_over_r" not in sheet and not in_metres and 0.95 <= np.nan_to_num(radius).max() <= 1:
+            self._put("r_over_r", radius, "radius_m")
+            self.note(f"{sheet.headings['radius_m'].written} is taken as r/R.")
+        implied = self._implied_diameter(radius) if in_metres else np.nan
+        if abs(implied / stated - 1) > _ONE_DIAMETER:
+            sheet.fault(f"the radii give a diameter of {implied:.4g} m, not {stated:g} m.", "radius_m")
+        self._diameter = implied if np.isnan(stated) else stated
+        if np.isnan(stated) and np.isfinite(implied):
+            self._put("diameter_m", np.full(len(radius), implied), "radius_m")
+            self.note(f"the radii give a diameter of {implied:g} m.")
+        self.settle("r_over_r", radius_m=lambda length: np.round(2 * self.over_d(length), 6))
+
+    def _implied_diameter(self, radius: Array) -> float:
+        sheet = self.sheet
+        if not (known := np.flatnonzero(radius > 0)).size:
+            return np.nan
+        outer = known[radius[known].argmax()]
+        has_no_chord = any(sheet.column(key)[outer] == 0 for key in ("chord_m", "chord_over_d"))
+        share = sheet.column("r_over_r")[outer] if "r_over_r" in sheet else 1.0 if has_no_chord else np.nan
+        return float(f"{2 * radius[outer] / share:.6g}") if share > 0 else np.nan
+
+    def take_pitch_ratio_by_radius(self) -> None:
+        """A column pitch_ratio is the whole propeller's, unless it is all that the table says of pitch."""
+        sheet = self.sheet
+        if "pitch_ratio" in sheet and "pitch" not in map(quantity_of, sheet.headings):
+            values = sheet.column("pitch_ratio")
+            if np.isfinite(values).sum() > 1:
+                self._put("pitch_over_d", values, "pitch_ratio")
+                del sheet.numbers["pitch_ratio"], sheet.headings["pitch_ratio"]
+
+    def settle(self, key: str, **sources: Callable[[Array], Array]) -> Array:
+        """The column `key`: the table's own, or else made from the first of `sources` that it has."""
+        sheet = self.sheet
+        present = [source for source in sources if np.isfinite(sheet.column(source)).any()]
+        for source in sorted(present, key=lambda source: self._obstacle(source) is not None):
+            written, is_settled = sheet.headings[source].written, np.isfinite(sheet.column(key)).any()
+            if (obstacle := self._obstacle(source)) is None:
+                values = np.round(sources[source](sheet.column(source)), 10)
+                if is_settled:
+                    self._compare(key, values, written)
+                    continue
+                self._put(key, values, source)
+                if taken_as := _TAKEN_AS.get(quantity_of(source) or ""):
+                    self.note(f"{written} is taken as {taken_as}.")
+            elif not is_settled:
+                sheet.fault_in_headings(obstacle, source)
+            elif key != "r_over_r":
+                self.note(f"column {written!r} is not used.")
+        return sheet.column(key)
+
+    def _obstacle(self, source: str) -> str | None:
+        heading = self.sheet.headings[source]
+        if heading.field.dimension != "length" or not np.nan_to_num(self.sheet.column(source)).any():
+            return None
+        if heading.unit is None:
+            name, ratio = heading.written, "R" if source == "radius_m" else "D"
+            return f"it has no unit. Head it as a length, {name} [mm], or as a ratio, {name}/{ratio}."
+        if np.isnan(self._diameter):
+            option = Hint(say(" or as `diameter_m`"))
+            return say("lengths need the diameter: in a column headed diameter [mm]{}.", option)
+        return None
+
+    def _compare(self, key: str, other: Array, written: str) -> None:
+        own, first = self.sheet.column(key), self.sheet.headings[key].written
+        miss = np.nan_to_num(np.abs(own - other))
+        if miss.max() > _AGREES * max(np.nanmax(np.abs(own)), 5.0 if key == "skew_deg" else 0.01):
+            self.note(
+                f"{written} disagrees with {first}, most on line {self.sheet.lines[miss.argmax()]}. {first} counts."
+            )
+
+    def _put(self, key: str, values: Array, source: str) -> None:
+        self.sheet.numbers[key] = values
+        self.sheet.headings[key] = Heading(Field(key), self.sheet.headings[source].written, derived=True)
+
+    def account_for_skew_and_rake(self) -> None:
+        """A table without them is valid, so nothing else would stop a column of either from being dropped."""
+        sheet = self.sheet
+        if not (lacking := [name for name, key in (("skew", "skew_deg"), ("rake", "rake_over_d")) if key not in sheet]):
+            return
+        for written in filter(may_be_skew_or_rake, sheet.unknown):
+            cause = "this may be the skew or the rake. Head it skew [deg], rake/D or rake [mm], or have it ignored."
+            sheet.fault_in_headings(cause, written)
+        if sheet.unknown:
+            self.note(f"the blade is taken to have no {' and no '.join(lacking)}.")

@@ -1,0 +1,1 @@
+"""Each format that is not plain delimited text, turned into rows of cells."""

@@ -1,0 +1,1 @@
+"""A resistance table's columns as naval architects head them."""
