@@ -22,8 +22,8 @@ FEWEST_SECTIONS, MOST_SECTIONS = 5, 500
 
 _RATIO = "It must be a ratio, not millimetres or per cent."
 _NO_CAMBER = say(
-    "there is no column of camber, f/c. If the sections have flat faces, give `mean_line=flat-face`: their camber is "
-    "then half the thickness. If they are symmetric, add a column f/c of zeros."
+    "there is no column camber_over_chord, or f/c. If the sections have flat faces, give `mean_line=flat-face`: their "
+    "camber is then half the thickness. If they are symmetric, add a column f/c of zeros."
 )
 _LIMITS = {
     "r_over_r": (0.05, 1.0, _RATIO),

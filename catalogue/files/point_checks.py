@@ -23,6 +23,7 @@ _LIMITS |= {"ktn": _LIMITS["kt"]}
 _REVERSIBLE = {"kt": ("thrust", "KT"), "kq": ("torque", "KQ"), "j": ("advance", "J"), "speed_m_s": ("speed", "V")}
 _REVERSIBLE |= {"thrust_n": ("thrust", "T"), "torque_nm": ("torque", "Q"), "revolutions_per_s": ("revolutions", "n")}
 _CLOCK = re.compile(r"[#\s]*((flow|physical|sim\w*)[-_ ]?)?(time|zeit|iter|step)|t\W+s\b", re.IGNORECASE)
+_OR_BY_OPTION = Hint(say(" `column` gives a column another heading."))
 _MOST_REPEATS = 20
 """So many rows at one J are a history, even without a column of time."""
 
@@ -46,7 +47,7 @@ def check_physics(sheet: Sheet, pitch_ratio: float | None, names: Thrusts, roles
         return
     in_a_nozzle = not roles.is_ducted and plausibility.suggests_a_nozzle(*points, pitch)
     if both.any() and not in_a_nozzle and (mistake := plausibility.classic_mistake(*points, pitch, nozzle[both])):
-        sheet.fault_in_headings(f"{mistake}.", "ktn" if "under KTN" in mistake else "kq", first)
+        sheet.fault(say("{}.{}", mistake, _OR_BY_OPTION), "ktn" if "under KTN" in mistake else "kq", first)
         return
     if outside_limits(sheet, STORED):
         return
@@ -149,7 +150,7 @@ def ahead_rows(sheet: Sheet, keys: tuple[str, ...], *, leave_out: bool) -> Sheet
         sheet.notes.append(f"{sheet.label}: the rows that are not ahead running are left out, on line {lines}.")
     else:
         key = keys[astern[:, rows[0]].argmax()]
-        more = f", nor are {len(rows) - 1:,} more rows" * (len(rows) > 1)
+        more = f" (the first of {len(rows):,} such rows)" * (len(rows) > 1)
         way_on = Hint(say(", or add `ahead_only=True`")) if len(rows) < len(sheet.lines) else ""
         value = sheet.as_written(key, sheet.column(key)[rows[0]])
         sheet.fault(

@@ -128,7 +128,7 @@ def test_what_may_be_misread_is_noted():
     [
         ("", "the pasted table: it is empty. A resistance table needs"),
         ("10,100\n12,150", "no line of headings"),
-        ("Fahrt,Widerstand\n10,100", "Fahrt,Widerstand. A resistance table needs"),
+        ("Fahrt,Widerstand\n10,100", "Fahrt, Widerstand. A resistance table needs"),
         ("V [kn],Wave resistance [kN]\n10,100", "Wave resistance [kN]"),
         ("V [kn],R [kN]\n", "no rows"),
         ("V [kn]\tWave resistance [kN]\n10\t100\n11\t120", "seem to be: V [kn], Wave resistance [kN]."),

@@ -165,7 +165,7 @@ def _delimited(label: str, text: str, vocabulary: Vocabulary) -> Grid:
         # A title may name the columns too, but its spaces do not split the numbers below it.
         splits = known > 1 and sum(sum(map(is_number, row[: sizes.MOST_COLUMNS])) > 1 for row in rows) > 1
         # Where the headings are not known, the rows that come apart into nothing but numbers decide.
-        all_numbers = 0 if known > 1 else sum(map(_is_all_numbers, rows))
+        all_numbers = 0 if known > 1 else sum(_is_all_numbers(row) for row in rows)
         return (
             vocabulary.has_phrases and _lines_up(rows, vocabulary),
             splits,

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from catalogue import Catalogue, CatalogueError
+from catalogue.files.case_file import read_case
 from tests.query.design.ships import COMPUTED, READ_TANKER, READINGS, TANKER, changed
 from tests.support import ROOT, contents
 
@@ -207,3 +208,10 @@ def test_a_bad_case_or_an_impossible_duty_is_an_error_never_a_blade(design, old,
 def test_a_load_that_needs_too_wide_a_blade_is_refused(design):
     with pytest.raises(CatalogueError, match="needs an area ratio"):
         design(SHIP.format(17, 103, 6.5, 4500, 4, 6.7, "circular"))
+
+
+def test_a_choice_may_be_in_any_letter_case(tmp_path):
+    text = changed(changed(TANKER, '"circular"', '"NACA a=0.8"'), '"veritas"', '"Veritas"')
+    (tmp_path / "case.toml").write_text(changed(text, "[ship]", '[ship]\nscrews = "Fast twin"'), encoding="utf-8")
+    case = read_case(tmp_path / "case.toml")
+    assert (case.propeller.mean_line, case.strength.method, case.ship.screws) == ("naca-a0.8", "veritas", "fast-twin")
