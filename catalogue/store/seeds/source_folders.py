@@ -25,6 +25,15 @@ _FUNCTIONS = {"pi": math.pi, "hypot": math.hypot, "degrees": math.degrees}
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e[+-]?\d+)?")
 
 
+class Blank(BaseModel):
+    """What stands in for an empty cell that a formula cannot do without, and what the row's reference says of it."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    use: str
+    note: str
+
+
 class TableSpec(BaseModel):
     """One [[table]] of a source.toml."""
 
@@ -35,6 +44,7 @@ class TableSpec(BaseModel):
     rows: list[Record] = [{}]
     for_propellers: str | None = None
     set: Record = {}
+    blank: dict[str, Blank] = {}
     compute: dict[str, str] = {}
     unused: list[str] = []
 
@@ -89,7 +99,7 @@ def _table_rows(folder: Path, spec: TableSpec, shared: Record, propellers: list[
         with (folder / spec.file).open(encoding="utf-8", newline="") as lines:
             printed = list(csv.DictReader(lines))
     if spec.into == "reference_value":
-        return [shared | cell for row in printed for cell in _cells(row)]
+        return [shared | cell for row in printed for cell in _cells(row) if cell["quantity"] not in spec.unused]
     table = metadata.tables[spec.into]
     # One value may stand for both ends of a range.
     stored = {*LINKS, *(name for column in table.columns for name in (column.name, column.name.removesuffix("_min")))}
@@ -99,6 +109,7 @@ def _table_rows(folder: Path, spec: TableSpec, shared: Record, propellers: list[
     if stray := {name for row in printed for name in {*row, *shared}} - stored - used - worded:
         raise ValueError(f"{spec.file or spec.into} has columns that nothing uses: {', '.join(sorted(stray))}")
     records = [shared | {name: _value(cell, name in worded) for name, cell in row.items()} for row in printed]
+    records = [_filled(record, spec.blank) for record in records]
     formulas = _Formulas(spec.compute)
     if spec.for_propellers is None:
         records = [formulas.apply(record, {}) for record in records]
@@ -111,6 +122,16 @@ def _table_rows(folder: Path, spec: TableSpec, shared: Record, propellers: list[
             for record in records
         ]
     return [{name: value for name, value in record.items() if name in stored} for record in records]
+
+
+def _filled(record: Record, blanks: dict[str, Blank]) -> Record:
+    for name, blank in blanks.items():
+        if not {name, "reference"} <= record.keys():
+            raise ValueError(f"blank.{name} needs a column {name} and a reference")
+        if record[name] is None:
+            record = _Formulas({name: blank.use}).apply(record, {})
+            record["reference"] += f"; {blank.note}"
+    return record
 
 
 def _cells(row: Record) -> list[Record]:

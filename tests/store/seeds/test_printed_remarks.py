@@ -2,6 +2,8 @@
 
 from itertools import pairwise
 
+import pytest
+
 from tests.support import sql
 
 
@@ -37,3 +39,33 @@ def test_every_hull_pressure_that_falls_as_cavitation_grows_is_flagged_and_no_ot
     assert printed["Table 4, KP210 at KT 0.208"] == "pressures 1.664 and 1.173"
     doubts = [row for row in local.show("KP210", "errata") if row["status"] == "doubtful"]
     assert {row["place"]: row["printed"] for row in doubts if row["place"].startswith("Table 4")} == printed
+
+
+@pytest.mark.parametrize(
+    ("name", "source", "table", "width", "last_printed", "note"),
+    [
+        ("SSPA 3.45", "sspa-1967", "Table 1", "width", ("0.9", 1.591), "width blank, chord from the edges"),
+        ("SSPA 4.53", "sspa-1967", "Table 2", "width", ("0.9", 1.581), "width blank, chord from the edges"),
+        ("SSPA 1956 tanker", "sspa-1956", "Table 3", "chord_m", ("0.95", 1.333), "chord blank, pointed tip assumed"),
+    ],
+)
+def test_a_blank_tip_width_is_no_figure_and_the_blade_says_what_closes_it(
+    sqlite_url, local, name, source, table, width, last_printed, note
+):
+    query = "SELECT row_label, value FROM reference_value WHERE source = :s AND reference = :t AND quantity = :q"
+    assert max(sql(sqlite_url, query, s=source, t=table, q=width)) == last_printed
+    *inner, tip = local.show(name, "geometry")
+    assert (tip["r_over_r"], tip["chord_over_d"], tip["reference"]) == (1, 0, f"{inner[0]['reference']}; {note}")
+    assert not any("blank" in row["reference"] for row in inner)
+
+
+def test_the_assumed_sspa_pitch_does_not_pass_for_a_printed_figure(sqlite_url):
+    assert sql(sqlite_url, "SELECT * FROM reference_value WHERE quantity = 'b_series_pitch'") == []
+
+
+def test_the_only_chords_of_zero_without_a_note_are_those_that_the_kd_paper_prints(sqlite_url):
+    """Of the four publications whose text was at hand."""
+    query = """SELECT DISTINCT p.source FROM blade_section b JOIN propeller p ON p.id = b.propeller_id
+               WHERE chord_over_d = 0 AND b.reference NOT LIKE '%blank%'
+                 AND p.source IN ('kd-1991', 'pptc-2011', 'sspa-1956', 'sspa-1967')"""
+    assert sql(sqlite_url, query) == [("kd-1991",)]

@@ -87,6 +87,12 @@ def test_a_misspelt_seed_column_is_not_dropped_in_silence(own_sqlite, seeds):
         seed_from(own_sqlite, seeds)
 
 
+def test_a_stand_in_for_a_misspelt_column_is_refused(own_sqlite, seeds):
+    edit(seeds / "sspa-1967/source.toml", "blank.width", "blank.widht")
+    with pytest.raises(CatalogueError, match=r"sspa-1967.*widht"):
+        seed_from(own_sqlite, seeds)
+
+
 def test_verify_passes_on_the_seeds_and_every_check_has_work(propcat, own_url):
     propcat(
         "import --name P1 --blades 4 --area-ratio 0.55 --pitch-ratio 0.9", ROOT / "examples/tank-test.csv", db=own_url
