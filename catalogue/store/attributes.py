@@ -1,4 +1,4 @@
-"""What the company notes of its propellers, such as a yard number or a shelf, and searching by it."""
+"""What is noted of a propeller, such as the company's yard number or a published rotation, and searching by it."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -156,7 +156,7 @@ def test_of_two_editors_at_once_on_one_propeller_one_wins_and_the_other_is_told(
         monkeypatch.setattr(Database, "writing", together)
         won, told = sorted(pool.map(edit, ["P1", "P1"], "ab"), key=lambda outcome: isinstance(outcome, Exception))
         assert "changed P1 at the same time (change 3, edit)" in str(told)
-        assert sql(own_url, "SELECT value FROM propeller_attributes") == [(won,)]
+        assert sql(own_url, "SELECT value FROM propeller_attribute WHERE NOT seeded") == [(won,)]
         assert list(pool.map(edit, ["P1", "P2"], "cd")) == ["c", "d"]
 
 

@@ -111,4 +111,4 @@ def test_an_editor_makes_history_but_cannot_rewrite_it(propcat, server, own_post
     with pytest.raises(DatabaseError, match="permission denied"):
         sql(analyst, "SELECT propcat_begin('import', '', '', '', NULL, true, NULL)")
     assert sql(analyst, 'SELECT "by", count(*) FROM history GROUP BY 1') == [(names["editor"], 6)]
-    assert sql(analyst, "SELECT * FROM propeller_attributes") == [("P1", "shelf", "3")]
+    assert sql(analyst, "SELECT * FROM propeller_attributes WHERE name = 'P1'") == [("P1", "shelf", "3")]

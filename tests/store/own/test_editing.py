@@ -61,7 +61,10 @@ def test_attributes_are_set_filtered_on_and_taken_away(propcat, own_url):
     assert found("list --where customer=%") == []
     assert found(f"{nearest} --where shelf=B3") == ["B", "A"]
     assert found(f"{nearest} --where yard_number=612") == ["A"]
-    assert "There are: customer, shelf, yard_number" in propcat("list --where shelve=B3", db=own_url).err
+    assert (
+        "There are: customer, pitch_type, rotation, shelf, yard_number"
+        in propcat("list --where shelve=B3", db=own_url).err
+    )
     assert propcat("show B", db=own_url).rows[0]["attributes"] == "shelf=B3; yard_number=613"
     (row,) = propcat("edit B --set shelf=", db=own_url).rows
     assert (row["before"], row["after"]) == ("B3", None)
