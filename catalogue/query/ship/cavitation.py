@@ -51,6 +51,9 @@ ASSUMED = (
     "The paper calls its cavitation number local, and it is taken at 0.8R with the blade upright. Its hull pressures "
     "are measured model values in a unit that it does not state, so they are not converted to full scale."
 )
+_TIP_CLEARANCE = "SELECT value FROM reference_value WHERE source = :key AND quantity = 'tip_clearance_over_d'"
+_CLEARANCE = "The hull pressures were measured on a flat plate, with a tip clearance of {:g} % of the diameter."
+_PASSED_OVER = "At {:g} %, the nearest test is {} at KT {:g}. Its hull pressure, {:.3f}, is doubtful and passed over."
 
 
 @dataclass(frozen=True)
@@ -233,10 +236,13 @@ def _kd_rows(
     chart, (lift_errors, errors) = CavitationChart.fit(seen), criteria.left_out_errors(seen)
     lift, records = chart.lift(at.area_ratio, at.pitch_ratio, at.kt).item(), []
     distance = np.hypot(np.hypot(seen.area_ratio - at.area_ratio, seen.pitch_ratio - at.pitch_ratio), seen.kt - at.kt)
+    doubts = []
     for per_cent in chart.lines:
         mine, line = seen.per_cent == per_cent, chart.line(per_cent, lift).item()
         band = line * np.quantile(np.abs(1 / (1 + errors[mine]) - 1), 0.95)
         closest = found[np.argmin(np.where(mine & [row.caution is None for row in found], distance, np.inf))]
+        if (nearest := found[np.argmin(np.where(mine, distance, np.inf))]).caution:
+            doubts.append(_PASSED_OVER.format(per_cent, nearest.name, nearest.kt, nearest.hull_pressure))
         record = _row(f"kd-{per_cent:g}", "cavitation number", sigma, line, _verdict(sigma - line, band))
         record |= {
             "basis": "fitted",
@@ -250,7 +256,8 @@ def _kd_rows(
         )
     lift_rms, rms = (100 * np.sqrt(np.mean(part**2)) for part in (lift_errors, errors))
     error = f"RMS error, leaving out one propeller at a time: {lift_rms:.1f} % in lift, {rms:.0f} % in the lines."
-    return records, [SCOPE, error, ASSUMED]
+    clearances = [_CLEARANCE.format(100 * row.value) for row in rows(connection, _TIP_CLEARANCE, key=found[0].source)]
+    return records, [SCOPE, error, ASSUMED, *clearances, *doubts]
 
 
 def _row(criterion: str, quantity: str, value: Any, limit: Any, verdict: str) -> dict[str, Any]:

@@ -4,7 +4,9 @@ from itertools import pairwise
 
 import pytest
 
-from tests.support import sql
+from catalogue import Duty
+from catalogue.hydro.water import Water
+from tests.support import get, serving, sql
 
 
 def test_rotation_and_pitch_type_are_stored_only_where_a_publication_states_them(url):
@@ -69,3 +71,26 @@ def test_the_only_chords_of_zero_without_a_note_are_those_that_the_kd_paper_prin
                WHERE chord_over_d = 0 AND b.reference NOT LIKE '%blank%'
                  AND p.source IN ('kd-1991', 'pptc-2011', 'sspa-1956', 'sspa-1967')"""
     assert sql(sqlite_url, query) == [("kd-1991",)]
+
+
+@pytest.mark.parametrize(
+    ("name", "kt", "doubtful"),
+    [("KP210", 0.208, {10: 1.664, 20: 1.173}), ("KP206", 0.098, {5: 1.803, 10: 0.661}), ("KP214", 0.203, {})],
+)
+def test_cavitation_gives_the_clearance_and_names_the_doubtful_pressures_it_passes_over(local, name, kt, doubtful):
+    thrust_kn = kt * Water.at("salt", 15).density * (100 / 60) ** 2 * 6**4 / 1e3
+    found = local.cavitation(name, Duty(speed_m_s=6, rpm=100, thrust_kn=thrust_kn, diameter_m=6, depth_m=6))
+    assert any("tip clearance of 28.6 %" in note for note in found.notes)
+    condition, used = f"{name} at KT {kt}", {row["criterion"]: row["hull_pressure_of"] for row in found}
+    notes = [note for note in found.notes if "doubtful" in note]
+    for note, (per_cent, pressure) in zip(notes, doubtful.items(), strict=True):
+        assert all(words in note for words in (f"At {per_cent} %", condition, str(pressure)))
+        assert used[f"kd-{per_cent}"] != condition
+
+
+def test_the_pages_give_the_rotation_the_clearance_and_the_doubts(sqlite_url):
+    with serving(sqlite_url) as (address, _):
+        potsdam, kd = (get(f"{address}/propeller?name={name}")[2] for name in ("VP1304", "KP210"))
+    assert "pitch_type=controllable; rotation=right-handed" in potsdam
+    assert "tip clearance of 7.16 cm" in kd
+    assert "pressures 1.664 and 1.173" in kd
