@@ -13,6 +13,7 @@ from catalogue.charts.towing_diagram import require_speeds, towing_diagram
 from catalogue.errors import InputError
 from catalogue.query.lookup.browse import citations, part_of
 from catalogue.query.ship.operate import Operation
+from catalogue.store.names import Unlisted, find_named
 from catalogue.table import Design, Table
 
 MOST_POINTS = 5000
@@ -46,7 +47,7 @@ def diagram_of(connection: Connection, answer: Table) -> Figure:
     if any((answer[name] != last[name]).any() for name in ("blades", "area_ratio", "pitch_ratio")):
         raise InputError("A plot shows the curve of one propeller, not of arrays of particulars.")
     points = None
-    if last["series"] and last["name"]:
+    if last["series"] and last["name"] and not isinstance(find_named(connection, last["name"]), Unlisted):
         points = part_of(connection, last["name"], "points", limit=MOST_POINTS)
         mine = points["pitch_ratio"] == last["pitch_ratio"]
         if last["variant"] in points["test"].tolist():

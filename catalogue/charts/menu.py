@@ -1,6 +1,6 @@
 """The charts that can be asked for by kind, each from a name or from a series and particulars."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -23,7 +23,7 @@ from catalogue.query.curves.tabulation import curve
 from catalogue.query.lookup.browse import citations, group_points, part_of
 from catalogue.query.particulars import Particulars, checked_blades
 from catalogue.query.ship.cavitation import observed
-from catalogue.store.names import find_propeller, find_series
+from catalogue.store.names import Unlisted, find_named, find_propeller, find_series
 from catalogue.store.vocabulary import AREA_RATIO
 
 KINDS = ("open-water", *load_diagrams.KINDS, "optimum", "kd-cavitation", "blade")
@@ -48,6 +48,7 @@ def chart(connection: Connection, kind: str, wanted: Wanted) -> Figure:
         return _blade(connection, wanted)
     if kind == "optimum":
         return _optimum(connection, wanted)
+    wanted = _spelt_out(connection, wanted)
     if kind == "open-water":
         with lacking("like"):
             return _open_water(connection, wanted)
@@ -57,6 +58,13 @@ def chart(connection: Connection, kind: str, wanted: Wanted) -> Figure:
     style = load_diagrams.KINDS[kind]
     mapped = load_map(family, area, style.coefficient, style.power, style.loads)
     return load_diagrams.load_diagram(title, style, mapped, citations(connection, mapped.sources))
+
+
+def _spelt_out(connection: Connection, wanted: Wanted) -> Wanted:
+    """With a series and particulars in place of a usual name that is not catalogued."""
+    if wanted.name is None or not isinstance(named := find_named(connection, wanted.name), Unlisted):
+        return wanted
+    return replace(wanted, name=None, series=named.series, blades=named.blades, area_ratio=named.area_ratio)
 
 
 def _group(connection: Connection, wanted: Wanted) -> tuple[str, Family, float]:

@@ -32,7 +32,10 @@ class Session:
 
 Name = Annotated[str, Argument(metavar="NAME", help="A propeller's name, in any case and spacing.")]
 OptionalName = Annotated[
-    str | None, Argument(metavar="NAME", help="A propeller's name. Or give --series with particulars.")
+    str | None,
+    Argument(
+        metavar="NAME", help="A propeller's name, or a usual one such as B4-65. Or give --series with particulars."
+    ),
 ]
 Blades = Annotated[int | None, Option(metavar="Z", help="Number of blades.")]
 AreaRatio = Annotated[float | None, Option(metavar="A", help="Blade area ratio, such as 0.55.")]

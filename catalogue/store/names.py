@@ -3,16 +3,21 @@
 import re
 from collections import namedtuple
 from collections.abc import Sequence
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
 from catalogue.errors import InputError, NotFoundError
-from catalogue.messages import say
+from catalogue.messages import joined, say
 from catalogue.store.database import rows
+from catalogue.store.regressions import of_series
 from catalogue.store.vocabulary import LONGEST_NAME, keys_of, name_key
 
 _CANDIDATES = 500
+_MOST_BESIDE = 6
+_USUAL_ENDING = re.compile(r"(?P<digits>[0-9]{1,2})(?P<mark>[-.])(?P<per_cent>(?:[12][0-9]|[0-9])[0-9](?:\.[0-9]+)?)$")
+"""Of a usual name: the blade number, and the area ratio in per cent."""
 
 _RANGES = """
     SELECT p.*, expanded_area_linear, expanded_area_quadratic FROM propeller p JOIN series s ON s.key = p.series
@@ -30,21 +35,147 @@ _NEIGHBOURS = """
     UNION
     SELECT name_key, name FROM (SELECT * FROM propeller WHERE name_key < :key ORDER BY name_key DESC LIMIT :most) prior
 """
+_KEYED = """
+    SELECT * FROM series s WHERE seeded = :seeded AND replace(key, '-', '') = :prefix
+    AND EXISTS (SELECT 1 FROM subseries WHERE series = s.key) ORDER BY key"""
+_SPELLING_THEIR_PARTICULARS = """
+    SELECT name, name_key, series FROM propeller
+    WHERE series IN (SELECT key FROM series WHERE seeded = :seeded) AND seeded = :seeded AND systematic
+    AND replace(replace(name_key, '-', ''), '.', '')
+        = CAST(:prefix AS text) || blades || CAST(round(100 * area_ratio) AS integer)
+    ORDER BY id"""
+_BESIDE = """
+    SELECT name FROM propeller WHERE systematic AND series = :series AND blades = :blades AND area_ratio IN (
+        (SELECT max(area_ratio) FROM propeller
+         WHERE systematic AND series = :series AND blades = :blades AND area_ratio <= :area),
+        (SELECT min(area_ratio) FROM propeller
+         WHERE systematic AND series = :series AND blades = :blades AND area_ratio >= :area))
+    ORDER BY abs(area_ratio - :area), pitch_ratio_min, id LIMIT :most"""
+
+
+class Unlisted(NamedTuple):
+    """What a usual name such as B4-65 stands for where no propeller has it: a series at one blade number and area.
+
+    `former` tells of a propeller that once had the name.
+    """
+
+    name: str
+    series: str
+    blades: int
+    area_ratio: float
+    area_basis: str
+    seeded: bool
+    former: str | None = None
+
+    @property
+    def meaning(self) -> str:
+        area = f"{self.area_basis} area ratio {self.area_ratio:g}"
+        return f"the {self.series} series with {self.blades} blades and {area}"
+
+    @property
+    def note(self) -> str:
+        meant = f"{self.name} is not a catalogued name, and is taken as {self.meaning}."
+        return joined(" ", [meant, self.former])
+
+
+class UnlistedError(NotFoundError):
+    """A stored propeller is needed, and the name only stands for a series' curves."""
 
 
 def find_propeller(connection: Connection, name: str) -> Any:
+    """A catalogued propeller, and nothing else. Whatever writes, or reads what is stored, finds it here."""
+    found = find_named(connection, name)
+    if isinstance(found, Unlisted):
+        raise UnlistedError(_nothing_stored(connection, name, found))
+    return found
+
+
+def find_named(connection: Connection, name: str) -> Any:
+    """The catalogued propeller of this name, or else the Unlisted member of a series."""
     key, in_sql = keys_of(name[: 2 * LONGEST_NAME])
     for each in dict.fromkeys((key, in_sql)):
         if found := rows(connection, "SELECT * FROM propeller WHERE name_key = :key", key=each):
             return found[0]
     if member := _member_of_range(connection, key):
         return member
-    for former in rows(connection, _FORMERLY, key=key):
-        fate = f"It is now named {former.name}." if former.name else say("It was removed; see `history()`.")
-        raise NotFoundError(say("No propeller is named {!r:.110} since change {}. {}", name, former.change, fate))
+    change, fate = _fate(connection, key)
+    if unlisted := _by_usual_name(connection, name, key):
+        return unlisted._replace(former=fate and say("A propeller had that name until change {}. {}", change, fate))
+    if fate:
+        raise NotFoundError(say("No propeller is named {!r:.110} since change {}. {}", name, change, fate))
     neighbours = {row.name_key: row.name for row in rows(connection, _NEIGHBOURS, key=key, most=_CANDIDATES)}
     advice = _suggestion(key, neighbours) or say("`list()` shows them all.")
     raise NotFoundError(say("No propeller is named {!r:.110}. {}", name, advice))
+
+
+def _is_catalogued(connection: Connection, name: str) -> bool:
+    sql = "SELECT 1 FROM propeller WHERE name_key IN (:key, :in_sql)"
+    return bool(rows(connection, sql, **dict(zip(("key", "in_sql"), keys_of(name), strict=True))))
+
+
+def _fate(connection: Connection, key: str) -> tuple[int | None, str | None]:
+    """The change by which a propeller lost this name, and what became of it."""
+    for former in rows(connection, _FORMERLY, key=key):
+        fate = f"It is now named {former.name}." if former.name else say("It was removed; see `history()`.")
+        return former.change, fate
+    return None, None
+
+
+def _by_usual_name(connection: Connection, typed: str, key: str) -> Unlisted | None:
+    """The published series are tried first, so that no import changes what one of their names means."""
+    if (ending := _USUAL_ENDING.search(key)) is None:
+        return None
+    # A series' key may itself end in a digit.
+    splits = range(ending.end("digits") - 1, ending.start() - 1, -1)
+    for split, seeded in product(splits, (True, False)):
+        if found := _series_called(connection, key[:split].replace("-", ""), seeded=seeded):
+            series, start, mark = found
+            blades, per_cent = int(key[split : ending.end("digits")]), ending["per_cent"]
+            name = f"{start}{blades}{mark}{per_cent}"
+            name = " ".join(typed.split()) if _is_catalogued(connection, name) else name
+            return Unlisted(name, series.key, blades, float(f"{per_cent}e-2"), series.area_basis, seeded)
+    return None
+
+
+def _series_called(connection: Connection, prefix: str, *, seeded: bool) -> tuple[Any, str, str] | None:
+    """The series with this key, or whose members' usual names start so; how they start; and their dash or point."""
+    styles: dict[str, tuple[str, str]] = {}
+    for member in rows(connection, _SPELLING_THEIR_PARTICULARS, prefix=prefix, seeded=seeded) if prefix else []:
+        if ending := _USUAL_ENDING.search(member.name_key):
+            styles.setdefault(member.series, (_start_of(member.name, prefix), ending["mark"]))
+    for series in rows(connection, _KEYED, prefix=prefix, seeded=seeded):
+        word = series.name.split()[0]
+        return series, *styles.get(series.key, (f"{word if name_key(word) == series.key else series.key} ", "-"))
+    if len(styles) > 1:
+        keys = " and ".join(sorted(styles)[:_MOST_BESIDE])
+        raise NotFoundError(
+            f"Names in the series {keys} start with {prefix!r:.60}. Start with the series' key instead."
+        )
+    return next(((find_series(connection, key), *style) for key, style in styles.items()), None)
+
+
+def _start_of(name: str, prefix: str) -> str:
+    """The prefix as this name writes it, with the space or dash that follows."""
+    starts = (name[:end] for end in range(len(name), 0, -1))
+    return next((start for start in starts if name_key(start).replace("-", "") == prefix), prefix)
+
+
+def _nothing_stored(connection: Connection, typed: str, member: Unlisted) -> str:
+    areas = [(r.area_ratio_min, r.area_ratio_max) for r in of_series(connection, member.series, member.blades)]
+    low, high = min((low for low, _ in areas), default=None), max((high for _, high in areas), default=None)
+    if low is None or high is None:
+        curves = "That series has no curves for this blade number."
+    elif low <= member.area_ratio <= high:
+        curves = say("`curve()` takes the name, and gives the series' curve.")
+    else:
+        curves = f"With this blade number, that series has curves for area ratios {low:g} to {high:g}."
+    place = {"series": member.series, "blades": member.blades, "area": member.area_ratio}
+    beside = ", ".join(row.name for row in rows(connection, _BESIDE, **place, most=_MOST_BESIDE))
+    catalogued = f"Nearest in the catalogue: {beside}." if beside else say("`list()` shows what is catalogued.")
+    unstored = (
+        f"No propeller is named {typed!r:.110}. The name stands for {member.meaning}, and has no entry of its own."
+    )
+    return joined(" ", [unstored, member.former, curves, catalogued])
 
 
 def area_ranges(connection: Connection) -> Sequence[Any]:

@@ -15,9 +15,20 @@ from catalogue.messages import joined, say
 from catalogue.query.curves.carried import OPEN_BAND, CarriedFamily, Trend
 from catalogue.query.curves.family import Family, family_of
 from catalogue.query.curves.ranges import EXTRAPOLATE, unknown_pitch, way_on
-from catalogue.query.curves.subject import Choice, Subject, conversions, flat, narrowed, own_pitch, resolve
+from catalogue.query.curves.subject import (
+    Choice,
+    SeriesGroup,
+    Subject,
+    chosen_in_series,
+    conversions,
+    flat,
+    group_of,
+    narrowed,
+    own_pitch,
+    resolve,
+)
 from catalogue.query.particulars import Bases, Particulars, checked_blades
-from catalogue.store.names import find_propeller
+from catalogue.store.names import Unlisted, find_named
 from catalogue.store.vocabulary import AREA_RATIO, PITCH_RATIO
 
 
@@ -31,21 +42,20 @@ def subject_of(connection: Connection, what: str | Particulars | None, choice: C
         return resolve(connection, what, choice, scaled=scaled)
     if isinstance(what, str) or choice.series is not None:
         raise InputError(say("`like` names the propeller to start from, so leave out the other name and `series`."))
-    parent = find_propeller(connection, choice.like)
+    named = find_named(connection, choice.like)
+    parent, meant = (group_of(connection, named), [named.note]) if isinstance(named, Unlisted) else (named, [])
     if what is not None:
         if choice.pitch_ratio is not None or choice.area_ratio is not None:
             raise InputError("The particulars already have a pitch and an area ratio.")
         if (checked_blades(what.blades) != parent.blades).any():
             raise OutOfRangeError(f"{parent.name} has {parent.blades} blades. No curve is carried to another number.")
         choice = replace(choice, pitch_ratio=what.pitch_ratio, area_ratio=what.area_ratio)
-    return _carried(connection, parent, choice, scaled)
+    carried = _carried(connection, parent, choice, scaled)
+    return replace(carried, notes=(*meant, *carried.notes))
 
 
 def family_to_carry(connection: Connection, parent: Any, choice: Choice, *, scaled: bool) -> CarriedFamily:
-    whole = family_of(connection, parent, scaled=scaled)
-    if not whole.regressions:
-        raise CatalogueError(f"{parent.name} has no open-water curve to carry.")
-    known = _at_its_area(narrowed(whole, choice, parent.name), parent)
+    known = _own_curves(connection, parent, choice, scaled=scaled)
     return CarriedFamily(
         known.series,
         known.blades,
@@ -56,6 +66,15 @@ def family_to_carry(connection: Connection, parent: Any, choice: Choice, *, scal
         parent_pitches=(parent.pitch_ratio_min, parent.pitch_ratio_max),
         trend=Trend.stored(connection, known.blades, ducted=known.is_ducted),
     )
+
+
+def _own_curves(connection: Connection, parent: Any, choice: Choice, *, scaled: bool) -> Family:
+    if isinstance(parent, SeriesGroup):
+        return chosen_in_series(connection, parent.family, choice)
+    whole = family_of(connection, parent, scaled=scaled)
+    if not whole.regressions:
+        raise CatalogueError(f"{parent.name} has no open-water curve to carry.")
+    return _at_its_area(narrowed(whole, choice, parent.name), parent)
 
 
 def _at_its_area(family: Family, parent: Any) -> Family:

@@ -46,6 +46,13 @@ def why_outside(family: Family, area: float, pitch: float, bases: Bases, subject
     return f"No curve of {subject} covers pitch ratio {pitch:g} at area ratio {area:g}."
 
 
+def pitches_at(family: Family, area: float) -> tuple[float, float] | None:
+    """The least and greatest pitch ratio that the family covers at an area ratio, if it covers any."""
+    ends = np.unique([(r.pitch_ratio_min, r.pitch_ratio_max) for r in family.regressions])
+    covered = ends[family.covers(np.full_like(ends, area), ends)]
+    return (float(covered[0]), float(covered[-1])) if covered.size else None
+
+
 def left_out_of_date(names: Sequence[str]) -> list[str]:
     """The note on what a comparison or a search passes over."""
     listed = ", ".join(list(dict.fromkeys(names))[:20])

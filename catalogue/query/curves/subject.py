@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,10 +16,10 @@ from catalogue.hydro.curve_set import EDGE
 from catalogue.hydro.fitting.methods import CORRECTED
 from catalogue.messages import Hint, Parameter, joined, say
 from catalogue.query.curves.family import Family, families, family_of
-from catalogue.query.curves.ranges import EXTRAPOLATE, covering, span, unknown_pitch, way_on, why_outside
+from catalogue.query.curves.ranges import EXTRAPOLATE, covering, pitches_at, span, unknown_pitch, way_on, why_outside
 from catalogue.query.particulars import Bases, Particulars, checked_particulars
 from catalogue.store.database import rows
-from catalogue.store.names import find_propeller, find_series, series_is_ducted
+from catalogue.store.names import Unlisted, find_named, find_series, series_is_ducted
 from catalogue.store.regressions import Regression, withheld_from_series
 from catalogue.store.vocabulary import CURVE_BASES, PITCH_RATIO, name_key
 
@@ -92,6 +92,19 @@ class Subject:
                     yield family, places, area.take(places), pitch.take(places)
 
 
+class SeriesGroup(NamedTuple):
+    """An unlisted member of a series, with its curves and the fields of a catalogued group that follow from them."""
+
+    name: str
+    blades: int
+    area_ratio: float
+    area_basis: str
+    pitch_ratio_min: float
+    pitch_ratio_max: float
+    family: Family
+    diameter_m: None = None
+
+
 def flat(values: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
     return np.broadcast_to(values, shape).reshape(-1)
 
@@ -101,7 +114,10 @@ def resolve(connection: Connection, what: str | Particulars, choice: Choice, *, 
     if isinstance(what, str):
         if choice.series is not None:
             raise InputError(say("Give a propeller's name, or `series` with particulars, not both."))
-        return _named(connection, find_propeller(connection, what), choice, scaled)
+        named = find_named(connection, what)
+        if isinstance(named, Unlisted):
+            return _unlisted(connection, named, choice)
+        return _named(connection, named, choice, scaled)
     if choice.series is None:
         raise InputError(say("Particulars need a `series` to look in. `compare()` draws on every series."))
     if choice.pitch_ratio is not None:
@@ -145,6 +161,30 @@ def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool)
     return subject
 
 
+def _unlisted(connection: Connection, member: Unlisted, choice: Choice) -> Subject:
+    """The name has the series' own area ratio, whatever basis was asked for."""
+    pitch, bases = choice.pitch_ratio, Bases(choice.bases.pitch)
+    if pitch is None:
+        pitch, bases = own_pitch(group_of(connection, member), None), Bases()
+    particulars = Particulars(member.blades, member.area_ratio, pitch)
+    subject = _in_series(connection, member.series, particulars, replace(choice, bases=bases))
+    return replace(subject, name=member.name, notes=(member.note, *subject.notes), is_own=not member.seeded)
+
+
+def group_of(connection: Connection, member: Unlisted) -> SeriesGroup:
+    """Refuses a blade number or an area ratio that the series does not cover at any pitch."""
+    name, blades, area = member.name, member.blades, member.area_ratio
+    if not (found := families(connection, member.series, blades)):
+        raise OutOfRangeError(_no_family(connection, member.series, blades))
+    if (pitches := pitches_at(family := found[0], area)) is None:
+        low, high = family.area_range
+        subject = f"the {member.series} series with {blades} blades"
+        if low <= area <= high:
+            raise OutOfRangeError(f"No curve of {subject} covers area ratio {area:g}.")
+        raise OutOfRangeError(f"Area ratio {area:g} is outside {subject} ({span(low, high)}).")
+    return SeriesGroup(name, blades, area, member.area_basis, *pitches, family)
+
+
 def _at_another_pitch(connection: Connection, model: Any, pitch: Array, bases: Bases) -> str:
     """The refusal, with only those ways on that reach the nominal pitch ratio farthest from the model's own."""
     own = model.pitch_ratio_min
@@ -186,9 +226,7 @@ def _in_series(connection: Connection, series: str, particulars: Particulars, ch
             request = (z, float(flat(asked_area, shape)[first]), float(flat(asked_pitch, shape)[first]))
             others = way_on(connection, *request, choice.bases, ducted=bool(series_is_ducted(connection, series)))
             raise OutOfRangeError(joined(" ", [_no_family(connection, series, z), others]))
-    if choice.variant is not None or choice.basis is not None:
-        found = {z: replace(found[z], withheld=withheld_from_series(connection, series, z)) for z in wanted}
-    chosen = {z: narrowed(found[z], choice, f"The {series} series") for z in wanted}
+    chosen = {z: chosen_in_series(connection, found[z], choice) for z in wanted}
     area = chosen[wanted[0]].conventions.nominal_area(asked_area, choice.bases.area)
     pitch = asked_pitch
     if choice.bases.pitch != "nominal":
@@ -202,6 +240,13 @@ def _in_series(connection: Connection, series: str, particulars: Particulars, ch
     )
     _require_covered(connection, subject, (asked_area, asked_pitch), choice)
     return subject
+
+
+def chosen_in_series(connection: Connection, family: Family, choice: Choice) -> Family:
+    """A variant or a basis may also ask for one of the company's curves that a publication keeps from answering."""
+    if choice.variant is not None or choice.basis is not None:
+        family = replace(family, withheld=withheld_from_series(connection, family.series, family.blades))
+    return narrowed(family, choice, f"The {family.series} series")
 
 
 def conversions(family: Family, asked: tuple[Array, Array], own: tuple[Array, Array], bases: Bases) -> list[str]:

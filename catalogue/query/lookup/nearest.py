@@ -12,12 +12,12 @@ from catalogue.checks import checked, common_shape
 from catalogue.errors import InputError
 from catalogue.messages import say
 from catalogue.query.curves.ranges import covering
-from catalogue.query.curves.subject import own_pitch
+from catalogue.query.curves.subject import SeriesGroup, group_of, own_pitch
 from catalogue.query.lookup.hits import COLUMNS, NEAR, Request, described, nearest_in_range, rank
 from catalogue.query.lookup.proximity import BLADE_STEP, PITCH_FACTORS, TIE_MARGIN, closest_first, name_of_closest
 from catalogue.query.particulars import ANY_SIZE, Bases, Diameters, Particulars, checked_particulars, single
 from catalogue.store.attributes import conditions_from
-from catalogue.store.names import area_ranges, find_propeller, find_series, wants_ducted
+from catalogue.store.names import Unlisted, area_ranges, find_named, find_series, wants_ducted
 from catalogue.table import Table, tabulate
 
 MOST_HITS = 1000
@@ -44,14 +44,18 @@ def nearest(
         raise InputError("The particulars already have a pitch ratio.")
     most = int(checked("Limit", limit, (1, MOST_HITS)).item())
     key = None if series is None else find_series(connection, series).key
-    named = find_propeller(connection, what) if isinstance(what, str) else None
-    ducted = wants_ducted(connection, ducted, key, otherwise=named is not None and bool(named.ducted))
+    named: Any = find_named(connection, what) if isinstance(what, str) else None
+    group = group_of(connection, named) if isinstance(named, Unlisted) else None
+    in_a_nozzle = group.family.is_ducted if group else named is not None and bool(named.ducted)
+    ducted = wants_ducted(connection, ducted, key, otherwise=in_a_nozzle)
     ranges = [] if diameters or where else area_ranges(connection)
     ranges = [row for row in ranges if key in (None, row.series) and row.ducted == ducted]
     conditions = conditions_from(connection, where)
     common = Request(
         bases=bases, series=key, most=most, ducted=ducted, diameters=diameters, ranges=ranges, conditions=conditions
     )
+    if group:
+        return _one(connection, _like_unlisted(group, pitch_ratio, common), named.note)
     if isinstance(what, str):
         return _one(connection, _like(named, pitch_ratio, common))
     arrays = checked_particulars(what)
@@ -89,12 +93,23 @@ def _like(propeller: Any, pitch_ratio: float | None, request: Request) -> Reques
     return replace(request, blades=propeller.blades, area=area, pitch=pitch, without=propeller.id)
 
 
+def _like_unlisted(group: SeriesGroup, pitch_ratio: float | None, request: Request) -> Request:
+    """What the name itself says is in its series' terms, and is brought to those of the request."""
+    own, area = group.family.conventions, np.array(group.area_ratio)
+    if pitch_ratio is None:
+        nominal = own_pitch(group, None)
+        converted = {"0.7r": own.pitch_at_07(np.array(nominal), area), "mean": nominal * (own.mean_pitch_slope or 1.0)}
+        pitch_ratio = float(converted.get(request.bases.pitch, nominal))
+    area = own.expanded_area(area) if request.bases.area == "expanded" else area
+    return _at(request, *single(Particulars(group.blades, area, pitch_ratio)))
+
+
 def _at(request: Request, blades: Any, area: Any, pitch: Any) -> Request:
     return replace(request, blades=int(blades), area=float(area), pitch=float(pitch))
 
 
-def _one(connection: Connection, request: Request) -> Table:
-    hits, notes = _hits(connection, request), request.diameters.notes()
+def _one(connection: Connection, request: Request, *first_notes: str) -> Table:
+    hits, notes = _hits(connection, request), [*first_notes, *request.diameters.notes()]
     if not hits or not hits[0]["near"]:
         notes.append(
             f"Nothing is really near: the closest lies at {hits[0]['distance']:.2f}, and near means {NEAR:g} or less."

@@ -15,7 +15,7 @@ from catalogue.query.curves.like import subject_of
 from catalogue.query.curves.subject import Choice
 from catalogue.query.particulars import Bases, Particulars
 from catalogue.query.simulation.screws import Screw, has_screws, only_pitch, screw_of, what_is_there
-from catalogue.store.names import find_propeller, find_series
+from catalogue.store.names import Unlisted, find_named, find_series
 from catalogue.table import Table
 
 _USUAL_ANGLES = np.arange(0.0, 361.0, 5.0)
@@ -26,10 +26,10 @@ def quadrants(connection: Connection, what: str | Particulars, choice: Choice, b
     asked = _USUAL_ANGLES if beta_deg is None else checked(Parameter("beta_deg"), beta_deg, (-360, 360), "degrees")
     # The way on is not another pitch ratio or another series, but a screw that has all four quadrants.
     if isinstance(what, str) and choice.series is None:
-        named = find_propeller(connection, what)
+        named = find_named(connection, what)
         if not has_screws(connection, named.series, named.blades, named.area_ratio):
             raise _not_tested(connection, named.name)
-        if choice.pitch_ratio is None:
+        if choice.pitch_ratio is None and not isinstance(named, Unlisted):
             choice = replace(choice, pitch_ratio=only_pitch(connection, named.id), bases=Bases())
     elif isinstance(what, Particulars) and choice.series is not None:
         series = find_series(connection, choice.series).key
