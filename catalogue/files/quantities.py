@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from catalogue.errors import InputError
@@ -31,20 +32,37 @@ UNITS = {
 }
 """Each unit in SI, but for angles, which are in degrees."""
 
+_OTHER_SPELLINGS = {
+    "length": dict.fromkeys(("inch", "inches", '"', "''", "″", "′′", "”", "“", "’’"), "in")
+    | dict.fromkeys(("foot", "feet", "'", "′", "’"), "ft"),
+    "torque": dict.fromkeys(("lbsft", "ftlbs"), "lbft"),
+}
+"""These are taken too, but no message lists them."""
+_FRACTION = re.compile(r"(?:(?P<whole>\d{1,4})[\s-]+)?(?P<above>\d{1,2})[/⁄](?P<below>\d{1,2})(?![\d.])")
+_FEET_AND_INCHES = re.compile(r"(?P<feet>\d{1,4})\s*(?P<unit>[^\d\s.,:-]{1,4})[\s-]*(?P<inches>\d.*)")
 _QUANTITY = re.compile(r"\s*(?P<number>[-+\d.,:eE]*[\d.])\s*(?P<unit>.*?)\s*")
 
 
 def unit_factor(dimension: str, unit: str) -> float | None:
     """Case matters only where it must: mW is no MW."""
-    plain = re.sub(r"[\s·*^{}.]", "", unit)
+    plain = re.sub(r"[\s·⋅*^{}.]", "", unit)
+    if dimension == "torque":
+        plain = re.sub(r"(?<=\w)[-‑–](?=\w)", "", plain)
     if plain in ("mW", "mN"):
         return None
-    return {name.lower(): factor for name, factor in UNITS[dimension].items()}.get(plain.lower())
+    usual = _OTHER_SPELLINGS.get(dimension, {}).get(plain.lower(), plain.lower())
+    return {name.lower(): factor for name, factor in UNITS[dimension].items()}.get(usual)
+
+
+def unit_of(text: str) -> str | None:
+    """What follows the number; nothing if the number is bare, and None if there is no number."""
+    parts = _QUANTITY.fullmatch(text.replace("−", "-"))
+    return parts and parts["unit"]
 
 
 def parse_quantities(what: str | Parameter, text: str, dimension: str, unit: str, bare: bool = True) -> list[float]:
     """Values such as 15800PS or 10:16:2kn, in `unit`. A `bare` number is in that unit already."""
-    parts = _QUANTITY.fullmatch(text.replace("−", "-"))
+    parts = _QUANTITY.fullmatch((_as_decimal(text.strip()) if dimension == "length" else text).replace("−", "-"))
     known = ", ".join(UNITS[dimension])
     if parts is None:
         raise InputError(say("{} {!r:.60} is not a number with a unit ({}).", what, text, known))
@@ -54,6 +72,24 @@ def parse_quantities(what: str | Parameter, text: str, dimension: str, unit: str
     if factor is None:
         raise InputError(say("{} cannot be given in {!r:.30}. Its units are: {}.", what, parts["unit"], known))
     return [value * (factor / UNITS[dimension][unit]) for value in parse_values(what, parts["number"])]
+
+
+def _as_decimal(length: str) -> str:
+    """A length in feet and inches, or with a fraction, as one number and its unit. Any other stays as it is."""
+    if (both := _FEET_AND_INCHES.fullmatch(length)) and unit_factor("length", both["unit"]) == _FOOT:
+        inches = re.fullmatch(r"(\d+(?:\.\d+)?)(\D+)", _without_fraction(both["inches"]))
+        if inches and unit_factor("length", inches[2]) == _FOOT / 12:
+            return f"{12 * int(both['feet']) + float(inches[1])}in"
+    return _without_fraction(length)
+
+
+def _without_fraction(length: str) -> str:
+    """14.5in for 14 1/2in, 14-1/2in or 14½in."""
+    spelt = re.sub("[¼-¾⅐-⅞]", lambda sign: f" {unicodedata.normalize('NFKC', sign[0])}", length).strip()
+    parts = _FRACTION.match(spelt)
+    if parts is None or int(parts["above"]) >= int(parts["below"]) or not spelt[parts.end() :]:
+        return length
+    return f"{int(parts['whole'] or 0) + int(parts['above']) / int(parts['below'])}{spelt[parts.end() :]}"
 
 
 def parse_quantity(what: str | Parameter, text: str, dimension: str, unit: str, bare: bool = True) -> float:
