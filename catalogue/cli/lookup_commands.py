@@ -22,6 +22,8 @@ def nearest(
     blades: o.Blades = None,
     area_ratio: o.AreaRatio = None,
     pitch_ratio: o.PitchRatio = None,
+    pitch: o.Pitch = None,
+    diameter: o.PitchDiameter = None,
     like: Annotated[str | None, Option(metavar="NAME", help="Take the particulars of this propeller.")] = None,
     curve: Annotated[
         Path | None, Option(metavar="FILE", help="Find the curves closest to these measured points.")
@@ -40,17 +42,18 @@ def nearest(
     A distance of 1 is 0.15 in area ratio or 0.10 in pitch ratio; a blade more or less counts as 5.
     """
     if curve is not None:
-        narrowed = where or {like, area_ratio, pitch_ratio, min_diameter, max_diameter} != {None}
+        narrowed = where or {like, area_ratio, pitch_ratio, pitch, diameter, min_diameter, max_diameter} != {None}
         if narrowed or {pitch_basis, area_basis} != {"nominal"}:
             raise InputError("--curve can be narrowed by --blades, --series and --ducted, and by nothing else.")
         show(ctx, o.catalogue(ctx).nearest_curve(curve, series=series, blades=blades, limit=limit, ducted=ducted))
         return
-    what, pitch = name_or_particulars(like, blades, area_ratio, pitch_ratio)
+    pitch_ratio = o.ratio_of_pitch(ctx, pitch_ratio, pitch, diameter, like)
+    what, its_pitch = name_or_particulars(like, blades, area_ratio, pitch_ratio)
     hits = o.catalogue(ctx).nearest(
         what,
         series=series,
         limit=limit,
-        pitch_ratio=pitch,
+        pitch_ratio=its_pitch,
         pitch_basis=pitch_basis,
         area_basis=area_basis,
         where=o.pairs("--where", where),
@@ -69,6 +72,8 @@ def curve(
     blades: o.Blades = None,
     area_ratio: o.AreaRatio = None,
     pitch_ratio: o.PitchRatio = None,
+    pitch: o.Pitch = None,
+    diameter: o.PitchDiameter = None,
     j: o.AdvanceRatios = None,
     peak: o.Peak = False,
     reynolds: o.Reynolds = None,
@@ -85,6 +90,7 @@ def curve(
     """Give the open-water curve of a propeller, of one like it, or of any particulars inside a series."""
     if polynomial is not None and (peak or plot):
         raise InputError("--polynomial gives terms, so it goes with neither --peak nor --plot.")
+    pitch_ratio = o.ratio_of_pitch(ctx, pitch_ratio, pitch, diameter, name or like)
     which = propeller_arguments(name, like, blades, area_ratio, pitch_ratio)
     values, catalogue = o.advance_ratios(j), o.catalogue(ctx)
     found = catalogue.curve(
@@ -110,6 +116,8 @@ def compare(
     blades: o.Blades = None,
     area_ratio: o.AreaRatio = None,
     pitch_ratio: o.PitchRatio = None,
+    pitch: o.Pitch = None,
+    diameter: o.PitchDiameter = None,
     j: o.AdvanceRatios = None,
     reynolds: o.Reynolds = None,
     pitch_basis: o.PitchBasis = "0.7r",
@@ -121,6 +129,7 @@ def compare(
 
     All are brought to one Reynolds number, 2e6 unless given.
     """
+    pitch_ratio = o.ratio_of_pitch(ctx, pitch_ratio, pitch, diameter)
     what, values, catalogue = particulars_from(blades, area_ratio, pitch_ratio), o.advance_ratios(j), o.catalogue(ctx)
     found = catalogue.compare(
         what, values, reynolds=reynolds, pitch_basis=pitch_basis, area_basis=area_basis, ducted=ducted
@@ -138,6 +147,8 @@ def quadrants(
     blades: o.Blades = None,
     area_ratio: o.AreaRatio = None,
     pitch_ratio: o.PitchRatio = None,
+    pitch: o.Pitch = None,
+    diameter: o.PitchDiameter = None,
     beta: Annotated[
         str | None, Option(metavar="DEGREES", help="Advance angles: 90, or 0,180, or 0:360:1. Else every 5°.")
     ] = None,
@@ -149,10 +160,11 @@ def quadrants(
 
     β is 0° at the bollard ahead, 90° locked while moving ahead, and 180° at the bollard astern.
     """
-    what, pitch = name_or_particulars(name, blades, area_ratio, pitch_ratio)
+    pitch_ratio = o.ratio_of_pitch(ctx, pitch_ratio, pitch, diameter, name)
+    what, its_pitch = name_or_particulars(name, blades, area_ratio, pitch_ratio)
     angles, catalogue = None if beta is None else parse_values("--beta", beta), o.catalogue(ctx)
     ask = partial(
-        catalogue.quadrants, what, series=series, pitch_ratio=pitch, pitch_basis=pitch_basis, area_basis=area_basis
+        catalogue.quadrants, what, series=series, pitch_ratio=its_pitch, pitch_basis=pitch_basis, area_basis=area_basis
     )
     found = ask(angles)
     if plot:

@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from catalogue.cli.flags import spell
 from catalogue.files.quantities import parse_pairs, parse_quantity, parse_values
+from catalogue.files.typed_options import typed_pitch_ratio
 from catalogue.messages import notes_of
 
 if TYPE_CHECKING:
@@ -40,6 +41,13 @@ OptionalName = Annotated[
 Blades = Annotated[int | None, Option(metavar="Z", help="Number of blades.")]
 AreaRatio = Annotated[float | None, Option(metavar="A", help="Blade area ratio, such as 0.55.")]
 PitchRatio = Annotated[float | None, Option(metavar="P", help="Pitch ratio P/D, such as 0.9.")]
+Pitch = Annotated[
+    str | None,
+    Option(metavar="LENGTH", help="Pitch with its unit, such as 15in. With --diameter, in place of --pitch-ratio."),
+]
+PitchDiameter = Annotated[
+    str | None, Option(metavar="LENGTH", help="Diameter, in m or as 14in. It only turns --pitch into a ratio.")
+]
 Series = Annotated[str | None, Option(metavar="KEY", help="A series, such as wageningen-b, kd, sspa or mau.")]
 PitchBasis = Annotated[
     str, Option(metavar="BASIS", help="What the pitch ratio means: nominal (the series' own label), mean or 0.7r.")
@@ -104,6 +112,29 @@ def catalogue(ctx: typer.Context) -> "Catalogue":
 
 def quantity(option: str, text: str | None, dimension: str = "length", unit: str = "m") -> float | None:
     return None if text is None else parse_quantity(option, text, dimension, unit)
+
+
+def ratio_of_pitch(
+    ctx: typer.Context,
+    pitch_ratio: float | None,
+    pitch: str | None,
+    diameter: str | None,
+    name: str | None = None,
+    *,
+    uses_diameter: bool = False,
+) -> float | None:
+    """As `typed_pitch_ratio`. The note is printed at once, so that it also explains a refusal of the ratio."""
+    ratio, notes = typed_pitch_ratio(
+        pitch_ratio,
+        pitch,
+        diameter,
+        name=name,
+        show=lambda name: catalogue(ctx).show(name),
+        uses_diameter=uses_diameter,
+    )
+    for note in notes:
+        print(spell(note), file=sys.stderr)
+    return ratio
 
 
 def diameters(least: str | None, greatest: str | None) -> dict[str, Any]:

@@ -7,8 +7,8 @@ import typer
 from typer import Context, Option
 
 from catalogue.cli import options as o
-from catalogue.cli.output import CONTEXT, show
-from catalogue.files.typed_options import typed_drive, typed_duty, typed_hull, typed_limits
+from catalogue.cli.output import CONTEXT, note, show
+from catalogue.files.typed_options import power_notes, typed_drive, typed_duty, typed_hull, typed_limits
 from catalogue.query.particulars import propeller_arguments
 
 if TYPE_CHECKING:
@@ -86,7 +86,9 @@ def _duty(ctx: Context) -> "Duty":
     """The duty that the command's options describe."""
     from catalogue import Duty
 
-    return Duty(**typed_duty(_typed(ctx)))
+    duty = Duty(**typed_duty(_typed(ctx)))
+    note(*power_notes(ctx.params))
+    return duty
 
 
 def _ship(ctx: Context, resistance: Path | None) -> dict[str, Any]:
@@ -173,6 +175,7 @@ def operate(
     blades: o.Blades = None,
     area_ratio: o.AreaRatio = None,
     pitch_ratio: o.PitchRatio = None,
+    pitch: o.Pitch = None,
     pitch_basis: o.PitchBasis = "nominal",
     area_basis: o.AreaBasis = "nominal",
     variant: o.Variant = None,
@@ -210,6 +213,7 @@ def operate(
     or with --power, --rpm or an engine the speed that she makes. An engine with nothing else runs at full throttle.
     For a screw that `quadrants` has, the speed, revolutions, thrust and torque may be zero or negative.
     """
+    pitch_ratio = o.ratio_of_pitch(ctx, pitch_ratio, pitch, diameter, name or like, uses_diameter=True)
     which = propeller_arguments(name, like, blades, area_ratio, pitch_ratio)
     duty = _duty(ctx)
     catalogue = o.catalogue(ctx)
@@ -245,6 +249,7 @@ def check_cavitation(
     blades: o.Blades = None,
     area_ratio: o.AreaRatio = None,
     pitch_ratio: o.PitchRatio = None,
+    pitch: o.Pitch = None,
     pitch_basis: o.PitchBasis = "nominal",
     area_basis: o.AreaBasis = "nominal",
     variant: o.Variant = None,
@@ -265,6 +270,7 @@ def check_cavitation(
 
     Give one of --rpm, --thrust and --power, or both --rpm and --thrust, which need no curve.
     """
+    pitch_ratio = o.ratio_of_pitch(ctx, pitch_ratio, pitch, diameter, name or like, uses_diameter=True)
     which = propeller_arguments(name, like, blades, area_ratio, pitch_ratio)
     duty = _duty(ctx)
     found = o.catalogue(ctx).cavitation(

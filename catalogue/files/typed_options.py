@@ -1,12 +1,13 @@
-"""A ship's options as they were typed, in a terminal or a form, turned into the API's arguments."""
+"""Options as they were typed, in a terminal or a form, turned into the API's arguments."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
-from catalogue.errors import InputError
-from catalogue.files.quantities import parse_quantities, parse_quantity, parse_values
-from catalogue.messages import Parameter, say
+from catalogue.errors import InputError, NotFoundError
+from catalogue.files.quantities import parse_quantities, parse_quantity, parse_values, unit_of
+from catalogue.messages import Hint, Parameter, say
 
 _DUTY = {
     "speed": ("speed_m_s", "speed", "m/s"),
@@ -55,6 +56,88 @@ def typed_drive(options: Mapping[str, Any]) -> dict[str, Any]:
     fields = _converted(options, _DRIVE, ranges=False)
     ratios = {"gear_ratio": _gear_ratios(options["gear_ratio"])} if options.get("gear_ratio") else {}
     return fields | ratios | _shares(options, "shaft_efficiency")
+
+
+def power_notes(options: Mapping[str, Any]) -> list[str]:
+    """Brake horsepower is taken like any other, though the engine's power is not what reaches the propeller."""
+    text = (options.get("power") or "").strip()
+    if (unit_of(text) or "").lower().replace(".", "") != "bhp":
+        return []
+    way_on = Hint(say(" An engine's brake power goes in `engine_power_kw`, with `engine_rpm` and `shaft_efficiency`."))
+    taken = "is taken as delivered to the propeller, with nothing off for gear and shaft."
+    return [say("`power_kw` {:.60} {}{}", text, taken, way_on)]
+
+
+def typed_pitch_ratio(
+    pitch_ratio: float | None,
+    pitch: str | None,
+    diameter: str | None,
+    *,
+    name: str | None = None,
+    show: Callable[[str], Any] | None = None,
+    uses_diameter: bool = False,
+) -> tuple[float | None, list[str]]:
+    """The pitch ratio, given as such or as a pitch over a diameter, and the note on the latter.
+
+    The stored diameter of the propeller `name` stands in for a missing one; `show` is that method of a Catalogue.
+    Unless the caller `uses_diameter` for something else, one without a pitch is refused.
+    """
+    if pitch is None:
+        if diameter is not None and not uses_diameter:
+            raise InputError(say("`diameter_m` only turns `pitch` into a pitch ratio here. Give both, or neither."))
+        return pitch_ratio, []
+    length = _pitch(pitch)
+    size = _stored_diameter(name, show) if diameter is None else _diameter(diameter)
+    # To 15 digits, so that 14in over 10in is 1.4 to the last bit.
+    ratio = float(f"{length / size:.15g}")
+    whose = "" if diameter else "the catalogued "
+    worked = f"A pitch of {length:.6g} m over {whose or 'a '}diameter of {size:.6g} m is pitch ratio {ratio:.4g}"
+    _require_possible(ratio, worked)
+    if pitch_ratio is not None and not _rounds_to(ratio, pitch_ratio):
+        raise InputError(say("{}, but `pitch_ratio` is {:g}. Leave out that or `pitch`.", worked, pitch_ratio))
+    return ratio, [f"{worked}."]
+
+
+def _pitch(text: str) -> float:
+    length = parse_quantity(Parameter("pitch"), text, "length", "m")
+    if not unit_of(text):
+        raise InputError(
+            say("`pitch` {:.60} needs its unit, as in 15in, 380mm or 2.4m. A ratio goes in `pitch_ratio`.", text)
+        )
+    return length
+
+
+def _diameter(text: str) -> float:
+    # Every command loads this module, and asking for help has no time to load numpy.
+    from catalogue.query.particulars import checked_diameter
+
+    return checked_diameter(parse_quantity(Parameter("diameter_m"), text, "length", "m"))
+
+
+def _stored_diameter(name: str | None, show: Callable[[str], Any] | None) -> float:
+    why = ""
+    if name is not None and show is not None:
+        with suppress(NotFoundError):
+            (row,) = show(name)
+            if row["diameter_m"] is not None:
+                return float(row["diameter_m"])
+        why = f", and none is stored for {name!r:.110}"
+    raise InputError(say("`pitch` needs a `diameter_m`{}. Give one, or `pitch_ratio` instead.", why))
+
+
+def _require_possible(ratio: float, worked: str) -> None:
+    from catalogue.store.vocabulary import PITCH_RATIO
+
+    low, high = PITCH_RATIO
+    if not low <= ratio <= high:
+        limits = f"which is not possible: it lies between {low:g} and {high:g}"
+        raise InputError(say("{}, {}. Check the units of `pitch` and `diameter_m`.", worked, limits))
+
+
+def _rounds_to(exact: float, typed: float) -> bool:
+    """At the decimals that were typed, but at two or more: 1.07 stands for 1.0714, and 1.1 does not."""
+    decimals = max(len(repr(typed).partition(".")[2]), 2)
+    return abs(exact - typed) <= 0.5 * 10.0**-decimals + 1e-12
 
 
 def typed_name(parameter: str) -> str:

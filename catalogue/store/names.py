@@ -81,12 +81,16 @@ class Unlisted(NamedTuple):
 class UnlistedError(NotFoundError):
     """A stored propeller is needed, and the name only stands for a series' curves."""
 
+    member: Unlisted
+
 
 def find_propeller(connection: Connection, name: str) -> Any:
     """A catalogued propeller, and nothing else. Whatever writes, or reads what is stored, finds it here."""
     found = find_named(connection, name)
     if isinstance(found, Unlisted):
-        raise UnlistedError(_nothing_stored(connection, name, found))
+        refusal = UnlistedError(_nothing_stored(connection, name, found))
+        refusal.member = found
+        raise refusal
     return found
 
 

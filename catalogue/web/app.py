@@ -57,7 +57,7 @@ def create_app(url: str | None) -> FastAPI:
 
 async def _refuse(request: Request, raised: CatalogueError | RequestValidationError) -> Response:
     error = inputs.refusal(raised.errors()) if isinstance(raised, RequestValidationError) else raised
-    status = _STATUS.get(type(error), 422)
+    status = next((status for kind, status in _STATUS.items() if isinstance(error, kind)), 422)
     if status == 503:
         # Where the database is, and who connects to it, is for the admin's log and not for visitors.
         logging.getLogger("uvicorn.error").warning("%s", error)

@@ -1,13 +1,14 @@
 """Query parameters, named after the command line's options. An unknown one is refused rather than ignored."""
 
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
 
-from catalogue import Particulars
+from catalogue import Catalogue, Particulars
 from catalogue.errors import InputError
 from catalogue.files.quantities import parse_pairs, parse_quantity, parse_values
+from catalogue.files.typed_options import typed_pitch_ratio
 from catalogue.messages import Parameter, joined, say
 from catalogue.query.particulars import name_or_particulars, particulars_from, propeller_arguments
 
@@ -41,6 +42,10 @@ class Query(BaseModel):
         """A form sends every field, filled in or not."""
         return {name: value for name, value in given.items() if value != ""}
 
+    def notes(self) -> list[str]:
+        """On how the parameters were taken."""
+        return []
+
     def options(self, *names: str) -> dict[str, Any]:
         """Those of the named parameters that were given, as keyword arguments of the API."""
         return {name: value for name in names if (value := getattr(self, name)) is not None}
@@ -51,10 +56,29 @@ class Paged(Query):
     offset: int = Field(0, ge=0, le=1_000_000)
 
 
-class WithParticulars(Query):
+class WithPitch(Query):
+    pitch_ratio: Number | None = Field(None, examples=[0.9])
+    pitch: Quantity | None = Field(None, description="With its unit. With diameter, in place of pitch_ratio.")
+    diameter: Quantity | None = Field(None, description="In m, or with a unit. It turns pitch into a ratio.")
+
+    _pitch_notes: list[str] = PrivateAttr([])
+
+    def with_ratio(self, catalogue: Catalogue, name: str | None = None, *, uses_diameter: bool = False) -> Self:
+        """The same query, with the `pitch_ratio` that its pitch and diameter make."""
+        ratio, notes = typed_pitch_ratio(
+            self.pitch_ratio, self.pitch, self.diameter, name=name, show=catalogue.show, uses_diameter=uses_diameter
+        )
+        settled = self.model_copy(update={"pitch_ratio": ratio})
+        settled._pitch_notes = notes
+        return settled
+
+    def notes(self) -> list[str]:
+        return [*self._pitch_notes, *super().notes()]
+
+
+class WithParticulars(WithPitch):
     blades: Number | None = Field(None, examples=[4])
     area_ratio: Number | None = Field(None, examples=[0.55])
-    pitch_ratio: Number | None = Field(None, examples=[0.9])
     pitch_basis: Literal["nominal", "mean", "0.7r"] | None = None
     area_basis: Literal["nominal", "expanded", "developed"] | None = None
 
@@ -154,9 +178,8 @@ class Propeller(Paged):
     part: Literal["particulars", "points", "geometry", "curves", "errata"] = "particulars"
 
 
-class OneCurve(Query):
+class OneCurve(WithPitch):
     name: Text
-    pitch_ratio: Number | None = None
     variant: Text | None = None
 
 

@@ -9,14 +9,15 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.templating import Jinja2Templates
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from catalogue import Catalogue
+from catalogue import Catalogue, Table
 from catalogue.charts.answer_plots import require_a_line
 from catalogue.charts.figure import render
 from catalogue.errors import CatalogueError, DatabaseError, InputError, message_of
 from catalogue.files.formatting import for_people
-from catalogue.messages import notes_of
+from catalogue.messages import keep_notes, notes_of
 from catalogue.query.ship.operate import Operation
 from catalogue.query.ship.selection.ranking import as_printed
+from catalogue.store.names import UnlistedError
 from catalogue.store.vocabulary import COMBINED
 from catalogue.web import inputs, ship_inputs
 from catalogue.web.opening import Open
@@ -67,16 +68,23 @@ def _attempt(ask: Callable[[], Any]) -> dict[str, Any]:
         return {"table": None, "why": for_pages(message_of(error))}
 
 
+def _noting(query: inputs.Query, table: Table) -> Table:
+    """The table, with the notes on how the query was taken before its own."""
+    keep_notes(table, (*query.notes(), *notes_of(table)))
+    return table
+
+
 @router.get("/")
 def look_up(request: Request, catalogue: Open, query: Annotated[inputs.LookUp, Query()]) -> Response:
     if not request.query_params:
         return _render(request, "look-up.html")
+    query = query.with_ratio(catalogue)
     particulars = query.particulars()
     asked = query.options("blades", "area_ratio", "pitch_ratio") | {"pitch_basis": "0.7r", "area_basis": "expanded"}
     asked |= query.options("pitch_basis", "area_basis")
     asked |= {"ducted": "true"} if query.ducted else {}
     options: dict[str, Any] = {name: asked[name] for name in ("pitch_basis", "area_basis")} | {"ducted": query.ducted}
-    nearest = catalogue.nearest(particulars, limit=8, **options)
+    nearest = _noting(query, catalogue.nearest(particulars, limit=8, **options))
     compared = _attempt(lambda: catalogue.compare(particulars, **options))
     names = (
         [] if compared["why"] else sorted(set(compared["table"]["series"]), key=lambda name: (name != COMBINED, name))
@@ -98,13 +106,17 @@ def propellers(request: Request, catalogue: Open, query: Annotated[inputs.Propel
 
 @router.get("/propeller")
 def propeller(request: Request, catalogue: Open, query: Annotated[inputs.OneCurve, Query()]) -> Response:
-    (row,) = catalogue.show(query.name)
+    query = query.with_ratio(catalogue, query.name)
+    try:
+        (row,) = catalogue.show(query.name)
+    except UnlistedError as unlisted:
+        return _unlisted_page(request, catalogue, query, unlisted)
     parts = {
         part: catalogue.show(query.name, part, limit=inputs.MOST_ROWS)
         for part in ("points", "geometry", "curves", "errata")
     }
     asked = _curve_of(catalogue, query, row)
-    curve = _attempt(lambda: catalogue.curve(asked["name"], pitch_ratio=asked["pitch_ratio"], variant=asked["variant"]))
+    curve = _attempt(lambda: _noting(query, _curve(catalogue, asked)))
     circle = _attempt(lambda: catalogue.quadrants(asked["name"], pitch_ratio=asked["pitch_ratio"]))
     found = parts | {
         "row": row,
@@ -115,20 +127,30 @@ def propeller(request: Request, catalogue: Open, query: Annotated[inputs.OneCurv
     return _render(request, "propeller.html", found=found, most=inputs.MOST_ROWS)
 
 
+def _unlisted_page(request: Request, catalogue: Catalogue, query: inputs.OneCurve, unlisted: UnlistedError) -> Response:
+    """A series' member that is not catalogued has a curve and nothing else. Its pitch is asked for where needed."""
+    asked = {"name": query.name, "pitch_ratio": query.pitch_ratio, "variant": query.variant}
+    try:
+        curve = _attempt(lambda: _noting(query, _curve(catalogue, asked)))
+    except InputError as error:
+        curve = {"table": None, "why": for_pages(message_of(error))}
+    return _render(request, "unlisted.html", found={"asked": asked, "curve": curve, "member": unlisted.member})
+
+
 @router.get("/select")
 def select(request: Request, catalogue: Open, query: Annotated[ship_inputs.Select, Query()]) -> Response:
     if not request.query_params:
         return _render(request, "select.html")
     found = catalogue.select(**query.arguments())
     links = [_link("operate", query.to_operate(row)) + "#answer" for row in found]
-    return _render(request, "select.html", found={"table": as_printed(found), "links": links})
+    return _render(request, "select.html", found={"table": _noting(query, as_printed(found)), "links": links})
 
 
 @router.get("/operate")
 def operate(request: Request, catalogue: Open, query: Annotated[ship_inputs.Operate, Query()]) -> Response:
     if not request.query_params:
         return _render(request, "operate.html")
-    found = catalogue.operate(**query.arguments())
+    found = _operation(catalogue, query)
     assert isinstance(found, Operation)
     try:
         require_a_line(found)
@@ -145,31 +167,42 @@ def sources(request: Request, catalogue: Open) -> Response:
 
 @router.get("/compare.svg")
 def compare_chart(catalogue: Open, query: Annotated[inputs.Compare, Query()]) -> Response:
-    return _svg(catalogue.plot(catalogue.compare(**query.arguments())))
+    return _svg(catalogue.plot(catalogue.compare(**query.with_ratio(catalogue).arguments())))
 
 
 @router.get("/curve.svg")
 def curve_chart(catalogue: Open, query: Annotated[inputs.OneCurve, Query()]) -> Response:
-    (row,) = catalogue.show(query.name)
-    asked = _curve_of(catalogue, query, row)
-    return _svg(
-        catalogue.plot(catalogue.curve(asked["name"], pitch_ratio=asked["pitch_ratio"], variant=asked["variant"]))
-    )
+    query = query.with_ratio(catalogue, query.name)
+    try:
+        (row,) = catalogue.show(query.name)
+        asked = _curve_of(catalogue, query, row)
+    except UnlistedError:
+        asked = query.model_dump()
+    return _svg(catalogue.plot(_curve(catalogue, asked)))
 
 
 @router.get("/quadrants.svg")
 def quadrant_chart(catalogue: Open, query: Annotated[inputs.Quadrants, Query()]) -> Response:
-    return _svg(catalogue.plot(catalogue.quadrants(**query.arguments())))
+    return _svg(catalogue.plot(catalogue.quadrants(**query.with_ratio(catalogue, query.name).arguments())))
 
 
 @router.get("/operate.svg")
 def operation_chart(catalogue: Open, query: Annotated[ship_inputs.Operate, Query()]) -> Response:
-    return _svg(catalogue.plot(catalogue.operate(**query.arguments())))
+    return _svg(catalogue.plot(_operation(catalogue, query)))
 
 
 @router.get("/blade.svg")
 def blade_chart(catalogue: Open, query: Annotated[inputs.OneCurve, Query()]) -> Response:
-    return _svg(catalogue.chart("blade", query.name, pitch_ratio=query.pitch_ratio))
+    return _svg(catalogue.chart("blade", query.name, pitch_ratio=query.with_ratio(catalogue, query.name).pitch_ratio))
+
+
+def _operation(catalogue: Catalogue, query: ship_inputs.Operate) -> Table:
+    query = query.with_ratio(catalogue, query.name or query.like, uses_diameter=True)
+    return _noting(query, catalogue.operate(**query.arguments()))
+
+
+def _curve(catalogue: Catalogue, asked: dict[str, Any]) -> Table:
+    return catalogue.curve(asked["name"], pitch_ratio=asked["pitch_ratio"], variant=asked["variant"])
 
 
 def _curve_of(catalogue: Catalogue, query: inputs.OneCurve, row: dict[str, Any]) -> dict[str, Any]:

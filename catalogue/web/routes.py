@@ -43,6 +43,7 @@ def health(catalogue: Open) -> dict[str, str]:
 @router.get("/nearest", **_ROWS)
 def nearest(catalogue: Open, query: Annotated[inputs.Nearest, Query()]) -> Response:
     """The catalogued propellers closest to some particulars."""
+    query = query.with_ratio(catalogue, query.like)
     return _answer(
         catalogue.nearest(
             **query.propeller(query.like), **query.options("series", "limit", "ducted"), **query.filters()
@@ -55,6 +56,7 @@ def nearest(catalogue: Open, query: Annotated[inputs.Nearest, Query()]) -> Respo
 @router.get("/curve", **_ROWS)
 def curve(catalogue: Open, query: Annotated[inputs.Curve, Query()]) -> Response:
     """The open-water curve of a propeller, or of particulars inside a series."""
+    query = query.with_ratio(catalogue, query.name or query.like)
     found, title = catalogue.curve(**query.arguments()), f"{query.name or query.like or query.series} curve"
     if query.polynomial is not None:
         return _answer(found.polynomial(query.polynomial), query, title)
@@ -64,12 +66,14 @@ def curve(catalogue: Open, query: Annotated[inputs.Curve, Query()]) -> Response:
 @router.get("/quadrants", **_ROWS)
 def quadrants(catalogue: Open, query: Annotated[inputs.Quadrants, Query()]) -> Response:
     """Thrust and torque in all four quadrants, as CT* and CQ* against the advance angle β."""
+    query = query.with_ratio(catalogue, query.name)
     return _answer(catalogue.quadrants(**query.arguments()), query, f"{query.name or query.series} quadrants")
 
 
 @router.get("/compare", **_ROWS)
 def compare(catalogue: Open, query: Annotated[inputs.Compare, Query()]) -> Response:
     """The curve of every series that covers the particulars, and one combined from them."""
+    query = query.with_ratio(catalogue)
     return _answer(catalogue.compare(**query.arguments()), query, "compare")
 
 
@@ -82,6 +86,7 @@ def select(catalogue: Open, query: Annotated[ship_inputs.Select, Query()]) -> Re
 @router.get("/operate", **_ROWS)
 def operate(catalogue: Open, query: Annotated[ship_inputs.Operate, Query()]) -> Response:
     """A given propeller at work: alone, against a hull's resistance, with an engine, or towing."""
+    query = query.with_ratio(catalogue, query.name or query.like, uses_diameter=True)
     return _answer(catalogue.operate(**query.arguments()), query, "operate")
 
 
@@ -118,7 +123,7 @@ def _page(table: Table, query: inputs.Paged, request: Request, title: str) -> Re
 
 
 def _answer(table: Table, query: inputs.Query, title: str) -> Response:
-    notes = [for_programs(note) for note in notes_of(table)]
+    notes = [for_programs(note) for note in (*query.notes(), *notes_of(table))]
     while len(json.dumps(notes)) > _LONGEST_NOTES:
         notes.pop()
     headers = {"X-Notes": json.dumps(notes)} if notes else {}

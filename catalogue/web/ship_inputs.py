@@ -9,7 +9,7 @@ from pydantic import Field
 
 from catalogue import Drive, Duty, Limits
 from catalogue.errors import InputError
-from catalogue.files.typed_options import typed_drive, typed_duty, typed_hull, typed_limits
+from catalogue.files.typed_options import power_notes, typed_drive, typed_duty, typed_hull, typed_limits
 from catalogue.messages import Parameter, say
 from catalogue.query.particulars import propeller_arguments
 from catalogue.web.inputs import MOST_ROWS, LargeQuantity, Number, OpenOrDucted, Quantity, Query, Text, WithParticulars
@@ -52,6 +52,9 @@ class Ship(Query):
         """A form sends each line's end as two characters."""
         text = (self.resistance or "").replace("\r\n", "\n")
         return text if text.strip() else None
+
+    def notes(self) -> list[str]:
+        return [*super().notes(), *power_notes(self.options("power"))]
 
     def ship(self) -> dict[str, Any]:
         typed, table = self.model_dump(), self.table

@@ -98,8 +98,8 @@ def _like_unlisted(group: SeriesGroup, pitch_ratio: float | None, request: Reque
     own, area = group.family.conventions, np.array(group.area_ratio)
     if pitch_ratio is None:
         nominal = own_pitch(group, None)
-        converted = {"0.7r": own.pitch_at_07(np.array(nominal), area), "mean": nominal * (own.mean_pitch_slope or 1.0)}
-        pitch_ratio = float(converted.get(request.bases.pitch, nominal))
+        at_07, mean = float(own.pitch_at_07(np.array(nominal), area)), nominal * (own.mean_pitch_slope or 1.0)
+        pitch_ratio = {"0.7r": at_07, "mean": mean}.get(request.bases.pitch, nominal)
     area = own.expanded_area(area) if request.bases.area == "expanded" else area
     return _at(request, *single(Particulars(group.blades, area, pitch_ratio)))
 
