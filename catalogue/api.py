@@ -17,7 +17,7 @@ from catalogue.messages import keep_notes, say
 from catalogue.query.curves.like import subject_of
 from catalogue.query.curves.subject import Choice
 from catalogue.query.curves.tabulation import Curve, curve
-from catalogue.query.particulars import Bases, Diameters, Particulars
+from catalogue.query.particulars import Bases, Diameters, Particulars, checked_diameter
 from catalogue.store.admin.lifecycle import make_ready, require_current
 from catalogue.store.database import Database
 from catalogue.table import Design, Table
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from catalogue.files.tabular.layout import ColumnNames
     from catalogue.query.ship.duty import Duty
     from catalogue.query.ship.engine import Drive
-    from catalogue.query.ship.hull import Hull
+    from catalogue.query.ship.hull import Hull, ResistanceTable
     from catalogue.query.ship.selection.limits import Limits
     from catalogue.query.simulation.model import Model
 
@@ -116,12 +116,15 @@ class Catalogue:
         blades: int | None = None,
         limit: int = 5,
         ducted: bool = False,
+        sheet: str | None = None,
+        column: "ColumnNames | None" = None,
     ) -> Table:
         """The series propellers whose curves are closest to the test in a file, each at its best pitch."""
         from catalogue.files.point_file import read_curve
+        from catalogue.files.tabular.layout import Layout
         from catalogue.query.lookup.matching import nearest_curve
 
-        points = read_curve(Path(path))
+        points = read_curve(Path(path), Layout(sheet, column))
         with self._database.snapshot() as connection:
             return nearest_curve(connection, points, series=series, blades=blades, limit=limit, ducted=ducted)
 
@@ -250,11 +253,12 @@ class Catalogue:
         like: str | None = None,
         sheet: str | None = None,
         column: "ColumnNames | None" = None,
+        diameter_m: float | None = None,
     ) -> Curve:
         """Run the lifting-surface solver on a geometry file (a Path), or on a catalogued propeller (a name).
 
         `like` names a tested propeller with geometry, by whose error the solver is then corrected. `sheet` and
-        `column` are as in `import_`.
+        `column` are as in `import_`, and `diameter_m` is for a table of lengths.
         """
         from catalogue.files.blade_file import read_geometry
         from catalogue.files.tabular.layout import Layout
@@ -262,7 +266,8 @@ class Catalogue:
         from catalogue.query.curves.geometry import given_blade, named_blade
         from catalogue.query.curves.relative import relative_of
 
-        given = {"blades": blades, "hub_ratio": hub_ratio, "mean_line": mean_line}
+        diameter = None if diameter_m is None else checked_diameter(diameter_m)
+        given = {"blades": blades, "hub_ratio": hub_ratio, "mean_line": mean_line, "diameter_m": diameter}
         given = {name: value for name, value in given.items() if value is not None}
         with self._database.snapshot() as connection:
             method, notes = Method.stored(connection), list[str]()
@@ -295,6 +300,8 @@ class Catalogue:
         rotative_efficiency: float = 1.0,
         sea_margin: float = 0.0,
         drive: "Drive | None" = None,
+        sheet: str | None = None,
+        column: "ColumnNames | None" = None,
     ) -> Table:
         """The best propeller of each series and blade number for a duty, best first; with `stock`, the tested ones.
 
@@ -304,7 +311,8 @@ class Catalogue:
         from catalogue.query.ship.selection.limits import Limits
         from catalogue.query.ship.selection.select import select
 
-        hull = _hull(resistance, duty, thrust_deduction, rotative_efficiency, propellers, sea_margin)
+        table = _resistance(resistance, sheet, column)
+        hull = _hull(table, duty, thrust_deduction, rotative_efficiency, propellers, sea_margin)
         with self._database.snapshot() as connection:
             return select(
                 connection,
@@ -340,6 +348,8 @@ class Catalogue:
         sea_margin: float = 0.0,
         drive: "Drive | None" = None,
         towing: bool = False,
+        sheet: str | None = None,
+        column: "ColumnNames | None" = None,
     ) -> Table:
         """A propeller's operating points.
 
@@ -350,7 +360,8 @@ class Catalogue:
         from catalogue.query.ship.operate import operate
 
         duty = _given(duty)
-        hull = _hull(resistance, duty, thrust_deduction, rotative_efficiency, propellers, sea_margin)
+        table = _resistance(resistance, sheet, column)
+        hull = _hull(table, duty, thrust_deduction, rotative_efficiency, propellers, sea_margin)
         choice = Choice(
             series=series,
             pitch_ratio=pitch_ratio,
@@ -688,8 +699,21 @@ def _given(duty: "Duty | None") -> "Duty":
     return duty
 
 
+def _resistance(
+    given: "ResistanceSource | None", sheet: str | None, column: "ColumnNames | None"
+) -> "ResistanceTable | None":
+    if given is None:
+        if sheet is not None or column:
+            raise InputError(say("`sheet` and `column` describe the file of `resistance`, and none is given."))
+        return None
+    from catalogue.files.resistance_file import read_resistance
+    from catalogue.files.tabular.layout import Layout
+
+    return read_resistance(given, Layout(sheet, column))
+
+
 def _hull(
-    resistance: "ResistanceSource | None",
+    table: "ResistanceTable | None",
     duty: "Duty",
     thrust_deduction: float,
     rotative_efficiency: float,
@@ -698,11 +722,6 @@ def _hull(
 ) -> "Hull":
     from catalogue.query.ship.hull import Hull
 
-    table = None
-    if resistance is not None:
-        from catalogue.files.resistance_file import read_resistance
-
-        table = read_resistance(resistance)
     return Hull.of(
         table,
         wake=duty.wake,

@@ -18,6 +18,10 @@ def estimate(
     geometry: Annotated[str, Argument(metavar="FILE|NAME", help="A geometry file, or a catalogued propeller.")],
     blades: o.Blades = None,
     pitch_ratio: o.PitchRatio = None,
+    pitch: o.Pitch = None,
+    diameter: Annotated[
+        str | None, Option(metavar="LENGTH", help="Diameter, for --pitch or for a file that gives lengths.")
+    ] = None,
     hub_ratio: o.HubRatio = None,
     mean_line: o.MeanLine = None,
     like: Annotated[
@@ -33,21 +37,24 @@ def estimate(
 ) -> None:
     """Estimate the open-water curve of a blade with the lifting-surface solver.
 
-    A geometry file has the columns r_over_r, chord_over_d, pitch_over_d, thickness_over_chord and camber_over_chord,
-    and may have skew_deg and rake_over_d. The Reynolds number is 2e6 unless given.
+    A geometry file has the columns r/R, c/D, P/D, t/c and f/c, and may have skew and rake/D; or the same as lengths
+    with their unit. The Reynolds number is 2e6 unless given.
     """
     path = Path(geometry)
+    is_file = blades is not None or path.is_file() or path.suffix[1:].isalpha()
+    ratio = o.ratio_of_pitch(ctx, pitch_ratio, pitch, diameter, geometry, uses_diameter=is_file)
     catalogue = o.catalogue(ctx)
     found = catalogue.estimate(
-        path if blades is not None or path.is_file() or path.suffix[1:].isalpha() else geometry,
+        path if is_file else geometry,
         o.advance_ratios(j),
         blades=blades,
-        pitch_ratio=pitch_ratio,
+        pitch_ratio=ratio,
         hub_ratio=hub_ratio,
         mean_line=mean_line,
         reynolds=reynolds,
         extrapolate=extrapolate,
         like=like,
+        diameter_m=o.quantity("--diameter", diameter) if is_file else None,
         sheet=sheet,
         column=o.pairs("--column", column),
     )

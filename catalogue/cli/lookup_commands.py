@@ -36,6 +36,8 @@ def nearest(
     max_diameter: o.MaxDiameter = None,
     where: o.Where = None,
     ducted: o.Ducted = False,
+    sheet: o.Sheet = None,
+    column: o.Column = None,
 ) -> None:
     """List the catalogued propellers closest to some particulars.
 
@@ -45,8 +47,14 @@ def nearest(
         narrowed = where or {like, area_ratio, pitch_ratio, pitch, diameter, min_diameter, max_diameter} != {None}
         if narrowed or {pitch_basis, area_basis} != {"nominal"}:
             raise InputError("--curve can be narrowed by --blades, --series and --ducted, and by nothing else.")
-        show(ctx, o.catalogue(ctx).nearest_curve(curve, series=series, blades=blades, limit=limit, ducted=ducted))
+        columns = o.pairs("--column", column)
+        closest = o.catalogue(ctx).nearest_curve(
+            curve, series=series, blades=blades, limit=limit, ducted=ducted, sheet=sheet, column=columns
+        )
+        show(ctx, closest)
         return
+    if sheet is not None or column:
+        raise InputError("--sheet and --column describe the file of --curve, and none is given.")
     pitch_ratio = o.ratio_of_pitch(ctx, pitch_ratio, pitch, diameter, like)
     what, its_pitch = name_or_particulars(like, blades, area_ratio, pitch_ratio)
     hits = o.catalogue(ctx).nearest(

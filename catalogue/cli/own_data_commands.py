@@ -38,6 +38,7 @@ def import_(
     blades: o.Blades = None,
     area_ratio: o.AreaRatio = None,
     pitch_ratio: o.PitchRatio = None,
+    pitch: o.Pitch = None,
     pitch_range: PitchRange = None,
     pitch_basis: o.PitchBasis = "nominal",
     area_basis: o.AreaBasis = "nominal",
@@ -90,6 +91,7 @@ def import_(
         return note(f"Wrote {file}. A row is a point; the particulars need stand only on a propeller's first row.")
     if file is None or part is not None:
         raise InputError("Name the FILE to import. --part goes with --template; a file's columns show what it is.")
+    pitch_ratio = o.ratio_of_pitch(ctx, pitch_ratio, pitch, diameter, name, uses_diameter=True)
     with _progress_bar() as progress:
         report = o.catalogue(ctx).import_(
             file,

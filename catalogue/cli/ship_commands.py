@@ -95,7 +95,8 @@ def _ship(ctx: Context, resistance: Path | None) -> dict[str, Any]:
     """The hull and the drive that they describe, as keyword arguments."""
     from catalogue import Drive
 
-    return {"resistance": resistance, "drive": Drive(**typed_drive(ctx.params))} | typed_hull(_typed(ctx))
+    layout = {"sheet": ctx.params["sheet"], "column": o.pairs("--column", ctx.params["column"])}
+    return layout | {"resistance": resistance, "drive": Drive(**typed_drive(ctx.params))} | typed_hull(_typed(ctx))
 
 
 @app.command()
@@ -129,6 +130,8 @@ def select(
     stock: Annotated[bool, Option("--stock", help="Rank the tested propellers as they are, by name.")] = False,
     ducted: o.Ducted = False,
     resistance: Resistance = None,
+    sheet: o.Sheet = None,
+    column: o.Column = None,
     thrust_deduction: ThrustDeduction = 0.0,
     propellers: Propellers = 1,
     rotative_efficiency: Rotative = 1.0,
@@ -189,6 +192,8 @@ def operate(
     power: Power = None,
     depth: Depth = None,
     resistance: Resistance = None,
+    sheet: o.Sheet = None,
+    column: o.Column = None,
     thrust_deduction: ThrustDeduction = 0.0,
     propellers: Propellers = 1,
     rotative_efficiency: Rotative = 1.0,

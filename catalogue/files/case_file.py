@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from catalogue.errors import CatalogueError, InputError
-from catalogue.files.quantities import parse_quantity
+from catalogue.files.quantities import parse_quantity, unit_of
 from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import decoded
 from catalogue.query.design.case import CHOICES, FORMS, Case
@@ -46,6 +46,7 @@ def read_case(path: Path) -> Case:
     for (table, key), (dimension, unit) in _QUANTITIES.items():
         if isinstance(tables.get(table), dict) and key in tables[table]:
             try:
+                _require_its_kind_of_power(key, str(tables[table][key]))
                 tables[table][key] = parse_quantity(
                     f"{table}.{key}", str(tables[table][key]), dimension, unit, dimension != "speed"
                 )
@@ -63,6 +64,11 @@ def read_case(path: Path) -> Case:
                 faults.add(path.name, f"{key}: {cause}." if key else f"{cause}.")
     faults.raise_any()
     return case
+
+
+def _require_its_kind_of_power(key: str, written: str) -> None:
+    if "power" in key and (unit_of(written) or "").lower() == "ehp":
+        raise InputError(f"ship.{key} is in ehp, but the effective power is the hull's. Give the thrust instead.")
 
 
 def _respell_choices(tables: dict[str, Any]) -> None:

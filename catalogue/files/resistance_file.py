@@ -10,10 +10,12 @@ import numpy as np
 
 from catalogue.errors import CatalogueError, InputError
 from catalogue.files.formatting import printable
-from catalogue.files.tabular.blocks import header_row
-from catalogue.files.tabular.columns import Columns, columns_of, likely_headings
+from catalogue.files.tabular.blocks import Block, at_first_numbers, block_at, header_row
+from catalogue.files.tabular.columns import Columns, columns_of, likely_headings, naming_hint
 from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import Grid, mapping_grid, read_grids, stream_grids
+from catalogue.files.tabular.headings import bare_and_units, is_unit
+from catalogue.files.tabular.layout import AS_IT_STANDS, IGNORE, Layout, named
 from catalogue.files.tabular.ships.resistance_columns import (
     ADVICE,
     Reading,
@@ -23,9 +25,9 @@ from catalogue.files.tabular.ships.resistance_columns import (
     read_quantity,
     why_none,
 )
-from catalogue.files.tabular.ships.resistance_headings import SHIPS
+from catalogue.files.tabular.ships.resistance_headings import SHIPS, meaning_of
 from catalogue.hydro.arrays import Array, Index
-from catalogue.messages import say
+from catalogue.messages import Hint, joined, say
 from catalogue.query.ship.hull import FACTORS, ResistanceTable
 from catalogue.store.vocabulary import FASTEST_SPEED
 
@@ -47,9 +49,9 @@ ResistanceSource: TypeAlias = Path | str | IO[str] | NamedColumns
 """A str is always a file's path, and a stream always the table itself."""
 
 
-def read_resistance(given: ResistanceSource) -> ResistanceTable:
+def read_resistance(given: ResistanceSource, layout: Layout = AS_IT_STANDS) -> ResistanceTable:
     """Nothing in such a table shows its units, so it must state them."""
-    table = _with_small_letters(_only_table(_grids(given)))
+    table = _with_small_letters(_only_table(_grids(given), layout))
     if len(table.lines) > MOST_SPEEDS:
         table.fault(f"there are {len(table.lines):,} rows; the limit is {MOST_SPEEDS:,}. Keep fewer speeds.")
     table.faults.raise_any()
@@ -58,7 +60,7 @@ def read_resistance(given: ResistanceSource) -> ResistanceTable:
     loads = _loads(table)
     factors = {key: reading for key in FACTORS if (reading := read_quantity(table, key))}
     if speed is None or not loads:
-        table.fault(why_none(table, "resistance" if speed else "speed"))
+        table.fault_in_headings(why_none(table, "resistance" if speed else "speed"))
     table.faults.raise_any()
     assert speed is not None
 
@@ -95,24 +97,49 @@ def _grids(given: Any) -> list[Grid]:
     raise InputError(say("`resistance` takes {}, not a {}.", kinds, type(given).__name__))
 
 
-def _only_table(grids: list[Grid]) -> Columns:
+def _only_table(grids: list[Grid], layout: Layout) -> Columns:
     """Of a workbook's sheets, the one that has a resistance, or else an effective power."""
-    tables = [columns_of(grid, top, SHIPS) for grid in grids if (top := header_row(grid, SHIPS)) is not None]
+    blocks = [block for grid in grids if (block := _table_in(grid))]
+    picked = [_renamed(table.block, table.said) for table in named(grids[0].label, blocks, layout)]
+    tables = [columns_of(block, SHIPS) for block in picked if SHIPS.count(block.headings) > 1]
     if not tables:
         filled = next((grid for grid in grids if any(grid.rows)), grids[0])
         seen = ", ".join(likely_headings(filled))[:300]
         cause = f"its headings seem to be: {seen}" if seen else "there is no line of headings above the numbers"
         cause = cause if any(map(any, filled.rows)) else "it is empty"
-        raise CatalogueError(printable(f"{filled.label}: {cause}. {ADVICE}"))
+        way_on = naming_hint(picked[0]) if picked else None
+        raise CatalogueError(joined("\n", [printable(f"{filled.label}: {cause}. {ADVICE}"), way_on]))
     with_resistance = [table for table in tables if columns_for(table, "resistance")]
     with_power = [table for table in tables if columns_for(table, "effective_power")]
     table, *others = with_resistance or with_power or tables[:1]
     if others:
         labels = " and ".join(each.label for each in (table, *others))
-        raise CatalogueError(printable(f"{labels} each have a table, and one is needed. Save that sheet by itself."))
+        way_on = Hint(say(", or name it as `sheet`"))
+        raise CatalogueError(
+            say("{} each have a table, and one is needed. Save that sheet by itself{}.", printable(labels), way_on)
+        )
     if passed := [grid.title or grid.label for grid in grids if grid.label != table.label and any(grid.rows)]:
         table.note(f"the other sheets are not used: {', '.join(passed)}.")
     return table
+
+
+def _table_in(grid: Grid) -> Block | None:
+    top = header_row(grid, SHIPS)
+    return at_first_numbers(grid, 0) if top is None else block_at(grid, top, len(grid.rows), SHIPS)
+
+
+def _renamed(block: Block, said: dict[int, str]) -> Block:
+    """A column keeps its unit unless it is given another."""
+    headings = list(block.headings)
+    for place, quantity in said.items():
+        if quantity.lower() == IGNORE:
+            headings[place] = ""
+        elif quantity.startswith("-") or (meaning := meaning_of(quantity)) is None:
+            raise InputError(say("`column` gives {!r:.60}, which is no known heading. {}", quantity, ADVICE))
+        else:
+            own = [unit for _, unit, _ in bare_and_units(headings[place]) if is_unit(unit) and not meaning.unit]
+            headings[place] = f"{quantity} [{own[0]}]" if own else quantity
+    return replace(block, headings=headings)
 
 
 def _with_small_letters(table: Columns) -> Columns:

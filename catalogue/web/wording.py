@@ -85,6 +85,10 @@ def heading(column: str) -> str:
     return _HEADINGS.get(column) or column.replace("_", " ").capitalize()
 
 
+_OF_A_FILE = ("sheet", "column")
+"""A table that is pasted can be headed anew instead."""
+
+
 def label(parameter: str) -> str:
     """Of the field for a query parameter, in a form and in a message alike."""
     return _LABELS.get(parameter) or parameter.replace("_", " ").capitalize()
@@ -99,6 +103,9 @@ class QueryNames(Wording):
 
     def command(self, name: str) -> str:
         return f"`/api/v1/{_ROUTES[name]}`" if name in _ROUTES else f"the `{name}` command"
+
+    def offers(self, name: str) -> bool:
+        return name not in _OF_A_FILE and super().offers(name)
 
 
 class FieldLabels(Wording):
@@ -116,7 +123,7 @@ class FieldLabels(Wording):
         return _PAGES.get(name) or f"the {name} command"
 
     def offers(self, name: str) -> bool:
-        return name not in ("extrapolate", "like")
+        return name not in ("extrapolate", "like", *_OF_A_FILE)
 
 
 for_programs, for_pages = QueryNames().spell, FieldLabels().spell

@@ -197,3 +197,12 @@ def test_the_tables_that_the_product_writes_of_a_blade_are_read_back(local, tmp_
         sections = read_geometry(tmp_path / "written.csv", {"diameter_m": 6.7}, Layout())[0]
         for key in ("chord_over_d", "pitch_over_d", "camber_over_chord", "skew_deg"):
             assert [section[key] for section in sections[:9]] == pytest.approx(expected[key][:9], abs=1e-8)
+
+
+def test_the_terminal_takes_a_pitch_and_a_diameter_with_a_blade_in_millimetres(propcat, own_sqlite, tmp_path):
+    (path := tmp_path / "b.csv").write_text(table("r/R,c [mm],P/D,t/c,f/c", X, 240 * CHORD, *RATIOS[2:5]))
+    (plain := tmp_path / "p.csv").write_text(table("r/R,c/D,P/D,t/c,f/c", *RATIOS[:5]))
+    line = "estimate --blades 5 --j 0.8"
+    assert propcat(f"{line} --diameter 240mm", path).rows[0]["kt"] == pytest.approx(propcat(line, plain).rows[0]["kt"])
+    propcat("import --name P5 --blades 5 --pitch 276mm --diameter 240mm", path, db=own_sqlite)
+    assert propcat("show P5", db=own_sqlite).rows[0]["pitch_ratio_min"] == pytest.approx(1.15)

@@ -226,3 +226,17 @@ def test_capital_w_and_t_are_fractions_only_together_and_below_one():
 
     assert factors(W=0.3, T=0.2) == {"wake": 0.3, "thrust_deduction": 0.2}
     assert factors(W=0.3, T=5.2) == factors(T=0.2) == {}
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("15;281\n16;330", "--column 1=V[kn] --column 2=R[kN]"),
+        ("Fahrt [kn];W1 [kN]\n15;281\n16;330", "--column 1=V --column 2=R"),
+    ],
+)
+def test_columns_that_are_not_known_can_be_named(propcat, tmp_path, text, options):
+    (path := tmp_path / "r.csv").write_text(text)
+    line = "operate B4-55 --pitch 3.6m --diameter 4 --resistance"
+    assert "as in --column 1=V[kn]" in propcat(line, path).err
+    assert [row["thrust_kn"] for row in propcat(line, path, *options.split()).rows] == pytest.approx([281, 330])

@@ -148,18 +148,18 @@ def blocks_of(grid: Grid) -> list[Block]:
     """Every table of a grid about propellers, from the top down."""
     found: list[Block] = []
     top = header_row(grid, PROPELLERS)
-    block = _at_first_numbers(grid, 0) if top is None else block_at(grid, top, len(grid.rows), PROPELLERS)
+    block = at_first_numbers(grid, 0) if top is None else block_at(grid, top, len(grid.rows), PROPELLERS)
     while block:
         sizes.check_tables(grid.label, len(found) + 1)
         end = _end_of_sections(block)
         top = next(_later_headings(block, block.body.stop if end is None else end), None)
         stop = top if top is not None else block.body.stop if end is None else end
         found.append(replace(block, body=range(block.body.start, stop)))
-        block = _at_first_numbers(grid, stop) if top is None else block_at(grid, top, len(grid.rows), PROPELLERS)
+        block = at_first_numbers(grid, stop) if top is None else block_at(grid, top, len(grid.rows), PROPELLERS)
     return found
 
 
-def _at_first_numbers(grid: Grid, start: int) -> Block | None:
+def at_first_numbers(grid: Grid, start: int) -> Block | None:
     """Where no headings are known: the table of the first numbers, under the words above them if these fit."""
     rows = grid.rows
     first = next(

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from catalogue.files.tabular import cells
-from catalogue.files.tabular.blocks import block_at, data_rows, texts_of
+from catalogue.files.tabular.blocks import Block, data_rows, texts_of
 from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import HEADER_LINES, Grid
 from catalogue.files.tabular.headings import Vocabulary, is_unit
+from catalogue.files.tabular.layout import shown_columns
 from catalogue.hydro.arrays import Array
+from catalogue.messages import Hint, Parameter, say
 
 _OTHER_MARK = {".": ",", ",": "."}
 
@@ -44,9 +46,15 @@ class Columns:
     marks: str
     faults: Faults
     notes: list[str]
+    way_on: str
 
     def fault(self, cause: str, column: Column | None = None, row: int | None = None) -> None:
         self.faults.add(self.label, cause, 0 if row is None else self.lines[row], column.name if column else None)
+
+    def fault_in_headings(self, cause: str, column: Column | None = None) -> None:
+        """One that another heading would mend."""
+        self.fault(cause, column)
+        self.faults.advise(self.way_on)
 
     def note(self, text: str) -> None:
         if (note := f"{self.label}: {text}") not in self.notes:
@@ -77,11 +85,9 @@ class Columns:
         return cells.number(cell, self.marks)
 
 
-def columns_of(grid: Grid, top: int, vocabulary: Vocabulary) -> Columns:
-    """The table whose headings are on row `top`."""
-    faults = Faults()
+def columns_of(block: Block, vocabulary: Vocabulary) -> Columns:
+    grid, faults = block.grid, Faults()
     notes = [f"{grid.label}: the text is read as {grid.guessed_encoding}."] if grid.guessed_encoding else []
-    block = block_at(grid, top, len(grid.rows), vocabulary)
     block.report_units(faults)
     headings = block.headings
     numeric = [place for place, heading in enumerate(headings) if vocabulary.knows(heading)]
@@ -89,16 +95,21 @@ def columns_of(grid: Grid, top: int, vocabulary: Vocabulary) -> Columns:
     kept = data_rows(block, numeric, min(len(numeric), 3), faults, notes)
     if grid.spaced and faults:
         seen = " | ".join(headings)
-        faults.add(grid.label, f"spaces split the headings into {seen}. If that is wrong, use tabs.", grid.lines[top])
+        faults.add(grid.label, f"spaces split the headings into {seen}. If that is wrong, use tabs.", block.line)
     if not kept and not faults:
-        faults.add(grid.label, "there are no rows under the headings.", grid.lines[top])
+        faults.add(grid.label, "there are no rows under the headings.", block.line)
     rows = [grid.rows[place] for place in kept]
     columns = [
         Column(place + 1, heading, [row[place] if place < len(row) else None for row in rows])
         for place, heading in enumerate(headings)
     ]
     marks = _decimal_marks(grid, [columns[place].cells for place in numeric])
-    return Columns(grid.label, [grid.lines[place] for place in kept], columns, marks, faults, notes)
+    return Columns(grid.label, [grid.lines[place] for place in kept], columns, marks, faults, notes, naming_hint(block))
+
+
+def naming_hint(block: Block) -> Hint:
+    naming = say("Say what a column is by its heading or position, as in {}.", Parameter("column", "1=V[kn]"))
+    return Hint(say("The columns are: {}. {}", shown_columns(block), naming))
 
 
 def likely_headings(grid: Grid) -> list[str]:

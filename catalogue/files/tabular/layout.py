@@ -2,17 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
+from typing import NamedTuple
 
 from catalogue.errors import CatalogueError, InputError
 from catalogue.files.formatting import printable
 from catalogue.files.tabular.blades.blade_headings import blade_heading
-from catalogue.files.tabular.blocks import Block
+from catalogue.files.tabular.blocks import Block, texts_of
 from catalogue.files.tabular.dialects import Meanings, meanings
 from catalogue.files.tabular.headings import bare_and_units, is_unit, recognise, squeezed
 from catalogue.messages import say
 
 ColumnNames = Mapping[str, str] | Mapping[int, str] | Mapping[str | int, str]
-_IGNORE = "ignore"
+IGNORE = "ignore"
 _ONLY_TOGETHER = ("ct", "cp", "cq", "c", "s", "u")
 _EXAMPLES = "J, KT, 10KQ, eta, V [kn], n [rpm], T [kN], Q [Nm], r/R, c/D, P/D, t/c, f/c, skew [deg], rake/D or ignore"
 _MOST_SHOWN = 30
@@ -50,24 +52,22 @@ class Headed:
 
     @property
     def columns(self) -> str:
-        """As a refusal shows them. One without a heading has its first cell."""
-        rows, body = self.block.grid.rows, self.block.body
-        sample = rows[body.start] if body else []
-        names = [
-            heading[:40]
-            or (place < len(sample) and sample[place] not in (None, "") and f"({str(sample[place])[:12]}, …)")
-            for place, heading in enumerate(self.block.headings[:_MOST_SHOWN])
-        ]
-        shown = [f"{self.first + place} {name}" for place, name in enumerate(names) if name]
-        return printable(", ".join(shown)) + ", …" * (len(self.block.headings) > _MOST_SHOWN)
+        return shown_columns(self.block, self.first)
 
 
-def headed(name: str, blocks: Sequence[Block], layout: Layout) -> list[Headed]:
+class Named(NamedTuple):
+    """A table that the layout picks: its number, the position of its first column, and what is `said` by place."""
+
+    block: Block
+    number: int
+    first: int
+    said: dict[int, str]
+
+
+def named(name: str, blocks: Sequence[Block], layout: Layout) -> list[Named]:
     """The tables of the file `name` that the layout picks. Positions run on through the tables of one sheet."""
     said = {str(key).strip(): str(value).strip() for key, value in (layout.column or {}).items()}
-    for key, quantity in said.items():
-        _require_known(key, quantity.removeprefix("-"))
-    found: list[Headed] = []
+    found: list[Named] = []
     used: set[str] = set()
     for number, block in _picked(name, blocks, layout.sheet):
         before = found[-1] if found and found[-1].block.grid is block.grid else None
@@ -76,16 +76,32 @@ def headed(name: str, blocks: Sequence[Block], layout: Layout) -> list[Headed]:
         if len(set(places.values())) < len(places):
             raise InputError(say("`column` names one column of {} twice.", block.grid.label))
         used |= set(places)
-        found.append(_with_meanings(block, number, first, {place: said[key] for key, place in places.items()}))
+        found.append(Named(block, number, first, {place: said[key] for key, place in places.items()}))
     if found and (missing := [key for key in said if key not in used]):
-        columns = "; ".join(table.columns for table in found[:5])
+        columns = "; ".join(shown_columns(table.block, table.first) for table in found[:5])
         raise CatalogueError(say("`column` names {!r:.60}, but the columns of {} are: {}.", missing[0], name, columns))
     return found
 
 
+def headed(name: str, blocks: Sequence[Block], layout: Layout) -> list[Headed]:
+    """Likewise, for tables about propellers, with what each column means."""
+    for key, quantity in (layout.column or {}).items():
+        _require_known(str(key), str(quantity).strip().removeprefix("-"))
+    return [_with_meanings(*table) for table in named(name, blocks, layout)]
+
+
+def shown_columns(block: Block, first: int = 1) -> str:
+    """With their positions, as a refusal shows them. One without a heading has its first cell."""
+    sample = texts_of(block.grid.rows[block.body.start]) if block.body else []
+    cells = zip_longest(block.headings[:_MOST_SHOWN], sample[:_MOST_SHOWN], fillvalue="")
+    names = [heading[:40] or (cell and f"({cell[:12]}, …)") for heading, cell in cells]
+    shown = [f"{first + place} {name}" for place, name in enumerate(names[: len(block.headings)]) if name]
+    return printable(", ".join(shown)) + ", …" * (len(block.headings) > _MOST_SHOWN)
+
+
 def _require_known(key: str, quantity: str) -> None:
     word = squeezed(quantity)
-    if not (word in (_IGNORE, *_ONLY_TOGETHER) or recognise(quantity) or blade_heading(quantity)):
+    if not (word in (IGNORE, *_ONLY_TOGETHER) or recognise(quantity) or blade_heading(quantity)):
         raise InputError(
             say("`column` calls {!r:.60} {!r:.60}, which is no known heading. Try {}.", key, quantity, _EXAMPLES)
         )
@@ -136,7 +152,7 @@ def _with_meanings(block: Block, number: int, first: int, said: dict[int, str]) 
     """A column that the user names takes its quantity from any other that has it."""
     row = list(block.headings)
     for place, quantity in said.items():
-        row[place] = "" if squeezed(quantity) == _IGNORE else _with_own_unit(quantity.removeprefix("-"), row[place])
+        row[place] = "" if squeezed(quantity) == IGNORE else _with_own_unit(quantity.removeprefix("-"), row[place])
     found = meanings(row, block.above)
     taken = {(found[place].field.key, found[place].pitch_ratio) for place in said if place in found}
     aside = [place for place, h in found.items() if place not in said and (h.field.key, h.pitch_ratio) in taken]

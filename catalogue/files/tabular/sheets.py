@@ -11,7 +11,7 @@ from catalogue.files.tabular.dialects import AERONAUTICAL, Meanings
 from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import Grid
 from catalogue.files.tabular.headings import Heading, spare_thrusts
-from catalogue.files.tabular.stacking import stacked
+from catalogue.files.tabular.side_by_side import stacked
 from catalogue.hydro.arrays import Array, Index, Mask
 from catalogue.messages import Hint, Parameter, say
 

@@ -59,17 +59,21 @@ def read_quantity(table: Columns, quantity: str) -> Reading | None:
     first, *others = readings
     if not table.faults and not all(_agree(first, other) for other in others):
         names = " and ".join(reading.column.name for reading in readings)
-        table.fault(f"{names} each give the {quantity.replace('_', ' ')}, and they differ. Keep one of them.")
+        table.fault_in_headings(
+            f"{names} each give the {quantity.replace('_', ' ')}, and they differ. Keep one of them."
+        )
     return first
 
 
 def _read(table: Columns, column: Column, meaning: Meaning) -> Reading:
     dimension = DIMENSIONS.get(meaning.quantity)
     if meaning.factor is None and meaning.unit is None:
-        table.fault(f"the column needs its unit, as in {EXAMPLES[meaning.quantity]}.", column)
+        table.fault_in_headings(f"the column needs its unit, as in {EXAMPLES[meaning.quantity]}.", column)
     elif meaning.factor is None:
         suitable = [unit for unit in UNITS[dimension] if unit not in ("bhp", "shp")] if dimension else ["%", "none"]
-        table.fault(f"the unit {meaning.unit!r} does not suit this column. Use one of: {', '.join(suitable)}.", column)
+        table.fault_in_headings(
+            f"the unit {meaning.unit!r} does not suit this column. Use one of: {', '.join(suitable)}.", column
+        )
     per_cent = None if dimension else 1.0 if meaning.unit == "%" else 0.01
     return Reading(column, meaning, table.numbers(column, per_cent))
 
