@@ -90,6 +90,7 @@ def assert_the_blade(sections):
             RAKE,
             between="  ",
         ),
+        table("r_R,r_mm,c_mm,P_mm,LE_mm,f_mm,t_mm,rake_mm\n-,mm,mm,mm,mm,mm,mm,mm", X, *IN_MM),
         PLAIN.replace("0.02,0.012", "#DIV/0!,inf"),
         table("r/R,c/D,P/D,t/c,f/c,skew,rake/D", *(column[::-1] for column in RATIOS)),
         PLAIN + "\nSection\n" + table("x/c,upper,lower", STATIONS, STATIONS, STATIONS),

@@ -85,6 +85,7 @@ def test_a_form_of_result_gives_the_clean_points(saved, text):
         (TWO_OF_EACH, "1 J, 2 KT, 3 10KQ, 4 KT, 5 10KQ", {4: "KT", 5: "10KQ"}),
         (TWO_OF_EACH, "means the same", {2: "ignore", 3: "ignore"}),
         (BLOCKS, "1 x, 2 kt_pd10; below them, 3 x, 4 kq_pd10", {"x": "J", "kt_pd10": "KT", "KQ_PD10": "KQ"}),
+        (BLOCKS.replace("x;kt", "X;kt"), "below them, 3 x", {1: "J", 2: "KT", 3: "J", 4: "KQ"}),
         (table("", J, KT, KQ, between=" "), "1 (0.1, …), 2 (0.3987, …), 3 (0.05623, …)", {1: "J", 2: "KT", 3: "KQ"}),
         (table("", J, KT, KQ, between=";").replace(".", ","), "3 (0,05623, …)", {"1": "j", "2": "kt", "3": "kq"}),
         (f"table\n(\n{FOAM});", "1 (0.1, …)", {1: "J", 2: "KT", 3: "KQ"}),

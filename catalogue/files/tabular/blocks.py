@@ -182,6 +182,7 @@ def at_first_numbers(grid: Grid, start: int) -> Block | None:
 def _later_headings(block: Block, stop: int) -> Iterator[int]:
     """Rows of words that head numbers of their own. One that could as well be a remark on this table is not one."""
     rows, has_data = block.grid.rows, False
+    has_unknown_headings = bool(block.line) and PROPELLERS.count(block.headings) < 2
     for place in range(block.body.start, stop):
         row = rows[place]
         if (row and (_is_plain_number(row[0]) or _is_plain_number(row[-1]))) or any(map(cells.is_number, row)):
@@ -190,7 +191,7 @@ def _later_headings(block: Block, stop: int) -> Iterator[int]:
             known, width = PROPELLERS.count(row), _width(row) - (str(row[0]) in _MARKERS)
             if _COMMENT.match(str(row[0])) and texts_of(row)[-len(block.titles) :] == block.titles:
                 continue
-            is_unlike = known or width != _width(block.titles) or texts_of(row)[0] == block.titles[0]
+            is_unlike = known or has_unknown_headings or width != _width(block.titles) or texts_of(row)[0] == block.titles[0]
             if width == _width(below) and (known > 1 or (is_unlike and not _COMMENT.match(str(row[0])))):
                 yield place
 
@@ -230,7 +231,7 @@ def _width(row: Sequence[Any]) -> int:
 
 
 def _is_numeric(row: Sequence[Any]) -> bool:
-    return (numbers := sum(map(cells.is_number, row))) > 1 and 2 * numbers > _width(row)
+    return (numbers := sum(map(cells.is_number, row))) > 1 and 2 * numbers >= _width(row)
 
 
 def _is_rule(row: Sequence[Any]) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
@@ -84,9 +85,10 @@ def _with_its_pitch(cell: str) -> Heading | None:
     """Such as KT (P/D=0.8), KT_0.8 and P/D 0.8 KT."""
     if len(cell) > 80 or cell[:1] in "0.-":
         return None
-    if parts := _OF_A_PITCH.fullmatch(cell.strip()):
+    plain = unicodedata.normalize("NFKC", cell).strip()
+    if parts := _OF_A_PITCH.fullmatch(plain):
         bare, pitch = parts[1], parts[2] or parts[3]
-    elif parts := _AFTER_A_PITCH.fullmatch(cell.strip()):
+    elif parts := _AFTER_A_PITCH.fullmatch(plain):
         bare, pitch = parts[3], parts[1] or parts[2]
     else:
         return None

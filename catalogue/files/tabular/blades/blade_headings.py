@@ -62,6 +62,8 @@ def blade_heading(written: str) -> Heading | None:
         return replace(heading, written=written)
     for bare, unit, is_set_apart in bare_and_units(written):
         heading = _meaning(squeezed(bare), "" if NO_UNIT.fullmatch(unit.strip().lower()) else unit)
+        if heading is None and is_set_apart and (with_its_own := blade_heading(bare)):
+            heading = with_its_own.in_unit(unit)
         if heading and (is_set_apart or heading.factor is not None):
             return replace(heading, written=written)
     return None
