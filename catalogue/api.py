@@ -680,17 +680,22 @@ class Catalogue:
         series: str | None = None,
         part: str | None = None,
         replace: bool = False,
+        pitch_ratio: float | None = None,
+        diameter_m: float | None = None,
+        hand: str | None = None,
     ) -> Table:
         """The points, geometry, coefficients or particulars of a propeller, a series, or all the company's own.
 
         Unless `part` is given, a workbook gets them all and anything else the points. The answer is the first.
-        """
-        from catalogue.files.writing import export
 
+        An .stl file gets the named propeller as a solid in mm, right-handed unless `hand` is "left". The answer is
+        then one row on that solid, and its notes say what was assumed.
+        """
+        from catalogue.files.writing import Wanted, export
+
+        wanted = Wanted(name, series, part, pitch_ratio, diameter_m, hand)
         with self._database.snapshot() as connection:
-            return export(
-                connection, Path(path) if path else None, name=name, series=series, part=part, replace=replace
-            )
+            return export(connection, Path(path) if path else None, wanted, replace=replace)
 
 
 def _given(duty: "Duty | None") -> "Duty":

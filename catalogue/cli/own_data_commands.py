@@ -10,7 +10,7 @@ import typer
 from typer import Argument, Context, Option
 
 from catalogue.cli import options as o
-from catalogue.cli.output import note, show
+from catalogue.cli.output import note, show, show_record
 from catalogue.errors import InputError
 from catalogue.files.quantities import parse_values
 from catalogue.messages import notes_of
@@ -164,15 +164,37 @@ def fit(
 def export(
     ctx: Context,
     file: Annotated[
-        Path | None, Argument(metavar="FILE", help="A .csv, .xlsx, .json or .parquet file. Else the rows are printed.")
+        Path | None,
+        Argument(metavar="FILE", help="A .csv, .xlsx, .json, .parquet or .stl file. Else the rows are printed."),
     ] = None,
     name: NameOption = None,
     series: o.Series = None,
     part: Part = None,
     replace: o.Replace = False,
+    pitch_ratio: o.PitchRatio = None,
+    diameter: o.Diameter = None,
+    hand: Annotated[
+        str | None, Option("--hand", metavar="HAND", help="For .stl: right (clockwise from astern; default) or left.")
+    ] = None,
 ) -> None:
-    """Export a propeller, a series or else all the company's own data, in a form that import reads back."""
-    table = o.catalogue(ctx).export(file, name=name, series=series, part=part, replace=replace)
+    """Export a propeller, a series or else all the company's own data, in a form that import reads back.
+
+    An .stl file gets one propeller as a solid in mm, at a --diameter and, for a group, a --pitch-ratio.
+    """
+    from catalogue.files.writing import is_mesh
+
+    table = o.catalogue(ctx).export(
+        file,
+        name=name,
+        series=series,
+        part=part,
+        replace=replace,
+        pitch_ratio=pitch_ratio,
+        diameter_m=o.quantity("--diameter", diameter),
+        hand=hand,
+    )
+    if file and is_mesh(file):
+        return show_record(ctx, table)
     return note(*notes_of(table)) if file else show(ctx, table, tuple(table.columns))
 
 

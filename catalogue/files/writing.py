@@ -1,8 +1,8 @@
-"""Tables written as CSV, xlsx, JSON or Parquet, in the form that import reads."""
+"""Tables written as CSV, xlsx, JSON or Parquet, in the form that import reads; and what goes to STL instead."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
@@ -16,6 +16,7 @@ from catalogue.store.atomic import replacing
 from catalogue.table import Table, tabulate
 
 FORMATS = (".csv", ".xlsx", ".json", ".parquet")
+MESH = ".stl"
 _ROWS_OF_A_SHEET = 1_048_575
 _MOST_NAMED = 5
 _PARTICULARS = ("name", "blades", "area_ratio", "pitch_ratio")
@@ -36,7 +37,52 @@ TEMPLATES = {
 }
 
 
-def export(
+class Wanted(NamedTuple):
+    """The arguments of an export. `series` and `part` are only for tables, and the last three only for a mesh."""
+
+    name: str | None
+    series: str | None
+    part: str | None
+    pitch_ratio: float | None
+    diameter_m: float | None
+    hand: str | None
+
+    def given(self, *names: str) -> Message:
+        return joined(" and ", [Parameter(name) for name in names if getattr(self, name) is not None])
+
+
+def is_mesh(path: Path) -> bool:
+    return path.suffix.lower() == MESH
+
+
+def export(connection: Connection, path: Path | None, wanted: Wanted, *, replace: bool) -> Table:
+    if path and is_mesh(path):
+        return _export_mesh(connection, path, wanted, replace=replace)
+    if path and path.suffix.lower() not in FORMATS:
+        raise InputError(f"{path.name} must end in one of {', '.join((*FORMATS, MESH))}.")
+    if unused := wanted.given("pitch_ratio", "diameter_m", "hand"):
+        raise InputError(say("Tables are exported as they are stored. Leave out {}, or name an .stl file.", unused))
+    return _export_tables(connection, path, name=wanted.name, series=wanted.series, part=wanted.part, replace=replace)
+
+
+def _export_mesh(connection: Connection, path: Path, wanted: Wanted, *, replace: bool) -> Table:
+    from catalogue.files.cad.stl import export_stl
+    from catalogue.query.solid.whole_propeller import Order
+
+    if unused := wanted.given("series", "part"):
+        raise InputError(say("An .stl file holds one whole propeller, chosen by `name`. Leave out {}.", unused))
+    if wanted.name is None:
+        raise InputError(say("An .stl file holds one propeller. Choose it with `name`."))
+    _require_free(path, replace=replace)
+    return export_stl(connection, path, wanted.name, Order(wanted.pitch_ratio, wanted.diameter_m, wanted.hand))
+
+
+def _require_free(path: Path, *, replace: bool) -> None:
+    if path.exists() and not replace:
+        raise CatalogueError(say("{} exists. To overwrite it, add `replace=True`.", path))
+
+
+def _export_tables(
     connection: Connection, path: Path | None, *, name: str | None, series: str | None, part: str | None, replace: bool
 ) -> Table:
     """Unless `part` is given, a workbook gets all the parts and anything else the first. The answer is the first."""
@@ -100,8 +146,7 @@ def write_tables(tables: Mapping[str, Table], path: Path, *, replace: bool) -> N
     kind = path.suffix.lower()
     if kind not in FORMATS:
         raise InputError(f"{path.name} must end in one of {', '.join(FORMATS)}.")
-    if path.exists() and not replace:
-        raise CatalogueError(say("{} exists. To overwrite it, add `replace=True`.", path))
+    _require_free(path, replace=replace)
     first = next(iter(tables.values()))
     with replacing(path) as scratch:
         if kind == ".xlsx":
