@@ -72,6 +72,6 @@ def face_of(blade: Blade) -> Array:
 def round_nosed(stations: Array, thickness_form: Array, nose_radius: float) -> Array:
     """A tabulated thickness form at all stations. The nose radius is a multiple of thickness² over chord."""
     # Near the nose half the thickness is √(2·radius·x), so the form is smooth in √x and starts with a known slope.
-    ends = ((1, 2 * np.sqrt(2 * nose_radius)), "not-a-knot")
-    spline = CubicSpline(np.sqrt(np.append(0, stations)), np.append(0, thickness_form), bc_type=ends)
+    roots, form = np.sqrt(np.append(0, stations)), np.append(0, thickness_form)
+    spline = CubicSpline(roots, form, bc_type=((1, np.array(2 * np.sqrt(2 * nose_radius))), "not-a-knot"))
     return np.asarray(spline(np.sqrt(STATIONS)))

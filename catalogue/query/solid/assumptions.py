@@ -11,6 +11,9 @@ from catalogue.hydro.solver.blade import Blade
 from catalogue.messages import say
 from catalogue.query.curves.geometry import Record
 
+SAME_PITCH, SAME_AREA = 0.005, 0.01
+"""By these shares the sections may differ from the particulars without a note."""
+
 
 def on_the_hand(hand: str | None) -> str:
     if hand == "left":
@@ -39,12 +42,12 @@ def on_the_table(propeller: Any, blade: Blade, sections: Sequence[Record]) -> It
         yield f"Assumed: from r/R {complete[-1]:g} out to the tip, what the table lacks continues its trend.{closing}"
 
 
-def on_the_particulars(propeller: Any, made: Record, *, same_pitch: float, same_area: float) -> Iterator[str]:
+def on_the_particulars(propeller: Any, made: Record) -> Iterator[str]:
     """Where the solid, whose row is `made`, is not what the propeller's particulars say."""
     low, high = propeller.pitch_ratio_min, propeller.pitch_ratio_max
-    if not low * (1 - same_pitch) <= made["pitch_ratio"] <= high * (1 + same_pitch):
+    if not low * (1 - SAME_PITCH) <= made["pitch_ratio"] <= high * (1 + SAME_PITCH):
         yield f"The sections give a pitch ratio of {made['pitch_ratio']:.3f}, though the particulars say {low:g}."
-    if abs(made["expanded_area_ratio"] / propeller.area_ratio - 1) > same_area:
+    if abs(made["expanded_area_ratio"] / propeller.area_ratio - 1) > SAME_AREA:
         yield (
             f"Outside the hub the chords give an expanded area ratio of {made['expanded_area_ratio']:.3f}. "
             f"The particulars say {propeller.area_ratio:g} ({propeller.area_basis})."

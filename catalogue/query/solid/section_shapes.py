@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection
 
+from catalogue.errors import CatalogueError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.design.lofting import usual_trailing_edge, with_trailing_edge
 from catalogue.hydro.solid.profiles import Profiles, face_of, round_nosed
@@ -50,6 +51,11 @@ def shapes_of(connection: Connection, propeller: Any, blade: Blade, sections: Se
 
 def _from_ordinates(blade: Blade, sections: Sequence[Record], *, has_faces: bool) -> Shapes:
     radii = blade.r_over_r[np.isfinite(blade.thickness_form).all(axis=1)]
+    if len(radii) < 2:
+        raise CatalogueError(
+            f"Ordinates and max_thickness_position are both stored for {len(radii)} of its sections; a blade needs 2. "
+            "Add them, or delete its rows of section_ordinate."
+        )
     notes = [
         f"The sections follow the stored ordinates from r/R {radii[0]:g} to {radii[-1]:g}, and keep the nearest "
         "shape beyond. The pitch is that of the face."

@@ -26,8 +26,7 @@ from catalogue.table import Table, tabulate
 
 HANDS = ("right", "left")
 MM = 1e3
-_SAME_PITCH = 0.005
-_SAME_AREA = 0.01
+_LAST_DIGIT = 5e-4
 _DEEPEST_HUB = 0.05
 """Over the radius: how far inside the first section a hub may lie that is found from the area."""
 
@@ -73,7 +72,7 @@ def meshed(connection: Connection, name: str, order: Order) -> tuple[Mesh, Table
         assumptions.on_the_hand(order.hand),
         *shapes.notes,
         *assumptions.on_the_table(propeller, blade, sections),
-        *assumptions.on_the_particulars(propeller, row, same_pitch=_SAME_PITCH, same_area=_SAME_AREA),
+        *assumptions.on_the_particulars(propeller, row),
         *assumptions.on_the_rest(propeller, blade, solid, diameter),
     ]
     return solid.mesh if hand == "right" else solid.mesh.mirrored(), tabulate(row, [row], notes)
@@ -90,14 +89,14 @@ def _pitched_blade(
     built = _pitch_at_07(blade) / (propeller.pitch_07_factor or 1.0)
     is_model = propeller.pitch_ratio_min == propeller.pitch_ratio_max
     nominal = propeller.pitch_ratio_min if is_model else built
-    if asked is not None and abs(one_number("Pitch ratio", asked, PITCH_RATIO) - nominal) > 5e-4:
+    if asked is not None and abs(one_number("Pitch ratio", asked, PITCH_RATIO) - nominal) > _LAST_DIGIT:
         raise OutOfRangeError(
             say(
                 "The stored blade of {} has pitch ratio {:.4g}, not {}. Leave out `pitch_ratio`.",
                 *(propeller.name, nominal, asked),
             )
         )
-    return blade, nominal if abs(built / nominal - 1) <= _SAME_PITCH else built
+    return blade, nominal if abs(built / nominal - 1) <= assumptions.SAME_PITCH else built
 
 
 def _diameter(propeller: Any, asked: float | None) -> float:
@@ -115,7 +114,7 @@ def _hub_ratio(propeller: Any, blade: Blade) -> float:
     def surplus(hub_ratio: float) -> float:
         return float(_area(blade, hub_ratio) / propeller.area_ratio - 1)
 
-    if surplus(first) < -_SAME_AREA and surplus(first - _DEEPEST_HUB) > 0:
+    if surplus(first) < -assumptions.SAME_AREA and surplus(first - _DEEPEST_HUB) > 0:
         return round(brentq(surplus, first - _DEEPEST_HUB, first), 3)
     return first
 

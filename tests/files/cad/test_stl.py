@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from catalogue import CatalogueError
 from tests.meshes import Casting
 from tests.support import ROOT, sql
+
+approx = pytest.approx
 
 ORDERS = {
     "B4-55": {"pitch_ratio": 0.9, "diameter_m": 2},
@@ -167,6 +168,32 @@ def test_a_company_s_flat_faced_blade_is_flat_whatever_its_camber_says(own, own_
         patch.setattr("os.fsync", full)
         assert propcat("export --name 'solid Å' --diameter 1 --replace", path, db=own_sqlite).status == 1
     assert path.read_bytes() == before
+
+
+def import_paddles(own, folder, *, blades, chords, thickness, hub_ratio=None):
+    """A blade of low pitch with straight edges, from 0.3R."""
+    x = np.linspace(0.3, 1, 5)
+    table = np.column_stack([x, np.linspace(*chords, 5), np.tile([0.3, thickness, 0], (5, 1))])
+    heading = "r_over_r,chord_over_d,pitch_over_d,thickness_over_d,camber_over_chord"
+    np.savetxt(folder / "b.csv", table, delimiter=",", header=heading, comments="")
+    area = 2 * blades / np.pi * 0.7 * np.mean(chords)
+    own.import_(folder / "b.csv", name="P", blades=blades, area_ratio=area, pitch_ratio=0.3, hub_ratio=hub_ratio)
+
+
+def test_blades_that_run_into_each_other_are_one_solid_and_a_note_says_so(own, made, tmp_path):
+    import_paddles(own, tmp_path, blades=7, chords=(0.3, 0.1), thickness=0.06)
+    answer = own.export(tmp_path / "p.stl", name="P", diameter_m=1)
+    casting = Casting(tmp_path / "p.stl")
+    assert (casting.mesh.is_volume, casting.mesh.body_count) == (True, 1)
+    assert len(casting.sections(0.31)) < len(casting.sections(0.9)) == 7
+    assert "run into each other" in " ".join(answer.notes)
+    assert "run into each other" not in " ".join(made("VP1304")[1].notes)
+
+
+def test_a_blade_that_does_not_reach_its_hub_is_refused(own, tmp_path):
+    import_paddles(own, tmp_path, blades=3, chords=(0.1, 0.8), thickness=0.01, hub_ratio=0.16)
+    with pytest.raises(CatalogueError, match="no chord left"):
+        own.export(tmp_path / "p.stl", name="P", diameter_m=1)
 
 
 def test_a_file_is_not_overwritten_unasked(local, tmp_path):
