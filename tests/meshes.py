@@ -6,6 +6,14 @@ import numpy as np
 import trimesh
 
 
+def _where(aft, station, values):
+    """The rows of `values` at the places where a loop passes a station."""
+    start = np.flatnonzero((aft < station) != (np.roll(aft, -1) < station))
+    end = (start + 1) % len(aft)
+    share = (station - aft[start]) / (aft[end] - aft[start])
+    return values[start] + share[:, None] * (values[end] - values[start])
+
+
 @dataclass
 class Section:
     """A cut rolled out flat. Each row of `loop` is an arc about +x from the z axis, and x."""
@@ -16,10 +24,10 @@ class Section:
     def nose_to_tail(self):
         """The middles of the forward and the after edge."""
         along = np.linalg.svd(self.loop - self.loop.mean(axis=0), full_matrices=False)[2][0]
-        for _ in range(4):
+        for inset in (1e-2, 1e-3, 1e-4):
             aft = self.loop @ (along * -np.sign(along[1]))
-            ends = [self.loop[np.abs(aft - end) < 1e-3 * np.ptp(aft)] for end in (aft.min(), aft.max())]
-            nose, tail = ((end.min(axis=0) + end.max(axis=0)) / 2 for end in ends)
+            aft = (aft - aft.min()) / np.ptp(aft)
+            nose, tail = (_where(aft, station, self.loop).mean(axis=0) for station in (inset, 1 - inset))
             along = (nose - tail) / np.linalg.norm(nose - tail)
         return nose, tail
 
@@ -39,13 +47,7 @@ class Section:
         arc, x = (self.loop - self.nose_to_tail()[0]).T
         aft = -np.sign(angle) * (arc * np.cos(angle) + x * np.sin(angle))
         aft, height = (aft - aft.min()) / np.ptp(aft), x * np.cos(angle) - arc * np.sin(angle)
-        sides = []
-        for station in stations:
-            start = np.flatnonzero((aft < station) != (np.roll(aft, -1) < station))
-            end = (start + 1) % len(aft)
-            share = (station - aft[start]) / (aft[end] - aft[start])
-            sides.append(sorted(height[start] + share * (height[end] - height[start])))
-        return np.array(sides).T
+        return np.array([sorted(_where(aft, station, height[:, None])[:, 0]) for station in stations]).T
 
     def face_pitch(self, between=(0.35, 0.5)):
         """Of the after side between two stations."""

@@ -35,14 +35,13 @@ class Profiles:
     def points(self, x: Array) -> Array:
         """By radius, place and axis. The places run aft along the face, and forward again along the back."""
         sections, chord = self.blade.at(x), self._chord(x)[:, None]
-        thickness = sections.thickness[:, None] * sections.thickness_form
+        thickness = np.maximum(sections.thickness[:, None] * sections.thickness_form, LEAST_THICKNESS)
         if self.face is None:
             face = chord * sections.camber - thickness / 2
         else:
             face = sections.thickness[:, None] * replace(self.blade, camber=self.face).at(x).camber
-        back = face + np.maximum(thickness, LEAST_THICKNESS)
         behind = sections.mid_chord[:, None] + chord * (STATIONS - 0.5)
-        return _wrapped(sections, _round_the_section(behind, behind), _round_the_section(face, back))
+        return _wrapped(sections, _round_the_section(behind, behind), _round_the_section(face, face + thickness))
 
     def _chord(self, x: Array) -> Array:
         radii, chords = self.blade.r_over_r, self.blade.chord
