@@ -11,7 +11,7 @@ from catalogue.query.solid.whole_propeller import Order, meshed
 from catalogue.store.atomic import replacing
 from catalogue.table import Table
 
-_HEADER = b"propcat propeller; unit mm; x forward along the shaft, z along a blade".ljust(80)
+_HEADER = b"Propeller; unit mm; x forward along the shaft, z along a blade".ljust(80)
 """Readers take a header that starts with `solid` for a text file, and look for colours in it. So it holds no name."""
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
 _AXES = (
