@@ -172,6 +172,7 @@ def export(
     part: Part = None,
     replace: o.Replace = False,
     pitch_ratio: o.PitchRatio = None,
+    pitch: o.Pitch = None,
     diameter: o.Diameter = None,
     hand: Annotated[
         str | None, Option("--hand", metavar="HAND", help="For .stl: right (clockwise from astern; default) or left.")
@@ -189,7 +190,7 @@ def export(
         series=series,
         part=part,
         replace=replace,
-        pitch_ratio=pitch_ratio,
+        pitch_ratio=o.ratio_of_pitch(ctx, pitch_ratio, pitch, diameter, name, uses_diameter=True),
         diameter_m=o.quantity("--diameter", diameter),
         hand=hand,
     )

@@ -111,6 +111,10 @@ def _checked(sheet: Sheet, mean_line: str) -> list[dict[str, Any]]:
     sheet.fault_where(np.diff(x, prepend=0) <= 0, "r_over_r", "{} is out of order: radii must rise from hub to tip.")
     sheet.fault_where((chord == 0) & (x < 1), "chord_over_d", "only the tip may have no chord.")
     sheet.fault_where((sheet.column(thickness) == 0) & (x < 1), thickness, "only the tip may have no thickness.")
+    is_too_thick = (sheet.column("thickness_over_d") > chord) & (chord > 0)
+    sheet.fault_where(
+        is_too_thick, "thickness_over_d", "{} is more than the chord. If this is the tip, give it no chord."
+    )
     if not FEWEST_SECTIONS <= len(x) <= MOST_SECTIONS:
         sheet.fault(f"there are {len(x)} sections, and a blade takes {FEWEST_SECTIONS} to {MOST_SECTIONS}.", row=-1)
     elif x[0] == x.min() and 0.45 < x[0] <= 1:

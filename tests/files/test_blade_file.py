@@ -149,6 +149,11 @@ def test_an_unknown_column_is_named_with_what_the_blade_is_then_taken_to_lack(re
     assert {"blade.txt: column 'Versatz' is not used.", "blade.txt: the blade is taken to have no skew."} <= set(notes)
 
 
+def test_a_section_that_is_thicker_than_it_is_long_is_refused(read):
+    with pytest.raises(CatalogueError, match=r"line 11, column t/D: 0\.003 is more than the chord"):
+        read(table("r/R,c/D,P/D,t/D,f/c", X, np.maximum(CHORD, 0.001), PITCH, np.maximum(T, 0.003), CAMBER))
+
+
 def test_radii_that_contradict_the_diameter_are_refused(read):
     with pytest.raises(CatalogueError, match=r"a diameter of 0\.24 m, not 0\.25 m"):
         read(table("r/R,r [mm],c [mm],P/D,t/c,f/c", X, *IN_MM[:2], *RATIOS[2:5]), diameter_m=0.25)

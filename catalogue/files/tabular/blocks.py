@@ -191,7 +191,9 @@ def _later_headings(block: Block, stop: int) -> Iterator[int]:
             known, width = PROPELLERS.count(row), _width(row) - (str(row[0]) in _MARKERS)
             if _COMMENT.match(str(row[0])) and texts_of(row)[-len(block.titles) :] == block.titles:
                 continue
-            is_unlike = known or has_unknown_headings or width != _width(block.titles) or texts_of(row)[0] == block.titles[0]
+            is_unlike = (
+                known or has_unknown_headings or width != _width(block.titles) or texts_of(row)[0] == block.titles[0]
+            )
             if width == _width(below) and (known > 1 or (is_unlike and not _COMMENT.match(str(row[0])))):
                 yield place
 

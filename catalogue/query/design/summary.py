@@ -144,6 +144,7 @@ def _summary(done: Procedure, opinion: Opinion | None, pitch_factor: float) -> R
         "paper_pitch_ratio": papers_pitch,
         "corrected_pitch_ratio": opinion and opinion.pitch_factor * papers_pitch,
         "corrected_power_kw": opinion and opinion.corrected.power / 1e3,
+        "thickness_form": start.propeller.thickness_form,
     }
 
 
@@ -184,7 +185,8 @@ def entry_for(connection: Connection, found: Design, name: str) -> Entry:
     )
     origin = Origin("a design case", citation="Designed by the procedure of Lindgren & Johnsson (1956)")
     given = {key: whole[key] for key in ("blades", "area_ratio", "pitch_ratio", "diameter_m")} | {
-        "mean_line": blade.mean_line
+        "mean_line": blade.mean_line,
+        "section_type": whole.get("thickness_form"),
     }
     rate, thrust = whole["rpm"] / 60, 1e3 * (whole["thrust_kn"] or whole["checked_thrust_kn"])
     force = reference_force(whole["density_kg_m3"], rate, whole["diameter_m"]).item()
@@ -194,4 +196,8 @@ def entry_for(connection: Connection, found: Design, name: str) -> Entry:
         origin, "estimate", {"basis": "estimated", "method": "lifting surface", "reynolds": REFERENCE_REYNOLDS}, terms
     )
     sections = [{key: value for key, value in row.items() if key not in given} for row in found.geometry]
+    edges = {row["r_over_r"]: 2e-3 * row["half_thickness_mm"] for row in found.ordinates if row["station"] == 1}
+    for section in sections:
+        edge, thickness = edges.get(section["r_over_r"]), section["thickness_over_d"] * whole["diameter_m"]
+        section["trailing_edge_thickness"] = edge and min(edge / thickness, 1.0)
     return Entry(origin, name, given, [], sections, [curve], point)

@@ -110,6 +110,7 @@ def new_row(entry: Entry, series: Record, cited: Record) -> Record:
     row = {name: entry.particulars.get(name) for name in _CONVENTIONS + _REQUIRED + _OPTIONAL} | cited
     row |= {
         "name": entry.name,
+        "section_type": entry.particulars.get("section_type"),
         "series": series["key"],
         "systematic": series["systematic"],
         "ducted": bool(entry.ducted),

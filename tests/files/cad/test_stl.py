@@ -127,6 +127,20 @@ def test_the_1956_tanker_has_the_sections_of_table_7(made):
         assert (back - face) / 2 == approx(half_thickness, abs=0.4)
 
 
+def test_a_saved_design_has_the_ordinates_of_the_design(own, tmp_path):
+    case = (ROOT / "examples" / "tug.toml").read_text(encoding="utf-8")
+    (tmp_path / "tug.toml").write_text(case.replace("[propeller]", "[propeller]\ntrailing_edge = 0.009"))
+    design = own.design(tmp_path / "tug.toml")
+    own.save_design(design, "Tug")
+    assert own.export(tmp_path / "tug.stl", name="Tug")["sections"] == "form"
+    casting = Casting(tmp_path / "tug.stl")
+    for x in (0.3, 0.7, 0.95):
+        drawn = design.ordinates.take(design.ordinates["r_over_r"] == x)
+        face, back = casting.section(x).ordinates(np.minimum(drawn["station"], 0.9999))
+        assert face == approx(drawn["face_mm"], abs=0.15)
+        assert back == approx(drawn["back_mm"], abs=0.15)
+
+
 def test_the_answer_describes_the_solid_and_names_what_was_assumed(made):
     casting, answer = made("B4-55")
     (row,) = answer
