@@ -102,7 +102,9 @@ def is_no_curve(sheet: Sheet) -> bool:
     """A fault if these are the steps of one operating point, or CT is a thrust loading."""
     j = sheet.column("j")[np.isfinite(sheet.column("j"))]
     clock = next(filter(_CLOCK.match, sheet.unknown), None)
-    if len(j) >= (3 if clock else _MOST_REPEATS) and np.ptp(j) < (0.05 if clock else 0.01):
+    is_one_point = len(j) >= (3 if clock else _MOST_REPEATS) and np.ptp(j) < (0.05 if clock else 0.01)
+    dwells = bool(clock and len(j) >= _MOST_REPEATS and np.mean(np.abs(j - np.median(j)) < 0.01) > 0.5)
+    if is_one_point or dwells:
         sheet.fault(
             f"this is a time history of one operating point, at J {np.median(j):.3g}, not a curve. "
             "Take the mean of its steady part, and put that in a table with a row for each J.",
@@ -110,12 +112,16 @@ def is_no_curve(sheet: Sheet) -> bool:
         )
         outside_limits(sheet, STORED)
         return True
-    if "kt" in sheet and sheet.headings["kt"].convention and np.nan_to_num(sheet.column("kt")).max() > 1:
-        sheet.fault_in_headings(
-            "above 1, this seems a thrust loading, 8·KT/(πJ²), not an aeronautical CT. Give KT.", "kt"
-        )
+    if "kt" in sheet and sheet.headings["kt"].convention and _is_a_loading(sheet.column("j"), sheet.column("kt")):
+        sheet.fault_in_headings("this seems a thrust loading, 8·KT/(πJ²), not an aeronautical CT. Give KT.", "kt")
         return True
     return False
+
+
+def _is_a_loading(j: Array, ct: Array) -> bool:
+    """An aeronautical CT stays below 1, and like KT it falls by less than 1 for each unit of J."""
+    j, ct = j[known := np.isfinite(j + ct)], ct[known]
+    return bool(len(j) > 1 and (ct.max() > 1 or np.ptp(ct) > np.maximum(np.ptp(j), 0.05)))
 
 
 def has_reversed_signs(sheet: Sheet, keys: tuple[str, ...]) -> bool:

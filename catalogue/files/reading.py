@@ -12,9 +12,10 @@ from catalogue.errors import CatalogueError, InputError, message_of
 from catalogue.files import blade_file, coefficient_file, point_file
 from catalogue.files.raw_runs import HUB, Tank
 from catalogue.files.tabular.cells import yes_or_no
-from catalogue.files.tabular.dialects import kind_of
+from catalogue.files.tabular.dialects import kind_of, pitch_named
 from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import SUFFIXES
+from catalogue.files.tabular.headings import Field, Heading
 from catalogue.files.tabular.layout import Layout
 from catalogue.files.tabular.sheets import Sheet
 from catalogue.files.tabular.wanted import read_sheets
@@ -69,6 +70,7 @@ class Reading:
                 self.faults.add(file.name, message_of(error))
                 continue
             has_several = len({sheet.title for sheet in sheets}) > 1
+            _heed_captions(sheets, self.given.get("pitch_ratio"))
             for sheet in sheets:
                 self._sheet(sheet, sheet.title if has_several and sheet.title else file.stem)
                 self.notes += sheet.notes
@@ -205,6 +207,21 @@ def valid(key: str, value: Any) -> Any:
     if not name_key(text) or len(text) > longest or not text.isprintable():
         raise InputError(f"The {key} {text!r:.60} must be 1 to {longest} printable characters.")
     return name_key(text) if key == "series" else text
+
+
+def _heed_captions(sheets: list[Sheet], given: float | None) -> None:
+    """Tests that stand one below the other take their pitch from the line above. Otherwise it is only compared."""
+    tests = [sheet for sheet in sheets if kind_of(sheet.headings) == "points" and "pitch_ratio" not in sheet]
+    pitches = [pitch_named(sheet.caption) for sheet in tests]
+    tells_them_apart = len({sheet.title for sheet in tests}) == 1 and len(set(pitches)) == len(tests) > 1
+    for sheet, pitch in zip(tests, pitches, strict=True):
+        if pitch and tells_them_apart:
+            sheet.headings["pitch_ratio"] = Heading(Field("pitch_ratio"), "P/D in the title")
+            sheet.numbers["pitch_ratio"] = np.full(len(sheet.lines), pitch)
+        elif pitch and given and abs(pitch / given - 1) > 0.005:
+            sheet.notes.append(
+                say("{}: its title says P/D {:g}, but `pitch_ratio` is {:g} and counts.", sheet.label, pitch, given)
+            )
 
 
 def _measured(entry: Entry) -> list[str]:

@@ -91,6 +91,14 @@ def assert_the_blade(sections):
             between="  ",
         ),
         table("r_R,r_mm,c_mm,P_mm,LE_mm,f_mm,t_mm,rake_mm\n-,mm,mm,mm,mm,mm,mm,mm", X, *IN_MM),
+        table(
+            "r/R,x,Chord (c/D),P/D,t/c,f/c,skew,Xs/D\n#-,-,-,-,-,-,rad,-",
+            X,
+            2 * X,
+            *RATIOS[1:5],
+            np.radians(SKEW),
+            RAKE,
+        ),
         PLAIN.replace("0.02,0.012", "#DIV/0!,inf"),
         table("r/R,c/D,P/D,t/c,f/c,skew,rake/D", *(column[::-1] for column in RATIOS)),
         PLAIN + "\nSection\n" + table("x/c,upper,lower", STATIONS, STATIONS, STATIONS),
@@ -124,9 +132,14 @@ def test_any_way_of_saving_a_blade_in_millimetres_gives_the_same_blade(read, sty
     [
         (PLAIN.replace("skew", "theta"), "column theta: this may be the skew", {"column": {"theta": "skew"}}),
         (PLAIN.replace("rake/D", "rake"), "column rake: it has no unit", {"column": {"rake": "rake/D"}}),
+        (
+            table("r/R,r [mm],c [mm],P/D,t/c,f/c,skew,rake/D", X, *IN_MM[:2], *RATIOS[2:5], 240 * MID_CHORD, RAKE),
+            "column skew: among lengths, it needs its unit",
+            {"column": {"skew": "skew [mm]"}},
+        ),
         (PLAIN.replace("c/D", "chord"), "column chord: it has no unit", {"column": {2: "c/D"}}),
         (
-            table("r/R,c [mm],P/D,t/c,f/c,skew,rake/D", X, 240 * CHORD, *RATIOS[2:]),
+            table("r/R,c [mm],P/D,t/c,f/c,skew [deg],rake/D", X, 240 * CHORD, *RATIOS[2:]),
             "need the diameter",
             {"diameter_m": 0.24},
         ),
@@ -147,6 +160,17 @@ def test_what_is_ambiguous_is_refused_with_a_way_on(read, text, message, way_on)
 def test_an_unknown_column_is_named_with_what_the_blade_is_then_taken_to_lack(read):
     notes = read(PLAIN.replace("skew", "Versatz"))[2]
     assert {"blade.txt: column 'Versatz' is not used.", "blade.txt: the blade is taken to have no skew."} <= set(notes)
+
+
+def test_skew_or_rake_without_a_heading_or_in_a_title_is_not_dropped_in_silence(read):
+    notes = " ".join(read("Rake = 15 deg\n" + PLAIN.replace("skew,rake/D", ","))[2])
+    assert "column '6 (no heading)' is not used" in notes
+    assert "no skew and no rake. The title 'Rake = 15 deg' is not read" in notes
+
+
+def test_edges_that_do_not_span_the_chord_are_not_taken_for_skew(read):
+    with pytest.raises(CatalogueError, match="do not add up to the chord"):
+        read(table("r/R,c/D,P/D,t/c,f/c,LE/D,TE/D", *RATIOS[:5], T / 5, T / 10))
 
 
 def test_a_section_that_is_thicker_than_it_is_long_is_refused(read):

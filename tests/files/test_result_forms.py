@@ -70,6 +70,9 @@ def assert_clean(points):
         json.dumps({"columns": list(LISTS), "index": list(range(9)), "data": [list(row.values()) for row in RECORDS]}),
         json.dumps({key: dict(enumerate(values)) for key, values in LISTS.items()}),
         json.dumps([list(LISTS), *(list(row.values()) for row in RECORDS)]),
+        "CT and CP vs J\n" + table("J KT KQ", J, KT, KQ, between=" "),
+        table("J,KT,KQ,s,t,KT_0.7", J, KT, KQ, 1 - J, 15 + 0 * J, KT / 2),
+        table("J,Thrust coefficient (KT),Torque coefficient (10KQ)", J, KT, 10 * KQ),
         table("J,KT", J, KT) + "\nTorque\n" + table("J,10KQ", J, 10 * KQ),
         CLEAN + "\nLoads on the hub\n" + table("a,b,c,d", J, J, J, J),
         table("J KT KQ Rn\n[-] [-] [10^6]", J, KT, KQ, 0.5 + 0 * J, between=" "),
@@ -89,6 +92,10 @@ def test_a_form_of_result_gives_the_clean_points(saved, text):
         (table("", J, KT, KQ, between=" "), "1 (0.1, …), 2 (0.3987, …), 3 (0.05623, …)", {1: "J", 2: "KT", 3: "KQ"}),
         (table("", J, KT, KQ, between=";").replace(".", ","), "3 (0,05623, …)", {"1": "j", "2": "kt", "3": "kq"}),
         (f"table\n(\n{FOAM});", "1 (0.1, …)", {1: "J", 2: "KT", 3: "KQ"}),
+        (table("KT,,10KQ,\nX,Y,X,Y", J, KT, J, 10 * KQ), "1 KT, 2 (0.3987", {1: "J", 2: "KT", 3: "J", 4: "10KQ"}),
+        (table("J KT KQ", np.arange(9), J, KT, KQ, between=" "), "1 (0, …), 2 (0.1, …)", {2: "J", 3: "KT", 4: "KQ"}),
+        (table("J,Thrust coeff KT,Torque coeff KQ", J, KT, KQ), "2 Thrust coeff KT", {2: "KT", 3: "KQ"}),
+        (table("J,KT_0.8,KQ_0.8,KT_1.0,KQ_1.0", J, KT / 2, KQ / 2, KT, KQ), "4 KT_1.0", {4: "KT", 5: "KQ"}),
         (table("J,KT,moment", J, KT, 10 * KQ), "1 J, 2 KT, 3 moment. A test needs", {"moment": "10KQ"}),
         (table("J,KT,10KQ", J, KT, -10 * KQ), "torque is reversed", {"10KQ": "-10KQ"}),
         (table("J,KT,KQ", J, -KT, -KQ), "`column='KT=-KT'`", {"KT": "-KT", "KQ": "-KQ"}),
@@ -114,6 +121,17 @@ def test_a_refusal_shows_the_columns_and_naming_them_reads_the_file(saved, text,
             "is YAML, which is not read",
         ),
         (table("J,CT,CP", J, 8 * KT / (np.pi * J**2), 16 * KQ / J**3), Layout(), "a thrust loading"),
+        (
+            table("J,CT,CP", *(v[6:] for v in (J, 8 * KT / (np.pi * J**2), 16 * KQ / J**3))),
+            Layout(),
+            "a thrust loading",
+        ),
+        (
+            table("Time,J,KT,KQ", np.arange(40), *(v[np.minimum(np.arange(40), 5)] for v in (J, KT, KQ))),
+            Layout(),
+            "a time history",
+        ),
+        (f"{CLEAN}# P/D = 1.2\n{CLEAN[8:]}", Layout(), "line 11: '# P/D = 1.2' stands among the numbers. Repeat the"),
         (json.dumps(LISTS | {"kq": LISTS["kq"][1:]}), Layout(), "there is no column kq"),
         (table("r/R,c/D,P/D,t/c,f/c", J, J, J, J, J), Layout(), "holds a blade, which is not what is asked for"),
         (CLEAN + "\n" + CLEAN, Layout(), "`sheet` its name or number: 1 (from line 1), 2 (from line 12)"),
@@ -184,6 +202,14 @@ def test_coefficients_in_the_usual_notation_give_their_curve(own, saved, text):
     own.import_(saved(text), name="C", blades=4, area_ratio=0.55, pitch_range=(0.9, 1.1))
     (point,) = own.curve("C", j=0.5, pitch_ratio=1.1)
     assert (point["kt"], point["kq"]) == pytest.approx((0.2475 + 0.043, 0.06 * 1.21 - 0.018 * 1.1 - 0.00425))
+
+
+def test_the_pitch_in_a_title_tells_tests_apart_and_is_held_against_the_option(own, saved):
+    path = saved(f"P/D = 1.0\n{CLEAN}\nP/D = 1.05\n" + table("J,KT,KQ", J, KT + 0.023, KQ + 0.005))
+    report = own.import_(path, **ONE, sheet="2", dry_run=True)
+    assert any("its title says P/D 1.05, but `pitch_ratio` is 1" in note for note in report.notes)
+    own.import_(path, series="cp", blades=4, area_ratio=0.55)
+    assert own.export(series="cp")["pitch_ratio"].tolist() == [1.0] * 9 + [1.05] * 9
 
 
 def test_a_working_sheet_is_named_and_left_out_and_any_sheet_can_be_picked(own, tmp_path, recwarn):

@@ -199,7 +199,7 @@ def python_answers(url):
             "curve() of arrays": opened.curve(several, 0.5, series="mau"),
             "series()": opened.series(),
             "sources()": opened.sources(),
-            "export() of a solid": opened.export("solid.stl", name="KP214"),
+            "export() of a solid": opened.export("solid.stl", name="VP1304"),
             "save_design()": opened.save_design(design, "Designed"),
             **{
                 f"design().{part}": getattr(design, part)

@@ -7,7 +7,7 @@ from typing import Any
 
 from catalogue.files.tabular import cells, sizes
 from catalogue.files.tabular.blades.blade_headings import RADII
-from catalogue.files.tabular.dialects import PROPELLERS, meanings
+from catalogue.files.tabular.dialects import PROPELLERS, meanings, pitch_named
 from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import HEADER_LINES, Grid
 from catalogue.files.tabular.headings import NO_UNIT, Vocabulary, is_unit
@@ -22,7 +22,8 @@ _NEARBY = 8
 class Block:
     """One table. `headings` have the units of the rows below them, and `titles` are the same as they were written.
 
-    `line` is that of the headings, or 0 if there are none. `above` is the row over them.
+    `line` is that of the headings, or 0 if there are none. `above` is the row over them, and `caption` all the
+    lines of words since the table before.
     """
 
     grid: Grid
@@ -32,6 +33,20 @@ class Block:
     above: list[str]
     body: range
     unmatched_units: int = 0
+    caption: tuple[str, ...] = ()
+
+    def by_its_numbers(self) -> "Block":
+        """For a user who names the columns: from the first numbers on, and without headings that do not fit them."""
+        rows = self.grid.rows
+        first = next((place for place in self.body[:_NEARBY] if any(map(cells.is_number, rows[place]))), None)
+        if first is None:
+            return self
+        widths = {len(row) for row in rows[first : min(first + _NEARBY, self.body.stop)] if _is_numeric(row)}
+        block = self if first == self.body.start else replace(self, body=range(first, self.body.stop))
+        if self.grid.spaced and widths and len(self.headings) not in widths:
+            nameless = [""] * max(widths)
+            return replace(block, titles=nameless, headings=nameless, unmatched_units=0)
+        return replace(block, unmatched_units=0) if self.unmatched_units else block
 
     def report_units(self, faults: Faults) -> None:
         if self.unmatched_units:
@@ -45,7 +60,8 @@ def data_rows(block: Block, numeric: Sequence[int], usual: int, faults: Faults, 
     A full row has at least the `usual` count of numbers.
     """
     grid, width = block.grid, len(block.headings)
-    kept, worded = [], []
+    kept: list[int] = []
+    worded = []
     first = numeric[0] if numeric else 0
     for place in block.body:
         row = grid.rows[place]
@@ -64,6 +80,8 @@ def data_rows(block: Block, numeric: Sequence[int], usual: int, faults: Faults, 
         numbers = [column < len(row) and cells.is_number(row[column]) for column in numeric]
         # A propeller may be named #2, so a row with numbers after its name is no comment.
         if _COMMENT.match(str(filled[0])) and not (first and sum(numbers) > 1 and not grid.spaced):
+            if kept and place + 1 < block.body.stop and pitch_named([" ".join(texts_of(row))]):
+                worded.append(place)
             continue
         if not any(numbers[:1]) and sum(numbers) < max(usual / 2, min(2, usual - 1), 1):
             worded.append(place)
@@ -75,9 +93,8 @@ def data_rows(block: Block, numeric: Sequence[int], usual: int, faults: Faults, 
     for place in worded:
         text = " ".join(str(cell) for cell in grid.rows[place] if cell is not None).strip()[:50]
         if kept and place < kept[-1]:
-            faults.add(
-                grid.label, f"{text!r} stands among the numbers. Remove it, or start it with #.", grid.lines[place]
-            )
+            way_on = "Repeat the headings under it." if pitch_named([text]) else "Remove it, or start it with #."
+            faults.add(grid.label, f"{text!r} stands among the numbers. {way_on}", grid.lines[place])
         else:
             notes.append(f"{grid.label}, line {grid.lines[place]}: {text!r} is taken as a note.")
     return kept
@@ -88,11 +105,14 @@ def texts_of(row: Sequence[Any]) -> list[str]:
 
 
 def header_row(grid: Grid, vocabulary: Vocabulary) -> int | None:
-    """Before the numbers begin, the row with the most known headings; one that is mostly other words comes last."""
-    best, most = None, (False, 1)
+    """Before the numbers begin, the row with the most known headings.
+
+    One that is mostly other words comes last, and so does a title with a row of headings between it and the numbers.
+    """
+    best, most = None, (False, False, 1)
     for place, row in enumerate(grid.rows[:HEADER_LINES]):
         known, numbers = vocabulary.count(row), sum(map(cells.is_number, row))
-        rank = (2 * known > _width(row), known)
+        rank = (2 * known > _width(row), known > 1 and _numbers_under(grid.rows, place) is not None, known)
         if known > 1 and rank >= most and not numbers:
             best, most = place, rank
         elif best is not None and numbers >= 2 and not known:
@@ -107,9 +127,9 @@ def block_at(grid: Grid, top: int, stop: int, vocabulary: Vocabulary) -> Block:
         below = [row for row in grid.rows[body : min(body + _NEARBY, stop)] if _is_numeric(row)]
         titles = titles[1:] if all(len(row) != len(titles) for row in below) else titles
     headings = list(titles)
-    while body < stop and (_is_blank(row := grid.rows[body]) or _are_units(texts_of(row))):
-        units = [] if _is_rule(row) else texts_of(row)
-        units = units[1:] if grid.spaced and len(units) > len(titles) and units[0] in _MARKERS else units
+    while body < stop and (_is_blank(row := grid.rows[body]) or _are_units(_uncommented(row))):
+        units = [] if _is_rule(row) else _uncommented(row)
+        units = units[1:] if grid.spaced and units and not units[0] else units
         if grid.spaced and units and len(units) != len(titles):
             units = _spread(titles, units, vocabulary)
             unmatched = unmatched or (0 if units else grid.lines[body])
@@ -118,6 +138,11 @@ def block_at(grid: Grid, top: int, stop: int, vocabulary: Vocabulary) -> Block:
         body += 1
     above = next((texts_of(row) for row in reversed(grid.rows[max(top - 2, 0) : top]) if not _is_blank(row)), [])
     return Block(grid, grid.lines[top], titles, headings, above, range(body, stop), unmatched)
+
+
+def _uncommented(row: Sequence[Any]) -> list[str]:
+    first, *others = texts_of(row) or [""]
+    return [re.sub(r"^(#|//)\s*", "", first), *others]
 
 
 def _are_units(row: Sequence[str]) -> bool:
@@ -154,9 +179,20 @@ def blocks_of(grid: Grid) -> list[Block]:
         end = _end_of_sections(block)
         top = next(_later_headings(block, block.body.stop if end is None else end), None)
         stop = top if top is not None else block.body.stop if end is None else end
-        found.append(replace(block, body=range(block.body.start, stop)))
+        found.append(replace(block, body=range(block.body.start, stop), caption=_caption(block)))
         block = at_first_numbers(grid, stop) if top is None else block_at(grid, top, len(grid.rows), PROPELLERS)
     return found
+
+
+def _caption(block: Block) -> tuple[str, ...]:
+    """The lines over the headings, up to the numbers of another table."""
+    grid, lines = block.grid, []
+    for place in range(block.body.start - 1, max(block.body.start - HEADER_LINES, 0) - 1, -1):
+        if _is_numeric(row := grid.rows[place]) and _is_plain_number(row[0]):
+            break
+        if not _is_blank(row) and (not block.line or grid.lines[place] < block.line):
+            lines.append(" ".join(filter(None, texts_of(row))))
+    return tuple(reversed(lines))
 
 
 def at_first_numbers(grid: Grid, start: int) -> Block | None:

@@ -24,6 +24,9 @@ _NUMBER = r"\d[.,]\d+"
 _PITCH_TAG = rf"[\s(\[]*(?:(?:{_PITCH})[\s_]*[=:]?[\s_]*({_NUMBER}|[12](?!\d))|({_NUMBER}))[\s)\]]*"
 _OF_A_PITCH = re.compile(rf"(.+?)(?:[\s_,@]+(?:at\s)?|(?=[(\[])){_PITCH_TAG}", re.IGNORECASE)
 _AFTER_A_PITCH = re.compile(rf"(?=.*[a-z]){_PITCH_TAG}[\s_:,]+(.+)", re.IGNORECASE)
+_STATED_PITCH = re.compile(
+    rf"(?<![a-z])(?:p ?[_/]? ?d|pitch ratio) ?[=:]? ?({_NUMBER}|[12](?![\d.,]| \d))", re.IGNORECASE
+)
 AERONAUTICAL = "CT and {} are taken as in aeronautics: KT = CT, and KQ = {}."
 
 
@@ -44,13 +47,14 @@ def _of_a_blade(row: Sequence[str], plain: Meanings) -> Meanings:
         return {}
     spelt_out = any(squeezed(cell) == "pitchoverd" for cell in row)
     of_the_whole = {place for place, heading in plain.items() if spelt_out and heading.field.key == "pitch_ratio"}
-    return plain | {place: heading for place, heading in found.items() if place not in of_the_whole}
+    other_x = {place for place, heading in found.items() if has_ratio and squeezed(heading.written) == "x"}
+    return plain | {place: heading for place, heading in found.items() if place not in of_the_whole | other_x}
 
 
 def _of_terms(row: Sequence[str], plain: Meanings, above: Sequence[str]) -> Meanings:
     """The usual notation: C·J^s·(P/D)^t·(AE/A0)^u·Z^v."""
     words = [squeezed(re.sub(r"\s*[(\[].*", "", cell[:80])) for cell in row]
-    if "s" not in words or "t" not in words:
+    if "s" not in words or "t" not in words or any(heading.field.key == "j" for heading in plain.values()):
         return {}
     known = {place: _EXPONENTS[word] for place, word in enumerate(words) if word in _EXPONENTS}
     coefficients = {place: found["of"] for place, word in enumerate(words) if (found := _COEFFICIENT.fullmatch(word))}
@@ -69,7 +73,10 @@ def _of_terms(row: Sequence[str], plain: Meanings, above: Sequence[str]) -> Mean
 
 
 def _of_a_test(row: Sequence[str], plain: Meanings, above: Sequence[str]) -> Meanings:
-    found = plain | {place: heading for place, cell in enumerate(row) if (heading := _with_its_pitch(cell))}
+    tagged = {place: heading for place, cell in enumerate(row) if (heading := _with_its_pitch(cell))}
+    # Beside a plain KT, KT_0.7 is something else than one of several pitches.
+    has_plain_curve = any(h.field.key in ("kt", "kq") for place, h in plain.items() if place not in tagged)
+    found = {place: h for place, h in plain.items() if place not in tagged} if has_plain_curve else plain | tagged
     if not any(heading.field.key in (*_THRUSTS, "kq", *_FORCES) for heading in found.values()):
         found |= _aeronautical(row)
     pitches = _pitches_above(above)
@@ -105,6 +112,12 @@ def _pitches_above(above: Sequence[str]) -> dict[int, float]:
     pitches = {place: tag[1] or tag[2] for place, tag in tags.items() if tag and (tag[1] or is_labelled)}
     pitches |= {place: cell for place, cell in enumerate(above) if is_labelled and cell in ("1", "2")}
     return {place: float(pitches[place].replace(",", ".")) for place in sorted(pitches)}
+
+
+def pitch_named(lines: Iterable[str]) -> float | None:
+    """The one pitch ratio that some lines of a title state, as in P/D = 1.2."""
+    stated = {float(found.replace(",", ".")) for line in lines for found in _STATED_PITCH.findall(line[:500])}
+    return stated.pop() if len(stated) == 1 else None
 
 
 def _aeronautical(row: Sequence[str]) -> Meanings:

@@ -156,18 +156,19 @@ def decoded(label: str, data: bytes, encoding: str | None) -> tuple[str, str | N
 def _delimited(label: str, text: str, vocabulary: Vocabulary) -> Grid:
     top = _top_lines(text)
 
-    def fitness(delimiter: str | None) -> tuple[bool, bool, int, int]:
+    def fitness(delimiter: str | None) -> tuple[bool, bool, bool, int, int]:
         rows = [
             _words(line, vocabulary) if delimiter is None else next(csv.reader([line], delimiter=delimiter), [])
             for line in top
         ]
         known = max(vocabulary.count(row[: sizes.MOST_COLUMNS]) for row in rows)
         # A title may name the columns too, but its spaces do not split the numbers below it.
-        splits = known > 1 and sum(sum(map(is_number, row[: sizes.MOST_COLUMNS])) > 1 for row in rows) > 1
+        splits = sum(sum(map(is_number, row[: sizes.MOST_COLUMNS])) > 1 for row in rows) > 1
         # Where the headings are not known, the rows that come apart into nothing but numbers decide.
         all_numbers = 0 if known > 1 else sum(_is_all_numbers(row) for row in rows)
         return (
             vocabulary.has_phrases and _lines_up(rows, vocabulary),
+            splits and known > 1,
             splits,
             0 if known < 2 else known,
             all_numbers + known,

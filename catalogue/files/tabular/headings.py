@@ -141,6 +141,10 @@ def recognise(written: str) -> Heading | None:
         return None
     if (parts := _BRACKETED.fullmatch(written)) and (bare := recognise(parts[1])):
         unit = parts[2] or parts[3] or parts[4] or ""
+        if bare.field.key == "thrust_n" and unit.strip() in ("s", "sec", "ms"):
+            return None
+        if not bare.field.dimension and (symbol := recognise(unit)) and symbol.field == bare.field:
+            return replace(symbol, written=written)
         if share := _share_in_brackets(bare, unit):
             return Heading(share, written, factor=bare.factor)
         named = Heading(bare.field, written, bare.unit, bare.factor)

@@ -9,6 +9,7 @@ from catalogue.errors import CatalogueError, InputError
 from catalogue.files.formatting import printable
 from catalogue.files.tabular.blades.blade_headings import blade_heading
 from catalogue.files.tabular.blocks import Block, texts_of
+from catalogue.files.tabular.cells import is_number
 from catalogue.files.tabular.dialects import Meanings, meanings
 from catalogue.files.tabular.headings import bare_and_units, is_unit, recognise, squeezed
 from catalogue.messages import say
@@ -69,7 +70,11 @@ def named(name: str, blocks: Sequence[Block], layout: Layout) -> list[Named]:
     said = {str(key).strip(): str(value).strip() for key, value in (layout.column or {}).items()}
     found: list[Named] = []
     used: set[str] = set()
-    for number, block in _picked(name, blocks, layout.sheet):
+    for number, whole in _picked(name, blocks, layout.sheet):
+        block = whole.by_its_numbers() if said else whole
+        if block.body.start > whole.body.start:
+            words = " ".join(texts_of(block.grid.rows[whole.body.start]))[:80]
+            block.grid.notes.append(f"{block.grid.label}: {words!r} under the headings is passed over.")
         before = found[-1] if found and found[-1].block.grid is block.grid else None
         first = before.first + len(before.block.headings) if before else 1
         places = {key: place for key in said if (place := _place_of(key, block, first)) is not None}
@@ -92,6 +97,7 @@ def headed(name: str, blocks: Sequence[Block], layout: Layout) -> list[Headed]:
 
 def shown_columns(block: Block, first: int = 1) -> str:
     """With their positions, as a refusal shows them. One without a heading has its first cell."""
+    block = block.by_its_numbers()
     sample = texts_of(block.grid.rows[block.body.start]) if block.body else []
     cells = zip_longest(block.headings[:_MOST_SHOWN], sample[:_MOST_SHOWN], fillvalue="")
     names = [heading[:40] or (cell and f"({cell[:12]}, …)") for heading, cell in cells]
@@ -161,6 +167,9 @@ def _with_meanings(block: Block, number: int, first: int, said: dict[int, str]) 
         written = block.titles[place] or str(first + place)
         found[place] = replace(heading, written=written, factor=heading.factor and sign * heading.factor)
     unknown = [block.headings[place] or row[place] for place, cell in enumerate(row) if cell and place not in found]
+    sample = block.grid.rows[block.body[len(block.body) // 2]] if block.body else ()
+    unheaded = [place for place, cell in enumerate(sample[: len(row)]) if is_number(cell) and not row[place]]
+    unknown += [f"{first + place} (no heading)" for place in unheaded if place not in said]
     kept = {place: heading for place, heading in found.items() if place not in aside}
     return Headed(block, number, first, kept, unknown, [f"{first + place} ({row[place]})" for place in aside])
 

@@ -21,6 +21,7 @@ class Sheet:
     """Columns by field, in SI. NaN and None are empty cells.
 
     `unknown` are the headings that mean nothing here. `way_on` shows the columns, and how to say what they are.
+    `caption` has the sheet's name and the lines over the table.
     """
 
     label: str
@@ -33,6 +34,7 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     unknown: list[str] = field(default_factory=list)
     way_on: str = ""
+    caption: tuple[str, ...] = ()
 
     def __contains__(self, key: str) -> bool:
         return key in self.headings
@@ -54,7 +56,7 @@ class Sheet:
         if not (filled := np.flatnonzero(mask)).size:
             return None
         if (other := filled[column[filled] != column[filled[0]]]).size:
-            self.fault(
+            (self.fault_in_headings if self.headings[key].derived else self.fault)(
                 f"{column[other[0]]} differs from {column[filled[0]]} on line {self.lines[filled[0]]}.", key, other[0]
             )
         return column[filled[:1]].tolist()[0]
@@ -93,10 +95,13 @@ class Sheet:
 def sheet_of(block: Block, headings: Meanings, sheet: Sheet) -> Sheet:
     """Fill an empty sheet from a table whose columns have these meanings."""
     grid, faults = block.grid, sheet.faults
+    sheet.caption = (*filter(None, [grid.title]), *block.caption)
     block.report_units(faults)
     numeric = [place for place, heading in sorted(headings.items()) if heading.field.dimension != "text"]
     usual = len({headings[place].field.key for place in numeric}) - spare_thrusts(headings.values())
     kept = data_rows(block, numeric, usual, faults, sheet.notes)
+    if faults and block.by_its_numbers() is not block:
+        faults.advise(sheet.way_on)
     if not kept:
         faults.add(grid.label, "there are no rows under the headings.", block.line)
     rows, sheet.lines = [grid.rows[place] for place in kept], np.array([grid.lines[place] for place in kept], dtype=int)

@@ -20,7 +20,7 @@ _SPELLINGS = {
     "thickness": _greatest("t s thick thickness thk"),
     "camber": _greatest("f camber"),
     "skew": "skew skw skewback",
-    "rake": "rake xr zr ig generatorrake",
+    "rake": "rake xr xs zr ig generatorrake",
     "total_rake": "it totalrake raketotal",
     "leading_edge": "le leadingedge leadedge distleadedge distleadingedge distanceleadingedge forward",
     "trailing_edge": "te trailingedge trailedge disttrailedge disttrailingedge distancetrailingedge aft",
@@ -38,7 +38,7 @@ _WHOLE_WORDS = {
 }
 _KEYS = {word: key for key, words in _WHOLE_WORDS.items() for word in words.split()}
 _HAVE_AN_ANGLE = ("pitch", "skew", "rake")
-_LIKE_SKEW_OR_RAKE = re.compile(r"skew|rake|theta|θ|sweep", re.IGNORECASE)
+_LIKE_SKEW_OR_RAKE = re.compile(r"skew|rake|theta|θ|sweep|warp|rücklage", re.IGNORECASE)
 RADII = ("r_over_r", "radius_m")
 
 
@@ -61,6 +61,12 @@ def blade_heading(written: str) -> Heading | None:
     if heading := _meaning(squeezed(written), ""):
         return replace(heading, written=written)
     for bare, unit, is_set_apart in bare_and_units(written):
+        if (
+            is_set_apart
+            and (ratio := _ratio(squeezed(unit)))
+            and quantity_of(ratio.field.key) == _QUANTITIES.get(squeezed(bare))
+        ):
+            return replace(ratio, written=written)
         heading = _meaning(squeezed(bare), "" if NO_UNIT.fullmatch(unit.strip().lower()) else unit)
         if heading is None and is_set_apart and (with_its_own := blade_heading(bare)):
             heading = with_its_own.in_unit(unit)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from catalogue.files.tabular.blades.blade_headings import may_be_skew_or_rake, quantity_of
-from catalogue.files.tabular.headings import Field, Heading
+from catalogue.files.tabular.headings import Field, Heading, squeezed
 from catalogue.files.tabular.sheets import Sheet
 from catalogue.hydro.arrays import Array
 from catalogue.messages import Hint, say
@@ -14,7 +14,6 @@ from catalogue.messages import Hint, say
 _AGREES = 0.02
 """Two columns of one quantity may differ by this share of its greatest value."""
 _ONE_DIAMETER = 0.01
-_SKEW_IN_RADIANS = 1.6
 
 
 def in_ratios(sheet: Sheet, diameter: float | None) -> Sheet:
@@ -49,10 +48,17 @@ def in_ratios(sheet: Sheet, diameter: float | None) -> Sheet:
 
 def _skew(table: "_Table", chord: Array, helix: Array) -> Array:
     """`helix` is the length of the pitch helix for each radian, over the diameter."""
-    if "skew_deg" in table.sheet and table.sheet.headings["skew_deg"].unit is None:
-        greatest = np.nan_to_num(np.abs(table.sheet.column("skew_deg"))).max()
-        if 0 < greatest < _SKEW_IN_RADIANS:
-            table.note(f"the skew is read in degrees, and so is at most {greatest:g}°.")
+    sheet = table.sheet
+    greatest = np.nan_to_num(np.abs(sheet.column("skew_deg"))).max()
+    if greatest and (heading := sheet.headings["skew_deg"]).unit is None:
+        if "chord_m" in sheet and squeezed(heading.written) == "skew":
+            sheet.fault_in_headings("among lengths, it needs its unit: skew [deg] or skew [mm].", "skew_deg")
+        table.note(f"the skew is read in degrees, and is at most {greatest:g}°.")
+    both_edges = table.edge("leading_edge") + table.edge("trailing_edge")
+    if (np.abs(both_edges - chord) > 2 * _AGREES * np.nan_to_num(chord).max()).any():
+        edge = next(key for key in sheet.headings if quantity_of(key) == "leading_edge")
+        cause = "the distances of the two edges from the generator line do not add up to the chord."
+        sheet.fault_in_headings(f"{cause} If they are something else, have both ignored.", edge)
 
     def of_mid_chord(distance: Array) -> Array:
         return np.asarray(np.degrees(distance / helix))
@@ -90,6 +96,12 @@ class _Table:
 
     def over_d(self, length: Array) -> Array:
         return np.where(length == 0, 0.0, length / self._diameter)
+
+    def edge(self, name: str) -> Array:
+        """Its distance from the generator line over the diameter; NaN unless it is known and the skew rests on it."""
+        ratio, length = self.sheet.column(f"{name}_over_d"), self.over_d(self.sheet.column(f"{name}_m"))
+        known = [values for values in (ratio, length) if np.isfinite(values).sum() > 1]
+        return known[0] if known and "skew" not in map(quantity_of, self.sheet.headings) else np.nan * ratio
 
     def settle_radii(self, given: float | None) -> None:
         """The diameter is that of an option or a column; or it follows from r and r/R, or from a tip without chord."""
@@ -178,5 +190,6 @@ class _Table:
         for written in filter(may_be_skew_or_rake, sheet.unknown):
             cause = "this may be the skew or the rake. Head it skew [deg], rake/D or rake [mm], or have it ignored."
             sheet.fault_in_headings(cause, written)
-        if sheet.unknown:
-            self.note(f"the blade is taken to have no {' and no '.join(lacking)}.")
+        titles = [line[:80] for line in sheet.caption if any(name in line.lower() for name in lacking)]
+        unread = f" The title {titles[0]!r} is not read: give it as a column." if titles else ""
+        self.note(f"the blade is taken to have no {' and no '.join(lacking)}.{unread}")
