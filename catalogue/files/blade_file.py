@@ -11,6 +11,7 @@ from catalogue.files.tabular.headings import Field, Heading
 from catalogue.files.tabular.layout import Layout
 from catalogue.files.tabular.sheets import Sheet
 from catalogue.files.tabular.wanted import A_BLADE, read_sheet
+from catalogue.hydro.outline import likely_slips
 from catalogue.messages import Parameter, say
 from catalogue.store.vocabulary import name_key
 
@@ -121,5 +122,9 @@ def _checked(sheet: Sheet, mean_line: str) -> list[dict[str, Any]]:
         sheet.fault(f"the table starts at {x[0]:g}; it must reach down to the hub.", "r_over_r", 0)
     elif x[-1] == x.max() and x[-1] < 0.95:
         sheet.fault(f"the table ends at {x[-1]:g}; it must reach 0.95 at least.", "r_over_r", -1)
+    if not sheet.faults:
+        over_d = sheet.column(thickness) * (chord if thickness == "thickness_over_chord" else 1)
+        slips = likely_slips(x, pitch=sheet.column("pitch_over_d"), chord=chord, thickness=over_d)
+        sheet.notes += [f"{sheet.label}: the {name} has a kink at r/R {at:g}. Check it there." for name, at in slips]
     table = np.array([sheet.column(key)[:MOST_SECTIONS] for key in COLUMNS]).T.tolist()
     return [{key: None if np.isnan(value) else value for key, value in zip(COLUMNS, row, strict=True)} for row in table]

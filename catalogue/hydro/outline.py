@@ -4,6 +4,9 @@ import numpy as np
 
 from catalogue.hydro.arrays import Array
 
+_SHARP_KINKS = {"pitch": 0.1, "chord": 0.25, "thickness": 0.25}
+"""Shares of the value. No published blade in the catalogue has one this large, short of its rounded tip."""
+
 
 def _with_tip(r_over_r: Array, chord: Array) -> tuple[Array, Array]:
     """A table that stops short of the tip is closed with a chord of zero."""
@@ -37,3 +40,20 @@ def mean_pitch(r_over_r: Array, pitch: Array, hub_ratio: float) -> float:
 
     x = np.linspace(hub_ratio, 1.0, 401)
     return float(np.trapezoid(CubicSpline(r_over_r, pitch)(x) * x, x) / np.trapezoid(x, x))
+
+
+def kinks(x: Array, values: Array) -> Array:
+    """How far each value lies from the straight line between its neighbours; 0 at both ends."""
+    share = (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
+    return np.pad(np.abs(values[1:-1] - values[:-2] - share * (values[2:] - values[:-2])), 1)
+
+
+def likely_slips(x: Array, **columns: Array) -> list[tuple[str, float]]:
+    """Of a table's `pitch`, `chord` and `thickness`, each that has a sharp kink, with the radius of its sharpest."""
+    found = []
+    for name, values in columns.items():
+        judged = np.isfinite(values) & (x <= 0.95)
+        radii, known = x[judged], values[judged]
+        if len(known) > 2 and ((off := kinks(radii, known)) > _SHARP_KINKS[name] * known).any():
+            found.append((name, float(radii[off.argmax()])))
+    return found

@@ -1,5 +1,8 @@
 """A blade under the headings that people use is the same blade."""
 
+from itertools import groupby
+from operator import itemgetter
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,8 +12,9 @@ from catalogue import Catalogue, CatalogueError
 from catalogue.files.blade_file import read_geometry
 from catalogue.files.tabular.layout import Layout
 from catalogue.files.writing import write_tables
+from catalogue.hydro.outline import likely_slips
 from tests.files.made_up import CAMBER, CHORD, PITCH, RAKE, SKEW, THICKNESS, X, table
-from tests.support import ROOT
+from tests.support import ROOT, sql
 
 RATIOS = (X, CHORD, PITCH, THICKNESS, CAMBER, SKEW, RAKE)
 ANGLE = np.degrees(np.arctan(PITCH / (np.pi * X)))
@@ -171,6 +175,21 @@ def test_skew_or_rake_without_a_heading_or_in_a_title_is_not_dropped_in_silence(
 def test_edges_that_do_not_span_the_chord_are_not_taken_for_skew(read):
     with pytest.raises(CatalogueError, match="do not add up to the chord"):
         read(table("r/R,c/D,P/D,t/c,f/c,LE/D,TE/D", *RATIOS[:5], T / 5, T / 10))
+
+
+def test_a_slip_in_one_value_is_noted_as_a_kink(read):
+    assert not any("kink" in note for note in read(PLAIN)[2])
+    assert "blade.txt: the pitch has a kink at r/R 0.5. Check it there." in read(PLAIN.replace("1.25", "1.52"))[2]
+
+
+def test_no_published_blade_has_such_a_kink(sqlite_url):
+    query = """SELECT propeller_id, r_over_r, coalesce(pitch_over_d, pitch_factor), chord_over_d, thickness_over_d
+               FROM blade_section ORDER BY 1, 2"""
+    blades = [np.array(list(rows), dtype=float).T[1:] for _, rows in groupby(sql(sqlite_url, query), itemgetter(0))]
+    assert len(blades) > 40
+    assert not [
+        x for x, pitch, chord, thickness in blades if likely_slips(x, pitch=pitch, chord=chord, thickness=thickness)
+    ]
 
 
 def test_a_section_that_is_thicker_than_it_is_long_is_refused(read):

@@ -176,11 +176,12 @@ def blocks_of(grid: Grid) -> list[Block]:
     block = at_first_numbers(grid, 0) if top is None else block_at(grid, top, len(grid.rows), PROPELLERS)
     while block:
         sizes.check_tables(grid.label, len(found) + 1)
+        top = next(_later_headings(block), None)
+        block = replace(block, body=range(block.body.start, top or block.body.stop), caption=_caption(block))
         end = _end_of_sections(block)
-        top = next(_later_headings(block, block.body.stop if end is None else end), None)
-        stop = top if top is not None else block.body.stop if end is None else end
-        found.append(replace(block, body=range(block.body.start, stop), caption=_caption(block)))
-        block = at_first_numbers(grid, stop) if top is None else block_at(grid, top, len(grid.rows), PROPELLERS)
+        found.append(replace(block, body=range(block.body.start, end or block.body.stop)))
+        following = block_at(grid, top, len(grid.rows), PROPELLERS) if top else None
+        block = at_first_numbers(grid, end) if end else following
     return found
 
 
@@ -215,13 +216,13 @@ def at_first_numbers(grid: Grid, start: int) -> Block | None:
     return Block(grid, 0, nameless, nameless, [], range(first, len(rows)))
 
 
-def _later_headings(block: Block, stop: int) -> Iterator[int]:
+def _later_headings(block: Block) -> Iterator[int]:
     """Rows of words that head numbers of their own. One that could as well be a remark on this table is not one."""
     rows, has_data = block.grid.rows, False
     has_unknown_headings = bool(block.line) and PROPELLERS.count(block.headings) < 2
-    for place in range(block.body.start, stop):
+    for place in block.body:
         row = rows[place]
-        if (row and (_is_plain_number(row[0]) or _is_plain_number(row[-1]))) or any(map(cells.is_number, row)):
+        if (row and _is_plain_number(row[-1])) or any(map(_is_plain_number, row)) or any(map(cells.is_number, row)):
             has_data = True
         elif has_data and _width(row) > 1 and (below := _numbers_under(rows, place)):
             known, width = PROPELLERS.count(row), _width(row) - (str(row[0]) in _MARKERS)
@@ -235,7 +236,10 @@ def _later_headings(block: Block, stop: int) -> Iterator[int]:
 
 
 def _numbers_under(rows: Sequence[Sequence[Any]], place: int) -> Sequence[Any] | None:
-    below = (row for row in rows[place + 1 : place + _NEARBY] if not _is_blank(row) and not _are_units(texts_of(row)))
+    nearby = rows[place + 1 : place + _NEARBY]
+    if not any(str(cell).rstrip("% ")[-1:].isdigit() for row in nearby for cell in row):
+        return None
+    below = (row for row in nearby if not _is_blank(row) and not _are_units(texts_of(row)))
     first = next(below, None)
     return first if first and _is_numeric(first) else None
 

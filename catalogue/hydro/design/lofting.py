@@ -70,12 +70,6 @@ def _radius_of_longest(x: Array, chord: Array) -> float:
     return float(np.clip(np.average(x, weights=(chord / chord.max()) ** _SHARPNESS), *_WIDEST_BETWEEN))
 
 
-def kinks(x: Array, values: Array) -> Array:
-    """How far each value lies from the straight line between its neighbours; 0 at both ends."""
-    share = (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
-    return np.pad(np.abs(values[1:-1] - values[:-2] - share * (values[2:] - values[:-2])), 1)
-
-
 def usual_trailing_edge(thickness: Array, diameter: float) -> Array:
     """Its thickness for sections of this greatest thickness, in the proportions of the paper's tanker."""
     return np.asarray(np.maximum(_EDGE_OVER_DIAMETER * diameter, _EDGE_OVER_THICKNESS * thickness))

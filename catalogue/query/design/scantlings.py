@@ -14,7 +14,7 @@ from catalogue.hydro.design import equations_1956 as theory
 from catalogue.hydro.design import lofting, strength
 from catalogue.hydro.design.blade_forces import Forces
 from catalogue.hydro.design.strength import RULE_RADII
-from catalogue.hydro.outline import expanded_area_ratio
+from catalogue.hydro.outline import expanded_area_ratio, kinks
 from catalogue.hydro.solver.sections import speed_ups
 from catalogue.query.design import chart_readings
 from catalogue.query.design.case import RADII, Faired, X
@@ -225,5 +225,5 @@ def check_fairing(start: Start, blade: Scantlings) -> list[str]:
     for name, bounds in _KINKS.items():
         if getattr(start.faired, name):
             values = getattr(blade, name)
-            notes += chart_readings.check_kinks(f"faired.{name}", values, lofting.kinks(X, values) / values, bounds)
+            notes += chart_readings.check_kinks(f"faired.{name}", values, kinks(X, values) / values, bounds)
     return notes

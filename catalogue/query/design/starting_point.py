@@ -8,7 +8,7 @@ import numpy as np
 from catalogue.errors import CatalogueError, OutOfRangeError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.design.equations_1956 import disc_mean
-from catalogue.hydro.design.lofting import kinks
+from catalogue.hydro.outline import kinks
 from catalogue.hydro.solver.lifting_surface import Constants
 from catalogue.query.design.case import DIAMETERS, Case, Faired, Propeller, Readings, Ship, Strength, X
 from catalogue.query.design.chart_readings import check_kinks

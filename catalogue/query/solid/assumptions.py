@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from catalogue.hydro.outline import likely_slips
 from catalogue.hydro.solid.profiles import LEAST_THICKNESS
 from catalogue.hydro.solid.union import Solid
 from catalogue.hydro.solver.blade import Blade
@@ -15,11 +16,20 @@ SAME_PITCH, SAME_AREA = 0.005, 0.01
 """By these shares the sections may differ from the particulars without a note."""
 
 
-def on_the_hand(hand: str | None) -> str:
-    if hand == "left":
-        return "It is left-handed: driving ahead, it turns anticlockwise as seen from astern."
-    turning = "It is right-handed: driving ahead, it turns clockwise as seen from astern."
-    return turning if hand else say("{} That is the default; for its mirror image, add `hand=left`.", turning)
+def on_the_hand(hand: str, *, asked: str | None, stored: str | None) -> str:
+    sense = "anticlockwise" if hand == "left" else "clockwise"
+    turning = f"It is {hand}-handed: driving ahead, it turns {sense} as seen from astern."
+    if stored:
+        return f"{turning} That is {'its stored rotation' if hand == stored else 'the mirror image of the stored one'}."
+    return turning if asked else say("{} That is the default; for its mirror image, add `hand=left`.", turning)
+
+
+def on_faults(blade: Blade, solid: Solid) -> Iterator[str]:
+    """What may make the solid unfit, and so is said first."""
+    for name, x in likely_slips(blade.r_over_r, pitch=blade.pitch, chord=blade.chord, thickness=blade.thickness):
+        yield f"The stored {name} has a kink at r/R {x:g}, and so has the mesh. Check it there."
+    if solid.blades_meet:
+        yield "Neighbouring blades run into each other outside the hub, and are joined there."
 
 
 def on_the_table(propeller: Any, blade: Blade, sections: Sequence[Record]) -> Iterator[str]:
@@ -38,8 +48,11 @@ def on_the_table(propeller: Any, blade: Blade, sections: Sequence[Record]) -> It
     if complete[0] > blade.hub_ratio:
         yield f"Assumed: from r/R {complete[0]:g} in to the hub, what the table lacks continues its trend."
     if complete[-1] < 1:
-        closing = " The outline closes in a round tip." if blade.r_over_r[-1] < 1 else ""
-        yield f"Assumed: from r/R {complete[-1]:g} out to the tip, what the table lacks continues its trend.{closing}"
+        lengths = {"pitch": blade.pitch, "thickness": blade.thickness, "skew": blade.mid_chord, "rake": blade.rake}
+        lacking = [name for name, values in lengths.items() if blade.r_over_r[-1] < 1 or np.isnan(values[-1])]
+        yield f"Assumed: from r/R {complete[-1]:g} out to the tip, the trend goes on in {', '.join(lacking)}."
+    if blade.r_over_r[-1] < 1:
+        yield "Assumed: the outline closes in a round tip. For a square one, give the table a row at r/R 1."
 
 
 def on_the_particulars(propeller: Any, made: Record) -> Iterator[str]:
@@ -56,13 +69,13 @@ def on_the_particulars(propeller: Any, made: Record) -> Iterator[str]:
 
 def on_the_rest(propeller: Any, blade: Blade, solid: Solid, diameter_m: float) -> Iterator[str]:
     """The hub, and what is left to the maker."""
+    if propeller.diameter_m and abs(diameter_m / propeller.diameter_m - 1) > 1e-6:
+        yield f"It is scaled from its stored diameter of {propeller.diameter_m:g} m."
     yield "Assumed: the hub is a plain cylinder a little longer than the roots, with no bore, taper or fillets."
     if propeller.hub_ratio is None:
         at_first = blade.hub_ratio == blade.r_over_r[0]
         reason = "that of the first section" if at_first else "at which the blades have their stated area"
         yield f"Assumed: a hub ratio of {blade.hub_ratio:g}, {reason}."
-    if solid.blades_meet:
-        yield "Neighbouring blades run into each other outside the hub, and are joined there."
     if propeller.ducted:
         yield f"{propeller.name} works in a nozzle, which the mesh does not include."
     yield (

@@ -19,6 +19,7 @@ from catalogue.query.curves.geometry import Record, stored_blade
 from catalogue.query.curves.subject import own_pitch
 from catalogue.query.solid import assumptions
 from catalogue.query.solid.section_shapes import shapes_of
+from catalogue.store.attributes import attributes_of
 from catalogue.store.names import find_propeller
 from catalogue.store.own.propellers import sections_of
 from catalogue.store.vocabulary import DIAMETER, PITCH_RATIO
@@ -42,8 +43,9 @@ class Order:
 
 def meshed(connection: Connection, name: str, order: Order) -> tuple[Mesh, Table]:
     """The mesh is in mm."""
-    hand = one_of(Parameter("hand"), HANDS[0] if order.hand is None else order.hand, HANDS)
     propeller = find_propeller(connection, name)
+    stored_hand = _stored_hand(connection, propeller)
+    hand = one_of(Parameter("hand"), (stored_hand or HANDS[0]) if order.hand is None else order.hand, HANDS)
     sections = sections_of(connection, propeller.id)
     blade, pitch_ratio = _pitched_blade(connection, propeller, sections, order.pitch_ratio)
     diameter = _diameter(propeller, order.diameter_m)
@@ -69,13 +71,20 @@ def meshed(connection: Connection, name: str, order: Order) -> tuple[Mesh, Table
         "source": propeller.source,
     }
     notes = [
-        assumptions.on_the_hand(order.hand),
+        *assumptions.on_faults(blade, solid),
+        assumptions.on_the_hand(hand, asked=order.hand, stored=stored_hand),
         *shapes.notes,
         *assumptions.on_the_table(propeller, blade, sections),
         *assumptions.on_the_particulars(propeller, row),
         *assumptions.on_the_rest(propeller, blade, solid, diameter),
     ]
     return solid.mesh if hand == "right" else solid.mesh.mirrored(), tabulate(row, [row], notes)
+
+
+def _stored_hand(connection: Connection, propeller: Any) -> str | None:
+    """From the attribute `rotation`, as in left-handed or LH."""
+    rotation = attributes_of(connection, propeller.id).get("rotation", "").casefold()
+    return next((hand for hand in HANDS if rotation.startswith(hand) or rotation == f"{hand[0]}h"), None)
 
 
 def _pitched_blade(
@@ -89,14 +98,14 @@ def _pitched_blade(
     built = _pitch_at_07(blade) / (propeller.pitch_07_factor or 1.0)
     is_model = propeller.pitch_ratio_min == propeller.pitch_ratio_max
     nominal = propeller.pitch_ratio_min if is_model else built
-    if asked is not None and abs(one_number("Pitch ratio", asked, PITCH_RATIO) - nominal) > _LAST_DIGIT:
+    made = nominal if abs(built / nominal - 1) <= assumptions.SAME_PITCH else built
+    if asked is not None and abs(one_number("Pitch ratio", asked, PITCH_RATIO) - made) > _LAST_DIGIT:
+        basis = "as its mean" if propeller.pitch_basis == "mean" else "at 0.7R"
         raise OutOfRangeError(
-            say(
-                "The stored blade of {} has pitch ratio {:.4g}, not {}. Leave out `pitch_ratio`.",
-                *(propeller.name, nominal, asked),
-            )
+            f"The stored blade of {propeller.name} has pitch ratio {made:.4g}, not {asked:.4g}, {basis}. "
+            "It can be made only with that, so give no pitch."
         )
-    return blade, nominal if abs(built / nominal - 1) <= assumptions.SAME_PITCH else built
+    return blade, made
 
 
 def _diameter(propeller: Any, asked: float | None) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from catalogue import CatalogueError
+from tests.files.made_up import CAMBER, CHORD, PITCH, THICKNESS, X, table
 from tests.meshes import Casting
 from tests.support import ROOT, sql
 
@@ -139,6 +140,15 @@ def test_a_saved_design_has_the_ordinates_of_the_design(own, tmp_path):
         face, back = casting.section(x).ordinates(np.minimum(drawn["station"], 0.9999))
         assert face == approx(drawn["face_mm"], abs=0.15)
         assert back == approx(drawn["back_mm"], abs=0.15)
+
+
+def test_a_stored_hand_is_followed_and_the_pitch_is_held_against_the_sections(own, tmp_path):
+    (tmp_path / "b.csv").write_text(table("r/R,c/D,P/D,t/c,f/c", X, CHORD, PITCH, THICKNESS, CAMBER))
+    own.import_(tmp_path / "b.csv", name="Port", blades=5, pitch_ratio=1.13, diameter_m=1)
+    own.edit("Port", set={"rotation": "Left-handed"})
+    with pytest.raises(CatalogueError, match=r"has pitch ratio 1\.15, not 1\.13"):
+        own.export(tmp_path / "p.stl", name="Port", pitch_ratio=1.13)
+    assert own.export(tmp_path / "p.stl", name="Port", pitch_ratio=1.15)["hand"] == "left"
 
 
 def test_the_answer_describes_the_solid_and_names_what_was_assumed(made):
