@@ -8,7 +8,7 @@ import numpy as np
 from catalogue.files.tabular.blades.blade_ratios import in_ratios
 from catalogue.files.tabular.cells import yes_or_no
 from catalogue.files.tabular.headings import Field, Heading
-from catalogue.files.tabular.layout import Layout
+from catalogue.files.tabular.layout import AS_IT_STANDS, Layout
 from catalogue.files.tabular.sheets import Sheet
 from catalogue.files.tabular.wanted import A_BLADE, read_sheet
 from catalogue.hydro.outline import likely_slips
@@ -39,9 +39,10 @@ _LIMITS = {
 
 
 def read_geometry(
-    path: Path, given: dict[str, Any], layout: Layout
+    path: Path, given: dict[str, Any] | None = None, layout: Layout = AS_IT_STANDS
 ) -> tuple[list[dict[str, Any]], dict[str, Any], list[str]]:
     """The sections of a geometry file, what its other columns say of the whole propeller, and notes on the reading."""
+    given = given or {}
     sheet, found = sections(read_sheet(path, layout, A_BLADE), given)
     whole = {key: sheet.single(key) for key in ("blades", "hub_ratio", "mean_line")}
     whole["mean_line"] = whole["mean_line"] and name_key(whole["mean_line"])

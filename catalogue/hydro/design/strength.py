@@ -44,12 +44,15 @@ def romsom_stress(x: float, allowed: float, rpm: float, diameter: float, centrif
     return _left_for_bending(x, allowed, (rpm * diameter / 100) ** 2 * max(centrifugal - _ROMSOM_RELIEF[x], 0))
 
 
-def romsom_section(power: float, bending: float, blades: int, rpm: float, stress: float) -> float:
-    """Figs. 8a and 8b. Power in W.
+def romsom_section(
+    x: float, power: float, blades: int, rpm: float, diameter: float, allowed: float, bending: float, centrifugal: float
+) -> float:
+    """Figs. 8a and 8b. Power in W, and the allowed stress in kp/cm².
 
     `bending` is ξ·C1 times the bracket in pitch. The two come from charts, and the bracket is garbled in the text at
     hand, so the product is an input.
     """
+    stress = romsom_stress(x, allowed, rpm, diameter, centrifugal)
     return sqrt(power / METRIC_HORSEPOWER * bending / (blades * rpm * _SECTION_MODULUS * stress)) / 100
 
 

@@ -146,11 +146,11 @@ def _strength(start: Start, flow: Circulation, forces: Forces, power: float) -> 
     ship, propeller, rule = start.ship, start.propeller, start.strength
     size = (ship.rpm, start.diameter)
     if rule.method == "romsom":
-        centrifugal = zip(RULE_RADII, rule.centrifugal_factors or (), strict=True)
-        stresses = [strength.romsom_stress(x, rule.allowed_stress_kp_cm2 or 0, *size, c) for x, c in centrifugal]
+        allowed = rule.allowed_stress_kp_cm2 or 0
+        factors = list(zip(RULE_RADII, rule.bending_factors or (), rule.centrifugal_factors or (), strict=True))
+        stresses = [strength.romsom_stress(x, allowed, *size, centrifugal) for x, _, centrifugal in factors]
         root, middle = (
-            strength.romsom_section(power, bending, propeller.blades, ship.rpm, stress)
-            for bending, stress in zip(rule.bending_factors or (), stresses, strict=True)
+            strength.romsom_section(x, power, propeller.blades, *size, allowed, *two) for x, *two in factors
         )
     else:
         allowed = (rule.material_factor or 0) * (rule.tensile_strength_kp_mm2 or 0)

@@ -153,7 +153,7 @@ class _Table:
                 if taken_as := _TAKEN_AS.get(quantity_of(source) or ""):
                     self.note(f"{written} is taken as {taken_as}.")
             elif not is_settled:
-                sheet.fault_in_headings(obstacle, source)
+                sheet.fault_in_headings(say("{} As it stands, there is no column {}.", obstacle, key), source)
             elif key != "r_over_r":
                 self.note(f"column {written!r} is not used.")
         return sheet.column(key)
