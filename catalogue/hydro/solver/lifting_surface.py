@@ -153,7 +153,7 @@ class Solver:
 
         # Two such flows grow with the circulation: the downwash that the wake's uneven pitch adds, and the angle that
         # the boundary layer of a thick section takes (Γ = π·c·U·α for a thin one).
-        even, aligned = (induction(lattice, advance[:, None] * part) for part in (np.ones_like(shape), shape))
+        even, aligned = induction(lattice, advance[:, None]), induction(lattice, advance[:, None] * shape)
         angle = np.arctan2(advance[:, None], radius)[..., None]
         downwash = (aligned.axial - even.axial) * np.cos(angle) + (aligned.swirl - even.swirl) * np.sin(angle)
         lift_lost = self.constants.lift_loss_per_thickness * strips.thickness / strips.chord

@@ -46,11 +46,12 @@ def helix_axial_velocity(radius: Real, vortex_radius: Real, advance: Real, blade
     opposite sense, the swirl is the axial velocity times advance / radius.
     """
     y, y0 = radius / advance, vortex_radius / advance
-    root, root0 = np.sqrt(1 + y**2), np.sqrt(1 + y0**2)
-    exponent = blades * (root - root0 + np.log(y * (root0 + 1) / (y0 * (root + 1))))
+    square, square0 = 1 + y**2, 1 + y0**2
+    root, root0 = np.sqrt(square), np.sqrt(square0)
+    exponent = blades * (root - root0 + np.log(y / (root + 1) * ((root0 + 1) / y0)))
     inside = np.where(exponent < 0, 1.0, -1.0)
-    series = 1 / np.expm1(np.minimum(np.abs(exponent), 700))
-    second_order = ((9 * y0**2 + 2) / root0**3 + (3 * y**2 - 2) / root**3) / (24 * blades)
+    series = 1 / np.expm1(np.minimum(np.abs(exponent), 100))
+    second_order = ((9 * square0 - 7) / (square0 * root0) + (3 * square - 5) / (square * root)) / (24 * blades)
     periodic = np.sqrt(root0 / root) * (series + inside * second_order * np.log1p(series))
     return np.asarray(blades / (4 * np.pi * advance) * ((inside > 0) + inside * periodic))
 

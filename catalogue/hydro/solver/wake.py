@@ -23,7 +23,10 @@ class Induction(NamedTuple):
 
 
 def induction(lattice: Lattice, advance: Array) -> Induction:
-    """`advance` is the pitch over 2π of the helix that leaves each edge of a strip, with a row for each J."""
+    """`advance` is the pitch over 2π of the helix that leaves each edge of a strip, with a row for each J.
+
+    One value in a row stands for all its edges.
+    """
     strips, advance = lattice.strips, advance[:, None, :]
     radius = strips.r_over_r[:, None]
     helices = helix_axial_velocity(radius, lattice.edges, advance, strips.blades)
