@@ -9,12 +9,12 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
 
 def main() -> None:
     with scratch_catalogue() as (catalogue, _):
-        for name, target in (
-            ("tanker-1956-readings.toml", "well under a second"),
-            ("tanker-1956.toml", "a few seconds"),
-        ):
+        for name in ("tanker-1956-readings.toml", "tanker-1956.toml"):
             compare(
-                name, lambda name=name: catalogue.design(EXAMPLES / name), lambda: catalogue.estimate("KP197"), target
+                name,
+                lambda name=name: catalogue.design(EXAMPLES / name),
+                lambda: catalogue.estimate("KP197"),
+                "at most 1.9 ×",
             )
 
 
