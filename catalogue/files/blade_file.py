@@ -7,7 +7,6 @@ import numpy as np
 
 from catalogue.files.tabular.blades.blade_ratios import in_ratios
 from catalogue.files.tabular.cells import yes_or_no
-from catalogue.files.tabular.headings import Field, Heading
 from catalogue.files.tabular.layout import AS_IT_STANDS, Layout
 from catalogue.files.tabular.sheets import Sheet
 from catalogue.files.tabular.wanted import A_BLADE, read_sheet
@@ -75,10 +74,7 @@ def _with_flat_faces(sheet: Sheet, thickness: str) -> None:
     """The mean line of a flat-faced section lies halfway up it."""
     chord, values = sheet.column("chord_over_d"), sheet.column(thickness)
     over_chord = values if thickness == "thickness_over_chord" else values / np.where(chord > 0, chord, np.nan)
-    sheet.numbers["camber_over_chord"] = np.round(over_chord / 2, 10)
-    sheet.headings["camber_over_chord"] = Heading(
-        Field("camber_over_chord"), sheet.headings[thickness].written, derived=True
-    )
+    sheet.derive("camber_over_chord", np.round(over_chord / 2, 10), thickness)
     sheet.notes.append(
         f"{sheet.label}: the faces are flat, so the camber is half the thickness and the pitch is the face's."
     )

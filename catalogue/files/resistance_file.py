@@ -10,7 +10,7 @@ import numpy as np
 
 from catalogue.errors import CatalogueError, InputError
 from catalogue.files.formatting import printable
-from catalogue.files.tabular.blocks import Block, at_first_numbers, block_at, header_row
+from catalogue.files.tabular.blocks import Block, first_block
 from catalogue.files.tabular.columns import Columns, columns_of, likely_headings, naming_hint
 from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import Grid, mapping_grid, read_grids, stream_grids
@@ -99,7 +99,7 @@ def _grids(given: Any) -> list[Grid]:
 
 def _only_table(grids: list[Grid], layout: Layout) -> Columns:
     """Of a workbook's sheets, the one that has a resistance, or else an effective power."""
-    blocks = [block for grid in grids if (block := _table_in(grid))]
+    blocks = [block for grid in grids if (block := first_block(grid, SHIPS))]
     picked = [_renamed(table.block, table.said) for table in named(grids[0].label, blocks, layout)]
     tables = [columns_of(block, SHIPS) for block in picked if SHIPS.count(block.headings) > 1]
     if not tables:
@@ -121,11 +121,6 @@ def _only_table(grids: list[Grid], layout: Layout) -> Columns:
     if passed := [grid.title or grid.label for grid in grids if grid.label != table.label and any(grid.rows)]:
         table.note(f"the other sheets are not used: {', '.join(passed)}.")
     return table
-
-
-def _table_in(grid: Grid) -> Block | None:
-    top = header_row(grid, SHIPS)
-    return at_first_numbers(grid, 0) if top is None else block_at(grid, top, len(grid.rows), SHIPS)
 
 
 def _renamed(block: Block, said: dict[int, str]) -> Block:

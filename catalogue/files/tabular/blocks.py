@@ -75,7 +75,7 @@ def data_rows(block: Block, numeric: Sequence[int], usual: int, faults: Faults, 
             kept.append(place)
             continue
         filled = [cell for cell in row if not cells.is_missing(cell)]
-        if not filled or all(set(str(cell)) <= set("-=_+|: ") for cell in filled):
+        if _is_blank(filled):
             continue
         numbers = [column < len(row) and cells.is_number(row[column]) for column in numeric]
         # A propeller may be named #2, so a row with numbers after its name is no comment.
@@ -120,11 +120,18 @@ def header_row(grid: Grid, vocabulary: Vocabulary) -> int | None:
     return best
 
 
-def block_at(grid: Grid, top: int, stop: int, vocabulary: Vocabulary) -> Block:
+def first_block(grid: Grid, vocabulary: Vocabulary) -> Block | None:
+    """The first table, taken to run to the end of the grid."""
+    top = header_row(grid, vocabulary)
+    return _at_first_numbers(grid, 0) if top is None else _block_at(grid, top, vocabulary)
+
+
+def _block_at(grid: Grid, top: int, vocabulary: Vocabulary) -> Block:
     """The table whose headings are on row `top`."""
+    stop = len(grid.rows)
     titles, body, unmatched = texts_of(grid.rows[top]), top + 1, 0
     if grid.spaced and titles[0] in _MARKERS:
-        below = [row for row in grid.rows[body : min(body + _NEARBY, stop)] if _is_numeric(row)]
+        below = [row for row in grid.rows[body : body + _NEARBY] if _is_numeric(row)]
         titles = titles[1:] if all(len(row) != len(titles) for row in below) else titles
     headings = list(titles)
     while body < stop and (_is_blank(row := grid.rows[body]) or _are_units(_uncommented(row))):
@@ -172,16 +179,15 @@ def _spread(titles: list[str], units: list[str], vocabulary: Vocabulary) -> list
 def blocks_of(grid: Grid) -> list[Block]:
     """Every table of a grid about propellers, from the top down."""
     found: list[Block] = []
-    top = header_row(grid, PROPELLERS)
-    block = at_first_numbers(grid, 0) if top is None else block_at(grid, top, len(grid.rows), PROPELLERS)
+    block = first_block(grid, PROPELLERS)
     while block:
         sizes.check_tables(grid.label, len(found) + 1)
         top = next(_later_headings(block), None)
         block = replace(block, body=range(block.body.start, top or block.body.stop), caption=_caption(block))
         end = _end_of_sections(block)
         found.append(replace(block, body=range(block.body.start, end or block.body.stop)))
-        following = block_at(grid, top, len(grid.rows), PROPELLERS) if top else None
-        block = at_first_numbers(grid, end) if end else following
+        following = _block_at(grid, top, PROPELLERS) if top else None
+        block = _at_first_numbers(grid, end) if end else following
     return found
 
 
@@ -196,7 +202,7 @@ def _caption(block: Block) -> tuple[str, ...]:
     return tuple(reversed(lines))
 
 
-def at_first_numbers(grid: Grid, start: int) -> Block | None:
+def _at_first_numbers(grid: Grid, start: int) -> Block | None:
     """Where no headings are known: the table of the first numbers, under the words above them if these fit."""
     rows = grid.rows
     first = next(
@@ -209,7 +215,7 @@ def at_first_numbers(grid: Grid, start: int) -> Block | None:
         (place for place in worded if not _are_units(texts_of(rows[place])) or PROPELLERS.count(rows[place])), None
     )
     if top is not None and _width(rows[top]) > 1:
-        block = block_at(grid, top, len(rows), PROPELLERS)
+        block = _block_at(grid, top, PROPELLERS)
         if len(block.titles) == len(rows[first]) or not grid.spaced:
             return block
     nameless = [""] * max(map(len, rows[first : first + _NEARBY]))

@@ -173,7 +173,7 @@ def _count(row: Iterable[object]) -> int:
     return len({heading.field.key for heading in found if heading.field.dimension != "text"})
 
 
-def _knows(written: str) -> Heading | None:
+def any_heading(written: str) -> Heading | None:
     return recognise(written) or blade_heading(written)
 
 
@@ -185,9 +185,9 @@ def _takes(written: str, unit: str) -> bool:
 
 def _is_its_unit(heading: str, word: str) -> bool:
     is_a_name = heading[0] not in "[(" and (
-        _knows(heading) is not None or (heading[0].isalpha() and not is_unit(heading))
+        any_heading(heading) is not None or (heading[0].isalpha() and not is_unit(heading))
     )
     return word[0] in "[(" and is_unit(word) and is_a_name
 
 
-PROPELLERS = Vocabulary(_knows, _count, _is_its_unit, takes=_takes)
+PROPELLERS = Vocabulary(any_heading, _count, _is_its_unit, takes=_takes)

@@ -10,7 +10,7 @@ from catalogue.files.formatting import printable
 from catalogue.files.tabular.blades.blade_headings import blade_heading
 from catalogue.files.tabular.blocks import Block, texts_of
 from catalogue.files.tabular.cells import is_number
-from catalogue.files.tabular.dialects import Meanings, meanings
+from catalogue.files.tabular.dialects import Meanings, any_heading, meanings
 from catalogue.files.tabular.headings import bare_and_units, is_unit, recognise, squeezed
 from catalogue.messages import say
 
@@ -107,7 +107,7 @@ def shown_columns(block: Block, first: int = 1) -> str:
 
 def _require_known(key: str, quantity: str) -> None:
     word = squeezed(quantity)
-    if not (word in (IGNORE, *_ONLY_TOGETHER) or recognise(quantity) or blade_heading(quantity)):
+    if not (word in (IGNORE, *_ONLY_TOGETHER) or any_heading(quantity)):
         raise InputError(
             say("`column` calls {!r:.60} {!r:.60}, which is no known heading. Try {}.", key, quantity, _EXAMPLES)
         )
@@ -176,7 +176,7 @@ def _with_meanings(block: Block, number: int, first: int, said: dict[int, str]) 
 
 def _with_own_unit(quantity: str, written: str) -> str:
     """Fx [kN] stays in kN when it is said to be T."""
-    bare = recognise(quantity) or blade_heading(quantity)
+    bare = any_heading(quantity)
     for _, unit, _ in bare_and_units(written) if bare and bare.unit is None else ():
         tried = f"{quantity} [{unit}]"
         suits = [h for know in (recognise, blade_heading) if (h := know(tried)) and h.factor is not None and h.unit]

@@ -10,7 +10,7 @@ from catalogue.files.tabular.blocks import Block, data_rows
 from catalogue.files.tabular.dialects import AERONAUTICAL, Meanings
 from catalogue.files.tabular.faults import Faults
 from catalogue.files.tabular.grids import Grid
-from catalogue.files.tabular.headings import Heading, spare_thrusts
+from catalogue.files.tabular.headings import Field, Heading, spare_thrusts
 from catalogue.files.tabular.side_by_side import stacked
 from catalogue.hydro.arrays import Array, Index, Mask
 from catalogue.messages import Hint, Parameter, say
@@ -64,6 +64,16 @@ class Sheet:
     def take(self, rows: Index | Mask) -> "Sheet":
         numbers, texts = ({key: values[rows] for key, values in part.items()} for part in (self.numbers, self.texts))
         return replace(self, lines=self.lines[rows], numbers=numbers, texts=texts)
+
+    def derive(self, key: str, values: Array, source: str) -> None:
+        """Add a column that is made from another, whose heading its faults will name."""
+        self.numbers[key] = values
+        self.headings[key] = Heading(Field(key), self.headings[source].written, derived=True)
+
+    def note(self, text: str) -> None:
+        """Once for a table, however many tests or blades it has."""
+        if (note := f"{self.label}: {text}") not in self.notes:
+            self.notes.append(note)
 
     def fault(self, cause: str, key: str | None = None, row: int | None = None) -> None:
         column = self.headings[key].written if key in self.headings else key

@@ -73,11 +73,11 @@ def roles_of(sheet: Sheet, names: Thrusts, given: Collection[str], *, ducted: bo
         return None
     if is_plain and total:
         propeller = names.plain
-        _note(sheet, f"beside {s}T, {s} is taken as the propeller's own thrust.")
+        sheet.note(f"beside {s}T, {s} is taken as the propeller's own thrust.")
     elif is_plain:
         total = names.plain
         if propeller or nozzle:
-            _note(sheet, f"{s} is taken as the total of propeller and nozzle. If it is not, give {names.advice}.")
+            sheet.note(f"{s} is taken as the total of propeller and nozzle. If it is not, give {names.advice}.")
     if len(list(filter(None, (total, propeller, nozzle)))) > 1:
         if ducted is False:
             sheet.fault("it says no, but the table has a nozzle's thrust. Correct one of them.", "ducted", 0)
@@ -93,7 +93,7 @@ def roles_of(sheet: Sheet, names: Thrusts, given: Collection[str], *, ducted: bo
         sheet.fault(cause)
         return None
     if propeller:
-        _note(sheet, f"{s}P stands alone, so this is taken as an open propeller. If it ran in a nozzle, add {s}N.")
+        sheet.note(f"{s}P stands alone, so this is taken as an open propeller. If it ran in a nozzle, add {s}N.")
     return Roles(total or propeller)
 
 
@@ -125,7 +125,7 @@ def _total_and_share(sheet: Sheet, names: Thrusts, roles: Roles) -> tuple[Array,
         sheet.fault("only some of the thrusts have a unit. Give each its own, as in TN [N].")
     if (lone := np.flatnonzero(np.isnan(total) & np.isfinite(propeller))).size:
         lines = ", ".join(map(str, sheet.lines[lone[:10]])) + (" and more" if lone.size > 10 else "")
-        _note(sheet, f"the propeller's thrust alone gives no total, so it is left out on line {lines}.")
+        sheet.note(f"the propeller's thrust alone gives no total, so it is left out on line {lines}.")
     return total, nozzle
 
 
@@ -149,9 +149,3 @@ def _last_digit(sheet: Sheet, key: str, largest: float) -> float:
     written = np.nan_to_num(sheet.column(key)) / factor
     decimals = next((d for d in range(9) if np.allclose(written, written.round(d), rtol=1e-12, atol=0)), 9)
     return min(factor * 10.0**-decimals, 0.05 * largest)
-
-
-def _note(sheet: Sheet, text: str) -> None:
-    """Once for a table, however many tests it has."""
-    if (note := f"{sheet.label}: {text}") not in sheet.notes:
-        sheet.notes.append(note)

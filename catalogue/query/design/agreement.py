@@ -18,19 +18,19 @@ _DRAG_MATTERS = 0.05
 def require_agreement(start: Start) -> None:
     """Judged on a blade that is made for the load alone, so that no other slip in the case can be the cause."""
     ship = start.ship
-    if not (ship.brake_power or any(_claims(ship))):
+    if not _has_a_check(ship):
         return
     load: dict[str, object] = {"brake_power": None}
     if ship.thrust or not ship.from_power:
         load |= {"start": "thrust", "thrust": ship.thrust or ship.load / 1e3, "power": None}
     found = size(replace(start, ship=ship.model_copy(update=load), readings=Readings(), faired=Faired()))
-    if faults := _disagreements(ship, found.by_the_sections or found.performance, _POSSIBLE, _MOST_RESERVE):
+    if faults := _disagreements(ship, found.real_performance, _POSSIBLE, _MOST_RESERVE):
         check = "Check these, their units, the speed and the rpm. Thrust and power are those of one propeller."
         raise CatalogueError("\n".join([*faults, check]))
 
 
 def doubts(ship: Ship, found: Sizing) -> list[str]:
-    real = found.by_the_sections or found.performance
+    real = found.real_performance
     notes = _disagreements(ship, real, _UNREMARKED, _USUAL_RESERVE)
     if abs(found.performance.efficiency / real.efficiency - 1) > _DRAG_MATTERS:
         notes.append(
@@ -46,7 +46,7 @@ def unused(start: Start) -> list[str]:
     keys = []
     if (ship.propulsive_efficiency is None) != (ship.thrust_deduction is None):
         keys.append("ship.propulsive_efficiency" if ship.propulsive_efficiency else "ship.thrust_deduction")
-    if ship.rotative_efficiency and not (ship.brake_power or any(_claims(ship))):
+    if ship.rotative_efficiency and not _has_a_check(ship):
         keys.append("ship.rotative_efficiency")
     others = [key for method, own in STRENGTH_KEYS.items() if method != rule.method for key in own]
     keys += [f"strength.{key}" for key in others if getattr(rule, key) is not None]
@@ -55,6 +55,11 @@ def unused(start: Start) -> list[str]:
     outline += ("root_chord_ratio",) * bool(start.faired.chord and start.faired.thickness)
     keys += [f"propeller.{key}" for key in outline if key in start.propeller.model_fields_set]
     return [f"Not used: {', '.join(keys)}."] * bool(keys)
+
+
+def _has_a_check(ship: Ship) -> bool:
+    """Whether the case says anything that its load can be held against."""
+    return bool(ship.brake_power) or any(_claims(ship))
 
 
 def _claims(ship: Ship) -> Iterator[tuple[str, float]]:

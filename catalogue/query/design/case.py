@@ -10,6 +10,7 @@ from catalogue.hydro.design import equations_1956 as theory
 from catalogue.hydro.water import ATMOSPHERE, GRAVITY, Water
 
 RADII = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
+AT_07 = RADII.index(0.7)
 X = np.array(RADII)
 DIAMETERS = (0.2, 15.0)
 STRENGTH_KEYS = {

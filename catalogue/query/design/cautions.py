@@ -4,7 +4,6 @@ from catalogue.hydro import criteria
 from catalogue.hydro.design.equations_1956 import thrust_loading
 from catalogue.hydro.solver.lifting_surface import CAMBER_GAIN
 from catalogue.query.design.case import X
-from catalogue.query.design.offsets import AT_07
 from catalogue.query.design.scantlings import HIGHEST_LIFT, MIDDLE, ROOT
 from catalogue.query.design.second_opinion import Opinion
 from catalogue.query.design.steps import Procedure
@@ -49,7 +48,7 @@ def on_the_sections(done: Procedure, pitch_factor: float) -> list[str]:
             f"{outcome}: within an area ratio of {blade.area_ratio:.2f}, their suction reaches {factor:.2f} of the "
             f"cavitation number, not {start.propeller.cavitation_factor:g}. Lower the rpm if you can."
         )
-    notes += _on_burrill(done, pitch_factor * done.pitch.length[AT_07] / start.diameter)
+    notes += _on_burrill(done, pitch_factor * done.pitch_ratio)
     lift = done.sizing.flow.lift_chord / blade.chord
     if (high := lift > HIGHEST_LIFT * (1 + _WORTH_SAYING)).any():
         notes.append(f"With faired.chord, CL is {lift[high][0]:.2f} at {X[high][0]}R, above {HIGHEST_LIFT[high][0]}.")
@@ -82,7 +81,7 @@ def _on_burrill(done: Procedure, pitch_ratio: float) -> list[str]:
 
 
 def on_the_pitch(done: Procedure, opinion: Opinion) -> list[str]:
-    ship, papers = done.start.ship, done.pitch.length[AT_07] / done.start.diameter
+    ship, papers = done.start.ship, done.pitch_ratio
     load = "power" if ship.from_power else "thrust"
     found, band = getattr(opinion.found, load), getattr(opinion.band, load)
     excess, doubt, corrected = found / ship.load - 1, band / ship.load, opinion.pitch_factor * papers

@@ -8,11 +8,9 @@ from catalogue.hydro.arrays import Array
 from catalogue.hydro.design import lofting
 from catalogue.hydro.solver.blade import Blade, skew_from_mid_chord
 from catalogue.query.curves.geometry import blade_from
-from catalogue.query.design.case import RADII, X
+from catalogue.query.design.case import AT_07, X
 from catalogue.query.design.steps import Procedure
 from catalogue.table import Table, tabulate
-
-AT_07 = RADII.index(0.7)
 
 
 def geometry(done: Procedure, pitch_factor: float = 1.0) -> Table:

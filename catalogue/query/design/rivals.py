@@ -1,16 +1,16 @@
 """A design beside the best propeller of each series for its duty, and notes where they differ beyond reason."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection
 
 from catalogue.query.curves import conventions
+from catalogue.store.derived import Record
 from catalogue.store.names import find_propeller
 from catalogue.store.own.propellers import sections_of
 from catalogue.table import Table, tabulate
 
-Record = dict[str, Any]
 COLUMNS = (
     *("series", "blades", "area_ratio", "pitch_ratio", "diameter_m", "thrust_kn", "power_kw", "eta"),
     *("eta_uncertainty", "root_thickness_m", "basis", "pitch_basis", "area_basis", "scaling", "nearest_model"),

@@ -10,7 +10,8 @@ from scipy.optimize import brentq
 from catalogue.errors import CatalogueError, OutOfRangeError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.ittc import REFERENCE_REYNOLDS, drag_correction, model_drag, ship_drag
-from catalogue.hydro.openwater import Pair, reference_force
+from catalogue.hydro.loads import LOADS
+from catalogue.hydro.openwater import Pair
 from catalogue.hydro.solver.blade import Blade
 from catalogue.hydro.solver.lattice import Lattice
 from catalogue.hydro.solver.lifting_surface import Solver
@@ -60,9 +61,8 @@ class Trial:
         return self._in_si(*widening_for_skew(self.blade) * half_widths)
 
     def _in_si(self, kt: Array, kq: Array) -> Loads:
-        ship, diameter = self._start.ship, self._start.diameter
-        force = reference_force(ship.density, ship.revolutions, diameter)
-        return Loads((force * kt).item(), (2 * np.pi * ship.revolutions * force * diameter * kq).item())
+        running = (self._start.ship.density, self._start.ship.revolutions, self._start.diameter)
+        return Loads(LOADS["thrust"].amount(kt, *running).item(), LOADS["power"].amount(kq, *running).item())
 
 
 def _scale_effect(blade: Blade, diameter: float) -> Pair:

@@ -54,6 +54,10 @@ class Sizing:
     strength_power: float
     by_the_sections: Performance | None = None
 
+    @property
+    def real_performance(self) -> Performance:
+        return self.by_the_sections or self.performance
+
 
 def size(start: Start) -> Sizing:
     """Each pass takes the drag from the sections of the one before, unless the case gives a drag ratio."""
@@ -65,11 +69,12 @@ def size(start: Start) -> Sizing:
         real = _performance(start.ship, found.flow.forces(start, _drag_ratios(start, found.flow, found.blade)))
         found = _with_sections(start, found.flow, found.forces.drag_ratio, least_power=real.duty_power)
         return replace(found, by_the_sections=real)
+    drag_ratio = _mean_drag_ratio(start, found)
     for _ in range(_MOST_PASSES):
-        before, drag_ratio = found, _mean_drag_ratio(start, found)
         flow = circulation_for(start, drag_ratio)
-        found = _with_sections(start, flow, _drag_ratios(start, flow, before.blade))
-        if abs(_mean_drag_ratio(start, found) - drag_ratio) < _SETTLED:
+        found = _with_sections(start, flow, _drag_ratios(start, flow, found.blade))
+        before, drag_ratio = drag_ratio, _mean_drag_ratio(start, found)
+        if abs(drag_ratio - before) < _SETTLED:
             return found
     raise OutOfRangeError("The sections and their drag do not settle. Give propeller.drag_ratio.")
 

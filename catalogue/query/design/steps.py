@@ -10,7 +10,7 @@ from catalogue.hydro.design import equations_1956 as theory
 from catalogue.hydro.design.camber_factor import flow_curvature, solved_camber_correction
 from catalogue.query.design import chart_readings
 from catalogue.query.design.agreement import require_agreement
-from catalogue.query.design.case import Faired, Readings, X
+from catalogue.query.design.case import AT_07, Faired, Readings, X
 from catalogue.query.design.circulation import check_read_efficiency
 from catalogue.query.design.scantlings import LARGEST_AREA, ROOT, Scantlings, Suction, check_fairing
 from catalogue.query.design.sizing import Sizing, size
@@ -46,6 +46,11 @@ class Procedure:
     camber: Camber
     pitch: Pitch
     notes: list[str]
+
+    @property
+    def pitch_ratio(self) -> float:
+        """At 0.7R."""
+        return float(self.pitch.length[AT_07] / self.start.diameter)
 
 
 def run(start: Start) -> Procedure:

@@ -13,15 +13,16 @@ from catalogue.hydro.solver.lifting_surface import Solver
 from catalogue.query.curves.estimate import Method, outside_validation, sample, stored_terms
 from catalogue.query.design import agreement, cautions, chart_readings, steps
 from catalogue.query.design.case import Case, X
-from catalogue.query.design.offsets import AT_07, blade_of, geometry, ordinates
+from catalogue.query.design.offsets import blade_of, geometry, ordinates
 from catalogue.query.design.paper_tables import PaperTables
-from catalogue.query.design.rivals import Record, comparison
+from catalogue.query.design.rivals import comparison
 from catalogue.query.design.scantlings import ROOT
 from catalogue.query.design.second_opinion import Opinion, second_opinion
 from catalogue.query.design.starting_point import Series, Start, start_of
 from catalogue.query.design.steps import Procedure
 from catalogue.query.lookup.nearest import nearest
 from catalogue.query.particulars import Bases, Particulars
+from catalogue.store.derived import Record
 from catalogue.store.own.entries import CurveEntry, Entry, Origin
 from catalogue.table import Design, Table, tabulate
 
@@ -100,7 +101,7 @@ def _tables(done: Procedure, opinion: Opinion | None, pitch_factor: float) -> di
 def _summary(done: Procedure, opinion: Opinion | None, pitch_factor: float) -> Record:
     start, sizing = done.start, done.sizing
     ship, flow, blade, performance = start.ship, sizing.flow, sizing.blade, sizing.performance
-    papers_pitch = done.pitch.length[AT_07] / start.diameter
+    papers_pitch = done.pitch_ratio
     # The sections' sums hold for the paper's pitch. A blade with the corrected pitch is checked by the solver alone.
     checked = opinion.found if opinion and start.propeller.correct_pitch else performance
     ideal_loading = frictionless_thrust_loading(flow.loading, flow.drag_ratio, flow.advance)

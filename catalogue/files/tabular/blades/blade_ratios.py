@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from catalogue.files.tabular.blades.blade_headings import may_be_skew_or_rake, quantity_of
-from catalogue.files.tabular.headings import Field, Heading, squeezed
+from catalogue.files.tabular.headings import squeezed
 from catalogue.files.tabular.sheets import Sheet
 from catalogue.hydro.arrays import Array
 from catalogue.messages import Hint, say
@@ -53,7 +53,7 @@ def _skew(table: "_Table", chord: Array, helix: Array) -> Array:
     if greatest and (heading := sheet.headings["skew_deg"]).unit is None:
         if "chord_m" in sheet and squeezed(heading.written) == "skew":
             sheet.fault_in_headings("among lengths, it needs its unit: skew [deg] or skew [mm].", "skew_deg")
-        table.note(f"the skew is read in degrees, and is at most {greatest:g}°.")
+        sheet.note(f"the skew is read in degrees, and is at most {greatest:g}°.")
     both_edges = table.edge("leading_edge") + table.edge("trailing_edge")
     if (np.abs(both_edges - chord) > 2 * _AGREES * np.nan_to_num(chord).max()).any():
         edge = next(key for key in sheet.headings if quantity_of(key) == "leading_edge")
@@ -90,10 +90,6 @@ class _Table:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet, self._diameter = sheet, np.nan
 
-    def note(self, text: str) -> None:
-        if (note := f"{self.sheet.label}: {text}") not in self.sheet.notes:
-            self.sheet.notes.append(note)
-
     def over_d(self, length: Array) -> Array:
         return np.where(length == 0, 0.0, length / self._diameter)
 
@@ -109,15 +105,15 @@ class _Table:
         stated = given or sheet.single("diameter_m") or np.nan
         in_metres = "radius_m" in sheet and sheet.headings["radius_m"].unit is not None
         if "r_over_r" not in sheet and not in_metres and 0.95 <= np.nan_to_num(radius).max() <= 1:
-            self._put("r_over_r", radius, "radius_m")
-            self.note(f"{sheet.headings['radius_m'].written} is taken as r/R.")
+            sheet.derive("r_over_r", radius, "radius_m")
+            sheet.note(f"{sheet.headings['radius_m'].written} is taken as r/R.")
         implied = self._implied_diameter(radius) if in_metres else np.nan
         if abs(implied / stated - 1) > _ONE_DIAMETER:
             sheet.fault(f"the radii give a diameter of {implied:.4g} m, not {stated:g} m.", "radius_m")
         self._diameter = implied if np.isnan(stated) else stated
         if np.isnan(stated) and np.isfinite(implied):
-            self._put("diameter_m", np.full(len(radius), implied), "radius_m")
-            self.note(f"the radii give a diameter of {implied:g} m.")
+            sheet.derive("diameter_m", np.full(len(radius), implied), "radius_m")
+            sheet.note(f"the radii give a diameter of {implied:g} m.")
         self.settle("r_over_r", radius_m=lambda length: np.round(2 * self.over_d(length), 6))
 
     def _implied_diameter(self, radius: Array) -> float:
@@ -135,7 +131,7 @@ class _Table:
         if "pitch_ratio" in sheet and "pitch" not in map(quantity_of, sheet.headings):
             values = sheet.column("pitch_ratio")
             if np.isfinite(values).sum() > 1:
-                self._put("pitch_over_d", values, "pitch_ratio")
+                sheet.derive("pitch_over_d", values, "pitch_ratio")
                 del sheet.numbers["pitch_ratio"], sheet.headings["pitch_ratio"]
 
     def settle(self, key: str, **sources: Callable[[Array], Array]) -> Array:
@@ -149,13 +145,13 @@ class _Table:
                 if is_settled:
                     self._compare(key, values, written)
                     continue
-                self._put(key, values, source)
+                sheet.derive(key, values, source)
                 if taken_as := _TAKEN_AS.get(quantity_of(source) or ""):
-                    self.note(f"{written} is taken as {taken_as}.")
+                    sheet.note(f"{written} is taken as {taken_as}.")
             elif not is_settled:
                 sheet.fault_in_headings(say("{} As it stands, there is no column {}.", obstacle, key), source)
             elif key != "r_over_r":
-                self.note(f"column {written!r} is not used.")
+                sheet.note(f"column {written!r} is not used.")
         return sheet.column(key)
 
     def _obstacle(self, source: str) -> str | None:
@@ -174,13 +170,9 @@ class _Table:
         own, first = self.sheet.column(key), self.sheet.headings[key].written
         miss = np.nan_to_num(np.abs(own - other))
         if miss.max() > _AGREES * max(np.nanmax(np.abs(own)), 5.0 if key == "skew_deg" else 0.01):
-            self.note(
+            self.sheet.note(
                 f"{written} disagrees with {first}, most on line {self.sheet.lines[miss.argmax()]}. {first} counts."
             )
-
-    def _put(self, key: str, values: Array, source: str) -> None:
-        self.sheet.numbers[key] = values
-        self.sheet.headings[key] = Heading(Field(key), self.sheet.headings[source].written, derived=True)
 
     def account_for_skew_and_rake(self) -> None:
         """A table without them is valid, so nothing else would stop a column of either from being dropped."""
@@ -192,4 +184,4 @@ class _Table:
             sheet.fault_in_headings(cause, written)
         titles = [line[:80] for line in sheet.caption if any(name in line.lower() for name in lacking)]
         unread = f" The title {titles[0]!r} is not read: give it as a column." if titles else ""
-        self.note(f"the blade is taken to have no {' and no '.join(lacking)}.{unread}")
+        sheet.note(f"the blade is taken to have no {' and no '.join(lacking)}.{unread}")
