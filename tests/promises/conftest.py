@@ -18,6 +18,13 @@ def unpacked(release, folder):
     return str(path)
 
 
+def only_for(*commits):
+    """Mark a test of what only these releases stored."""
+    folders = [folder for folder in RELEASES if folder.name in commits]
+    assert len(folders) == len(commits)
+    return pytest.mark.parametrize("release", folders, ids=lambda folder: folder.name, indirect=True)
+
+
 @pytest.fixture(scope="session", params=RELEASES, ids=lambda folder: folder.name)
 def release(request):
     """The folder of a release's files."""

@@ -26,6 +26,7 @@ DATABASE = "catalogue.sqlite"
 NOISE = np.random.default_rng(1)
 
 SINGLES = ("One-off", "Raw", "Gap", "Zeros", "KP214", "MAU-own", "Two-pitch", "Blade", "Square", "Printed", "Tanker")
+SINGLES += ("Ducted", "Corrected")
 GROUPS = {"auto": (0.7, 0.8, 0.9, 1.0), "lerbs": (0.8, 1.0, 1.2), "square": (0.7, 0.8, 0.9, 1.0)}
 
 
@@ -75,6 +76,19 @@ def add_coefficients():
     propcat("import group.csv --series kd --blades 4 --area-ratio 0.45 --pitch-range 0.7:1.1 --variant printed")
 
 
+def add_changes():
+    """An edit, a removal that stands, one that is undone, and a change in plain SQL."""
+    add_test("Mistyped", 0.8)
+    propcat("edit Mistyped --rename Corrected --set diameter=240mm --set shelf=B3 --set 'yard=Göteborg № 2'")
+    add_test("Removed", 0.8)
+    propcat("remove Removed")
+    propcat("remove Gap")
+    with Catalogue.open(DATABASE) as catalogue:
+        catalogue.undo(int(catalogue.history(limit=1)["change"][0]))
+    with closing(sqlite3.connect(DATABASE)) as shell, shell:
+        shell.execute("UPDATE propeller_attribute SET value = 'B4' WHERE key = 'shelf'")
+
+
 def fill():
     add_test("One-off", 0.9, "--reynolds 5e5 --citation 'Made-up report № 1, Göteborg'")
     add_raw_runs()
@@ -95,6 +109,8 @@ def fill():
     add_test("Blade", 1.0)
     propcat("import blade.csv --name Blade")
     propcat("design tanker-1956.toml --save Tanker --part summary")
+    propcat("import ducted-test.csv --name Ducted --blades 4 --area-ratio 0.7 --pitch-ratio 1.0")
+    add_changes()
 
 
 def curve_questions():
@@ -131,9 +147,10 @@ def answers():
         }
         shown["points"] = {name: rows for name in names if (rows := list(catalogue.show(name, "points")))}
         variants = {name: [row["variant"] for row in catalogue.show(name, "curves")] for name in names}
+        history = list(catalogue.history(limit=1000))
     with closing(sqlite3.connect(DATABASE)) as connection:
         stored = stored_rows(lambda query: connection.execute(query).fetchall())
-    return {"stored": stored, "shown": shown, "variants": variants, "curves": curves}
+    return {"stored": stored, "shown": shown, "variants": variants, "curves": curves, "history": history}
 
 
 def make(folder):

@@ -35,6 +35,13 @@ QUERIES = {
     "design point": """
         SELECT name, j, kt, kq, speed_m_s, revolutions_per_s, thrust_n, power_w, d.reference
         FROM design_point d JOIN propeller p ON p.id = d.propeller_id WHERE NOT d.seeded""",
+    "nozzle thrusts": """
+        SELECT name, label, number, ktn
+        FROM open_water_point o JOIN open_water_test t ON t.id = o.test_id JOIN propeller p ON p.id = t.propeller_id
+        WHERE NOT o.seeded AND ktn IS NOT NULL""",
+    "attributes": """
+        SELECT name, a.key, a.value
+        FROM propeller_attribute a JOIN propeller p ON p.id = a.propeller_id WHERE NOT a.seeded""",
     "coefficients": f"{_TERMS} AND r.basis = 'published'",
     "estimated curve": f"{_TERMS} AND r.basis = 'estimated' AND r.propeller_id IS NOT NULL",
 }

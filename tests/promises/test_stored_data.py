@@ -12,6 +12,7 @@ import pytest
 
 import catalogue as package
 from catalogue import Catalogue, OutOfDateError, Particulars
+from tests.promises.conftest import only_for
 from tests.promises.stored import stored_rows
 from tests.support import ROOT, sql
 
@@ -93,6 +94,7 @@ def test_a_pickle_of_the_first_release_finds_its_class(where):
     assert pickle.loads(f"ccatalogue.query.{module}\n{name}\n.".encode()) is getattr(package, name)
 
 
+@only_for("f4d0e9e")
 def test_an_upgrade_tells_which_fits_moved_and_by_how_much(propcat, old_sqlite, answered):
     run = propcat("db init", db=old_sqlite)
     j, kt = np.transpose([(point["j"], point["kt"]) for point in answered["shown"]["points"]["Gap"]])
@@ -121,9 +123,29 @@ def test_an_old_database_or_backup_gains_the_seeds_that_comparisons_need(old_cat
 def test_nothing_that_the_release_stored_is_taken_for_damage(propcat, old_url):
     assert sql(old_url, "SELECT * FROM outdated_curves") == []
     assert propcat("db verify", db=old_url).status == 0
+
+
+@only_for("f4d0e9e")
+def test_the_history_begins_with_the_upgrade(old_url):
     assert sql(old_url, "SELECT DISTINCT detail FROM history WHERE action = 'upgrade'") == [("from schema 0002",)]
 
 
+@only_for("e3028f7")
+def test_every_change_is_still_on_record(old_catalogue, answered):
+    today = [{column: row[column] for column in answered["history"][0]} for row in old_catalogue.history(limit=1000)]
+    assert [row for row in answered["history"] if row not in today] == []
+
+
+@only_for("e3028f7")
+def test_a_removal_by_the_release_can_still_be_undone(old_sqlite, answered):
+    (removal,) = (row for row in answered["history"] if (row["action"], row["name"]) == ("remove", "Removed"))
+    with Catalogue.open(old_sqlite) as catalogue:
+        catalogue.undo(removal["change"])
+        true = catalogue.curve(Particulars(4, 0.55, 0.8), [0.1, 0.3, 0.5], series="mau")
+        assert_near(catalogue.curve("Removed", true.j), list(true))
+
+
+@only_for("f4d0e9e")
 def test_what_plain_sql_did_before_the_upgrade_leaves_no_stale_answer(propcat, old_sqlite):
     of = "(SELECT id FROM {} WHERE propeller_id = (SELECT id FROM propeller WHERE name = '{}'))".format
     with closing(sqlite3.connect(old_sqlite)) as shell:
@@ -143,6 +165,7 @@ def test_what_plain_sql_did_before_the_upgrade_leaves_no_stale_answer(propcat, o
     assert propcat("db verify", db=old_sqlite).status == 0
 
 
+@only_for("f4d0e9e")
 def test_an_old_backup_with_rows_of_a_deleted_propeller_is_restored_without_them(
     propcat, old_backup, empty_url, tmp_path
 ):
