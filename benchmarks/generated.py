@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from catalogue.store.admin.lifecycle import initialise
+from catalogue.admin.lifecycle import initialise
+from catalogue.archive.history.recording import Change, recorded
 from catalogue.store.bulk import insert_rows
 from catalogue.store.database import Database
-from catalogue.store.history.recording import Change, recorded
 
 _FIRST_ID = 1_000_000
 

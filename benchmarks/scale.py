@@ -10,8 +10,8 @@ import numpy as np
 from benchmarks.generated import generate
 from benchmarks.timing import PROPCAT, compare, megabytes, process
 from catalogue import Catalogue, Particulars
-from catalogue.store.admin.backup import back_up
-from catalogue.store.admin.restoring import restore
+from catalogue.admin.backup import back_up
+from catalogue.admin.restoring import restore
 from catalogue.store.database import Database
 from tests.postgres import Server
 from tests.support import add_own_test, sql

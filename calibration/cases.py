@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibration.workbench import Workbench, lattices
+from catalogue.curves.estimate import Method
 from catalogue.hydro.arrays import Array, Mask
 from catalogue.hydro.ittc import REFERENCE_REYNOLDS
 from catalogue.hydro.solver.lattice import Lattice
 from catalogue.hydro.solver.lifting_surface import Constants, Solver
-from catalogue.query.curves.estimate import Method
 
 PITCH_RATIOS = (0.6, 1.0, 1.3)
 LOADINGS = np.array([0, 0.2, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1])

@@ -11,9 +11,9 @@ from scipy.optimize import least_squares, linprog
 from calibration import cases
 from calibration.cases import Case
 from calibration.workbench import Workbench, write_csv
+from catalogue.curves.estimate import Method
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.solver.lifting_surface import Constants
-from catalogue.query.curves.estimate import Method
 
 COVERAGE = 0.95
 LEFT_OUT = Path(__file__).with_name("left-out-constants.csv")

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 
 from calibration.workbench import Workbench, lattices, write_csv
 from catalogue import Particulars
+from catalogue.curves.estimate import Method, sample, stored_terms
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.fitting.lerbs import EquivalentProfile, Polar
 from catalogue.hydro.ittc import REFERENCE_REYNOLDS
@@ -17,7 +18,6 @@ from catalogue.hydro.polynomials import Term
 from catalogue.hydro.solver.blade import Blade
 from catalogue.hydro.solver.lattice import Lattice
 from catalogue.hydro.solver.lifting_surface import Solver
-from catalogue.query.curves.estimate import Method, sample, stored_terms
 
 COLUMNS = (
     "label",

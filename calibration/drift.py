@@ -7,10 +7,10 @@ import numpy as np
 
 from calibration.constants import COVERAGE
 from calibration.workbench import Workbench, write_csv
+from catalogue.curves.carried import Trend
+from catalogue.curves.family import Family, families
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.carrying import Drift
-from catalogue.query.curves.carried import Trend
-from catalogue.query.curves.family import Family, families
 from catalogue.store.regressions import widest_publication
 
 CHANGES = ((0.1, 0.0), (0.2, 0.0), (0.3, 0.0), (0.0, 0.15), (0.1, 0.15), (0.0, 0.25))

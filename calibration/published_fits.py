@@ -3,14 +3,14 @@
 from sqlalchemy import select
 
 from calibration.workbench import Workbench, write_csv
+from catalogue.archive.fitted.expected import Expectations
+from catalogue.archive.fitted.fit_report import described
+from catalogue.archive.fitted.fits import with_points
 from catalogue.hydro.fitting.automatic import fair_group
 from catalogue.hydro.fitting.fairing import Fairing, pooled
 from catalogue.hydro.polynomials import Term
 from catalogue.store import schema
 from catalogue.store.names import find_propeller
-from catalogue.store.own.fitted.expected import Expectations
-from catalogue.store.own.fitted.fit_report import described
-from catalogue.store.own.fitted.fits import with_points
 from catalogue.store.resources import SEEDS
 
 SERIES = "dtmb"

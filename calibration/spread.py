@@ -10,9 +10,9 @@ from calibration.workbench import Workbench, write_csv
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.combining import Spread
 from catalogue.hydro.ittc import REFERENCE_REYNOLDS
-from catalogue.query.lookup.compare import blend
-from catalogue.query.lookup.members import Member, members_for
-from catalogue.query.particulars import Bases
+from catalogue.lookup.compare import blend
+from catalogue.lookup.members import Member, members_for
+from catalogue.particulars import Bases
 
 _REQUESTS = list(product(range(3, 7), (0.35, 0.45, 0.52, 0.6, 0.7, 0.8, 1.0), (0.6, 0.75, 0.9, 1.1, 1.3, 1.5)))
 _LOADINGS = np.array([0.0, 0.2, 0.4, 0.6, 0.8, 0.95])

@@ -12,14 +12,14 @@ from calibration import cases, drift, spread
 from calibration.cases import Case
 from calibration.constants import constants_without
 from calibration.workbench import Workbench
+from catalogue.curves.estimate import Method
 from catalogue.hydro.carrying import Drift
 from catalogue.hydro.combining import Spread
 from catalogue.hydro.openwater import efficiency
-from catalogue.query.constants import method_constants
-from catalogue.query.curves.estimate import Method
-from catalogue.query.lookup.compare import blend
-from catalogue.query.lookup.members import members_for
-from catalogue.query.particulars import Bases
+from catalogue.lookup.compare import blend
+from catalogue.lookup.members import members_for
+from catalogue.particulars import Bases
+from catalogue.store.regressions import method_constants
 
 DOCS = Path(__file__).parent.parent / "docs"
 

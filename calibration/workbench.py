@@ -15,9 +15,9 @@ from rich.progress import track
 from sqlalchemy import Connection
 
 from catalogue import Catalogue
+from catalogue.curves.geometry import stored_blade
 from catalogue.hydro.solver.blade import Blade
 from catalogue.hydro.solver.lattice import Lattice
-from catalogue.query.curves.geometry import stored_blade
 from catalogue.store.database import Database
 from catalogue.store.names import find_propeller
 from catalogue.store.resources import SEEDS

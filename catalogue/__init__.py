@@ -10,13 +10,13 @@ from catalogue.errors import CatalogueError, DatabaseError, InputError, NotFound
 
 if TYPE_CHECKING:
     from catalogue.api import Catalogue
-    from catalogue.query.curves.tabulation import Curve
-    from catalogue.query.lookup.trial import Trial
-    from catalogue.query.particulars import Particulars
-    from catalogue.query.ship.duty import Duty
-    from catalogue.query.ship.engine import Drive
-    from catalogue.query.ship.selection.limits import Limits
-    from catalogue.query.simulation.model import Loads, Model
+    from catalogue.archive.trial import Trial
+    from catalogue.curves.tabulation import Curve
+    from catalogue.particulars import Particulars
+    from catalogue.selection.limits import Limits
+    from catalogue.ship.demand import Duty
+    from catalogue.ship.engine import Drive
+    from catalogue.simulation.model import Loads, Model
     from catalogue.table import Design, Table
 
 __all__ = [
@@ -41,16 +41,16 @@ __all__ = [
 
 _HOMES = {
     "Catalogue": "api",
-    "Curve": "query.curves.tabulation",
+    "Curve": "curves.tabulation",
     "Design": "table",
-    "Drive": "query.ship.engine",
-    "Duty": "query.ship.duty",
-    "Limits": "query.ship.selection.limits",
-    "Loads": "query.simulation.model",
-    "Model": "query.simulation.model",
-    "Particulars": "query.particulars",
+    "Drive": "ship.engine",
+    "Duty": "ship.demand",
+    "Limits": "selection.limits",
+    "Loads": "simulation.model",
+    "Model": "simulation.model",
+    "Particulars": "particulars",
     "Table": "table",
-    "Trial": "query.lookup.trial",
+    "Trial": "archive.trial",
 }
 
 if not TYPE_CHECKING:

@@ -13,27 +13,27 @@ from typing import IO, TYPE_CHECKING, Any, Self
 
 from numpy.typing import ArrayLike
 
+from catalogue.admin.lifecycle import make_ready, require_current
+from catalogue.curves.subject import Choice
 from catalogue.errors import InputError
 from catalogue.messages import keep_notes, notes_of, say
-from catalogue.query.curves.subject import Choice
-from catalogue.query.particulars import Bases, Diameters, Particulars, checked_diameter
-from catalogue.store.admin.lifecycle import make_ready, require_current
+from catalogue.particulars import Bases, Diameters, Particulars, checked_diameter
 from catalogue.store.database import Database
 from catalogue.table import Design, Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from catalogue.files.resistance_file import ResistanceSource
-    from catalogue.files.tabular.layout import ColumnNames
-    from catalogue.files.tabular.streams import FileOrStream
-    from catalogue.query.curves.tabulation import Curve
-    from catalogue.query.lookup.trial import Trial
-    from catalogue.query.ship.duty import Duty
-    from catalogue.query.ship.engine import Drive
-    from catalogue.query.ship.hull import Hull, ResistanceTable
-    from catalogue.query.ship.selection.limits import Limits
-    from catalogue.query.simulation.model import Model
+    from catalogue.archive.trial import Trial
+    from catalogue.curves.tabulation import Curve
+    from catalogue.readers.resistance_file import ResistanceSource, ResistanceTable
+    from catalogue.readers.tables.grids import FileOrStream
+    from catalogue.readers.tables.layout import ColumnNames
+    from catalogue.selection.limits import Limits
+    from catalogue.ship.demand import Duty
+    from catalogue.ship.engine import Drive
+    from catalogue.ship.hull import Hull
+    from catalogue.simulation.model import Model
 
 
 class Catalogue:
@@ -95,7 +95,7 @@ class Catalogue:
 
         Arrays of particulars match a whole fleet at once; the column `request` then has each row's place in them.
         """
-        from catalogue.query.lookup.nearest import nearest
+        from catalogue.lookup.nearest import nearest
 
         with self._database.snapshot() as connection:
             return nearest(
@@ -122,9 +122,9 @@ class Catalogue:
         column: "ColumnNames | None" = None,
     ) -> Table:
         """The series propellers whose curves are closest to the test in a file, each at its best pitch."""
-        from catalogue.files.point_file import read_curve
-        from catalogue.files.tabular.layout import Layout
-        from catalogue.query.lookup.matching import nearest_curve
+        from catalogue.lookup.matching import nearest_curve
+        from catalogue.readers.point_file import read_curve
+        from catalogue.readers.tables.layout import Layout
 
         points = read_curve(Path(path), Layout(sheet, column))
         with self._database.snapshot() as connection:
@@ -151,8 +151,8 @@ class Catalogue:
 
         Particulars and `j` broadcast together. Without `j` the curve runs over its whole range.
         """
-        from catalogue.query.curves.like import subject_of
-        from catalogue.query.curves.tabulation import curve
+        from catalogue.curves.like import subject_of
+        from catalogue.curves.tabulation import curve
 
         choice = Choice(
             series=series,
@@ -186,8 +186,8 @@ class Catalogue:
         temperature_c: float = 15.0,
     ) -> "Model":
         """Any one curve that `curve` gives, as a small object that needs no database: for a simulator's inner loop."""
-        from catalogue.query.curves.like import subject_of
-        from catalogue.query.simulation.holding import model_of
+        from catalogue.curves.like import subject_of
+        from catalogue.simulation.making import model_of
 
         choice = Choice(
             series=series,
@@ -221,7 +221,7 @@ class Catalogue:
         area_basis: str = "nominal",
     ) -> Table:
         """CT* and CQ* against the advance angle β, ahead and astern; without `beta_deg`, at every 5°."""
-        from catalogue.query.simulation.full_circle import quadrants
+        from catalogue.simulation.quadrants import quadrants
 
         choice = Choice(series=series, pitch_ratio=pitch_ratio, bases=Bases(pitch_basis, area_basis))
         with self._database.snapshot() as connection:
@@ -242,8 +242,8 @@ class Catalogue:
 
         For a list of names, it gives just their curves. A group is taken at `pitch_ratio`, or as in "B4-55@0.9".
         """
-        from catalogue.query.lookup.compare import compare
-        from catalogue.query.lookup.overlay import overlay
+        from catalogue.lookup.compare import compare
+        from catalogue.lookup.overlay import overlay
 
         options: dict[str, Any] = {"reynolds": reynolds, "bases": Bases(pitch_basis, area_basis), "ducted": ducted}
         with self._database.snapshot() as connection:
@@ -274,11 +274,10 @@ class Catalogue:
         `like` names a tested propeller with geometry, by whose error the solver is then corrected. `sheet` and
         `column` are as in `import_`, and `diameter_m` is for a table of lengths.
         """
-        from catalogue.files.blade_file import read_geometry
-        from catalogue.files.tabular.layout import Layout
-        from catalogue.query.curves.estimate import Method, estimate
-        from catalogue.query.curves.geometry import given_blade, named_blade
-        from catalogue.query.curves.relative import relative_of
+        from catalogue.curves.estimate import Method, estimate, relative_of
+        from catalogue.curves.geometry import given_blade, named_blade
+        from catalogue.readers.blade_file import read_geometry
+        from catalogue.readers.tables.layout import Layout
 
         diameter = None if diameter_m is None else checked_diameter(diameter_m)
         given = {"blades": blades, "hub_ratio": hub_ratio, "mean_line": mean_line, "diameter_m": diameter}
@@ -321,10 +320,10 @@ class Catalogue:
 
         With a table of `resistance`, best is the least power for the duty's speed, or without one the highest speed.
         """
-        from catalogue.query.ship.engine import Drive, engines_of
-        from catalogue.query.ship.question import Question
-        from catalogue.query.ship.selection.limits import Limits
-        from catalogue.query.ship.selection.select import select
+        from catalogue.selection.limits import Limits
+        from catalogue.selection.select import select
+        from catalogue.ship.engine import Drive, engines_of
+        from catalogue.ship.question import Question
 
         limits = limits or Limits()
         factors = _factors(thrust_deduction, rotative_efficiency, propellers, sea_margin)
@@ -366,10 +365,10 @@ class Catalogue:
         has a power or rpm in place of one, or the `drive` has a rating. With `towing`, it gives the pull left over.
         `screws` sets Keller's margin on the answer's sheet.
         """
-        from catalogue.query.curves.like import subject_of
-        from catalogue.query.ship.engine import Drive, engines_of
-        from catalogue.query.ship.operate import operate
-        from catalogue.query.ship.question import Question, checked_screws, propeller_inputs
+        from catalogue.curves.like import subject_of
+        from catalogue.ship.engine import Drive, engines_of
+        from catalogue.ship.operate import operate
+        from catalogue.ship.question import Question, checked_screws, propeller_inputs
 
         duty = _given(duty)
         factors = _factors(thrust_deduction, rotative_efficiency, propellers, sea_margin)
@@ -406,9 +405,9 @@ class Catalogue:
         basis: str | None = None,
     ) -> Table:
         """A row for each criterion: Keller's, Burrill's three lines and, where it applies, the KD chart's three."""
-        from catalogue.query.curves.like import subject_of
-        from catalogue.query.ship.cavitation import cavitation
-        from catalogue.query.ship.question import Question, propeller_inputs
+        from catalogue.curves.like import subject_of
+        from catalogue.ship.cavitation import cavitation
+        from catalogue.ship.question import Question, propeller_inputs
 
         duty, bases = _given(duty), Bases(pitch_basis, area_basis)
         choice = Choice(
@@ -434,9 +433,9 @@ class Catalogue:
 
     def design(self, case: Path | str | IO[str]) -> Design:
         """Design a propeller by the vortex theory of Lindgren & Johnsson (1956), from a TOML case file or stream."""
-        from catalogue.files.case_file import read_case
-        from catalogue.query.design.summary import design
-        from catalogue.query.series_search import SeriesSearch
+        from catalogue.design.case import read_case
+        from catalogue.design.rivals import SeriesSearch
+        from catalogue.design.summary import design
 
         path = os.fspath(case) if isinstance(case, str | os.PathLike) else None
         checked_case = read_case(Path(case) if isinstance(case, str | os.PathLike) else case)
@@ -465,8 +464,9 @@ class Catalogue:
 
         A `duty` is marked on it. "imperial" `units` put δ in feet. The figure's `notes` name what was not used.
         """
-        from catalogue.charts.figure import saved
-        from catalogue.charts.menu import Wanted, chart
+        from catalogue.charts.chart import chart
+        from catalogue.charts.request import Wanted
+        from catalogue.render.figure import saved
 
         with self._database.snapshot() as connection:
             wanted = Wanted(
@@ -488,8 +488,8 @@ class Catalogue:
 
         It is written to a file if one is named. "imperial" `units` add scales in horsepower and lbf.
         """
-        from catalogue.charts.answer_plots import diagram_of
-        from catalogue.charts.figure import saved
+        from catalogue.plots import diagram_of
+        from catalogue.render.figure import saved
 
         with self._database.snapshot() as connection:
             return saved(diagram_of(connection, answer, units), path)
@@ -500,7 +500,7 @@ class Catalogue:
         It takes an answer of `select`, `operate` or `design`; the particulars from `show`; or a catalogued
         propeller's `curve`.
         """
-        from catalogue.report.issuing import sheet_of
+        from catalogue.sheets import sheet_of
 
         with self._database.snapshot() as connection:
             return sheet_of(connection, answer, path, units)
@@ -518,7 +518,7 @@ class Catalogue:
         where: Mapping[str, object] | None = None,
     ) -> Table:
         """The catalogued propellers, by series and particulars; `name` keeps those whose name contains it."""
-        from catalogue.query.lookup.browse import propellers
+        from catalogue.lookup.browse import propellers
 
         diameters = Diameters(min_diameter_m, max_diameter_m)
         with self._database.snapshot() as connection:
@@ -535,21 +535,21 @@ class Catalogue:
 
     def show(self, name: str, part: str = "particulars", *, limit: int | None = None, offset: int = 0) -> Table:
         """What is stored about one propeller: its particulars, points, geometry, curves or errata."""
-        from catalogue.query.lookup.browse import part_of
+        from catalogue.lookup.browse import part_of
 
         with self._database.snapshot() as connection:
             return part_of(connection, name, part, limit=limit, offset=offset)
 
     def series(self) -> Table:
         """The series, with their pitch and area conventions."""
-        from catalogue.query.lookup.browse import series_list
+        from catalogue.lookup.browse import series_list
 
         with self._database.snapshot() as connection:
             return series_list(connection)
 
     def sources(self) -> Table:
         """The publications, with how their figures reached the catalogue."""
-        from catalogue.query.lookup.browse import sources
+        from catalogue.lookup.browse import sources
 
         with self._database.snapshot() as connection:
             return sources(connection)
@@ -594,13 +594,13 @@ class Catalogue:
         .png, .svg or .pdf file for the tests' points, curves and bands. `sheet` picks one table of the file, and
         `column` maps a heading, or a position counted from 1, to a known heading: {"x": "J", 3: "10KQ"}.
         """
-        from catalogue.files.raw_runs import tank_from
-        from catalogue.files.reading import Reading
-        from catalogue.files.tabular.layout import Layout
-        from catalogue.query.lookup.changes import Watch
-        from catalogue.store.history.recording import asked_for, checksum_of, editing, recorded
-        from catalogue.store.own.importer import store_entries
-        from catalogue.store.own.propellers import stored_particulars
+        from catalogue.archive.altered_answers import Watch
+        from catalogue.archive.history.recording import asked_for, checksum_of, editing, recorded
+        from catalogue.archive.importing import store_entries
+        from catalogue.archive.propellers import stored_particulars
+        from catalogue.archive.reading import Reading
+        from catalogue.readers.raw_runs import tank_from
+        from catalogue.readers.tables.layout import Layout
 
         given: dict[str, Any] = {"name": name, "series": series, "test": test, "variant": variant, "citation": citation}
         given |= {"blades": blades, "area_ratio": area_ratio, "pitch_ratio": pitch_ratio, "diameter_m": diameter_m}
@@ -625,8 +625,8 @@ class Catalogue:
             report = store_entries(connection, entries, replace=replace, progress=progress)
             report.notes += watch.notes()
             if plot is not None:
-                from catalogue.charts.figure import saved
-                from catalogue.charts.import_plot import import_diagram
+                from catalogue.archive.charts import import_diagram
+                from catalogue.render.figure import saved
 
                 saved(import_diagram(connection, report.outcomes), plot)
         return report.table(reading.notes, dry_run=dry_run)
@@ -662,12 +662,12 @@ class Catalogue:
         `file` is a path or a stream of bytes. Of several tests in it, `pick` takes one, counted from 1. `limit` is
         the number of nearest propellers, and 0 spares the search.
         """
-        from catalogue.files.raw_runs import tank_from
-        from catalogue.files.reading import Reading
-        from catalogue.files.tabular.layout import Layout
-        from catalogue.files.tabular.streams import as_source
-        from catalogue.query.lookup.trial import ON_A_CLASH, try_test
-        from catalogue.store.own.propellers import stored_particulars
+        from catalogue.archive.propellers import stored_particulars
+        from catalogue.archive.reading import Reading
+        from catalogue.archive.trial import ON_A_CLASH, try_test
+        from catalogue.readers.raw_runs import tank_from
+        from catalogue.readers.tables.grids import as_source
+        from catalogue.readers.tables.layout import Layout
 
         given: dict[str, Any] = {"name": name, "series": series, "blades": blades, "area_ratio": area_ratio}
         given |= {"pitch_ratio": pitch_ratio, "pitch_basis": pitch_basis, "area_basis": area_basis}
@@ -689,10 +689,10 @@ class Catalogue:
 
     def save_design(self, design: Design, name: str, *, replace: bool = False) -> Table:
         """Put an answer of `design` in the catalogue, with its geometry, its design point and an estimated curve."""
-        from catalogue.files.reading import valid
-        from catalogue.query.design.summary import entry_for
-        from catalogue.store.history.recording import asked_for, editing, recorded
-        from catalogue.store.own.importer import store_entries
+        from catalogue.archive.history.recording import asked_for, editing, recorded
+        from catalogue.archive.importing import store_entries
+        from catalogue.archive.reading import valid
+        from catalogue.design.summary import entry_for
 
         with self._database.snapshot() as connection:
             entry = entry_for(connection, design, valid("name", name))
@@ -703,9 +703,9 @@ class Catalogue:
         self, name: str | None = None, *, test: str | None = None, variant: str | None = None, series: str | None = None
     ) -> Table:
         """Remove an own propeller, the company's data on a published one, one test, or one imported curve."""
-        from catalogue.query.lookup.changes import Watch
-        from catalogue.store.history.recording import asked_for, editing, recorded
-        from catalogue.store.own.removal import remove
+        from catalogue.archive.altered_answers import Watch
+        from catalogue.archive.history.recording import asked_for, editing, recorded
+        from catalogue.archive.removal import remove
 
         change = asked_for("remove", test=test, variant=variant, series=series)
         with editing(self._database) as connection, recorded(connection, change) as number:
@@ -729,10 +729,10 @@ class Catalogue:
 
         The answer has a row for each fit, or with `residuals` one for each point.
         """
-        from catalogue.query.lookup.changes import Watch
-        from catalogue.store.history.recording import asked_for, editing, recorded
+        from catalogue.archive.altered_answers import Watch
+        from catalogue.archive.history.recording import asked_for, editing, recorded
+        from catalogue.archive.refitting import FitRequest, fit, fit_table
         from catalogue.store.names import find_propeller
-        from catalogue.store.own.on_request import FitRequest, fit, fit_table
 
         request = FitRequest.checked(test=test, group=group, method=method, degree=degree, pitch_range=pitch_range)
         with editing(self._database) as connection:
@@ -746,10 +746,9 @@ class Catalogue:
 
         Its curves are fitted afresh where they rest on what changed. The answer has a row for each value that did.
         """
-        from catalogue.files.typed_edit import typed_edit
-        from catalogue.query.lookup.changes import Watch
-        from catalogue.store.history.recording import Change, editing, recorded
-        from catalogue.store.own.editing import carry_out, planned
+        from catalogue.archive.altered_answers import Watch
+        from catalogue.archive.editing import carry_out, planned, typed_edit
+        from catalogue.archive.history.recording import Change, editing, recorded
 
         edit = typed_edit(rename, set or {})
         with editing(self._database) as connection:
@@ -762,24 +761,24 @@ class Catalogue:
 
     def history(self, name: str | None = None, *, limit: int = 100) -> Table:
         """The latest `limit` changes, newest first, with a row for each propeller; `name` may be a former one."""
-        from catalogue.store.history.listing import history
+        from catalogue.archive.history.listing import history
 
         with self._database.snapshot() as connection:
             return history(connection, name, limit)
 
     def undo(self, change: int) -> Table:
         """Take a change back, bit for bit, unless a later one depends on it. The answer is the undo's own history."""
-        from catalogue.store.history.listing import one_change
-        from catalogue.store.history.recording import editing
-        from catalogue.store.own.undoing import undo
+        from catalogue.archive.history.listing import one_change
+        from catalogue.archive.history.recording import editing
+        from catalogue.archive.history.undoing import undo
 
         with editing(self._database) as connection:
             return one_change(connection, undo(connection, change), [])
 
     def repair(self) -> Table:
         """Fit afresh what plain SQL put out of date, and clear what it left behind. The answer is as for `undo`."""
-        from catalogue.store.admin.repairing import repair
-        from catalogue.store.history.recording import editing
+        from catalogue.admin.damage import repair
+        from catalogue.archive.history.recording import editing
 
         with editing(self._database) as connection:
             return repair(connection)
@@ -803,7 +802,7 @@ class Catalogue:
         An .stl file gets the named propeller as a solid in mm, right-handed unless `hand` is "left". The answer is
         then one row on that solid, and its notes say what was assumed.
         """
-        from catalogue.files.writing import Wanted, export
+        from catalogue.archive.export import Wanted, export
 
         wanted = Wanted(name, series, part, pitch_ratio, diameter_m, hand)
         with self._database.snapshot() as connection:
@@ -823,8 +822,8 @@ def _resistance(
         if sheet is not None or column:
             raise InputError(say("`sheet` and `column` describe the file of `resistance`, and none is given."))
         return None
-    from catalogue.files.resistance_file import read_resistance
-    from catalogue.files.tabular.layout import Layout
+    from catalogue.readers.resistance_file import read_resistance
+    from catalogue.readers.tables.layout import Layout
 
     return read_resistance(given, Layout(sheet, column))
 
@@ -841,7 +840,7 @@ def _hull(
     column: "ColumnNames | None",
     factors: dict[str, Any],
 ) -> "Hull":
-    from catalogue.query.ship.hull import Hull
+    from catalogue.ship.hull import Hull
 
     return Hull.of(_resistance(resistance, sheet, column), wake=duty.wake, **factors)
 

@@ -141,3 +141,8 @@ def _mention(written: str) -> Parameter | Command:
         return Command(written.removesuffix("()"))
     name, _, value = written.partition("=")
     return Parameter(name, True if value == "True" else value or None)
+
+
+def printable(text: str) -> str:
+    """Stored text with nothing in it that a terminal would act on."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -70,3 +70,6 @@ def _column(cells: list[Any]) -> NDArray[Any]:
     if any(issubclass(kind, float) for kind in kinds) and not kinds & {str, bool}:
         return np.array(cells, dtype=float)
     return np.array(cells, dtype=object)
+
+
+Row = Mapping[str, Any]

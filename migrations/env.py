@@ -3,9 +3,9 @@
 from alembic import context
 from sqlalchemy import Connection
 
-from catalogue.store.admin.lifecycle import create_if_missing
+from catalogue.admin.lifecycle import create_if_missing
+from catalogue.store import journal
 from catalogue.store.database import Database
-from catalogue.store.history import journal
 from catalogue.store.schema import metadata
 
 

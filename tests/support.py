@@ -16,7 +16,7 @@ from sqlalchemy import select, text
 
 from catalogue.store.database import Database
 from catalogue.store.schema import metadata
-from catalogue.store.vocabulary import name_key
+from catalogue.vocabulary import name_key
 from tests.postgres import free_port
 from tests.ways_on import require_no_dead_end
 

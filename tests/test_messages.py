@@ -70,7 +70,7 @@ def test_a_refusal_offers_no_parameter_that_the_call_lacks(local):
 
 def test_nothing_below_the_front_ends_holds_a_flag_or_a_command_line():
     """But for the spelling of flags itself, and the command that a sheet prints."""
-    others = [path for path in BELOW if path.name not in ("typed_options.py", "repetition.py")]
+    others = [path for path in BELOW if path.name not in ("typed_options.py", "command_line.py")]
     texts = [(path.name, n.value) for path in others for n in nodes(path) if isinstance(n, ast.Constant)]
     found = [(name, text) for name, text in texts if re.search(r"--[a-z]|propcat [a-z]", str(text))]
     assert found == []

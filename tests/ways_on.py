@@ -5,10 +5,10 @@ from functools import cache
 
 import typer
 
+from catalogue import vocabulary
 from catalogue.cli.main import app
 from catalogue.hydro.water import WATERS
-from catalogue.query.ship.duty import SCALES
-from catalogue.store import vocabulary
+from catalogue.ship.demand import SCALES
 
 VALUES = {
     "--area-basis": ("nominal", *vocabulary.AREA_BASES),

@@ -1,1 +1,1 @@
-"""Figures drawn from query results."""
+"""The charts that are asked for by kind, with a duty marked on them."""

@@ -19,7 +19,7 @@ app = typer.Typer(name="db", help="Set up, check and look after the database.", 
 @app.command()
 def init(ctx: Context) -> None:
     """Create or upgrade the schema and load the seeds, in one transaction. It can be repeated."""
-    from catalogue.store.admin.lifecycle import initialise
+    from catalogue.admin.lifecycle import initialise
 
     target = database(ctx)
     note(*initialise(target), f"{target} is ready.")
@@ -28,8 +28,8 @@ def init(ctx: Context) -> None:
 @app.command()
 def seed(ctx: Context) -> None:
     """Bring the published data up to date with this program. The company's own data are left alone."""
-    from catalogue.store.admin.lifecycle import reseed
-    from catalogue.store.admin.status import seed_report
+    from catalogue.admin.lifecycle import reseed
+    from catalogue.admin.status import seed_report
 
     show(ctx, seed_report(reseed(database(ctx))))
 
@@ -37,7 +37,7 @@ def seed(ctx: Context) -> None:
 @app.command()
 def status(ctx: Context) -> None:
     """Say which database this is, whether it is up to date and how much it holds. Nothing is changed."""
-    from catalogue.store.admin.status import status as read_status
+    from catalogue.admin.status import status as read_status
 
     show_record(ctx, read_status(database(ctx)))
 
@@ -45,8 +45,8 @@ def status(ctx: Context) -> None:
 @app.command()
 def verify(ctx: Context) -> None:
     """Check the published data against the seeds and each other, and the company's for what plain SQL can damage."""
-    from catalogue.store.admin.damage import verify_all as run_checks
-    from catalogue.store.admin.lifecycle import make_ready
+    from catalogue.admin.damage import verify_all as run_checks
+    from catalogue.admin.lifecycle import make_ready
 
     target = database(ctx)
     note(*make_ready(target))
@@ -75,9 +75,9 @@ def purge_history(
     ],
 ) -> None:
     """Forget old changes for good, with the rows that could undo them. Only the catalogue's owner can."""
-    from catalogue.store.admin.lifecycle import make_ready
-    from catalogue.store.admin.roles import require_owner
-    from catalogue.store.history.purging import purge
+    from catalogue.admin.lifecycle import make_ready
+    from catalogue.admin.roles import require_owner
+    from catalogue.archive.history.listing import purge
 
     target = database(ctx)
     note(*make_ready(target))
@@ -102,9 +102,9 @@ def grant(
     ] = False,
 ) -> None:
     """Give a user of the PostgreSQL database a role. The database enforces it."""
-    from catalogue.store.admin.lifecycle import require_current
-    from catalogue.store.admin.roles import grant as give_role
-    from catalogue.store.admin.roles import require_owner
+    from catalogue.admin.lifecycle import require_current
+    from catalogue.admin.roles import grant as give_role
+    from catalogue.admin.roles import require_owner
 
     target = database(ctx)
     if target.path is not None:
@@ -126,8 +126,8 @@ def backup(
     ctx: Context, file: Annotated[Path, Argument(metavar="FILE", help="The backup to write.")], replace: Replace = False
 ) -> None:
     """Write a consistent snapshot of the whole catalogue, which either engine can restore."""
-    from catalogue.store.admin.backup import back_up
-    from catalogue.store.admin.lifecycle import require_current
+    from catalogue.admin.backup import back_up
+    from catalogue.admin.lifecycle import require_current
 
     source = database(ctx)
     if source.path is not None and not source.path.exists():
@@ -142,8 +142,8 @@ def restore(
     ctx: Context, file: Annotated[Path, Argument(metavar="FILE", help="The backup to read.")], replace: Replace = False
 ) -> None:
     """Check a backup, then make the database hold the data that it holds, in one transaction. The history is kept."""
-    from catalogue.store.admin.lifecycle import make_ready
-    from catalogue.store.admin.restoring import restore as load
+    from catalogue.admin.lifecycle import make_ready
+    from catalogue.admin.restoring import restore as load
 
     target = database(ctx)
     manifest, notes = load(target, file, replace=replace)

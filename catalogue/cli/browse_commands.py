@@ -7,8 +7,8 @@ from typer import Context, Option
 
 from catalogue.cli import options as o
 from catalogue.cli import output
+from catalogue.columns import naming_the_basis, what_the_ratios_mean
 from catalogue.errors import InputError
-from catalogue.files.display.titles import naming_the_basis, what_the_ratios_mean
 
 if TYPE_CHECKING:
     from catalogue import Table

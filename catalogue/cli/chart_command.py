@@ -9,8 +9,8 @@ from typer import Argument, Context, Option
 from catalogue.cli import options as o
 from catalogue.cli.output import note
 from catalogue.cli.ship_commands import Depth, Power, Rpm, ScaleOption, Speed, Thrust, Wake
-from catalogue.files.typed_options import power_notes, typed_duty
 from catalogue.messages import notes_of
+from catalogue.typed_options import power_notes, typed_duty
 
 app = typer.Typer()
 _KINDS = "open-water, kt-j4, kq-j5, bp-delta, bu-delta, optimum, burrill, kd-cavitation or blade."

@@ -50,8 +50,8 @@ def design(
 ) -> None:
     """Design a wake-adapted propeller by the vortex theory of Lindgren & Johnsson (1956)."""
     from catalogue import Table
+    from catalogue.archive.export import write_tables
     from catalogue.checks import one_of
-    from catalogue.files.writing import write_tables
 
     one_of("--part", part, (None, *_PARTS))
     catalogue = o.catalogue(ctx)

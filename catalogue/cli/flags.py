@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
-from catalogue.files.typed_options import FlagNames
 from catalogue.messages import Hint, Parameter
+from catalogue.typed_options import FlagNames
 
 
 class Flags(FlagNames):

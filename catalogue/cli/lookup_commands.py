@@ -10,8 +10,8 @@ from typer import Argument, Context, Option
 from catalogue.cli import options as o
 from catalogue.cli.output import CONTEXT, show, show_curve, show_hits
 from catalogue.errors import InputError
-from catalogue.files.quantities import parse_values
-from catalogue.query.particulars import name_or_particulars, particulars_from, propeller_arguments
+from catalogue.particulars import name_or_particulars, particulars_from, propeller_arguments
+from catalogue.typed_text import parse_values
 
 if TYPE_CHECKING:
     from catalogue import Table
@@ -168,7 +168,7 @@ def _show_comparison(ctx: Context, found: "Table", label: str) -> None:
     """People get a line on each curve, and then the curves together at each J."""
     if ctx.obj.format is not o.Format.table:
         return show(ctx, found)
-    from catalogue.files.display.leading import first_of_each, side_by_side
+    from catalogue.render.leading import first_of_each, side_by_side
 
     particulars = ("blades", "area_ratio", "area_basis", "pitch_ratio", "pitch_basis", "reynolds")
     described = ("name", "series", *particulars, "variant") if label == "name" else ("series", *particulars)

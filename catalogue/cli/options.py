@@ -9,9 +9,9 @@ import typer
 from typer import Argument, Option
 
 from catalogue.cli.flags import spell
-from catalogue.files.quantities import parse_pairs, parse_quantity, parse_values, unit_of
-from catalogue.files.typed_options import typed_pitch_ratio
 from catalogue.messages import notes_of
+from catalogue.typed_options import typed_pitch_ratio
+from catalogue.typed_text import parse_pairs, parse_quantity, parse_values, unit_of
 
 if TYPE_CHECKING:
     from catalogue import Catalogue

@@ -13,11 +13,10 @@ import typer
 
 from catalogue.cli.flags import spell
 from catalogue.cli.options import Format, Units
-from catalogue.files.display.measures import measure_of
-from catalogue.files.display.rounding import cells_of, with_unit
-from catalogue.files.display.text_table import TextColumn, flowed, text_table, wrapped
-from catalogue.files.formatting import write_csv, write_json
+from catalogue.columns import cells_of, measure_of, with_unit
 from catalogue.messages import notes_of, warnings_first
+from catalogue.render.csv_and_json import write_csv, write_json
+from catalogue.render.text_table import TextColumn, flowed, text_table, wrapped
 
 if TYPE_CHECKING:
     from catalogue import Catalogue, Curve, Table
@@ -67,7 +66,7 @@ def _seen(table: "Table", hide: Collection[str]) -> list[str]:
 
 
 def _print_table(table: "Table", names: Sequence[str], context: Collection[str], keys: int, units: str) -> None:
-    from catalogue.files.display.leading import with_news
+    from catalogue.render.leading import with_news
 
     values = {name: table[name].ravel().tolist() for name in with_news(table, names)}
     cells = {name: cells_of(name, column, units) for name, column in values.items()}
@@ -166,7 +165,7 @@ def note(*lines: str) -> None:
 
 def show_hits(ctx: typer.Context, hits: "Table") -> None:
     """An answer of `nearest`."""
-    from catalogue.files.display.titles import naming_the_basis
+    from catalogue.columns import naming_the_basis
 
     particulars = ("name", "series", "blades", "area_ratio", "pitch_ratio", "pitch_basis", "diameter_m")
     differences = [name for name in ("blades_difference", "area_difference", "pitch_difference") if hits[name].any()]

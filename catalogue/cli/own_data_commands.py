@@ -12,8 +12,8 @@ from typer import Argument, Context, Option
 from catalogue.cli import options as o
 from catalogue.cli.output import note, show, show_record
 from catalogue.errors import InputError
-from catalogue.files.quantities import parse_values
 from catalogue.messages import notes_of
+from catalogue.typed_text import parse_values
 
 app = typer.Typer()
 
@@ -84,7 +84,7 @@ def import_(
     weak and which other answers changed.
     """
     if template:
-        from catalogue.files.writing import write_template
+        from catalogue.archive.export import write_template
 
         file = file or Path("template.csv")
         write_template(file, part or "points", replace=replace)
@@ -182,7 +182,7 @@ def export(
 
     An .stl file gets one propeller as a solid in mm, at a --diameter and, for a group, a --pitch-ratio.
     """
-    from catalogue.files.writing import is_mesh
+    from catalogue.archive.export import is_mesh
 
     table = o.catalogue(ctx).export(
         file,

@@ -8,10 +8,10 @@ from typer import Context, Option
 
 from catalogue.cli import options as o
 from catalogue.cli.output import note, show, write_report
-from catalogue.files.display.leading import of_a_selection, of_an_operation, of_the_curve
-from catalogue.files.display.titles import naming_the_basis, what_the_ratios_mean
-from catalogue.files.typed_options import power_notes, typed_drive, typed_duty, typed_hull, typed_limits
-from catalogue.query.particulars import propeller_arguments
+from catalogue.columns import naming_the_basis, what_the_ratios_mean
+from catalogue.particulars import propeller_arguments
+from catalogue.render.leading import of_a_selection, of_an_operation, of_the_curve
+from catalogue.typed_options import power_notes, typed_drive, typed_duty, typed_hull, typed_limits
 
 if TYPE_CHECKING:
     from catalogue import Duty
@@ -152,7 +152,7 @@ def select(
     with both the pitch, and with only --max-diameter all three.
     """
     from catalogue import Limits
-    from catalogue.query.ship.selection.ranking import as_printed
+    from catalogue.selection.ranking import as_printed
 
     duty, limits = _duty(ctx), Limits(**typed_limits(ctx.params))
     catalogue = o.catalogue(ctx)

@@ -8,7 +8,7 @@ from typer import Argument, Context, Option
 
 from catalogue.cli.options import Format, Units, database
 from catalogue.cli.output import note, print_aligned, write
-from catalogue.files.display.rounding import for_people
+from catalogue.columns import for_people
 
 app = typer.Typer()
 
@@ -22,8 +22,8 @@ def sql(
     timeout: Annotated[float, Option(metavar="SECONDS", help="Stop the query after this long.")] = 30,
 ) -> None:
     """Run a query on a connection that cannot write, and print the rows as they arrive."""
+    from catalogue.admin.lifecycle import make_ready
     from catalogue.checks import checked
-    from catalogue.store.admin.lifecycle import make_ready
     from catalogue.store.readonly import run_query
 
     seconds, source = checked("--timeout", timeout, (0.001, 86_400), "s").item(), database(ctx)

@@ -9,7 +9,7 @@ from catalogue.errors import InputError, NotFoundError
 from catalogue.messages import say
 from catalogue.store import handles
 from catalogue.store.database import alphabetical, rows
-from catalogue.store.vocabulary import attribute_key
+from catalogue.vocabulary import attribute_key
 
 MOST_CONDITIONS = 20
 LONGEST_VALUE = 500

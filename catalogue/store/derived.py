@@ -10,7 +10,7 @@ from catalogue.hydro.arrays import Array
 from catalogue.hydro.outline import expanded_area_ratio, mean_pitch
 from catalogue.hydro.polynomials import Term
 from catalogue.messages import Hint, say
-from catalogue.store.vocabulary import name_key
+from catalogue.vocabulary import name_key
 
 Record: TypeAlias = dict[str, Any]
 

@@ -11,8 +11,9 @@ from sqlalchemy import Connection
 from catalogue.errors import InputError, NotFoundError
 from catalogue.messages import joined, say
 from catalogue.store.database import rows
+from catalogue.store.derived import Record
 from catalogue.store.regressions import of_series
-from catalogue.store.vocabulary import LONGEST_NAME, keys_of, name_key
+from catalogue.vocabulary import LONGEST_NAME, keys_of, name_key
 
 _CANDIDATES = 500
 _MOST_BESIDE = 6
@@ -239,3 +240,8 @@ def _suggestion(key: str, names: dict[str, str]) -> str:
 
     close = get_close_matches(key, names, n=3, cutoff=0.6)
     return f"Did you mean {' or '.join(names[match] for match in close)}?" if close else ""
+
+
+def sections_of(connection: Connection, propeller_id: int) -> list[Record]:
+    sql = "SELECT * FROM blade_section WHERE propeller_id = :id ORDER BY r_over_r"
+    return [row._asdict() for row in rows(connection, sql, id=propeller_id)]

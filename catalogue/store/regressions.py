@@ -14,13 +14,12 @@ from sqlalchemy import Connection, Executable, and_, bindparam, select, text
 from catalogue.errors import DatabaseError, OutOfDateError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.curve_set import EDGE, HIGHEST_J, NOZZLE_DEGREE, Curves
-from catalogue.hydro.fitting.methods import AUTOMATIC, CORRECTED
 from catalogue.hydro.openwater import Pair
 from catalogue.hydro.polynomials import Term, TermPair
 from catalogue.messages import say
 from catalogue.store import handles
-from catalogue.store.database import Query
-from catalogue.store.vocabulary import CURVE_BASES, OF_A_TESTED_PROPELLER
+from catalogue.store.database import Query, rows
+from catalogue.vocabulary import AUTOMATIC, CORRECTED, CURVE_BASES, OF_A_TESTED_PROPELLER
 
 
 @dataclass(frozen=True)
@@ -340,3 +339,11 @@ def rank_by_name(propeller: Any, r: Regression) -> tuple[float, ...]:
 
 def _among_equals(r: Regression) -> tuple[float, ...]:
     return r.seeded, -(r.reynolds or 0), r.correction != "blades-only", -r.id
+
+
+def method_constants(connection: Connection, group: str) -> dict[str, float]:
+    """Those named `group.NAME`, by NAME."""
+    found = rows(connection, "SELECT name, value FROM method_constant WHERE name LIKE :start", start=f"{group}.%")
+    if not found:
+        raise DatabaseError(say("The database lacks the {} constants. An admin runs `db seed()`.", group))
+    return {row.name.removeprefix(f"{group}."): row.value for row in found}

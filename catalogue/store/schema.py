@@ -27,7 +27,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.schema import SchemaItem
 
-from catalogue.store import vocabulary as words
+from catalogue import vocabulary as words
 
 metadata = MetaData(
     naming_convention={

@@ -5,8 +5,8 @@ from typing import Any
 
 from catalogue import Catalogue, Particulars
 from catalogue.errors import NotFoundError
-from catalogue.query.lookup.overlay import AT
-from catalogue.query.lookup.proximity import PITCH_FACTORS
+from catalogue.lookup.overlay import AT
+from catalogue.lookup.proximity import PITCH_FACTORS
 from catalogue.web.page_tables import Link
 
 Row = Mapping[str, Any]

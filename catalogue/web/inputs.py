@@ -7,10 +7,10 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr,
 
 from catalogue import Catalogue, Particulars
 from catalogue.errors import InputError
-from catalogue.files.quantities import parse_pairs, parse_quantity, parse_values
-from catalogue.files.typed_options import typed_pitch_ratio
 from catalogue.messages import Parameter, joined, say
-from catalogue.query.particulars import name_or_particulars, particulars_from, propeller_arguments
+from catalogue.particulars import name_or_particulars, particulars_from, propeller_arguments
+from catalogue.typed_options import typed_pitch_ratio
+from catalogue.typed_text import parse_pairs, parse_quantity, parse_values
 
 MOST_ROWS = 1000
 

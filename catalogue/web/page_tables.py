@@ -4,9 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from catalogue.files.display.measures import measure_of
-from catalogue.files.display.rounding import cells_of, for_people, with_unit
-from catalogue.files.display.titles import PITCH_IN_WORDS, defined_title, title
+from catalogue.columns import PITCH_IN_WORDS, cells_of, defined_title, for_people, measure_of, title, with_unit
 from catalogue.messages import Background, warnings_first
 from catalogue.web.wording import for_pages
 

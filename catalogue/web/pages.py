@@ -9,10 +9,10 @@ from fastapi import APIRouter, Query, Request, Response
 
 from catalogue import Table
 from catalogue.errors import InputError
-from catalogue.files.display.leading import first_of_each
+from catalogue.lookup.overlay import MOST_NAMES
 from catalogue.messages import say
-from catalogue.query.lookup.overlay import MOST_NAMES
-from catalogue.store.vocabulary import COMBINED
+from catalogue.render.leading import first_of_each
+from catalogue.vocabulary import COMBINED
 from catalogue.web import catalogued, propeller_pages
 from catalogue.web.at_work import chart_pages, design_pages, ship_pages
 from catalogue.web.opening import Open

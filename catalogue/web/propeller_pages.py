@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request, Response
 
 from catalogue import Catalogue, Table
-from catalogue.query.lookup.browse import usual_pitch
+from catalogue.lookup.browse import usual_pitch
 from catalogue.store.names import UnlistedError, name_in_range
 from catalogue.web import inputs
 from catalogue.web.catalogued import is_group

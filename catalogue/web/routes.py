@@ -8,8 +8,8 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel
 
 from catalogue import Table
-from catalogue.files.formatting import write_csv
 from catalogue.messages import notes_of
+from catalogue.render.csv_and_json import write_csv
 from catalogue.web import inputs, ship_inputs
 from catalogue.web.downloads import download
 from catalogue.web.opening import Open

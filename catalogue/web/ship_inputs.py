@@ -8,9 +8,9 @@ from pydantic import Field
 
 from catalogue import Catalogue, Drive, Duty, Limits, Table
 from catalogue.errors import InputError, lacking
-from catalogue.files.typed_options import power_notes, typed_drive, typed_duty, typed_hull, typed_limits
 from catalogue.messages import Parameter, say
-from catalogue.query.particulars import propeller_arguments
+from catalogue.particulars import propeller_arguments
+from catalogue.typed_options import power_notes, typed_drive, typed_duty, typed_hull, typed_limits
 from catalogue.web.inputs import MOST_ROWS, LargeQuantity, Number, OpenOrDucted, Quantity, Query, Text, WithParticulars
 
 LONGEST_TABLE = 4000

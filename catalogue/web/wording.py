@@ -1,7 +1,7 @@
 """How the pages and the JSON API spell what a message mentions."""
 
-from catalogue.files.typed_options import typed_name
 from catalogue.messages import Parameter, Wording
+from catalogue.typed_options import typed_name
 
 _LABELS = {
     "wake": "Wake fraction",

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from catalogue.query.solid.whole_propeller import Order, meshed
+from catalogue.cad.solid import Order, meshed
 from catalogue.store.database import Database
 from tests.charts.figures import credit, drawn
 from tests.support import ROOT

@@ -6,8 +6,8 @@ from matplotlib.axis import Axis
 from matplotlib.text import Text
 
 from catalogue import Drive, Duty, Particulars
-from catalogue.charts.figure import is_narrow, narrow, new_figure
-from catalogue.charts.lettering import width_of, wrapped
+from catalogue.render.figure import is_narrow, narrow, new_figure
+from catalogue.render.lettering import width_of, wrapped
 from tests.charts.figures import KNOT
 from tests.support import ROOT
 
@@ -68,7 +68,7 @@ def test_no_text_is_hidden_cut_off_or_too_small_for_a_phone(local, monkeypatch, 
 
 def test_nor_is_it_in_the_plot_of_an_import_with_a_long_name(own, monkeypatch):
     figures = []
-    monkeypatch.setattr("catalogue.charts.figure.saved", lambda figure, path: figures.append(figure))
+    monkeypatch.setattr("catalogue.render.figure.saved", lambda figure, path: figures.append(figure))
     with narrow():
         name = "The spare $starboard$ propeller of the second harbour ferry"
         size = {"blades": 4, "area_ratio": 0.55, "pitch_ratio": 0.9}

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from catalogue import Drive, Duty, InputError, Particulars
-from catalogue.charts.figure import render
+from catalogue.render.figure import render
 
 KNOT = 1852 / 3600
 COASTER = {"V [kn]": [9, 10, 11, 12, 13.5], "R [kN]": [126, 155.5, 188.2, 223.9, 283.4]}

@@ -1,9 +1,9 @@
 import pytest
 
 from catalogue import Duty
-from catalogue.charts.by_kind.chart_options import KINDS, Wanted, unused
+from catalogue.charts.request import KINDS, Wanted, unused
 from catalogue.messages import notes_of
-from catalogue.query.particulars import Bases
+from catalogue.particulars import Bases
 
 SETTING = {"wake": 0.2, "diameter_m": 3, "depth_m": 3, "water": "fresh", "temperature_c": 10, "scale": "ittc"}
 AT_WORK = {"speed_m_s": 6, "thrust_kn": 100, "torque_knm": 50, "power_kw": 1000, "rpm": 160}
@@ -53,7 +53,7 @@ def test_the_figure_has_the_notes_and_none_without_cause(local):
 
 
 def test_the_terminal_passes_on_every_option_and_prints_the_notes_with_its_flags(propcat, tmp_path, monkeypatch):
-    monkeypatch.setattr("catalogue.charts.figure.render", lambda figure, kind: b"")
+    monkeypatch.setattr("catalogue.render.figure.render", lambda figure, kind: b"")
     flags = "--speed 9kn --wake 0.2 --thrust 9kN --power 9kW --rpm 99 --diameter 3m --depth 3m --water fresh"
     flags += " --temperature 9 --scale ittc --variant a --area-basis developed --units imperial --pitch-basis mean"
     run = propcat(f"chart blade KP214 --hand left {flags} --plot", tmp_path / "a.png")

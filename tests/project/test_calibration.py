@@ -7,8 +7,8 @@ import pytest
 
 from calibration import cases, curves, validation
 from calibration.workbench import ESTIMATES, workbench
+from catalogue.curves.estimate import Method
 from catalogue.hydro.polynomials import Term, TermPair, evaluate
-from catalogue.query.curves.estimate import Method
 
 STALE = "Run `python -m calibration`."
 

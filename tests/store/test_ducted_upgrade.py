@@ -7,10 +7,10 @@ import pytest
 from sqlalchemy import MetaData
 
 from catalogue import Catalogue, DatabaseError
-from catalogue.store.admin import backup
-from catalogue.store.admin.lifecycle import create_if_missing, initialise
-from catalogue.store.admin.migrating import migrate, migrate_down
-from catalogue.store.admin.restoring import restore
+from catalogue.admin import backup
+from catalogue.admin.lifecycle import create_if_missing, initialise
+from catalogue.admin.migrating import migrate, migrate_down
+from catalogue.admin.restoring import restore
 from catalogue.store.database import Database
 from tests.store.test_ducted_answers import DUCTED, OPEN, add_propeller
 from tests.support import sql

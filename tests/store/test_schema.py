@@ -6,11 +6,10 @@ from alembic.migration import MigrationContext
 from sqlalchemy import TableClause, create_engine, inspect
 
 from catalogue import DatabaseError
-from catalogue.store import handles
-from catalogue.store.admin.lifecycle import create_if_missing
-from catalogue.store.admin.migrating import migrate, migrate_down
+from catalogue.admin.lifecycle import create_if_missing
+from catalogue.admin.migrating import migrate, migrate_down
+from catalogue.store import handles, journal
 from catalogue.store.database import Database
-from catalogue.store.history import journal
 from catalogue.store.schema import metadata
 from tests.support import sql
 

@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from catalogue.charts.figure import NARROW_WIDTH
+from catalogue.render.figure import NARROW_WIDTH
 from tests.postgres import lacking
 from tests.support import ROOT
 from tests.web.visiting import sheet_text, shown

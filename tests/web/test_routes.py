@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from catalogue.charts.figure import NARROW_WIDTH
+from catalogue.render.figure import NARROW_WIDTH
 from tests.postgres import Server
 from tests.support import PROPCAT, ROOT, get, serving
 

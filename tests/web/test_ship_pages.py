@@ -11,8 +11,8 @@ import pytest
 
 from catalogue import CatalogueError, Drive, Duty, Particulars
 from catalogue.errors import message_of
-from catalogue.files.typed_options import typed_name
 from catalogue.messages import Hint, Message, Parameter, notes_of
+from catalogue.typed_options import typed_name
 from catalogue.web.page_inputs import OperatePage
 from catalogue.web.ship_inputs import LONGEST_TABLE, Cavitation, Select
 from catalogue.web.wording import FieldLabels, for_pages

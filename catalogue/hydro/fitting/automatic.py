@@ -15,13 +15,13 @@ from numpy.typing import NDArray
 
 from catalogue.hydro.arrays import Array, Index, Mask
 from catalogue.hydro.fitting.fairing import Fairing, Nodes, Points, Reach, WeakSpot, residuals_of, spread, values_of
-from catalogue.hydro.fitting.methods import AUTOMATIC
 from catalogue.hydro.fitting.outliers import find_outliers
 from catalogue.hydro.fitting.plausibility import too_little_torque
 from catalogue.hydro.fitting.posterior import Posterior, Tests, infer, offsets_of
 from catalogue.hydro.fitting.surfaces import J_DEGREE, band_surface, curve_surface, nonzero_terms
 from catalogue.hydro.openwater import COEFFICIENTS, Coefficient, Pair
 from catalogue.hydro.polynomials import Term, evaluate
+from catalogue.vocabulary import AUTOMATIC
 
 HALF_WIDTH = 1.96
 """The 95 % band, in standard deviations."""

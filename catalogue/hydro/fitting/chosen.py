@@ -16,11 +16,11 @@ from catalogue.hydro.fitting.fairing import (
     residuals_of,
 )
 from catalogue.hydro.fitting.least_squares import as_terms, design_matrix, solve
-from catalogue.hydro.fitting.methods import LEAST_SQUARES, LERBS
 from catalogue.hydro.fitting.nozzle import ExpectedNozzle, with_nozzle
 from catalogue.hydro.fitting.outliers import find_outliers
 from catalogue.hydro.openwater import Pair, past_zero_thrust
 from catalogue.messages import say
+from catalogue.vocabulary import LEAST_SQUARES, LERBS
 
 if TYPE_CHECKING:
     from catalogue.hydro.fitting.lerbs import EquivalentProfile, Polar

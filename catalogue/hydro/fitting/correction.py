@@ -14,10 +14,10 @@ from catalogue.hydro.curve_set import Curves
 from catalogue.hydro.fitting import automatic
 from catalogue.hydro.fitting.automatic import HALF_WIDTH, Prior
 from catalogue.hydro.fitting.fairing import Fairing, Nodes, Points, Reach
-from catalogue.hydro.fitting.methods import CORRECTED
 from catalogue.hydro.fitting.posterior import Posterior
 from catalogue.hydro.openwater import COEFFICIENTS, Coefficient
 from catalogue.hydro.polynomials import Term
+from catalogue.vocabulary import CORRECTED
 
 PITCH_REACH, AREA_REACH = 0.35, 0.25
 """This far from a test, the estimate's error still has a correlation of 0.6 with that at the test."""

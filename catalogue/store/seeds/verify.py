@@ -16,8 +16,8 @@ from catalogue.hydro.polynomials import TermPair, evaluate
 from catalogue.store.database import rows
 from catalogue.store.regressions import terms_of
 from catalogue.store.seeds.seeder import differences, natural_key
-from catalogue.store.vocabulary import POWER
 from catalogue.table import Table, tabulate
+from catalogue.vocabulary import POWER
 
 MOST_NAMED = 20
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from catalogue.files.display.leading import with_its_rivals
+from catalogue.render.leading import with_its_rivals
 from catalogue.web import catalogued
 from catalogue.web.downloads import sheet
 from catalogue.web.opening import Open

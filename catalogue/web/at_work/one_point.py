@@ -5,11 +5,11 @@ from functools import partial
 from typing import Any
 
 from catalogue import Catalogue, Table
-from catalogue.charts.by_kind.chart_options import LEAST_J
-from catalogue.files.display.leading import of_an_operation
-from catalogue.files.display.rounding import for_people, with_unit
-from catalogue.query.ship.operate import Operation
-from catalogue.query.ship.selection.limits import SINGLE_MARGIN
+from catalogue.charts.request import LEAST_J
+from catalogue.columns import for_people, with_unit
+from catalogue.render.leading import of_an_operation
+from catalogue.ship.cavitation import SINGLE_MARGIN
+from catalogue.ship.operate import Operation
 from catalogue.web import inputs, ship_inputs
 from catalogue.web.at_work import onward
 from catalogue.web.page_inputs import OperatePage

@@ -7,9 +7,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from catalogue.files.display.rounding import with_unit
+from catalogue.columns import with_unit
 from catalogue.hydro.loads import KNOT
-from catalogue.query.ship.operate import Operation
+from catalogue.ship.operate import Operation
 from catalogue.web.page_inputs import OperatePage
 from catalogue.web.ship_inputs import AtWork, Cavitation, OnePropeller, Select, Ship
 

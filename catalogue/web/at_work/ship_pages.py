@@ -5,10 +5,10 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request, Response
 
 from catalogue import Catalogue
-from catalogue.charts.answer_plots import require_a_line
-from catalogue.files.display.leading import of_a_selection, of_the_curve
-from catalogue.query.ship.operate import Operation
-from catalogue.query.ship.selection.ranking import as_printed
+from catalogue.render.leading import of_a_selection, of_the_curve
+from catalogue.selection.ranking import as_printed
+from catalogue.ship.charts import require_a_line
+from catalogue.ship.operate import Operation
 from catalogue.web import catalogued, ship_inputs
 from catalogue.web.at_work import onward
 from catalogue.web.at_work.one_point import about_the_point, working_points

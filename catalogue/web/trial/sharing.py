@@ -12,13 +12,12 @@ from urllib.parse import urlencode
 
 from catalogue import Catalogue
 from catalogue.errors import InputError, lacking
-from catalogue.files.formatting import printable
-from catalogue.messages import notes_of, say
+from catalogue.messages import notes_of, printable, say
 from catalogue.web.trial.receiving import WAY_ON, NamedBytes, TooMuchError
 from catalogue.web.trial.trial_form import Particulars, Sent, filled_in, spelt
 
 if TYPE_CHECKING:
-    from catalogue.query.lookup.trial import Trial
+    from catalogue.archive.trial import Trial
 
 MOST_POINTS = 300
 LONGEST_QUERY = 7000

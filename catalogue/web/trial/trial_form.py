@@ -7,9 +7,9 @@ from typing import Any, Literal, TypeVar
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from catalogue.errors import InputError
-from catalogue.files.quantities import parse_pairs, parse_quantity
-from catalogue.files.typed_options import typed_name, typed_pitch_ratio
 from catalogue.messages import Parameter
+from catalogue.typed_options import typed_name, typed_pitch_ratio
+from catalogue.typed_text import parse_pairs, parse_quantity
 from catalogue.web import inputs
 from catalogue.web.inputs import Number, Quantity, Text
 from catalogue.web.wording import FieldLabels

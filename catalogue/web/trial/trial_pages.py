@@ -11,8 +11,8 @@ from starlette.concurrency import run_in_threadpool
 from catalogue import Catalogue
 from catalogue.checks import one_of
 from catalogue.errors import CatalogueError, DatabaseError, InputError, NotFoundError, message_of
-from catalogue.files.formatting import write_csv
 from catalogue.messages import Background, notes_of
+from catalogue.render.csv_and_json import write_csv
 from catalogue.web.opening import Open
 from catalogue.web.rendering import link, render, svg
 from catalogue.web.trial import receiving, sharing
@@ -21,7 +21,7 @@ from catalogue.web.trial.sharing import Shared
 from catalogue.web.trial.trial_form import LABELS, Sent, filled_in, spelt
 
 if TYPE_CHECKING:
-    from catalogue.query.lookup.trial import Trial
+    from catalogue.archive.trial import Trial
 
 router = APIRouter(include_in_schema=False)
 
@@ -61,14 +61,14 @@ async def upload(request: Request, catalogue: Open) -> Response:
 
 @router.get("/test.svg")
 def fit_chart(request: Request, catalogue: Open) -> Response:
-    from catalogue.charts.trial.trial_diagrams import fit_diagram
+    from catalogue.archive.charts import fit_diagram
 
     return _chart(request, catalogue, fit_diagram)
 
 
 @router.get("/test-compared.svg")
 def overlay_chart(request: Request, catalogue: Open) -> Response:
-    from catalogue.charts.trial.trial_diagrams import overlay_diagram
+    from catalogue.archive.charts import overlay_diagram
 
     return _chart(request, catalogue, overlay_diagram)
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from catalogue import CatalogueError
-from catalogue.files.blade_file import read_geometry
+from catalogue.curves.geometry import blade_from
 from catalogue.hydro.openwater import efficiency
 from catalogue.hydro.solver.lattice import Lattice, Panels
 from catalogue.hydro.solver.lifting_surface import Constants, Solver
 from catalogue.hydro.solver.vortices import horseshoe_axial_velocity
-from catalogue.query.curves.geometry import blade_from
+from catalogue.readers.blade_file import read_geometry
 from tests.support import ROOT
 
 LIKE_THE_FITTED = Constants(0.2, 5.0, 11.0, 0.9, 0.4, 0.04, sweep_lift=0.6)

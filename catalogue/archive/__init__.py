@@ -1,0 +1,1 @@
+"""The company's own data: importing, fitting, editing, exporting and removing them."""

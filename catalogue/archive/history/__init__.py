@@ -1,0 +1,1 @@
+"""The history of the company's data: recording, listing and undoing changes."""

@@ -1,0 +1,153 @@
+"""Telling the triggers that what follows is one change by the program, and what it is."""
+
+import getpass
+import hashlib
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from sqlalchemy import Connection, text
+
+from catalogue.errors import CatalogueError
+from catalogue.messages import say
+from catalogue.store.database import Database, rows
+from catalogue.store.journal import twins
+
+_LONGEST_DETAIL = 1000
+
+
+@dataclass(frozen=True)
+class Change:
+    """What the history is to say of a change. One that is not `reversible` cannot be undone.
+
+    `about` is the id of a propeller to list it under even if none of its rows change, as when its group is fitted.
+    """
+
+    action: str
+    detail: str | None = None
+    file: str | None = None
+    checksum: str | None = None
+    undoes: int | None = None
+    reversible: bool = True
+    about: int | None = None
+
+
+def asked_for(action: str, path: Path | None = None, *, about: int | None = None, **options: object) -> Change:
+    """A change that is described by the options that were given, and by the file or folder that it read."""
+    given = {name: value for name, value in options.items() if value is not None and value is not False}
+    detail = ", ".join(name if value is True else f"{name} {value}" for name, value in given.items())
+    if path is None:
+        return Change(action, detail or None, about=about)
+    return Change(action, detail or None, str(path.absolute()), checksum_of(path))
+
+
+def checksum_of(path: Path) -> str | None:
+    """The SHA-256 of a file; for a folder, that of the lines that `sha256sum *` prints. A pipe cannot be read again."""
+    if path.is_dir():
+        files = sorted(file for file in path.iterdir() if file.is_file() and not file.name.startswith("."))
+        listing = "".join(f"{checksum_of(file)}  {file.name}\n" for file in files)
+        return hashlib.sha256(listing.encode(errors="surrogateescape")).hexdigest()
+    if not path.is_file() or not os.access(path, os.R_OK):
+        return None
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def newest(connection: Connection) -> int:
+    """The number of the latest change; 0 if there is none."""
+    return int(rows(connection, "SELECT coalesce(max(change), 0) FROM propcat_change")[0][0])
+
+
+@contextmanager
+def editing(database: Database, *, keep: bool = True) -> Iterator[Connection]:
+    """The writer's transaction, which fails if another changed one of its propellers while it waited for its turn."""
+    with database.reading() as connection:
+        seen = newest(connection)
+    with database.writing(keep=keep) as connection:
+        found = newest(connection)
+        yield connection
+        if found != seen:
+            _refuse_if_overtaken(connection, seen, found)
+
+
+@contextmanager
+def recorded(connection: Connection, change: Change, *, even_if_empty: bool = False) -> Iterator[int]:
+    """Gives the number of the change. If it touches none of the company's rows, it is taken back whole."""
+    connection.exec_driver_sql("SAVEPOINT recorded")
+    number = _begin(connection, change)
+    yield number
+    touched = " UNION ALL ".join(f"SELECT 1 FROM {twin.name} WHERE change = :number" for twin in twins.values())
+    if even_if_empty or rows(connection, f"{touched} LIMIT 1", number=number):
+        _end(connection)
+    else:
+        connection.exec_driver_sql("ROLLBACK TO recorded")
+    connection.exec_driver_sql("RELEASE recorded")
+
+
+@contextmanager
+def unrecorded(connection: Connection) -> Iterator[None]:
+    """For loading a backup, which brings its own history. In PostgreSQL only the owner may."""
+    stamp = "propcat_stamp()" if connection.dialect.name == "postgresql" else "NULL"
+    connection.exec_driver_sql("DELETE FROM propcat_writer")
+    connection.exec_driver_sql(f"INSERT INTO propcat_writer VALUES (0, true, {stamp})")
+    yield
+    connection.exec_driver_sql("DELETE FROM propcat_writer")
+
+
+def login(connection: Connection) -> str:
+    """SQLite has no logins, so there it is the user of the computer."""
+    if connection.dialect.name == "postgresql":
+        return str(rows(connection, "SELECT session_user")[0][0])
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return "unknown"
+
+
+def _begin(connection: Connection, change: Change) -> int:
+    values = asdict(change) | {name: _storable(getattr(change, name)) for name in ("detail", "file")}
+    if connection.dialect.name == "postgresql":
+        sql = "SELECT propcat_begin(:action, :detail, :file, :checksum, :undoes, :reversible, :about)"
+        return int(rows(connection, sql, **values)[0][0])
+    number, now = newest(connection) + 1, datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+    values |= {"number": number, "at": now, "by": login(connection)}
+    for sql in (
+        "DELETE FROM propcat_writer",
+        "INSERT INTO propcat_writer VALUES (:number, true, NULL)",
+        """INSERT INTO propcat_change
+           VALUES (:number, :at, :by, :action, :detail, :file, :checksum, :undoes, NULL, :reversible)""",
+        """INSERT INTO propcat_subject SELECT :number, id, source, name, name_key FROM propeller
+           WHERE id IN (SELECT :about UNION SELECT propeller_id FROM propcat_subject WHERE change = :undoes)""",
+    ):
+        connection.execute(text(sql), values)
+    return number
+
+
+def _end(connection: Connection) -> None:
+    """In PostgreSQL the writer's row lapses with the transaction."""
+    if connection.dialect.name == "sqlite":
+        connection.exec_driver_sql("DELETE FROM propcat_writer")
+
+
+def _storable(words: str | None) -> str | None:
+    """A file's name need not be valid text."""
+    return words and "".join(letter if letter.isprintable() else "?" for letter in words[:_LONGEST_DETAIL])
+
+
+def _refuse_if_overtaken(connection: Connection, seen: int, found: int) -> None:
+    sql = """SELECT c.change, c.action, c.made_by, theirs.name
+             FROM propcat_subject theirs JOIN propcat_change c ON c.change = theirs.change
+             WHERE theirs.change > :seen AND theirs.change <= :found
+               AND theirs.propeller_id IN (SELECT propeller_id FROM propcat_subject WHERE change > :found)
+             ORDER BY c.change DESC LIMIT 1"""
+    for other in rows(connection, sql, seen=seen, found=found):
+        raise CatalogueError(
+            say(
+                "{} changed {} at the same time (change {}, {}), so this was not stored. "
+                "See `history()`, and repeat it if it is still right.",
+                *(other.made_by or "Someone", other.name, other.change, other.action),
+            )
+        )

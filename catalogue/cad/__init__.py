@@ -1,0 +1,1 @@
+"""A stored propeller as a solid and as a drawing."""

@@ -1,1 +1,0 @@
-"""The charts of a propeller at work: against its engine, and towing."""

@@ -1,0 +1,256 @@
+"""Design charts of a group: efficiency and advance over a load coefficient that leaves out the diameter."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MultipleLocator
+
+from catalogue.charts.load_maps import LoadMap
+from catalogue.charts.marked_point import DutyPoint
+from catalogue.hydro import loads
+from catalogue.hydro.arrays import Array, Real
+from catalogue.hydro.openwater import Coefficient
+from catalogue.render.figure import (
+    DUTY,
+    EFFICIENCY,
+    INK,
+    PALETTE,
+    THRUST,
+    Chart,
+    caption,
+    credit,
+    grid,
+    is_narrow,
+    legend,
+    line_style,
+    logarithmic,
+    new_figure,
+)
+from catalogue.render.label_placement import mark, tag_line
+from catalogue.render.lettering import listed, rounded
+
+FRESH_WATER = 1000.0
+"""In kg/m³. Taylor's coefficients leave the density out, so they hold for one."""
+_ROOM = 2.5
+"""A duty's load is kept this many times inside the ends of the chart."""
+
+
+@dataclass(frozen=True)
+class LoadScale:
+    """The load is the `coefficient` over a `power` of J, and usually within `loads`.
+
+    A Taylor chart draws `load_constant` times its root, and `advance_constant` over J.
+    """
+
+    coefficient: Coefficient
+    power: int
+    loads: tuple[float, float]
+    name: str
+    label: str
+    advance_label: str = "$J$"
+    load_constant: float | None = None
+    advance_constant: float | None = None
+    remark: str = ""
+
+    def abscissa(self, load: Real) -> Array:
+        return np.asarray(load if self.load_constant is None else self.load_constant * np.sqrt(load))
+
+    def advance(self, j: Real) -> Array:
+        return np.asarray(j if self.advance_constant is None else self.advance_constant / j)
+
+    def taking_in(self, marked: list[float]) -> tuple[float, float]:
+        low, high = self.loads
+        return min([low, *(load / _ROOM for load in marked)]), max([high, *(load * _ROOM for load in marked)])
+
+
+@dataclass(frozen=True)
+class _TaylorUnits:
+    """Each in SI. `words` has a place for the symbol of the power and one for what it is."""
+
+    horsepower: float
+    knot: float
+    length: float
+    symbol: str
+    words: str
+
+
+_TAYLOR_UNITS = {
+    "metric": _TaylorUnits(
+        loads.METRIC_HORSEPOWER,
+        loads.BRITISH_KNOT,
+        1.0,
+        "m",
+        "N in rpm, {} in PS (735.5 W), VA in British knots (1853.2 m an hour), D in m, fresh water.",
+    ),
+    "imperial": _TaylorUnits(
+        loads.HORSEPOWER,
+        loads.KNOT,
+        loads.FOOT,
+        "ft",
+        "N in rpm, {} in hp (550 ft·lbf/s, 745.7 W), VA in knots (1852 m an hour), D in feet (0.3048 m), fresh water.",
+    ),
+}
+
+
+def scale_of(kind: str, units: str) -> LoadScale:
+    if kind == "kt-j4":
+        return LoadScale("kt", 4, (0.08, 100), "KT/J⁴", "$K_T\\,/\\,J^4$")
+    if kind == "kq-j5":
+        return LoadScale("kq", 5, (0.015, 30), "KQ/J⁵", "$K_Q\\,/\\,J^5$")
+    own, is_of_power = _TAYLOR_UNITS[units], kind == "bp-delta"
+    constant_of = loads.taylor_power_constant if is_of_power else loads.taylor_thrust_constant
+    constant, (low, high) = constant_of(FRESH_WATER, own.horsepower, own.knot), (4, 200) if is_of_power else (3, 120)
+    letter, meaning = ("P", "delivered power P") if is_of_power else ("U", "thrust power U = T·VA")
+    return LoadScale(
+        coefficient="kq" if is_of_power else "kt",
+        power=5 if is_of_power else 4,
+        loads=((low / constant) ** 2, (high / constant) ** 2),
+        name=f"B{letter.lower()}",
+        label=f"$B_{letter} = N\\,{letter}^{{0.5}}\\,/\\,V_A^{{2.5}}$",
+        advance_label=f"$\\delta = N\\,D\\,/\\,V_A$, $D$ in {own.symbol}",
+        load_constant=constant,
+        advance_constant=loads.taylor_advance_constant(own.knot) / own.length,
+        remark=own.words.format(meaning),
+    )
+
+
+_NEAR_THE_BEST = 0.1
+"""Where too fine a pitch loses more of the best efficiency, the lines crowd, and only every tenth of η is drawn."""
+_OWN_CURVE = "The mark is from the {} curve at its own pitch, so its figures may differ from the lines."
+_INSIDE = "The optimum is drawn where it lies inside the pitch range."
+
+
+def load_diagram(
+    title: str, scale: LoadScale, found: LoadMap, citations: Iterable[str], point: DutyPoint | None, units: str
+) -> Chart:
+    figure = new_figure(title, (11, 7), 4.8)
+    axes, x, style = figure.subplots(), scale.abscissa(found.loads), line_style(found.basis)
+    axes.plot(x, found.best()[0], color=INK, linewidth=2.2, linestyle=style, zorder=3, gid="optimum")
+    _draw_advance(axes, scale, found)
+    _draw_efficiency(axes, x, found)
+    grid(axes, scale.label, f"Pitch ratio $P/D$ ({found.pitch_basis})")
+    has_curves = x[np.isfinite(found.j).any(axis=0)]
+    logarithmic(axes, *(has_curves if has_curves.size > 1 else x)[[0, -1]])
+    axes.set_ylim(found.pitches[0], found.pitches[-1])
+    axes.yaxis.set_major_locator(MultipleLocator(0.1 if np.ptp(found.pitches) >= 0.3 else 0.02))
+    entries = ((EFFICIENCY, "$\\eta_O$", 1), (THRUST, scale.advance_label, 1), (INK, "optimum diameter", 2.2))
+    handles = [
+        Line2D([], [], color=colour, label=label, linewidth=width, linestyle=style) for colour, label, width in entries
+    ]
+    remarks = [*found.cautions, scale.remark, _INSIDE]
+    if point:
+        handles.append(_mark_duty(axes, scale, point, units))
+        remarks += [*point.remarks(found.cautions), _on_the_water(scale, point)]
+        remarks += [_OWN_CURVE.format(point.row["basis"])] * (point.row["basis"] != found.basis)
+    legend(axes, handles)
+    credit(figure, [found.basis, *([point.row["basis"]] if point else [])], citations, *remarks)
+    return figure
+
+
+def optimum_diagram(
+    title: str,
+    scale: LoadScale,
+    maps: Sequence[LoadMap],
+    citations: Iterable[str],
+    points: Mapping[int, DutyPoint],
+    units: str,
+) -> Chart:
+    """Efficiency, J and pitch of the best diameter, for each blade number. The `points` are by blade number."""
+    figure = new_figure(title, (9, 9), 7.2)
+    panels, shown, figures, remarks = figure.subplots(3, 1, sharex=True), [], [], [_INSIDE]
+    for colour, found in zip(PALETTE * 2, maps, strict=False):
+        pitch, j, eta = found.best()
+        label = f"Z = {found.blades}" + (", extended in pitch by Lerbs' method" if found.extended else "")
+        for axes, values in zip(panels, (eta, j, pitch), strict=True):
+            axes.plot(found.loads, values, line_style(found.basis), color=colour, label=label)
+        shown += found.loads[np.isfinite(pitch)].tolist()
+        if point := points.get(found.blades):
+            shown.append(load := point.load(scale.coefficient, scale.power))
+            for axes, name in zip(panels, ("eta", "j", "pitch_ratio"), strict=True):
+                mark(axes, load, point.row[name], colour=colour)
+            bands = f", {listed(*point.coefficients)}" * (point.row["kt_uncertainty"] is not None)
+            figures.append(f"Z = {found.blades}: {point.figures(units, f'{scale.name} {rounded(load)}')}{bands}")
+            remarks += [f"Z = {found.blades}: {caution}" for caution in point.cautions_beyond(found.cautions)]
+    for axes, label in zip(panels, ("$\\eta_O$", "$J$", f"$P/D$ ({maps[0].pitch_basis})"), strict=True):
+        grid(axes, scale.label if axes is panels[-1] else "", label)
+        axes.autoscale_view(scalex=False)
+    logarithmic(panels[-1], min(shown or scale.loads) / 1.3, max(shown or scale.loads) * 1.3)
+    legend(panels[0])
+    for point in list(points.values())[:1]:
+        caption(panels[-1], f"{point.how}:", *figures)
+        remarks += point.remarks(point.cautions)
+    cautions = dict.fromkeys(caution for found in maps for caution in found.cautions)
+    credit(figure, [found.basis for found in maps], citations, *cautions, *remarks)
+    return figure
+
+
+def _mark_duty(axes: Axes, scale: LoadScale, point: DutyPoint, units: str) -> Line2D:
+    x = scale.abscissa(point.load(scale.coefficient, scale.power)).item()
+    axes.axvline(x, color=DUTY, linewidth=0.8)
+    marked = mark(axes, x, point.row["pitch_ratio"])
+    marked.set_label("duty")
+    # A single test may lie outside the range of the group's curves.
+    axes.set(xlim=_around(axes.get_xlim(), x), ylim=_around(axes.get_ylim(), point.row["pitch_ratio"]))
+    delta = f"δ {rounded(scale.advance(point.row['j']).item())}" if scale.advance_constant else ""
+    caption(axes, f"{point.how}: {point.figures(units, f'{scale.name} {rounded(x)}', delta)}", point.forces(units))
+    return marked
+
+
+def _around(limits: tuple[float, float], value: float) -> tuple[float, float]:
+    return min(limits[0], value), max(limits[1], value)
+
+
+def _on_the_water(scale: LoadScale, point: DutyPoint) -> str:
+    share = FRESH_WATER / point.demand.water.density
+    power = "power" if scale.coefficient == "kq" else "thrust"
+    reduced = f"In {scale.name}, the duty's {power} is multiplied by {share:.4f} to bring it to {FRESH_WATER:g} kg/m³."
+    return reduced if scale.load_constant else ""
+
+
+def _draw_advance(axes: Axes, scale: LoadScale, found: LoadMap) -> None:
+    advance, x = scale.advance(found.j), scale.abscissa(found.loads)
+    levels = _round_deltas() if scale.advance_constant else np.arange(0.05, 5, 0.05)[is_narrow() :: 1 + is_narrow()]
+    for level, line in _contours(axes, x, found, advance, levels, THRUST):
+        tag_line(axes, line, f"{level:.4g}" if scale.advance_constant else f"{level:.2f}", 0.88)
+
+
+def _round_deltas() -> Array:
+    """A tenth apart at most, or on a narrow screen a quarter."""
+    ranges = ((1, 2, 0.2), (2, 5, 0.5), (5, 10, 1)) if is_narrow() else ((1, 2, 0.1), (2, 5, 0.2), (5, 10, 0.5))
+    decade = np.concatenate([np.arange(start, end - step / 2, step) for start, end, step in ranges])
+    return np.outer([1, 10, 100, 1000], decade).ravel()
+
+
+def _draw_efficiency(axes: Axes, x: Array, found: LoadMap) -> None:
+    hundredths = np.arange(10, 95, 5 if is_narrow() else 2)
+    known = np.nan_to_num(found.eta)
+    is_coarser = found.pitches[:, None] >= found.pitches[known.argmax(axis=0)]
+    is_near = is_coarser | (known >= known.max(axis=0) - _NEAR_THE_BEST)
+    tenths, between = hundredths[hundredths % 10 == 0] / 100, hundredths[hundredths % 10 > 0] / 100
+    for levels, eta, width in ((tenths, found.eta, 1.2), (between, np.where(is_near, found.eta, np.nan), 0.7)):
+        for level, line in reversed(_contours(axes, x, found, eta, levels, EFFICIENCY)):
+            line.set_linewidth(width)
+            tag_line(axes, line, f"{level:.2f}", 0.7)
+
+
+def _contours(
+    axes: Axes, x: Array, found: LoadMap, values: Array, levels: Array, colour: str
+) -> list[tuple[float, Line2D]]:
+    """As plain lines, which labels can follow and avoid. Each runs towards the higher pitch."""
+    if not np.isfinite(values).any():
+        return []
+    levels = levels[(levels > np.nanmin(values)) & (levels < np.nanmax(values))]
+    if not levels.size:
+        return []
+    traced = axes.contour(x, found.pitches, values, levels)
+    traced.remove()
+    lines = []
+    for level, pieces in zip(levels, traced.allsegs, strict=True):
+        for piece in (piece for piece in pieces if len(piece) > 5):
+            upward = piece if piece[0, 1] <= piece[-1, 1] else piece[::-1]
+            (line,) = axes.plot(*upward.T, line_style(found.basis), color=colour, linewidth=0.8, gid=f"{level:.4g}")
+            lines.append((float(level), line))
+    return lines

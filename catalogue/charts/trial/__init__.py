@@ -1,1 +1,0 @@
-"""The diagrams of a test that is tried and not stored."""

@@ -1,0 +1,319 @@
+"""A curve estimated from geometry, with the uncertainty that validation found, for blades like those validated."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+from numpy.typing import ArrayLike
+from scipy.optimize import minimize_scalar
+from sqlalchemy import Connection
+
+from catalogue.checks import checked
+from catalogue.curves.geometry import named_blade
+from catalogue.curves.labels import with_parent
+from catalogue.curves.like import family_to_carry
+from catalogue.curves.ranges import EXTRAPOLATE
+from catalogue.curves.subject import Choice
+from catalogue.curves.tabulation import NO_PEAK, Curve, checked_reynolds, j_grid, j_over
+from catalogue.errors import CatalogueError, OutOfRangeError
+from catalogue.hydro import carrying
+from catalogue.hydro.arrays import Array, bracketed_root
+from catalogue.hydro.carrying import AREA_REACH, PITCH_REACH, UNSTATED_BAND
+from catalogue.hydro.curve_set import Curves
+from catalogue.hydro.fitting.least_squares import fit_terms
+from catalogue.hydro.ittc import REFERENCE_REYNOLDS
+from catalogue.hydro.openwater import efficiency
+from catalogue.hydro.outline import expanded_area_ratio
+from catalogue.hydro.polynomials import Term
+from catalogue.hydro.solver.blade import Blade, skew_from_mid_chord
+from catalogue.hydro.solver.lattice import Lattice
+from catalogue.hydro.solver.lifting_surface import Constants, Solver
+from catalogue.messages import joined, say
+from catalogue.store.names import find_propeller
+from catalogue.store.regressions import method_constants
+from catalogue.table import Table
+from catalogue.vocabulary import ADVANCE_RATIO
+
+_RADII = np.linspace(0.35, 0.95, 7)
+_UNRELATED = {
+    "pitch": 0.1,
+    "outline": 0.2,
+    "thickness": 0.015,
+    "camber": 0.01,
+    "skew_deg": 12.0,
+    "rake": 0.15,
+    "hub": 0.15,
+}
+"""Blades are no relatives if they differ by this much, RMS along the radius. The pitch is over that at 0.7R, the
+outline is the chord over its mean, and thickness and rake are over the diameter."""
+
+
+@dataclass(frozen=True)
+class Relative:
+    """A tested propeller with its blade. `reynolds` is that of its curve, if known."""
+
+    name: str
+    blade: Blade
+    curves: Curves
+    has_band: bool
+    reynolds: float | None
+
+
+def relative_of(connection: Connection, name: str, blade: Blade) -> Relative:
+    """A group is taken at the pitch ratio nearest to the blade's."""
+    propeller = find_propeller(connection, name)
+    family = family_to_carry(connection, propeller, Choice(), scaled=False)
+    area, pitch = family.start(np.array([_pitch(blade) / (propeller.pitch_07_factor or 1.0)]))
+    answer = family.parent.answer(area, pitch)
+    curve = family.parent.regressions[answer.leading.item()]
+    if curve.basis == "estimated":
+        raise CatalogueError(f"The curve of {propeller.name} is itself an estimate, so it cannot correct the solver.")
+    its_blade = named_blade(connection, propeller.name, pitch.item())[1]
+    return Relative(propeller.name, its_blade, answer.curves, bool(answer.has_uncertainty.item()), curve.reynolds)
+
+
+class Correction:
+    """The relative's error is kept at the same share of the zero-thrust J, and in proportion to the value at rest."""
+
+    def __init__(self, relative: Relative, blade: Blade, constants: Constants, reynolds: float | None) -> None:
+        self._relative, theirs = relative, relative.blade
+        self._solver = Solver(Lattice(theirs), constants, relative.reynolds or reynolds or REFERENCE_REYNOLDS)
+        self._zero, self._at_rest = self._solver.zero_thrust(), np.array(self._solver.open_water(np.zeros(1)))
+        self._tested = relative.curves.j_min.item() / self._zero, relative.curves.j_end.item() / self._zero
+        distance = carrying.distance(_pitch(blade) - _pitch(theirs), area_of(blade) - area_of(theirs)).item()
+        self.too_far = _too_far(relative, blade, distance)
+        self._unlikeness = np.hypot(distance / 2, _difference_in_shape(blade, theirs)) + (blade.blades != theirs.blades)
+
+    def at(self, loading: Array, at_rest: Array, solver_band: Array) -> tuple[Array, Array]:
+        """What to add to KT and KQ at J over the zero-thrust J, and the half-widths then.
+
+        The band runs from the test's own, for the same blade, to the solver's for an unrelated one or an untested J.
+        """
+        nearest, curves = np.clip(loading, *self._tested), self._relative.curves
+        j, gain = nearest * self._zero, at_rest / self._at_rest
+        measured = np.array(curves.at(j))
+        unstated = UNSTATED_BAND * (measured + self._at_rest) / 2
+        test_band = gain * (np.array(curves.uncertainty(j)) if self._relative.has_band else unstated)
+        doubt = np.minimum(self._unlikeness + 3 * np.abs(loading - nearest), 1.0)
+        return gain * (measured - self._solver.open_water(j)), np.hypot(test_band, doubt * solver_band)
+
+    def notes(self, zero_thrust: float) -> list[str]:
+        name, (start, end) = self._relative.name, np.multiply(self._tested, zero_thrust)
+        notes = [f"Corrected by the solver's error on {name}, whose test stands for J {start:.2f} to {end:.2f} here."]
+        if self._unlikeness >= 1:
+            notes.append(f"The blade differs so much from that of {name} that the correction does not narrow the band.")
+        return notes
+
+
+def area_of(blade: Blade) -> float:
+    return expanded_area_ratio(blade.r_over_r, blade.chord, blade.blades, blade.hub_ratio)
+
+
+def _pitch(blade: Blade) -> float:
+    return blade.at(np.array([0.7])).pitch.item()
+
+
+def _too_far(relative: Relative, blade: Blade, distance: float) -> list[str]:
+    theirs = relative.blade
+    if blade.blades != theirs.blades:
+        return [f"{relative.name} has {theirs.blades} blades, not {blade.blades}."]
+    if distance <= 1:
+        return []
+    return [
+        f"{relative.name} (pitch ratio {_pitch(theirs):.3g}, area ratio {area_of(theirs):.3g}) is too far from this "
+        f"blade ({_pitch(blade):.3g}, {area_of(blade):.3g}). A relative lies within {PITCH_REACH:.2f} in pitch ratio "
+        f"or {AREA_REACH:.2f} in area ratio, and less in both at once."
+    ]
+
+
+def _difference_in_shape(one: Blade, other: Blade) -> float:
+    """1 where blades are no relatives. Another kind of section counts as much."""
+
+    def shape(blade: Blade) -> dict[str, Array]:
+        at = blade.at(_RADII)
+        skew = skew_from_mid_chord(_RADII, at.pitch, at.mid_chord)
+        return {
+            "pitch": at.pitch / _pitch(blade),
+            "outline": at.chord / at.chord.mean(),
+            "thickness": at.thickness,
+            "rake": at.rake,
+            "camber": at.camber.max(axis=1),
+            "skew_deg": skew,
+            "hub": np.array(blade.hub_ratio),
+        }
+
+    ours, theirs = shape(one), shape(other)
+    squares = [np.mean((ours[name] - theirs[name]) ** 2) / scale**2 for name, scale in _UNRELATED.items()]
+    return float(np.sqrt(sum(squares) + (one.mean_line != other.mean_line)))
+
+
+BEYOND_ZERO = 0.15
+"""A stored estimate holds this far past zero thrust, so that it can be interpolated with curves that end later."""
+_CALIBRATED_MEAN_LINES = ("flat-face", "kh18")
+_J_DEGREE = 4
+_BLOCK = 500
+_VALIDATED_SKEW, _MOST_SKEW = 26.0, 45.0
+_DOUBTFUL_SKEW = 12.0
+"""This many degrees beyond the validated skew add as much doubt as the solver has otherwise."""
+
+
+@dataclass(frozen=True)
+class Method:
+    """The solver's constants, and the 95 % half-widths over the bollard values as quadratics in J / zero-thrust J.
+
+    The band was found on the sections that the solver is calibrated for. `other_sections` widens it for the rest.
+    """
+
+    constants: Constants
+    band: Array
+    other_sections: float = 1.0
+
+    @classmethod
+    def stored(cls, connection: Connection) -> "Method":
+        band = method_constants(connection, "uncertainty")
+        coefficients = [[band[f"{quantity}_{power}"] for quantity in ("kt", "kq")] for power in range(3)]
+        return cls(Constants(**method_constants(connection, "solver")), np.array(coefficients), band["other_sections"])
+
+    def half_widths(self, mean_line: str, bollard: Array, loading: Array) -> Array:
+        widening = 1.0 if mean_line in _CALIBRATED_MEAN_LINES else self.other_sections
+        return np.asarray(widening * bollard.reshape(2, 1) * polyval(loading, self.band))
+
+
+def estimate(
+    method: Method,
+    name: str,
+    blade: Blade,
+    j: ArrayLike | None,
+    *,
+    reynolds: float | None = None,
+    extrapolate: bool,
+    relative: Relative | None = None,
+    file_notes: Sequence[str] = (),
+) -> Curve:
+    reynolds = checked_reynolds(reynolds)
+    asked = None if j is None else checked("J", j, ADVANCE_RATIO)
+    unvalidated, notes = outside_validation(blade)
+    correction = relative and Correction(relative, blade, method.constants, reynolds)
+    unvalidated += correction.too_far if correction else []
+    if unvalidated and not extrapolate:
+        raise OutOfRangeError(joined("\n", [*unvalidated, EXTRAPOLATE]))
+    solver = Solver(Lattice(blade), method.constants, reynolds)
+    zero, bollard = solver.zero_thrust(), np.array(solver.open_water(np.zeros(1)))
+    widening = widening_for_skew(blade)
+
+    def values_and_bands(at: Array) -> Array:
+        values = np.array(solver.open_water(at))
+        band = widening * method.half_widths(blade.mean_line, bollard, at / zero)
+        added, band = correction.at(at / zero, bollard, band) if correction else (0.0, band)
+        return np.vstack([values + added, band])
+
+    end = zero
+    if correction:
+        end = bracketed_root(lambda at: values_and_bands(at)[0], np.array([0.6 * zero]), np.array([1.35 * zero])).item()
+        if np.isnan(end):
+            raise CatalogueError(say("The test of the propeller named as `like` does not match its stored geometry."))
+    if asked is not None and asked.max() > end + 1e-9 and not extrapolate:
+        raise OutOfRangeError(
+            say("J {:g} is past {:.4f}, where thrust falls to zero.\n{}", asked.max(), end, EXTRAPOLATE)
+        )
+    labels = {
+        "name": name,
+        "series": None,
+        "source": "estimates",
+        "blades": blade.blades,
+        "area_ratio": area_of(blade),
+        "pitch_ratio": np.pi * solver.lattice.advance,
+    }
+    words = {"pitch_basis": "0.7r", "area_basis": "expanded", "reynolds": reynolds, "caution": " ".join(notes) or None}
+
+    def columns(at: Array) -> dict[str, Array]:
+        flat = at.ravel()
+        blocks = [values_and_bands(flat[start : start + _BLOCK]) for start in range(0, flat.size, _BLOCK)]
+        kt, kq, kt_band, kq_band = np.hstack(blocks)
+        found = {"j": flat, "kt": kt, "kq": kq, "eta": efficiency(flat, kt, kq), "basis": "estimated"}
+        found |= {"kt_uncertainty": kt_band, "kq_uncertainty": kq_band, "ktn": np.nan}
+        found |= {"extrapolated": (flat > end + 1e-9) | bool(unvalidated)} | labels | words
+        return {name: np.broadcast_to(values, flat.shape).reshape(at.shape) for name, values in found.items()}
+
+    parent, rows_at = relative.name if relative else None, j_grid(0.0, end) if asked is None else asked
+
+    def peak() -> Curve:
+        best = minimize_scalar(lambda at: -float(columns(np.array(at))["eta"]), bounds=(0.3 * end, end))
+        is_peak = np.array(0.31 * end < best.x < 0.999 * end)
+        at_best = with_parent(columns(np.array(best.x)) | {"is_peak": is_peak}, parent)
+        return Curve(at_best, () if is_peak else (NO_PEAK,), _whole=whole)
+
+    def whole(step: float) -> Table:
+        return Table(with_parent(columns(j_over(0.0, end, rows_at, step)), parent))
+
+    said = (*file_notes, *(correction.notes(zero) if correction else []), *unvalidated, *notes)
+    return Curve(with_parent(columns(rows_at), parent), said, peak, _whole=whole)
+
+
+def sample(solver: Solver) -> Array:
+    """J, KT and KQ from rest to beyond zero thrust, for `stored_terms`."""
+    j = np.linspace(0, solver.zero_thrust() + BEYOND_ZERO, 25)
+    return np.array([j, *solver.open_water(j)])
+
+
+def stored_terms(method: Method, mean_line: str, samples: dict[float, Array]) -> list[Term]:
+    """Polynomials through the samples of each nominal pitch ratio: the curve, its uncertainty and its limit in J."""
+    pitch_degree = min(len(samples) - 1, 3)
+    points, limits = [], []
+    for pitch, (j, kt, kq) in samples.items():
+        end = np.interp(0, -kt, j)
+        band = method.half_widths(mean_line, np.array([kt[0], kq[0]]), j / end)
+        points.append([j, np.full_like(j, pitch), kt, kq, *band])
+        limits.append([0.0, pitch, j[-1]])
+    j, pitch_ratio, *values = np.hstack(points)
+    degrees = {"kt": _J_DEGREE, "kq": _J_DEGREE, "kt_uncertainty": 2, "kq_uncertainty": 2}
+    terms = [
+        term
+        for (quantity, degree), column in zip(degrees.items(), values, strict=True)
+        for term in fit_terms(quantity, j, pitch_ratio, column, degree, pitch_degree)
+    ]
+    nowhere, pitches, ends = np.array(limits).T
+    return terms + fit_terms("j_max", nowhere, pitches, ends, 0, min(pitch_degree, 1))
+
+
+def _judged_radii(blade: Blade) -> Array:
+    return np.clip(blade.r_over_r, 0.25, 0.95)
+
+
+def _extent_of_skew(blade: Blade) -> float:
+    x = _judged_radii(blade)
+    sections = blade.at(x)
+    return float(np.ptp(skew_from_mid_chord(x, sections.pitch, sections.mid_chord)))
+
+
+def widening_for_skew(blade: Blade) -> float:
+    """The factor on the band of a blade with more skew than any that was validated."""
+    return float(np.hypot(1, max(_extent_of_skew(blade) - _VALIDATED_SKEW, 0) / _DOUBTFUL_SKEW))
+
+
+def outside_validation(blade: Blade) -> tuple[list[str], list[str]]:
+    """What rules the blade out, and what only calls for care. The limits lie just beyond the validated blades."""
+    sections, middle = blade.at(_judged_radii(blade)), blade.at(np.array([0.7]))
+    skew = _extent_of_skew(blade)
+    limits = [
+        ("Blade number", blade.blades, 3, 7),
+        ("Expanded area ratio", area_of(blade), 0.28, 1.1),
+        ("Hub ratio", blade.hub_ratio, 0.14, 0.35),
+        ("Extent of skew in degrees", skew, 0, _MOST_SKEW),
+        ("At r/R 0.7, pitch over diameter", middle.pitch[0], 0.48, 1.7),
+        ("At r/R 0.7, thickness over chord", middle.thickness[0] / middle.chord[0], 0.02, 0.12),
+    ]
+    cambers = np.take_along_axis(sections.camber, np.abs(sections.camber).argmax(axis=1)[:, None], axis=1)[:, 0]
+    for radius, pitch, rake, camber in zip(blade.r_over_r, sections.pitch, sections.rake, cambers, strict=True):
+        limits.append((f"At r/R {radius:g}, pitch over that at 0.7R", pitch / middle.pitch[0], 0.5, 1.4))
+        limits.append((f"At r/R {radius:g}, rake over diameter", rake, -0.1, 0.15))
+        if blade.mean_line != "flat-face":
+            limits.append((f"At r/R {radius:g}, camber over chord", camber, -0.01, 0.08))
+    outside = [
+        f"{what} is {value:.3g}, outside what the solver was validated for ({low:g} to {high:g})."
+        for what, value, low, high in limits
+        if not low <= value <= high
+    ]
+    care = f"The skew is {skew:.0f}°, so the band is wider: no validated blade has over {_VALIDATED_SKEW:.0f}°."
+    return outside, [care] if _VALIDATED_SKEW < skew <= _MOST_SKEW else []

@@ -1,0 +1,165 @@
+"""The subject of a question about a propeller like a catalogued one, but of another pitch or area ratio."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from sqlalchemy import Connection
+
+from catalogue.checks import checked, common_shape
+from catalogue.curves.family import Family, family_of
+from catalogue.curves.ranges import EXTRAPOLATE, unknown_pitch, way_on
+from catalogue.curves.subject import (
+    Choice,
+    SeriesGroup,
+    Subject,
+    chosen_in_series,
+    conversions,
+    flat,
+    group_of,
+    narrowed,
+    own_pitch,
+    resolve,
+)
+from catalogue.errors import CatalogueError, InputError, OutOfRangeError
+from catalogue.hydro.arrays import Array
+from catalogue.hydro.carrying import AREA_REACH, PITCH_REACH
+from catalogue.hydro.curve_set import EDGE
+from catalogue.messages import joined, say
+from catalogue.particulars import Bases, Particulars, checked_blades
+from catalogue.store.names import Unlisted, find_named
+from catalogue.vocabulary import AREA_RATIO, PITCH_RATIO
+
+if TYPE_CHECKING:
+    # Every look-up loads this module, and few carry a curve.
+    from catalogue.curves.carried import CarriedFamily
+
+
+def subject_of(connection: Connection, what: str | Particulars | None, choice: Choice, *, scaled: bool) -> Subject:
+    """A named propeller, particulars in a series, or either ratio changed from those of the propeller `choice.like`."""
+    if choice.like is None:
+        if what is None:
+            raise InputError(say("Give a propeller's name, particulars with a `series`, or `like`."))
+        if choice.area_ratio is not None:
+            raise InputError(say("`area_ratio` by itself goes with `like`."))
+        return resolve(connection, what, choice, scaled=scaled)
+    if isinstance(what, str) or choice.series is not None:
+        raise InputError(say("`like` names the propeller to start from, so leave out the other name and `series`."))
+    named = find_named(connection, choice.like)
+    parent, meant = (group_of(connection, named), [named.note]) if isinstance(named, Unlisted) else (named, [])
+    if what is not None:
+        if choice.pitch_ratio is not None or choice.area_ratio is not None:
+            raise InputError("The particulars already have a pitch and an area ratio.")
+        if (checked_blades(what.blades) != parent.blades).any():
+            raise OutOfRangeError(f"{parent.name} has {parent.blades} blades. No curve is carried to another number.")
+        choice = replace(choice, pitch_ratio=what.pitch_ratio, area_ratio=what.area_ratio)
+    carried = _carried(connection, parent, choice, scaled)
+    return replace(carried, notes=(*meant, *carried.notes))
+
+
+def family_to_carry(connection: Connection, parent: Any, choice: Choice, *, scaled: bool) -> "CarriedFamily":
+    from catalogue.curves.carried import CarriedFamily, Trend
+
+    known = _own_curves(connection, parent, choice, scaled=scaled)
+    return CarriedFamily(
+        known.series,
+        known.blades,
+        [replace(regression, basis="estimated") for regression in known.regressions],
+        known.conventions,
+        parent=known,
+        parent_area=parent.area_ratio,
+        parent_pitches=(parent.pitch_ratio_min, parent.pitch_ratio_max),
+        trend=Trend.stored(connection, known.blades, ducted=known.is_ducted),
+    )
+
+
+def _own_curves(connection: Connection, parent: Any, choice: Choice, *, scaled: bool) -> Family:
+    if isinstance(parent, SeriesGroup):
+        return chosen_in_series(connection, parent.family, choice)
+    whole = family_of(connection, parent, scaled=scaled)
+    if not whole.regressions:
+        raise CatalogueError(f"{parent.name} has no open-water curve to carry.")
+    return _at_its_area(narrowed(whole, choice, parent.name), parent)
+
+
+def _at_its_area(family: Family, parent: Any) -> Family:
+    """Without the other groups of its series, unless its curve is interpolated between them."""
+    area = parent.area_ratio
+    own = [r for r in family.regressions if r.area_ratio_min - EDGE <= area <= r.area_ratio_max + EDGE]
+    return replace(family, regressions=own or family.regressions)
+
+
+def _carried(connection: Connection, parent: Any, choice: Choice, scaled: bool) -> Subject:
+    family = family_to_carry(connection, parent, choice, scaled=scaled)
+    area = (
+        np.array(parent.area_ratio)
+        if choice.area_ratio is None
+        else checked("Area ratio", choice.area_ratio, AREA_RATIO)
+    )
+    if choice.pitch_ratio is None:
+        asked, bases = np.array(own_pitch(parent, None)), Bases()
+    else:
+        asked, bases = checked("Pitch ratio", choice.pitch_ratio, PITCH_RATIO), Bases(choice.bases.pitch)
+    shape = common_shape(area, asked)
+    pitch = family.conventions.nominal_pitch(asked, area, bases.pitch)
+    if np.isnan(pitch).any():
+        raise OutOfRangeError(unknown_pitch(bases, parent.name))
+    notes = conversions(family, (area, asked), (area, pitch), bases)
+    if choice.bases.area not in ("nominal", parent.area_basis):
+        notes.append(f"The area ratio is taken as {parent.area_basis}, the way {parent.name} is labelled.")
+    ends = flat(area, shape), flat(pitch, shape)
+    start = family.start(ends[1])
+    if not family.parent.covers(*start).all():
+        raise CatalogueError(f"{parent.name} has no such curve at its own particulars.")
+    if not choice.extrapolate:
+        _require_within_reach(connection, family, parent.name, ends, can_extrapolate=choice.extrapolate is not None)
+    return Subject(
+        name=None,
+        series=family.series,
+        families={family.blades: family},
+        blades=np.array(parent.blades),
+        area_ratio=area,
+        pitch_ratio=pitch,
+        diameter=parent.diameter_m,
+        notes=(*_how(family, parent.name, start, ends), *notes),
+        carried_from=parent.name,
+    )
+
+
+def _require_within_reach(
+    connection: Connection, family: "CarriedFamily", name: str, ends: tuple[Array, Array], *, can_extrapolate: bool
+) -> None:
+    if (covered := family.covers(*ends)).all():
+        return
+    first = int(np.argmin(covered))
+    area, pitch = (float(part[first]) for part in ends)
+    others = way_on(connection, family.blades, area, pitch, Bases(), ducted=family.is_ducted)
+    raise OutOfRangeError(
+        say(
+            "Pitch ratio {:g} with area ratio {:g} is too far from {} ({:g} with {:g}). A curve is carried by up to "
+            "{:.2f} in pitch ratio or {:.2f} in area ratio, and less far in both at once.\n{}",
+            *(pitch, area, name, family.start(ends[1])[1][first], family.parent_area, PITCH_REACH, AREA_REACH),
+            joined(" ", [others, EXTRAPOLATE if can_extrapolate else None]),
+        )
+    )
+
+
+def _how(family: "CarriedFamily", name: str, start: tuple[Array, Array], ends: tuple[Array, Array]) -> list[str]:
+    from catalogue.curves.carried import OPEN_BAND
+
+    guide, parent = family.trend.guide, family.parent
+    bases = sorted({parent.regressions[place].basis for place in np.unique(parent.answer(*start).leading)})
+    at_pitch = f" and pitch ratio {start[1][0]:g}" if np.ptp(start[1]) == 0 else ""
+    notes = [
+        f"Carried from the {' and '.join(bases)} curve of {name}, at area ratio {family.parent_area:g}{at_pitch}, "
+        f"along the trends of the {guide.series} series. The band is for a blade of the same design."
+    ]
+    areas = np.append(ends[0], family.parent_area)
+    if np.ptp(areas) > 0 and (areas.min() < guide.area_ratio_min - EDGE or areas.max() > guide.area_ratio_max + EDGE):
+        notes.append(
+            f"Outside area ratios {guide.area_ratio_min:g} to {guide.area_ratio_max:g} that series shows no trend, "
+            "and a change of area there only widens the band."
+            if guide.area_ratio_max > guide.area_ratio_min
+            else "That series shows no trend in area ratio, so a change of area only widens the band."
+        )
+    return [*notes, OPEN_BAND] if family.is_ducted else notes

@@ -1,0 +1,307 @@
+"""What a question is about: a named propeller, or particulars within a series, resolved to families of curves."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sqlalchemy import Connection
+
+from catalogue.checks import checked, common_shape, one_of
+from catalogue.curves.family import Family, families, family_of
+from catalogue.curves.ranges import EXTRAPOLATE, covering, pitches_at, span, unknown_pitch, way_on, why_outside
+from catalogue.errors import CatalogueError, InputError, NotFoundError, OutOfRangeError
+from catalogue.hydro.arrays import Array, Index
+from catalogue.hydro.carrying import PITCH_REACH
+from catalogue.hydro.curve_set import EDGE
+from catalogue.messages import Hint, Parameter, joined, say
+from catalogue.particulars import Bases, Particulars, checked_particulars
+from catalogue.store.database import rows
+from catalogue.store.names import Unlisted, find_named, find_series, series_is_ducted
+from catalogue.store.regressions import Regression, withheld_from_series
+from catalogue.vocabulary import CORRECTED, CURVE_BASES, PITCH_RATIO, name_key
+
+BLOCK = 8192
+"""Propellers computed at a time: few enough for the terms to stay in the processor's cache."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice:
+    """How the user singled out a curve, beyond the name or the particulars.
+
+    `extrapolate` is None where the call has no such parameter. `area_ratio` goes with `like`.
+    """
+
+    series: str | None = None
+    pitch_ratio: ArrayLike | None = None
+    bases: Bases = Bases()  # noqa: RUF009
+    variant: str | None = None
+    basis: str | None = None
+    extrapolate: bool | None = None
+    like: str | None = None
+    area_ratio: ArrayLike | None = None
+
+
+@dataclass(frozen=True)
+class Subject:
+    """One or many propellers with nominal particulars, and the family of each blade number among them."""
+
+    name: str | None
+    series: str
+    families: dict[int, Family]
+    blades: Index
+    area_ratio: Array
+    pitch_ratio: Array
+    diameter: float | None = None
+    notes: tuple[str, ...] = ()
+    is_own: bool = False
+    carried_from: str | None = None
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return np.broadcast_shapes(self.blades.shape, self.area_ratio.shape, self.pitch_ratio.shape)
+
+    @property
+    def title(self) -> str:
+        """For a message about one propeller."""
+        what = self.name or (f"The curve carried from {self.carried_from}" if self.carried_from else self.series)
+        particulars = (
+            "" if self.name else f" with {self.blades.item()} blades and area ratio {self.area_ratio.item():g}"
+        )
+        return f"{what}{particulars} at pitch ratio {self.pitch_ratio.item():g}"
+
+    def only(self) -> tuple[Family, Array, Array]:
+        """The family of its one propeller, and the area and pitch ratio as arrays of one value."""
+        if np.prod(self.shape) > 1:
+            raise InputError("This takes one propeller at a time, not arrays of particulars.")
+        return self.families[int(self.blades.item())], self.area_ratio.ravel(), self.pitch_ratio.ravel()
+
+    def blocks(self, shape: tuple[int, ...]) -> Iterator[tuple[Family, Index | slice, Array, Array]]:
+        """Flat places in an answer of this shape, with their area and pitch ratios; one of each if all are alike."""
+        if np.prod(self.shape) == 1:
+            yield self.families[int(self.blades.item())], slice(None), self.area_ratio.ravel(), self.pitch_ratio.ravel()
+            return
+        blades, area, pitch = (flat(part, shape) for part in (self.blades, self.area_ratio, self.pitch_ratio))
+        stretch = BLOCK * len(self.families)
+        for start in range(0, blades.size, stretch):
+            for z, family in self.families.items():
+                places = start + np.flatnonzero(blades[start : start + stretch] == z)
+                if places.size:
+                    yield family, places, area.take(places), pitch.take(places)
+
+
+class SeriesGroup(NamedTuple):
+    """An unlisted member of a series, with its curves and the fields of a catalogued group that follow from them."""
+
+    name: str
+    blades: int
+    area_ratio: float
+    area_basis: str
+    pitch_ratio_min: float
+    pitch_ratio_max: float
+    family: Family
+    diameter_m: None = None
+
+
+def flat(values: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    return np.broadcast_to(values, shape).reshape(-1)
+
+
+def resolve(connection: Connection, what: str | Particulars, choice: Choice, *, scaled: bool = False) -> Subject:
+    """Find the curves, and refuse particulars that they do not cover."""
+    if isinstance(what, str):
+        if choice.series is not None:
+            raise InputError(say("Give a propeller's name, or `series` with particulars, not both."))
+        named = find_named(connection, what)
+        if isinstance(named, Unlisted):
+            return _unlisted(connection, named, choice)
+        return _named(connection, named, choice, scaled)
+    if choice.series is None:
+        raise InputError(say("Particulars need a `series` to look in. `compare()` draws on every series."))
+    if choice.pitch_ratio is not None:
+        raise InputError("The particulars already have a pitch ratio.")
+    return _in_series(connection, find_series(connection, choice.series).key, what, choice)
+
+
+def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool) -> Subject:
+    name, low, high = propeller.name, propeller.pitch_ratio_min, propeller.pitch_ratio_max
+    whole = family_of(connection, propeller, scaled=scaled)
+    if not whole.regressions:
+        others = way_on(connection, propeller.blades, propeller.area_ratio, low, Bases(), ducted=bool(propeller.ducted))
+        raise CatalogueError(say("{} has no open-water curve yet. {}", name, others))
+    family = narrowed(whole, choice, name)
+    area = np.array(propeller.area_ratio)
+    asked = (
+        np.array(own_pitch(propeller, None))
+        if choice.pitch_ratio is None
+        else checked("Pitch ratio", choice.pitch_ratio, PITCH_RATIO)
+    )
+    bases = Bases("nominal" if choice.pitch_ratio is None else choice.bases.pitch)
+    pitch = family.conventions.nominal_pitch(asked, area, bases.pitch)
+    if high == low and not np.all(np.abs(pitch - low) <= EDGE):
+        raise OutOfRangeError(_at_another_pitch(connection, propeller, pitch, bases))
+    notes = conversions(family, (area, asked), (area, pitch), bases)
+    if len(own := [r.label for r in whole.regressions if r.propeller_id is not None]) > 1 and not choice.variant:
+        notes.append(Hint(say("{} has several curves. Choose with `variant`: {}.", name, ", ".join(own[:20]))))
+    blades = np.array(propeller.blades)
+    subject = Subject(
+        name=name,
+        series=family.series,
+        families={family.blades: family},
+        blades=blades,
+        area_ratio=area,
+        pitch_ratio=pitch,
+        diameter=propeller.diameter_m,
+        notes=tuple(notes),
+        is_own=not propeller.seeded,
+    )
+    _require_covered(connection, subject, (area, asked), replace(choice, bases=bases))
+    return subject
+
+
+def _unlisted(connection: Connection, member: Unlisted, choice: Choice) -> Subject:
+    """The name has the series' own area ratio, whatever basis was asked for."""
+    pitch, bases = choice.pitch_ratio, Bases(choice.bases.pitch)
+    if pitch is None:
+        pitch, bases = own_pitch(group_of(connection, member), None), Bases()
+    particulars = Particulars(member.blades, member.area_ratio, pitch)
+    subject = _in_series(connection, member.series, particulars, replace(choice, bases=bases))
+    return replace(subject, name=member.name, notes=(member.note, *subject.notes), is_own=not member.seeded)
+
+
+def group_of(connection: Connection, member: Unlisted) -> SeriesGroup:
+    """Refuses a blade number or an area ratio that the series does not cover at any pitch."""
+    name, blades, area = member.name, member.blades, member.area_ratio
+    if not (found := families(connection, member.series, blades)):
+        raise OutOfRangeError(_no_family(connection, member.series, blades))
+    if (pitches := pitches_at(family := found[0], area)) is None:
+        low, high = family.area_range
+        subject = f"the {member.series} series with {blades} blades"
+        if low <= area <= high:
+            raise OutOfRangeError(f"No curve of {subject} covers area ratio {area:g}.")
+        raise OutOfRangeError(f"Area ratio {area:g} is outside {subject} ({span(low, high)}).")
+    return SeriesGroup(name, blades, area, member.area_basis, *pitches, family)
+
+
+def _at_another_pitch(connection: Connection, model: Any, pitch: Array, bases: Bases) -> str:
+    """The refusal, with only those ways on that reach the nominal pitch ratio farthest from the model's own."""
+    own = model.pitch_ratio_min
+    if np.isnan(pitch).any():
+        return unknown_pitch(bases, model.name)
+    farthest = float(pitch.flat[np.argmax(np.abs(pitch - own))])
+    request, ducted = (model.blades, model.area_ratio, farthest, Bases()), bool(model.ducted)
+    ways: list[str] = []
+    if model.systematic and model.series in covering(connection, *request, ducted=ducted):
+        ways.append(Hint(say("For another, give {} with particulars.", Parameter("series", model.series))))
+    else:
+        ways.append(way_on(connection, *request, ducted=ducted))
+    if abs(farthest - own) <= PITCH_REACH + EDGE:
+        ways.append(Hint(say("To carry its curve to another, give its name as `like`.")))
+    return joined(" ", [f"{model.name} is a model with nominal pitch ratio {span(own, own)}.", *ways])
+
+
+def own_pitch(propeller: Any, pitch_ratio: float | None) -> float:
+    """The nominal pitch ratio of a model, or the one chosen within a group's range."""
+    low, high = propeller.pitch_ratio_min, propeller.pitch_ratio_max
+    if pitch_ratio is None and high > low:
+        raise InputError(
+            say("{} is a group with pitch ratios {}. Choose one with `pitch_ratio`.", propeller.name, span(low, high))
+        )
+    pitch: float = low if pitch_ratio is None else checked("Pitch ratio", pitch_ratio, PITCH_RATIO).item()
+    if not low - EDGE <= pitch <= high + EDGE:
+        raise OutOfRangeError(f"Pitch ratio {pitch:g} is outside {propeller.name} ({span(low, high)}).")
+    return pitch
+
+
+def _in_series(connection: Connection, series: str, particulars: Particulars, choice: Choice) -> Subject:
+    blades, asked_area, asked_pitch = checked_particulars(particulars)
+    shape = common_shape(blades, asked_area, asked_pitch)
+    wanted = np.flatnonzero(np.bincount(blades.ravel())).tolist()
+    found = {f.blades: f for f in families(connection, series, wanted[0] if len(wanted) == 1 else None)}
+    for z in wanted:
+        if z not in found:
+            first = int(np.argmax(flat(blades, shape) == z))
+            request = (z, float(flat(asked_area, shape)[first]), float(flat(asked_pitch, shape)[first]))
+            others = way_on(connection, *request, choice.bases, ducted=bool(series_is_ducted(connection, series)))
+            raise OutOfRangeError(joined(" ", [_no_family(connection, series, z), others]))
+    chosen = {z: chosen_in_series(connection, found[z], choice) for z in wanted}
+    area = chosen[wanted[0]].conventions.nominal_area(asked_area, choice.bases.area)
+    pitch = asked_pitch
+    if choice.bases.pitch != "nominal":
+        for z, family in chosen.items():
+            pitch = np.where(
+                blades == z, family.conventions.nominal_pitch(asked_pitch, area, choice.bases.pitch), pitch
+            )
+    notes = conversions(chosen[wanted[0]], (asked_area, asked_pitch), (area, pitch), choice.bases)
+    subject = Subject(
+        name=None, series=series, families=chosen, blades=blades, area_ratio=area, pitch_ratio=pitch, notes=tuple(notes)
+    )
+    _require_covered(connection, subject, (asked_area, asked_pitch), choice)
+    return subject
+
+
+def chosen_in_series(connection: Connection, family: Family, choice: Choice) -> Family:
+    """A variant or a basis may also ask for one of the company's curves that a publication keeps from answering."""
+    if choice.variant is not None or choice.basis is not None:
+        family = replace(family, withheld=withheld_from_series(connection, family.series, family.blades))
+    return narrowed(family, choice, f"The {family.series} series")
+
+
+def conversions(family: Family, asked: tuple[Array, Array], own: tuple[Array, Array], bases: Bases) -> list[str]:
+    notes, conventions = [], family.conventions
+    for what, given, converted, basis, own_basis in (
+        ("Area ratio", asked[0], own[0], bases.area, conventions.area_basis),
+        ("Pitch ratio", asked[1], own[1], bases.pitch, conventions.pitch_basis),
+    ):
+        if basis not in ("nominal", own_basis):
+            before, after = (f" {value.item():.4g}" if converted.size == 1 else "" for value in (given, converted))
+            notes.append(
+                f"{what}{before} ({basis}) is taken as{after} ({own_basis}), the way {family.series} is labelled."
+            )
+    return notes
+
+
+def _no_family(connection: Connection, series: str, blades: int) -> str:
+    if numbers := [str(family.blades) for family in families(connection, series)]:
+        return f"The {series} series has no curves for {blades} blades (only {', '.join(numbers)})."
+    named = rows(connection, "SELECT 1 FROM regression WHERE series = :series LIMIT 1", series=series)
+    state = "has curves only for its propellers by name" if named else "has no open-water curves yet"
+    return say("The {} series {}. `list()` shows what there is.", series, state)
+
+
+def narrowed(family: Family, choice: Choice, name: str) -> Family:
+    """Only the curves of the variant or basis asked for."""
+    one_of("Basis", choice.basis, (None, *CURVE_BASES))
+
+    def is_wanted(r: Regression) -> bool:
+        if choice.variant is not None:
+            return name_key(r.label) == name_key(choice.variant) and choice.basis in (None, r.basis)
+        # Whoever asks for the estimate gets it as it ships, without the company's tests.
+        return choice.basis is None or (choice.basis == r.basis and (r.basis, r.method) != ("estimated", CORRECTED))
+
+    kept = list(filter(is_wanted, family.regressions)) or list(filter(is_wanted, family.withheld))
+    if not kept:
+        there = ", ".join(f"{r.label} ({r.basis})" for r in [*family.regressions, *family.withheld][:20])
+        raise NotFoundError(f"{name} has no such curve. There are: {there}.")
+    return replace(family, regressions=kept)
+
+
+def _require_covered(connection: Connection, subject: Subject, asked: tuple[Array, Array], choice: Choice) -> None:
+    if all(family.covers_throughout(subject.area_ratio, subject.pitch_ratio) for family in subject.families.values()):
+        return
+    shape = subject.shape
+    for family, places, area, pitch in subject.blocks(shape):
+        outside = np.isnan(pitch) if choice.extrapolate else ~family.covers(area, pitch)
+        if outside.any():
+            # Plain SQL may have moved the propeller, or the curve's box, and that is then the cause to name.
+            for regression in family.regressions:
+                regression.require_current()
+            first = 0 if isinstance(places, slice) else int(places[np.argmax(outside)])
+            request = [float(flat(part, shape)[first]) for part in asked]
+            why = why_outside(family, request[0], request[1], choice.bases, subject.name)
+            where = "" if isinstance(places, slice) else f"At index {first}: "
+            others = way_on(connection, family.blades, request[0], request[1], choice.bases, ducted=family.is_ducted)
+            can_extrapolate = choice.extrapolate is not None and not np.isnan(pitch).any()
+            ways = joined(" ", [others, EXTRAPOLATE if can_extrapolate else None])
+            raise OutOfRangeError(say("{}{}\n{}", where, why, ways))

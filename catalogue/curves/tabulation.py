@@ -1,0 +1,211 @@
+"""Open-water curves of a named propeller or of particulars inside a series."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from catalogue.checks import checked, common_shape
+from catalogue.curves.family import Family
+from catalogue.curves.labels import Labels, in_order, subject_columns, with_parent
+from catalogue.curves.ranges import EXTRAPOLATE
+from catalogue.curves.reduction import SAMPLES, as_polynomials
+from catalogue.curves.scale import Scale
+from catalogue.curves.subject import Subject, flat
+from catalogue.errors import InputError, OutOfRangeError
+from catalogue.hydro.arrays import Array, Index, Mask
+from catalogue.hydro.curve_set import EDGE, Curves
+from catalogue.hydro.ittc import HIGHEST_REYNOLDS, LOWEST_REYNOLDS, REFERENCE_REYNOLDS
+from catalogue.hydro.openwater import Pair, efficiency
+from catalogue.messages import Hint, joined, say
+from catalogue.table import Table
+from catalogue.vocabulary import ADVANCE_RATIO
+
+J_STEP = 0.05
+NO_PEAK = "Where is_peak is false, efficiency still rises at the end of the data: the peak lies beyond, and is higher."
+
+
+@dataclass(frozen=True, eq=False)
+class Curve(Table):
+    """A table of J, KT, KQ and η, each row with its basis. The arrays have the shape of the request."""
+
+    _peak: "Callable[[], Curve] | None" = field(default=None, repr=False)
+    _resampled: "Callable[[], Table] | None" = field(default=None, repr=False)
+    _whole: "Callable[[float], Table] | None" = field(default=None, repr=False, kw_only=True)
+
+    @property
+    def j(self) -> Array:
+        return self["j"]
+
+    @property
+    def kt(self) -> Array:
+        return self["kt"]
+
+    @property
+    def kq(self) -> Array:
+        return self["kq"]
+
+    @property
+    def ktn(self) -> Array:
+        """The nozzle's share of `kt`; NaN for an open propeller."""
+        return self["ktn"]
+
+    @property
+    def eta(self) -> Array:
+        return self["eta"]
+
+    def peak_efficiency(self) -> "Curve":
+        """The point of highest efficiency, for each propeller asked for. `is_peak` is false at an end of the data."""
+        return self._peak() if self._peak else self
+
+    def polynomial(self, degree: int) -> Table:
+        """KT and KQ as terms in J, fitted from the least to the greatest J of this curve, with the residuals."""
+        return as_polynomials(self._resampled() if self._resampled else self, degree)
+
+
+def whole_curve(answer: Table, step: float) -> Table:
+    """The curve of an answer's one propeller over all its range and the answer's, in steps of J.
+
+    Rows that were taken out of an answer know nothing beyond themselves.
+    """
+    return answer._whole(step) if isinstance(answer, Curve) and answer._whole else answer
+
+
+def curve(
+    subject: Subject,
+    j: ArrayLike | None,
+    *,
+    reynolds: float | None = None,
+    extrapolate: bool = False,
+    step: float = J_STEP,
+) -> Curve:
+    scale = scale_to(reynolds)
+    if j is not None:
+        values = checked("J", j, ADVANCE_RATIO)
+    elif np.prod(subject.shape) == 1:
+        family, area, pitch = subject.only()
+        curves = family.answer(area, pitch, scale).curves
+        values = j_grid(curves.j_min.item(), curves.j_end.item(), step)
+    else:
+        raise InputError("Arrays of particulars need j: one value for all, or one for each.")
+
+    def peak() -> Curve:
+        best, is_peak = np.empty(subject.shape), np.empty(subject.shape, dtype=bool)
+        for family, places, area, pitch in subject.blocks(subject.shape):
+            curves = family.answer(area, pitch, scale).curves
+            best.reshape(-1)[places] = at = curves.j_at_peak()
+            is_peak.reshape(-1)[places] = curves.is_inside(at)
+        columns, notes = _tabulated(subject, best, scale, extrapolate)
+        notes = notes if is_peak.all() else (*notes, NO_PEAK)
+        return Curve(in_order(columns | {"is_peak": is_peak}), notes, _whole=whole)
+
+    def whole(step: float) -> Table:
+        first = _first_of(subject)
+        family, area, pitch = first.only()
+        curves = family.answer(area, pitch, scale).curves
+        return Table(
+            *_tabulated(first, j_over(curves.j_min.item(), curves.j_end.item(), values, step), scale, extrapolate)
+        )
+
+    def resampled() -> Table:
+        subject.only()
+        return Table(*_tabulated(subject, np.linspace(values.min(), values.max(), SAMPLES), scale, extrapolate))
+
+    return Curve(*_tabulated(subject, values, scale, extrapolate), peak, resampled, _whole=whole)
+
+
+def scale_to(reynolds: float | None) -> Scale | None:
+    return None if reynolds is None else Scale(reynolds=np.array([checked_reynolds(reynolds)]))
+
+
+def checked_reynolds(reynolds: float | None) -> float:
+    reynolds = REFERENCE_REYNOLDS if reynolds is None else reynolds
+    return checked("Reynolds number", reynolds, (LOWEST_REYNOLDS, HIGHEST_REYNOLDS)).item()
+
+
+def j_grid(start: float, end: float, step: float = J_STEP) -> Array:
+    """Round values of J between the ends of a curve, and the ends themselves."""
+    inner = np.round(np.arange(np.ceil((start + EDGE) / step), np.floor((end - EDGE) / step) + 1) * step, 10)
+    return np.concatenate([[start], inner, [end]]) if end > start else np.array([start])
+
+
+def j_over(start: float, end: float, asked: Array, step: float) -> Array:
+    """As `j_grid`, and on to any J that was asked for beyond the ends."""
+    return np.union1d(j_grid(start, end, step), j_grid(min(start, asked.min()), max(end, asked.max()), step))
+
+
+def _first_of(subject: Subject) -> Subject:
+    area, pitch = (part.ravel()[:1] for part in (subject.area_ratio, subject.pitch_ratio))
+    return replace(subject, blades=subject.blades.ravel()[:1], area_ratio=area, pitch_ratio=pitch)
+
+
+def _tabulated(
+    subject: Subject, j: Array, scale: Scale | None, extrapolate: bool
+) -> tuple[dict[str, NDArray[Any]], tuple[str, ...]]:
+    shape = common_shape(subject.blades, subject.area_ratio, subject.pitch_ratio, j)
+    all_j = flat(j, shape)
+    kt, kq, eta = np.empty((3, all_j.size))
+    unknown = np.broadcast_to(np.nan, all_j.size)
+    uncertainty, ktn = Pair(unknown, unknown), unknown
+    extrapolated = np.zeros(all_j.size, dtype=bool)
+    labels = Labels(subject, shape, scale)
+    for family, places, area, pitch in subject.blocks(shape):
+        answer, here = family.answer(area, pitch, scale), all_j[places]
+        curves = answer.curves
+        inside = curves.holds(here)
+        if not extrapolate and not inside.all():
+            raise _j_outside(
+                subject.name or (subject.carried_from and "the carried curve"), family, curves, here, inside, places
+            )
+        thrust, torque = curves.kt(here), curves.kq(here)
+        kt[places], kq[places], eta[places] = thrust, torque, efficiency(here, thrust, torque)
+        if family.is_ducted:
+            ktn = unknown.copy() if ktn is unknown else ktn
+            ktn[places] = curves.ktn(here)
+        if extrapolate:
+            extrapolated[places] = ~(inside & answer.covered)
+        if answer.has_uncertainty.any():
+            if uncertainty.kt is unknown:
+                uncertainty = Pair(unknown.copy(), unknown.copy())
+            # The band of a fit is a polynomial that means nothing outside the fit's range.
+            void = extrapolated[places] & any(not regression.seeded for regression in family.regressions)
+            uncertainty.kt[places], uncertainty.kq[places] = np.where(void, np.nan, answer.uncertainty(here))
+        labels.add(family, places, answer, area)
+    notes, described = labels.notes(), labels.columns()
+    if extrapolated.any():
+        notes.append("Rows marked extrapolated lie outside the data; no stated uncertainty holds for them.")
+    numbers = {"j": all_j, "kt": kt, "kq": kq, "eta": eta}
+    bounds = {"kt_uncertainty": uncertainty.kt, "kq_uncertainty": uncertainty.kq, "extrapolated": extrapolated}
+    columns = {name: values.reshape(shape) for name, values in numbers.items()} | {"basis": described.pop("basis")}
+    columns |= {name: values.reshape(shape) for name, values in bounds.items()}
+    columns = with_parent(columns | subject_columns(subject, shape) | described, subject.carried_from)
+    return columns | {"ktn": ktn.reshape(shape)}, tuple(notes)
+
+
+def _j_outside(
+    name: str | None, family: Family, curves: Curves, j: Array, inside: Mask, places: Index | slice
+) -> OutOfRangeError:
+    first = int(np.argmin(inside))
+    own = 0 if isinstance(places, slice) else first
+    start, end, limit = curves.j_min[own], curves.j_end[own], curves.j_max[own]
+    where = "" if isinstance(places, slice) else f"At index {places[first]}: "
+    thrust_lasts = curves.kt(curves.j_end)[own] > EDGE
+    reason = ", where the scale correction stops being physical" if thrust_lasts else ", where thrust falls to zero"
+    reason = reason if end < limit else ""
+    name = name or f"the {family.series} curve"
+    has_estimate = {"fitted", "estimated"} <= {regression.basis for regression in family.regressions}
+    others = [r.label for r in family.regressions if not r.seeded and r.j_min <= j[first] <= (r.j_max or np.inf)]
+    has_others = others and (thrust_lasts or j[first] < start) and len(family.regressions) > 1
+    return OutOfRangeError(
+        joined(
+            "\n",
+            [
+                f"{where}J {j[first]:g} is outside {name}, which runs from {start:.4g} to {end:.4f}{reason}.",
+                Hint(say("Beyond the tests, `basis=estimated` may give the estimate.")) if has_estimate else None,
+                Hint(say("Another `variant` may reach there: {}.", ", ".join(others[:8]))) if has_others else None,
+                EXTRAPOLATE,
+            ],
+        )
+    )

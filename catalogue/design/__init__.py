@@ -1,0 +1,1 @@
+"""A wake-adapted propeller by the procedure of Lindgren & Johnsson (1956)."""

@@ -1,1 +1,0 @@
-"""Users' files, read and written: a module for each kind of file."""

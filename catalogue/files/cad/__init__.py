@@ -1,1 +1,0 @@
-"""Files for CAD, CAM and flow programs."""

@@ -1,1 +1,0 @@
-"""A blade table's columns as designers head them, and the ratios that the catalogue stores."""

@@ -1,1 +1,0 @@
-"""A resistance table's columns as naval architects head them."""

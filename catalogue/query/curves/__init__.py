@@ -1,1 +1,0 @@
-"""From stored terms or geometry to a curve: families, conventions, ranges and scale."""

@@ -1,1 +1,0 @@
-"""What the catalogue holds, and what in it comes closest: nearest, compare, list, show and export."""

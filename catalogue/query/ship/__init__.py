@@ -1,1 +1,0 @@
-"""A propeller behind a ship: its duty, the hull and the engine, operate and cavitation."""

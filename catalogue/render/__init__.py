@@ -1,0 +1,1 @@
+"""What all jobs share in tables, figures and sheets."""

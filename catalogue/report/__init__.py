@@ -1,1 +1,0 @@
-"""An answer on one A4 sheet."""

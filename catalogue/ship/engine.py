@@ -1,0 +1,163 @@
+"""The engine and its gear: what they allow the propeller, and what the propeller's demand means for them."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from catalogue.checks import checked, one_number
+from catalogue.errors import InputError
+from catalogue.hydro.arrays import Array, Real
+from catalogue.messages import Background, Parameter, say
+from catalogue.vocabulary import FASTEST_RPM
+
+MOST_GEAR_RATIOS = 20
+AT_A_LIMIT = 0.002
+"""Within this share of a limit the engine is said to be at it: the rounding of a printed pitch moves it so much."""
+COLUMNS = ("gear_ratio", "engine_rpm", "brake_power_kw", "engine_torque_knm", "light_running_margin")
+_MOST_TORQUE_RISE = 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Drive:
+    """The engine and gear of one propeller; what is left out sets no limit.
+
+    `engine_power_kw` is the rated brake power and `engine_rpm` the rated revolutions. `max_torque_knm` is at the
+    engine's flange, and is the rated torque unless given. `gear_ratio` is the engine's revolutions over the
+    propeller's, and `select` takes several. `shaft_efficiency` is the delivered power over the brake power.
+    """
+
+    engine_power_kw: float | None = None
+    engine_rpm: float | None = None
+    gear_ratio: ArrayLike | None = None
+    shaft_efficiency: float | None = None
+    max_torque_knm: float | None = None
+
+
+@dataclass(frozen=True)
+class Engine:
+    """A drive checked and in SI, with one gear ratio. Its rating is at the flange."""
+
+    power: float | None
+    revolutions: float | None
+    max_torque: float | None
+    gear_ratio: float
+    efficiency: float
+    notes: tuple[str, ...]
+
+    @property
+    def torque(self) -> float | None:
+        """The most that it gives."""
+        rated = self.power / (2 * np.pi * self.revolutions) if self.power and self.revolutions else None
+        return self.max_torque or rated
+
+    @property
+    def limits(self) -> dict[str, float]:
+        """The most power, revolutions and torque at the propeller, by the name of that property of a Point."""
+        found = {
+            "power": self.power and self.power * self.efficiency,
+            "revolutions": self.revolutions and self.revolutions / self.gear_ratio,
+            "torque": self.torque and self.torque * self.gear_ratio * self.efficiency,
+        }
+        return {name: limit for name, limit in found.items() if limit}
+
+    def shares(self, revolutions: Real, torque: Real) -> dict[str, Array]:
+        """How much of each limit a propeller takes, ahead or astern."""
+        demand = {"power": 2 * np.pi * revolutions * torque, "revolutions": revolutions, "torque": torque}
+        return {name: np.asarray(np.abs(demand[name]) / limit) for name, limit in self.limits.items()}
+
+    def load(self, revolutions: Real, torque: Real) -> Array:
+        """1 at full throttle: the greatest of the shares."""
+        return np.asarray(np.max(np.broadcast_arrays(*self.shares(revolutions, torque).values()), axis=0))
+
+    def holding(self, revolutions: Array, torque: Array) -> NDArray[Any]:
+        """The name of the limit that holds each point at full throttle. Where several meet, the first of `limits`."""
+        shares = self.shares(revolutions, torque)
+        return np.select([share >= 1 - AT_A_LIMIT for share in shares.values()], list(shares), "")
+
+    def most_power(self, revolutions: Real) -> Array:
+        """Delivered, at the propeller's revolutions; infinite if nothing limits it."""
+        power, torque = (self.limits.get(name, np.inf) for name in ("power", "torque"))
+        return np.asarray(np.minimum(power, 2 * np.pi * revolutions * torque))
+
+    def light_running(self, revolutions: Real, power: Real) -> Array:
+        """The share by which the propeller turns faster, for its power, than the cube law through the rating."""
+        limits = self.limits
+        on_the_cube_law = limits.get("revolutions", np.nan) * np.cbrt(power / limits.get("power", np.nan))
+        return np.asarray(revolutions / np.where((power > 0) & (revolutions > 0), on_the_cube_law, np.nan) - 1)
+
+    def columns(self, revolutions: Array, torque: Array) -> dict[str, Array]:
+        """The COLUMNS, from the propeller's revolutions and torque."""
+        power = 2 * np.pi * revolutions * torque
+        # Where the water drives the propeller, the losses come off what reaches the engine.
+        at_the_flange = np.where(power < 0, self.efficiency, 1 / self.efficiency)
+        return {
+            "gear_ratio": np.full(np.shape(power), self.gear_ratio),
+            "engine_rpm": 60 * revolutions * self.gear_ratio,
+            "brake_power_kw": power * at_the_flange / 1e3,
+            "engine_torque_knm": torque * at_the_flange / self.gear_ratio / 1e3,
+            "light_running_margin": self.light_running(revolutions, power),
+        }
+
+    def verdicts(self, revolutions: Array, torque: Array) -> dict[str, NDArray[Any]]:
+        """The columns that name the limits at which each point lies, and those that it is beyond."""
+        shares = self.shares(revolutions, torque)
+        binds = {name: np.abs(share - 1) <= AT_A_LIMIT for name, share in shares.items()}
+        if binds.keys() >= {"power", "revolutions"} and not self.max_torque:
+            # At the rating, the rated torque is no third limit.
+            binds["torque"] &= ~(binds["power"] & binds["revolutions"])
+        exceeds = {name: share > 1 + AT_A_LIMIT for name, share in shares.items()}
+        return {"binds": _named(binds, revolutions.shape), "exceeds": _named(exceeds, revolutions.shape)}
+
+
+def limit_word(name: str) -> str:
+    """How the columns `binds` and `exceeds` name one of an engine's limits."""
+    return "engine-rpm" if name == "revolutions" else f"engine-{name}"
+
+
+def engines_of(drive: Drive | None) -> list[Engine]:
+    """One for each gear ratio; none if nothing is known of the drive."""
+    if drive is not None and not isinstance(drive, Drive):
+        raise InputError(f"The drive is a Drive, not {drive!r:.40}.")
+    if drive is None or all(getattr(drive, field.name) is None for field in fields(drive)):
+        return []
+
+    def given(field: str, limits: tuple[float, float], unit: str, to_si: float) -> float | None:
+        value = getattr(drive, field)
+        return None if value is None else to_si * one_number(Parameter(field), value, limits, unit)
+
+    power = given("engine_power_kw", (1e-3, 2e5), "kW", 1e3)
+    revolutions = given("engine_rpm", (10, FASTEST_RPM), "", 1 / 60)
+    max_torque = given("max_torque_knm", (1e-6, 5e4), "kNm", 1e3)
+    efficiency = given("shaft_efficiency", (0.5, 1), "", 1.0)
+    ratios = checked(Parameter("gear_ratio"), 1.0 if drive.gear_ratio is None else drive.gear_ratio, (0.5, 40))
+    if ratios.size > MOST_GEAR_RATIOS:
+        raise InputError(say("`gear_ratio` has {:,} values; the limit is {}.", ratios.size, MOST_GEAR_RATIOS))
+    notes = _on_the_torque(max_torque, power / (2 * np.pi * revolutions)) if power and revolutions else []
+    if drive.gear_ratio is None and (revolutions or max_torque):
+        notes.append(say("The engine turns the propeller directly, since there is no `gear_ratio`."))
+    if efficiency is None:
+        notes.append(Background(say("Gear and shaft lose no power, since there is no `shaft_efficiency`.")))
+    return [
+        Engine(power, revolutions, max_torque, ratio, efficiency or 1.0, tuple(notes))
+        for ratio in dict.fromkeys(ratios.ravel().tolist())
+    ]
+
+
+def _on_the_torque(greatest: float | None, rated: float) -> list[str]:
+    if greatest is None or abs(greatest / rated - 1) <= AT_A_LIMIT:
+        return []
+    against = say("`max_torque_knm` {:.4g} kNm is {:.3g} times the rated torque", greatest / 1e3, greatest / rated)
+    if greatest > _MOST_TORQUE_RISE * rated:
+        raise InputError(
+            say("{}, {:.4g} kNm. It is the engine's, before the gear; or is it in Nm?", against, rated / 1e3)
+        )
+    return [say("{}{}.", against, ", so the engine cannot give its rated power" * (greatest < rated))]
+
+
+def _named(limits: dict[str, Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    names = np.full(shape, None, dtype=object)
+    for name, reached in limits.items():
+        names[reached] = [", ".join(filter(None, (earlier, limit_word(name)))) for earlier in names[reached]]
+    return names

@@ -1,0 +1,170 @@
+"""What a hull asks of each propeller at any speed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from catalogue.checks import one_number
+from catalogue.errors import InputError, OutOfRangeError
+from catalogue.hydro.arrays import Array, Real
+from catalogue.hydro.loads import KNOT
+from catalogue.messages import Background, Parameter, joined, say
+from catalogue.readers.resistance_file import ResistanceTable
+from catalogue.vocabulary import FACTORS
+
+_NEUTRAL = {"wake": 0.0, "thrust_deduction": 0.0, "rotative_efficiency": 1.0}
+_ROUNDING = 1e-9
+
+
+class Typed(float):
+    """A factor that the user typed. Even if it equals the default, it goes before a table's column."""
+
+
+@dataclass(frozen=True)
+class Hull:
+    """Each of the FACTORS is one number, or has a value for each speed of the table. Speeds are in m/s.
+
+    Past the table's ends the factors stay as they are, and the resistance goes as the square of the speed. That
+    serves a search, and the low speeds of a tow; `require_inside` keeps it out of every other answer.
+    """
+
+    table: ResistanceTable | None
+    factors: dict[str, Array]
+    propellers: int
+    sea_margin: float
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(
+        cls,
+        table: ResistanceTable | None = None,
+        *,
+        wake: float = 0.0,
+        thrust_deduction: float = 0.0,
+        rotative_efficiency: float = 1.0,
+        propellers: int = 1,
+        sea_margin: float = 0.0,
+    ) -> "Hull":
+        given = {"wake": wake, "thrust_deduction": thrust_deduction, "rotative_efficiency": rotative_efficiency}
+        factors = {name: np.array(one_number(Parameter(name), value, FACTORS[name])) for name, value in given.items()}
+        count, margin = one_number(Parameter("propellers"), propellers, (1, 8)), _checked_margin(sea_margin)
+        if count != int(count):
+            raise InputError(say("`propellers` {:g} is not a whole number.", count))
+        if table is None:
+            if margin:
+                raise InputError(say("`sea_margin` goes with `resistance`, to which it is added."))
+            return cls(None, factors, int(count), margin, ())
+        stated = {name for name, value in given.items() if is_stated(name, value)}
+        factors, on_factors = _with_the_tables(factors, stated, table)
+        if (np.diff(table.speeds * (1 - factors["wake"])) <= 0).any():
+            raise InputError("The wake in the resistance table rises so fast that the speed of advance falls.")
+        on_margin = [Background(f"In service: the sea margin adds {100 * margin:g} % to the resistance.")]
+        return cls(table, factors, int(count), margin, (*table.notes, *on_factors, *on_margin * bool(margin)))
+
+    @property
+    def speeds(self) -> Array:
+        assert self.table is not None
+        return self.table.speeds
+
+    @cached_property
+    def has_hump(self) -> bool:
+        """Whether the thrust that she needs falls anywhere as she goes faster."""
+        return self.table is not None and bool((np.diff(self.thrust(self.speeds)) < 0).any())
+
+    def factor(self, name: str, speed: Real) -> Array:
+        return self._between[name](speed) if self.factors[name].ndim else self.factors[name]
+
+    def factor_columns(self, speed: Array) -> dict[str, Array]:
+        return {name: np.broadcast_to(self.factor(name, speed), speed.shape) for name in FACTORS}
+
+    def advance(self, speed: Real) -> Array:
+        return np.asarray(speed * (1 - self.factor("wake", speed)))
+
+    def resistance(self, speed: Real) -> Array:
+        """Of the whole ship, with the sea margin, in N."""
+        beyond = speed / np.clip(speed, self.speeds[0], self.speeds[-1])
+        return np.asarray((1 + self.sea_margin) * self._between["resistance"](speed) * beyond**2)
+
+    def thrust(self, speed: Real) -> Array:
+        """What each propeller must give, in N."""
+        return np.asarray(self.resistance(speed) / self.useful_thrust(1.0, speed))
+
+    def useful_thrust(self, thrust: Real, speed: Real) -> Array:
+        """What drives the ship when each propeller gives this thrust."""
+        return np.asarray(self.propellers * thrust * (1 - self.factor("thrust_deduction", speed)))
+
+    def require_inside(self, speed: Array, *, from_rest: bool = False) -> None:
+        low, high = 0.0 if from_rest else self.speeds[0], self.speeds[-1]
+        if (outside := speed[(speed < low - _ROUNDING) | (speed > high + _ROUNDING)]).size:
+            first, last = self.speeds[[0, -1]]
+            raise OutOfRangeError(
+                say(
+                    "`speed_m_s` {} is outside the resistance curve, which runs from {:.4g} to {:.4g} m/s "
+                    "({:.4g} to {:.4g} kn).",
+                    *(in_knots(outside.flat[0]), first, last, first / KNOT, last / KNOT),
+                )
+            )
+
+    def require_a_curve(self) -> None:
+        if self.speeds.size < 2:
+            raise InputError(say("To find a speed, `resistance` needs at least two rows."))
+
+    def require_no_share(self) -> None:
+        """For a duty that states the propeller's own load, where nothing would come of these two."""
+        if self.propellers != 1 or self.factors["thrust_deduction"].any():
+            raise InputError(say("`thrust_deduction` and `propellers` go with `resistance`."))
+
+    @cached_property
+    def _between(self) -> dict[str, Callable[[Real], Array]]:
+        assert self.table is not None
+        columns = {name: values for name, values in self.factors.items() if values.ndim}
+        columns["resistance"] = self.table.resistance
+        return {name: _interpolated(self.speeds, values) for name, values in columns.items()}
+
+
+def is_stated(name: str, value: object) -> bool:
+    """False for one of the FACTORS that was left at its default."""
+    return name not in _NEUTRAL or isinstance(value, Typed) or value != _NEUTRAL[name]
+
+
+def in_knots(speed: float) -> str:
+    return f"{speed / KNOT:.2f} kn"
+
+
+def _interpolated(speeds: Array, values: Array) -> Callable[[Real], Array]:
+    """By monotone cubics, which add no hump of their own; level past the ends."""
+    from scipy.interpolate import PchipInterpolator
+
+    if speeds.size == 1:
+        return lambda speed: np.full(np.shape(speed), values[0])
+    cubics = PchipInterpolator(speeds, values)
+    return lambda speed: np.asarray(cubics(np.clip(speed, speeds[0], speeds[-1])), dtype=float)
+
+
+def _checked_margin(value: float) -> float:
+    margin = one_number(Parameter("sea_margin"), value, (-np.inf, np.inf))
+    if 0 <= margin < 1:
+        return margin
+    per_cent = margin if margin >= 2 else 100 * (margin - 1)
+    hint = f" For {per_cent:.4g} %, give {per_cent / 100:.4g}." * (0 < per_cent < 100)
+    raise InputError(say("`sea_margin` is the share that is added, from 0 to below 1, and not {:g}.{}", margin, hint))
+
+
+def _with_the_tables(
+    given: dict[str, Array], stated: set[str], table: ResistanceTable
+) -> tuple[dict[str, Array], list[str]]:
+    """The factors that hold, and notes on them. One that was given goes before the table's column."""
+    notes: list[str] = [
+        say("{} {:g} is used in place of the table's column, which differs.", Parameter(name), float(given[name]))
+        for name, column in table.factors.items()
+        if name in stated and not np.allclose(column, given[name])
+    ]
+    taken = {name: column for name, column in table.factors.items() if name not in stated}
+    if taken:
+        names = ", ".join(name.replace("_", " ") for name in taken)
+        notes.append(Background(f"From the table, at each speed: {names}."))
+    if lacking := [Parameter(name) for name in ("wake", "thrust_deduction") if name not in stated | taken.keys()]:
+        notes.append(say("Taken as zero: {}. Few hulls are free of that.", joined(" and ", lacking)))
+    return given | taken, notes

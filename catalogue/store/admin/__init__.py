@@ -1,1 +1,0 @@
-"""Looking after a database: opening, migrating, roles, backup and status."""

@@ -1,1 +1,0 @@
-"""The history of changes to the company's data: recording, listing, undoing and purging them."""

@@ -1,1 +1,0 @@
-"""The company's own data: importing, fitting and removing."""
