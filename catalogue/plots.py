@@ -3,7 +3,6 @@
 from sqlalchemy import Connection
 
 from catalogue.checks import one_of
-from catalogue.columns import SYSTEMS
 from catalogue.design.charts import _designed
 from catalogue.errors import InputError
 from catalogue.lookup.browse import citations
@@ -22,6 +21,7 @@ from catalogue.ship.operate import Operation
 from catalogue.simulation.charts import circle_for, quadrant_diagram
 from catalogue.simulation.quadrants import Circle
 from catalogue.table import Design, Table
+from catalogue.units import SYSTEMS
 
 
 def diagram_of(connection: Connection, answer: Table, units: str = "metric") -> Chart:

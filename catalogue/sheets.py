@@ -5,7 +5,6 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from catalogue.checks import one_of
-from catalogue.columns import SYSTEMS
 from catalogue.design.sheet import of_design
 from catalogue.errors import InputError
 from catalogue.lookup.sheet import of_curve, of_propeller
@@ -19,6 +18,7 @@ from catalogue.ship.question import Answered
 from catalogue.ship.sheet import of_operate
 from catalogue.store.atomic import replacing
 from catalogue.table import Design, Table
+from catalogue.units import SYSTEMS
 
 
 def sheet_of(connection: Connection, answer: Table, path: Path | str | None, units: str) -> bytes:

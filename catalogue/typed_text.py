@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from catalogue.errors import InputError
 from catalogue.messages import Parameter, say
-from catalogue.units import _FOOT, UNITS, unit_factor
+from catalogue.units import FOOT, INCH, UNITS, unit_factor
 
 MOST_STEPS = 100_000
 
@@ -39,9 +39,9 @@ def parse_quantities(what: str | Parameter, text: str, dimension: str, unit: str
 
 def _as_decimal(length: str) -> str:
     """A length in feet and inches, or with a fraction, as one number and its unit. Any other stays as it is."""
-    if (both := _FEET_AND_INCHES.fullmatch(length)) and unit_factor("length", both["unit"]) == _FOOT:
+    if (both := _FEET_AND_INCHES.fullmatch(length)) and unit_factor("length", both["unit"]) == FOOT:
         inches = re.fullmatch(r"(\d+(?:\.\d+)?)(\D+)", _without_fraction(both["inches"]))
-        if inches and unit_factor("length", inches[2]) == _FOOT / 12:
+        if inches and unit_factor("length", inches[2]) == INCH:
             return f"{12 * int(both['feet']) + float(inches[1])}in"
     return _without_fraction(length)
 

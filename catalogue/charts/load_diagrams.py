@@ -31,6 +31,7 @@ from catalogue.render.figure import (
 )
 from catalogue.render.label_placement import mark, tag_line
 from catalogue.render.lettering import listed, rounded
+from catalogue.units import BRITISH_KNOT, FOOT, HORSEPOWER, KNOT, METRIC_HORSEPOWER
 
 FRESH_WATER = 1000.0
 """In kg/m³. Taylor's coefficients leave the density out, so they hold for one."""
@@ -79,16 +80,16 @@ class _TaylorUnits:
 
 _TAYLOR_UNITS = {
     "metric": _TaylorUnits(
-        loads.METRIC_HORSEPOWER,
-        loads.BRITISH_KNOT,
+        METRIC_HORSEPOWER,
+        BRITISH_KNOT,
         1.0,
         "m",
         "N in rpm, {} in PS (735.5 W), VA in British knots (1853.2 m an hour), D in m, fresh water.",
     ),
     "imperial": _TaylorUnits(
-        loads.HORSEPOWER,
-        loads.KNOT,
-        loads.FOOT,
+        HORSEPOWER,
+        KNOT,
+        FOOT,
         "ft",
         "N in rpm, {} in hp (550 ft·lbf/s, 745.7 W), VA in knots (1852 m an hour), D in feet (0.3048 m), fresh water.",
     ),

@@ -9,7 +9,6 @@ from sqlalchemy import Connection
 from catalogue.charts.subject import Charted
 from catalogue.curves.ranges import span
 from catalogue.errors import InputError, OutOfRangeError
-from catalogue.hydro.loads import KNOT
 from catalogue.messages import Parameter, joined, say
 from catalogue.render.lettering import amount, listed, rounded, with_band
 from catalogue.selection import misfits
@@ -21,6 +20,7 @@ from catalogue.selection.ranking import edges
 from catalogue.ship.demand import FIELDS, Demand, Duty
 from catalogue.ship.hull import Hull
 from catalogue.ship.operate import one_point
+from catalogue.units import KNOT
 
 _NO_LIMITS = Limits(cavitation="none")
 _ROUNDING = 0.02

@@ -16,7 +16,6 @@ from catalogue.design.offsets import blade_of
 from catalogue.design.starting_point import SOURCE
 from catalogue.errors import OutOfRangeError
 from catalogue.hydro.criteria import KELLER_MARGINS
-from catalogue.hydro.loads import KNOT
 from catalogue.hydro.openwater import reference_force
 from catalogue.lookup.browse import citations, series_list
 from catalogue.messages import notes_of
@@ -26,6 +25,7 @@ from catalogue.render.sheet import Contents, Fact, Panel, facts_of, listing, spe
 from catalogue.ship.cavitation import COLUMNS, Working, keller_and_burrill
 from catalogue.ship.sheet import CRITERIA, as_given, burrill_panel, verdict_listing
 from catalogue.table import Design, Row, Table, tabulate
+from catalogue.units import KNOT
 
 PASTED = "case.toml"
 _COLUMNS = {"speed": "speed_kn", "thrust": "thrust_kn", "power": "power_kw", "brake_power": "brake_power_kw"}

@@ -9,12 +9,8 @@ from catalogue.hydro.arrays import Array, Real, bracketed_root
 from catalogue.hydro.curve_set import Curves
 from catalogue.hydro.openwater import Coefficient
 from catalogue.hydro.polynomials import derivative, evaluate
+from catalogue.units import BRITISH_KNOT, METRIC_HORSEPOWER
 
-KNOT = 1852 / 3600
-FOOT = 0.3048
-BRITISH_KNOT = 6080 * FOOT / 3600
-METRIC_HORSEPOWER = 75 * 9.80665
-HORSEPOWER = 550 * FOOT * 0.45359237 * 9.80665
 _NEWTON_STEPS = 10
 _LAST_STEP = 1e-8
 """After a Newton step this small, the error is about its square."""

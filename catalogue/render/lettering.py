@@ -10,13 +10,12 @@ from matplotlib.font_manager import FontProperties, findfont, fontManager, get_f
 
 from catalogue.columns import with_unit
 from catalogue.messages import printable
-from catalogue.units import UNITS
+from catalogue.units import ENDINGS, METRES_OR_FEET
 
 FONT = "DejaVu Sans"
 POINTS = 72
 """In an inch."""
 TIE = "\N{NO-BREAK SPACE}"
-_IMPERIAL = {"m": ("length", "ft"), "kN": ("force", "lbf"), "kW": ("power", "hp")}
 _SLACK = 1.04
 """Hinting, and the font that a browser puts in its place, can make a line this much longer."""
 
@@ -33,11 +32,9 @@ def rounded(value: float, digits: int = 4) -> str:
 
 
 def amount(value: float, unit: str, units: str = "metric") -> str:
-    """A length in m, a force in kN or a power in kW, with its unit."""
-    if units == "imperial":
-        dimension, other = _IMPERIAL[unit]
-        value, unit = value * UNITS[dimension][unit] / UNITS[dimension][other], other
-    return f"{rounded(value)} {unit}"
+    """Return a length in m, a force in kN or a power in kW, with its unit. On a chart, lengths go to feet."""
+    shown, factor = (METRES_OR_FEET if unit == "m" else ENDINGS[unit.lower()]).shown_in(units)
+    return f"{rounded(factor * value)} {shown}"
 
 
 def with_band(value: float, band: float | None, decimals: int) -> str:

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalogue.hydro.loads import KNOT
 from catalogue.hydro.openwater import past_zero_thrust
 from catalogue.messages import Message, Parameter, joined, say
 from catalogue.selection.demands import UnknownSpeed, at_speed
@@ -13,6 +12,7 @@ from catalogue.selection.limits import Bound
 from catalogue.selection.picks import Pick, Search, best_first, searches
 from catalogue.ship import cautions
 from catalogue.ship.hull import in_knots
+from catalogue.units import KNOT
 
 MOST_NAMED = 20
 _ROUNDING = 1e-7

@@ -8,7 +8,6 @@ import numpy as np
 from catalogue.curves.labels import cautions
 from catalogue.curves.scale import SCALINGS, UNSCALED
 from catalogue.hydro.arrays import Array
-from catalogue.hydro.loads import KNOT
 from catalogue.hydro.openwater import Pair
 from catalogue.messages import Parameter, notes_of
 from catalogue.selection.candidates import Candidate
@@ -21,6 +20,7 @@ from catalogue.ship import cautions as full_scale
 from catalogue.ship.balance import light_running_on_trial, on_a_hump
 from catalogue.ship.point import Point
 from catalogue.table import Table
+from catalogue.units import KNOT
 
 Record = dict[str, Any]
 _BINDS = 2e-4

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from catalogue.hydro.arrays import Array, Real
-from catalogue.hydro.loads import KNOT
 from catalogue.hydro.openwater import Pair
 from catalogue.ship.hull import Hull
 from catalogue.ship.point import Point
+from catalogue.units import KNOT
 
 COLUMNS = ("speed_kn_uncertainty", "rpm_uncertainty", "thrust_kn_uncertainty", "power_kw_uncertainty")
 _STEP = 1e-4

@@ -12,11 +12,11 @@ from catalogue.errors import InputError
 from catalogue.hydro import criteria
 from catalogue.hydro.arrays import Array, Mask, Real
 from catalogue.hydro.ittc import ROUGHNESS
-from catalogue.hydro.loads import KNOT
 from catalogue.hydro.openwater import Pair
 from catalogue.messages import Background, Message, Parameter, joined, say
 from catalogue.ship.demand import SMALLEST_SHIP_PROPELLER, Demand
 from catalogue.ship.point import Point
+from catalogue.units import KNOT
 
 IMPOSSIBLE_TIP_SPEED = 150.0
 """In m/s: three times a merchant ship's. Near the surface the cavitation number at 0.7R is then 0.02."""

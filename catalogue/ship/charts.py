@@ -38,7 +38,7 @@ from catalogue.render.lettering import _diameter, _whose, describe, with_band
 from catalogue.ship.engine import Engine
 from catalogue.ship.operate import Operation, finer
 from catalogue.table import Table
-from catalogue.units import UNITS
+from catalogue.units import TONNE_FORCE
 
 LIMITS = {
     "engine-torque": ("torque limit", TORQUE),
@@ -245,7 +245,7 @@ def _named(row: dict[str, Any], rpm: float, power: float, units: str) -> str:
     return f"{speed} kn\n{rpm:.0f} rpm, {shown} {unit}" + "\nbeyond the engine" * bool(row["exceeds"])
 
 
-_TONNE = UNITS["force"]["tf"] / 1e3
+_TONNE = TONNE_FORCE / 1e3
 
 
 def require_speeds(answer: Operation) -> None:

@@ -9,9 +9,9 @@ import numpy as np
 from catalogue.checks import one_number
 from catalogue.errors import InputError, OutOfRangeError
 from catalogue.hydro.arrays import Array, Real
-from catalogue.hydro.loads import KNOT
 from catalogue.messages import Background, Parameter, joined, say
 from catalogue.readers.resistance_file import ResistanceTable
+from catalogue.units import KNOT
 from catalogue.vocabulary import FACTORS
 
 _NEUTRAL = {"wake": 0.0, "thrust_deduction": 0.0, "rotative_efficiency": 1.0}

@@ -11,7 +11,6 @@ from catalogue.checks import checked, common_shape
 from catalogue.curves.subject import Subject, flat
 from catalogue.errors import InputError, OutOfRangeError
 from catalogue.hydro.arrays import Array
-from catalogue.hydro.loads import KNOT
 from catalogue.messages import Background, Hint, Parameter, joined, notes_of, say
 from catalogue.ship import cautions as extremes
 from catalogue.ship.balance import Speeds, full_throttle, light_running_on_trial, speeds_for
@@ -22,6 +21,7 @@ from catalogue.ship.question import INPUT, Answered
 from catalogue.ship.running import running_ahead
 from catalogue.ship.working_points import working_points
 from catalogue.table import Table
+from catalogue.units import KNOT
 
 _TOWING_ROWS, _LINE_POINTS, _FINE_ROWS = 21, 61, 121
 _OCCASIONAL = ("trial_speed_kn", "pull_kn")

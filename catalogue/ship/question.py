@@ -12,13 +12,13 @@ from catalogue.checks import one_of
 from catalogue.curves.like import subject_of
 from catalogue.curves.subject import Choice, Subject
 from catalogue.hydro.criteria import KELLER_MARGINS
-from catalogue.hydro.loads import KNOT
 from catalogue.messages import Parameter, notes_of
 from catalogue.particulars import Bases, Particulars
 from catalogue.readers.resistance_file import ResistanceTable
 from catalogue.ship.demand import Duty
 from catalogue.ship.hull import Hull, Typed, is_stated
 from catalogue.table import Table
+from catalogue.units import KNOT
 from catalogue.vocabulary import FACTORS
 
 INPUT = "input_"

@@ -13,7 +13,6 @@ from catalogue.curves.charts import FINE_STEP, curve_panel
 from catalogue.curves.subject import Subject
 from catalogue.curves.tabulation import j_grid
 from catalogue.errors import CatalogueError, DatabaseError, message_of
-from catalogue.hydro.loads import KNOT
 from catalogue.hydro.openwater import efficiency
 from catalogue.lookup.browse import citations, series_list
 from catalogue.messages import Background, Hint, notes_of, say
@@ -30,6 +29,7 @@ from catalogue.ship.operate import Operation
 from catalogue.ship.question import Question
 from catalogue.ship.running import running_ahead
 from catalogue.table import Row, Table
+from catalogue.units import KNOT
 
 CRITERIA = f"Cavitation: Keller (1966); {BURRILL}"
 _VERDICT = ("criterion", "quantity", "value", "limit", "limit_uncertainty", "verdict", "limit_basis")

@@ -12,7 +12,6 @@ from catalogue.curves.scale import NONE
 from catalogue.curves.subject import Subject
 from catalogue.errors import OutOfRangeError
 from catalogue.hydro.arrays import Array, Mask
-from catalogue.hydro.loads import KNOT
 from catalogue.hydro.openwater import Pair
 from catalogue.hydro.quadrants import SECTION, k_over_star
 from catalogue.messages import Message, say
@@ -25,6 +24,7 @@ from catalogue.ship.nozzle_gain import gain_over_open
 from catalogue.ship.running import Ahead, manoeuvres, off_the_curve, running_ahead
 from catalogue.store.regressions import method_constants
 from catalogue.table import Table
+from catalogue.units import KNOT
 
 Columns = dict[str, NDArray[Any]]
 _NO_POINT = "The propeller has no working point here."

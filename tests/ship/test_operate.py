@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from catalogue import Duty, Particulars
-from catalogue.hydro.loads import KNOT, taylor_advance_constant, taylor_power_constant
+from catalogue.hydro.loads import taylor_advance_constant, taylor_power_constant
 from catalogue.hydro.water import Water
 from catalogue.typed_text import parse_quantity
+from catalogue.units import KNOT
 from tests.support import ROOT
 
 SEA = Water.at("salt", 15)

@@ -11,8 +11,8 @@ import numpy as np
 
 from catalogue.errors import OutOfRangeError
 from catalogue.hydro.arrays import Array
-from catalogue.hydro.loads import METRIC_HORSEPOWER
 from catalogue.hydro.water import GRAVITY
+from catalogue.units import METRIC_HORSEPOWER
 
 RULE_RADII = (0.2, 0.6)
 _VERITAS_BENDING = {0.2: (1.3, 1.75), 0.6: (0.35, 2.0)}

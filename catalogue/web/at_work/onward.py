@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from catalogue.columns import with_unit
-from catalogue.hydro.loads import KNOT
 from catalogue.ship.operate import Operation
+from catalogue.units import KNOT
 from catalogue.web.page_inputs import OperatePage
 from catalogue.web.ship_inputs import AtWork, Cavitation, OnePropeller, Select, Ship
 
