@@ -3,7 +3,7 @@
 import numpy as np
 
 from catalogue.admin.lifecycle import initialise
-from catalogue.archive.history.recording import Change, recorded
+from catalogue.archive.history import Change, recorded
 from catalogue.store.bulk import insert_rows
 from catalogue.store.database import Database
 

@@ -4,8 +4,7 @@ from sqlalchemy import select
 
 from calibration.workbench import Workbench, write_csv
 from catalogue.archive.fitted.expected import Expectations
-from catalogue.archive.fitted.fit_report import described
-from catalogue.archive.fitted.fits import with_points
+from catalogue.archive.fitted.fits import fit_columns, read_test
 from catalogue.hydro.fitting.automatic import fair_group
 from catalogue.hydro.fitting.fairing import Fairing, pooled
 from catalogue.hydro.polynomials import Term
@@ -24,7 +23,7 @@ def fairing_of(bench: Workbench, name: str) -> Fairing:
     tests = bench.connection.execute(
         select(schema.open_water_test).filter_by(propeller_id=propeller["id"]).order_by("label")
     )
-    points = pooled([with_points(bench.connection, propeller, test._asdict()).points for test in tests.all()])
+    points = pooled([read_test(bench.connection, propeller, test._asdict()).points for test in tests.all()])
     return fair_group(points, Expectations(bench.connection).of_group(propeller))
 
 
@@ -33,7 +32,7 @@ def regenerate(bench: Workbench) -> None:
     for name in bench.catalogue.list(series=SERIES)["name"]:
         fairing, label = fairing_of(bench, name), f"{name} faired"
         rows.append(
-            (label, name, bench.particulars(name)["test_reynolds"], *(described(fairing)[c] for c in _DESCRIBED))
+            (label, name, bench.particulars(name)["test_reynolds"], *(fit_columns(fairing)[c] for c in _DESCRIBED))
         )
         terms += [(label, *term[:3]) for term in fairing.terms]
     write_csv(FOLDER / "fits.csv", ("label", "propeller", "reynolds", *_DESCRIBED), rows)

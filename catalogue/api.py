@@ -594,8 +594,8 @@ class Catalogue:
         .png, .svg or .pdf file for the tests' points, curves and bands. `sheet` picks one table of the file, and
         `column` maps a heading, or a position counted from 1, to a known heading: {"x": "J", 3: "10KQ"}.
         """
-        from catalogue.archive.altered_answers import Watch
-        from catalogue.archive.history.recording import asked_for, checksum_of, editing, recorded
+        from catalogue.archive.altered_answers import AnswerWatch
+        from catalogue.archive.history import asked_for, checksum_of, editing, recorded
         from catalogue.archive.importing import store_entries
         from catalogue.archive.propellers import stored_particulars
         from catalogue.archive.reading import Reading
@@ -619,7 +619,7 @@ class Catalogue:
         how["column"] = " ".join(f"{heading}={quantity}" for heading, quantity in (column or {}).items()) or None
         change = asked_for("import", Path(path), test=test, variant=variant, hub_runs=runs, replace=replace, **how)
         with editing(self._database, keep=not dry_run) as connection, recorded(connection, change):
-            watch = Watch(
+            watch = AnswerWatch(
                 connection, names=[e.name for e in entries], series=[e.particulars.get("series") for e in entries]
             )
             report = store_entries(connection, entries, replace=replace, progress=progress)
@@ -689,13 +689,13 @@ class Catalogue:
 
     def save_design(self, design: Design, name: str, *, replace: bool = False) -> Table:
         """Put an answer of `design` in the catalogue, with its geometry, its design point and an estimated curve."""
-        from catalogue.archive.history.recording import asked_for, editing, recorded
+        from catalogue.archive.history import asked_for, editing, recorded
         from catalogue.archive.importing import store_entries
-        from catalogue.archive.reading import valid
+        from catalogue.archive.reading import checked_particular
         from catalogue.design.summary import entry_for
 
         with self._database.snapshot() as connection:
-            entry = entry_for(connection, design, valid("name", name))
+            entry = entry_for(connection, design, checked_particular("name", name))
         with editing(self._database) as connection, recorded(connection, asked_for("design", replace=replace)):
             return store_entries(connection, [entry], replace=replace).table()
 
@@ -703,13 +703,13 @@ class Catalogue:
         self, name: str | None = None, *, test: str | None = None, variant: str | None = None, series: str | None = None
     ) -> Table:
         """Remove an own propeller, the company's data on a published one, one test, or one imported curve."""
-        from catalogue.archive.altered_answers import Watch
-        from catalogue.archive.history.recording import asked_for, editing, recorded
+        from catalogue.archive.altered_answers import AnswerWatch
+        from catalogue.archive.history import asked_for, editing, recorded
         from catalogue.archive.removal import remove
 
         change = asked_for("remove", test=test, variant=variant, series=series)
         with editing(self._database) as connection, recorded(connection, change) as number:
-            watch = Watch(connection, names=[name], series=[series])
+            watch = AnswerWatch(connection, names=[name], series=[series])
             report = remove(connection, name=name, test=test, variant=variant, series=series)
             report.notes += [*watch.notes(), say("This is change {}. `undo()` brings it all back.", number)]
         return report.table()
@@ -729,8 +729,8 @@ class Catalogue:
 
         The answer has a row for each fit, or with `residuals` one for each point.
         """
-        from catalogue.archive.altered_answers import Watch
-        from catalogue.archive.history.recording import asked_for, editing, recorded
+        from catalogue.archive.altered_answers import AnswerWatch
+        from catalogue.archive.history import asked_for, editing, recorded
         from catalogue.archive.refitting import FitRequest, fit, fit_table
         from catalogue.store.names import find_propeller
 
@@ -738,7 +738,7 @@ class Catalogue:
         with editing(self._database) as connection:
             change = asked_for("fit", about=find_propeller(connection, name).id, **vars(request))
             with recorded(connection, change):
-                watch = Watch(connection, names=[name], series=[])
+                watch = AnswerWatch(connection, names=[name], series=[])
                 return fit_table(fit(connection, name, request), watch.notes(), residuals=residuals)
 
     def edit(self, name: str, *, rename: str | None = None, set: Mapping[str, object] | None = None) -> Table:
@@ -746,31 +746,30 @@ class Catalogue:
 
         Its curves are fitted afresh where they rest on what changed. The answer has a row for each value that did.
         """
-        from catalogue.archive.altered_answers import Watch
-        from catalogue.archive.editing import carry_out, planned, typed_edit
-        from catalogue.archive.history.recording import Change, editing, recorded
+        from catalogue.archive.altered_answers import AnswerWatch
+        from catalogue.archive.editing import apply_edit, plan_edit, typed_edit
+        from catalogue.archive.history import Change, editing, recorded
 
         edit = typed_edit(rename, set or {})
         with editing(self._database) as connection:
-            plan = planned(connection, name, edit)
+            plan = plan_edit(connection, name, edit)
             with recorded(connection, Change("edit", ", ".join(map(str, plan.corrections)))) as number:
-                watch = Watch(
+                watch = AnswerWatch(
                     connection, names=[name] * plan.moves_curves, series=[plan.values("particulars").get("series")]
                 )
-                return plan.table([*carry_out(connection, plan), *watch.notes(), f"This is change {number}."])
+                return plan.table([*apply_edit(connection, plan), *watch.notes(), f"This is change {number}."])
 
     def history(self, name: str | None = None, *, limit: int = 100) -> Table:
         """The latest `limit` changes, newest first, with a row for each propeller; `name` may be a former one."""
-        from catalogue.archive.history.listing import history
+        from catalogue.archive.history import history
 
         with self._database.snapshot() as connection:
             return history(connection, name, limit)
 
     def undo(self, change: int) -> Table:
         """Take a change back, bit for bit, unless a later one depends on it. The answer is the undo's own history."""
-        from catalogue.archive.history.listing import one_change
-        from catalogue.archive.history.recording import editing
-        from catalogue.archive.history.undoing import undo
+        from catalogue.archive.history import editing, one_change
+        from catalogue.archive.undoing import undo
 
         with editing(self._database) as connection:
             return one_change(connection, undo(connection, change), [])
@@ -778,7 +777,7 @@ class Catalogue:
     def repair(self) -> Table:
         """Fit afresh what plain SQL put out of date, and clear what it left behind. The answer is as for `undo`."""
         from catalogue.admin.damage import repair
-        from catalogue.archive.history.recording import editing
+        from catalogue.archive.history import editing
 
         with editing(self._database) as connection:
             return repair(connection)
@@ -802,9 +801,9 @@ class Catalogue:
         An .stl file gets the named propeller as a solid in mm, right-handed unless `hand` is "left". The answer is
         then one row on that solid, and its notes say what was assumed.
         """
-        from catalogue.archive.export import Wanted, export
+        from catalogue.archive.export import ExportRequest, export
 
-        wanted = Wanted(name, series, part, pitch_ratio, diameter_m, hand)
+        wanted = ExportRequest(name, series, part, pitch_ratio, diameter_m, hand)
         with self._database.snapshot() as connection:
             return export(connection, Path(path) if path else None, wanted, replace=replace)
 

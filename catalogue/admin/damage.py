@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, Table
 
-from catalogue.archive.fitted.fit_report import capped
-from catalogue.archive.history.listing import one_change
-from catalogue.archive.history.recording import Change, recorded
-from catalogue.archive.history.undoing import bring_back
+from catalogue.archive.fitted.fits import capped
+from catalogue.archive.history import Change, one_change, recorded
 from catalogue.archive.propellers import mend_keys, wrongly_keyed
 from catalogue.archive.refitting import TESTS_WITHOUT_CURVES, bring_up_to_date, make_missing
+from catalogue.archive.undoing import bring_back
 from catalogue.errors import CatalogueError
 from catalogue.messages import joined, notes_of, say
 from catalogue.store import derived, journal, regressions, schema

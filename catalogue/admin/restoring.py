@@ -16,8 +16,8 @@ from catalogue.admin.backup import TABLES, Backup, Manifest, back_up, load, open
 from catalogue.admin.damage import clear_orphans
 from catalogue.admin.lifecycle import create_if_missing, revision
 from catalogue.admin.migrating import migrate
-from catalogue.archive.history.recording import Change, asked_for, newest, recorded, unrecorded
-from catalogue.archive.history.undoing import key_of, rewind
+from catalogue.archive.history import Change, asked_for, newest, recorded, unrecorded
+from catalogue.archive.undoing import key_of, rewind
 from catalogue.archive.upgrade import follow_up
 from catalogue.errors import CatalogueError
 from catalogue.messages import say

@@ -35,7 +35,7 @@ class _Difference(NamedTuple):
         return max(self.kt, self.ten_kq) >= _NOTICEABLE
 
 
-class Watch:
+class AnswerWatch:
     """Make it before a change to these propellers and series, and ask for `notes` after, in the same transaction."""
 
     def __init__(self, connection: Connection, *, names: Iterable[str | None], series: Iterable[str | None]) -> None:

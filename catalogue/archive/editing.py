@@ -10,7 +10,7 @@ from sqlalchemy import Connection, text
 from catalogue.archive import membership, propellers, removal
 from catalogue.archive.entries import COMPANY
 from catalogue.archive.membership import refresh_subseries, series_for
-from catalogue.archive.reading import valid
+from catalogue.archive.reading import checked_particular
 from catalogue.archive.refitting import Refitting
 from catalogue.errors import CatalogueError, InputError, lacking
 from catalogue.messages import say
@@ -49,7 +49,7 @@ class Correction(NamedTuple):
         return f"{self.key} {_written(self.before) or '–'} → {_written(self.after) or '–'}"
 
 
-class Planned(NamedTuple):
+class EditPlan(NamedTuple):
     """An edit of one propeller, without what is already so."""
 
     propeller: Record
@@ -71,7 +71,7 @@ class Planned(NamedTuple):
         return tabulate(("name", *Correction._fields), records, notes if records else [f"{name} is so already."])
 
 
-def planned(connection: Connection, name: str, edit: Edit) -> Planned:
+def plan_edit(connection: Connection, name: str, edit: Edit) -> EditPlan:
     propeller = find_propeller(connection, name)._asdict()
     if propeller["seeded"]:
         raise CatalogueError(f"{propeller['name']} is published, and cannot be edited.")
@@ -90,10 +90,10 @@ def planned(connection: Connection, name: str, edit: Edit) -> Planned:
     stored = propeller | {"pitch_ratio": low, "ducted": bool(propeller["ducted"])}
     lines = [Correction("particulars", key, stored[key], value) for key, value in edit.particulars.items()]
     lines += [Correction("attributes", key, attributes.get(key), value) for key, value in edit.attributes.items()]
-    return Planned(propeller, [line for line in lines if line.before != line.after])
+    return EditPlan(propeller, [line for line in lines if line.before != line.after])
 
 
-def carry_out(connection: Connection, plan: Planned) -> list[str]:
+def apply_edit(connection: Connection, plan: EditPlan) -> list[str]:
     """Store it, and fit afresh what rests on the particulars. Returns notes."""
     before, values, notes = plan.propeller, plan.values("particulars"), list[str]()
     set_attributes(connection, before["id"], plan.values("attributes"))
@@ -207,7 +207,7 @@ _RESERVED |= {"pitch", "area", "ear", "bar", "dia", "hub"}
 def typed_edit(rename: str | None, values: Mapping[str, Any]) -> Edit:
     if rename is None and not values:
         raise InputError(say("Give `rename`, or something to `set`."))
-    particulars: dict[str, Any] = {} if rename is None else {"name": valid("name", rename)}
+    particulars: dict[str, Any] = {} if rename is None else {"name": checked_particular("name", rename)}
     attributes: dict[str, str | None] = {}
     for written, value in values.items():
         key = _SPELLINGS.get(attribute_key(written), attribute_key(written))
@@ -222,20 +222,20 @@ def typed_edit(rename: str | None, values: Mapping[str, Any]) -> Edit:
 
 def _particular(key: str, value: str | None) -> Any:
     if key == "ducted":
-        return valid(key, value or "")
+        return checked_particular(key, value or "")
     if value is None and key in _REQUIRED:
         raise InputError(f"A propeller cannot be without {key}.")
     if value is None or key == "caution":
         return value
     if key == "diameter_m":
-        return valid(key, parse_quantity("The diameter", value, "length", "m"))
+        return checked_particular(key, parse_quantity("The diameter", value, "length", "m"))
     if key not in _NUMBERS:
-        return valid(key, value)
+        return checked_particular(key, value)
     try:
         number = float(value)
     except ValueError:
         raise InputError(f"{key} takes a number with a decimal point, not {value!r:.60}.") from None
-    return valid(key, number)
+    return checked_particular(key, number)
 
 
 def _own_key(key: str) -> str:

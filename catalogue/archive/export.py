@@ -222,7 +222,7 @@ TEMPLATES = {
 }
 
 
-class Wanted(NamedTuple):
+class ExportRequest(NamedTuple):
     """The arguments of an export. `series` and `part` are only for tables, and the last three only for a mesh."""
 
     name: str | None
@@ -240,7 +240,7 @@ def is_mesh(path: Path) -> bool:
     return path.suffix.lower() == MESH
 
 
-def export(connection: Connection, path: Path | None, wanted: Wanted, *, replace: bool) -> Table:
+def export(connection: Connection, path: Path | None, wanted: ExportRequest, *, replace: bool) -> Table:
     if path and is_mesh(path):
         return _export_mesh(connection, path, wanted, replace=replace)
     if path and path.suffix.lower() not in FORMATS:
@@ -250,7 +250,7 @@ def export(connection: Connection, path: Path | None, wanted: Wanted, *, replace
     return _export_tables(connection, path, name=wanted.name, series=wanted.series, part=wanted.part, replace=replace)
 
 
-def _export_mesh(connection: Connection, path: Path, wanted: Wanted, *, replace: bool) -> Table:
+def _export_mesh(connection: Connection, path: Path, wanted: ExportRequest, *, replace: bool) -> Table:
     from catalogue.cad.solid import Order, export_stl
 
     if unused := wanted.given("series", "part"):

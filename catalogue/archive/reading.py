@@ -60,7 +60,11 @@ class Reading:
     def read(self, path: Source) -> list[Entry]:
         """All entries, or one error with all the faults of all the files."""
         unstated = {key for key in ("pitch_basis", "area_basis") if self.given.get(key) == "nominal"}
-        self.given = {k: valid(k, value) for k, value in self.given.items() if value is not None and k not in unstated}
+        self.given = {
+            k: checked_particular(k, value)
+            for k, value in self.given.items()
+            if value is not None and k not in unstated
+        }
         self.pitch_range = checked_range("Pitch ratio", self.pitch_range, words.PITCH_RATIO)
         for file in _files(path, self.notes):
             try:
@@ -132,7 +136,7 @@ class Reading:
             if (value := sheet.single(key)) is None:
                 continue
             try:
-                value = valid(key, value)
+                value = checked_particular(key, value)
             except InputError as error:
                 sheet.fault(str(error), key, 0)
             if whole.setdefault(key, value) != value and key not in (*_NAMES, "citation"):
@@ -191,7 +195,7 @@ class Reading:
             entry.curves.append(CurveEntry(origin, whole.get("variant", usual), box, terms))
 
 
-def valid(key: str, value: Any) -> Any:
+def checked_particular(key: str, value: Any) -> Any:
     """A particular in the form it is stored in, or an InputError."""
     if key == "blades":
         return int(checked_blades(value).item())
@@ -236,7 +240,7 @@ def _measured(entry: Entry) -> list[str]:
         found["area_ratio"] = expanded_area_ratio(x, chord, given["blades"], given.get("hub_ratio") or x[0])
     if not entry.pitches and given.get("pitch_basis", "0.7r") == "0.7r":
         found["pitch_ratio"] = float(np.interp(0.7, x[np.isfinite(pitch)], pitch[np.isfinite(pitch)]))
-    given |= {key: valid(key, round(value, 4)) for key, value in found.items()}
+    given |= {key: checked_particular(key, round(value, 4)) for key, value in found.items()}
     return [f"The sections give {entry.name} its {key.replace('_', ' ')}, {given[key]:g}." for key in found]
 
 

@@ -9,8 +9,7 @@ from sqlalchemy import Connection
 from catalogue.archive import propellers, removal
 from catalogue.archive.fitted import fits
 from catalogue.archive.fitted.expected import Expectations
-from catalogue.archive.fitted.fit_report import Fitted, capped
-from catalogue.archive.fitted.fits import refit_test, with_points
+from catalogue.archive.fitted.fits import Fitted, capped, read_test, refit_test
 from catalogue.archive.fitted.group_fits import (
     GroupFits,
     Method,
@@ -78,7 +77,7 @@ class Refitting:
     def test(self, propeller: Record, test_id: int, degree: int | None, *, altered: bool) -> None:
         """`altered` if plain SQL has had a hand in it."""
         (test,) = rows(self._connection, "SELECT * FROM open_water_test WHERE id = :id", id=test_id)
-        tested = fits.with_points(self._connection, propeller, test._asdict())
+        tested = fits.read_test(self._connection, propeller, test._asdict())
         if altered:
             require_sound(self._connection, tested)
         try:
@@ -242,7 +241,7 @@ def fit(connection: Connection, name: str, request: FitRequest) -> NamedFits:
         raise CatalogueError(
             f"{propeller['name']} has no such test. It has: {', '.join(t.label for t in tests[:20]) or 'none'}."
         )
-    tested = (with_points(connection, propeller, test) for test in chosen)
+    tested = (read_test(connection, propeller, test) for test in chosen)
     return NamedFits(
         propeller["name"], [refit_test(connection, expectations, one, request.degree) for one in tested], notes
     )

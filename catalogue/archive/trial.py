@@ -11,9 +11,9 @@ from catalogue.archive import membership, propellers
 from catalogue.archive.entries import COMPANY, Entry, TestEntry
 from catalogue.archive.fitted import fits
 from catalogue.archive.fitted.expected import Expectations
-from catalogue.archive.fitted.fit_report import Fitted, capped
+from catalogue.archive.fitted.fits import Fitted, capped
+from catalogue.archive.importing import points_of
 from catalogue.archive.membership import described_series
-from catalogue.archive.new_tests import points_of
 from catalogue.curves.conventions import Conventions
 from catalogue.curves.family import Family
 from catalogue.curves.subject import Subject

@@ -12,10 +12,9 @@ from sqlalchemy import Connection, select, text
 
 from catalogue.archive.fitted import fits
 from catalogue.archive.fitted.expected import Expectations
-from catalogue.archive.fitted.fit_report import capped, described
-from catalogue.archive.fitted.fits import Tested
+from catalogue.archive.fitted.fits import Tested, capped, fit_columns
 from catalogue.archive.fitted.group_fits import GroupFits, Method, group_curve, group_key, group_tests
-from catalogue.archive.history.recording import Change, recorded
+from catalogue.archive.history import Change, recorded
 from catalogue.archive.propellers import mend_keys
 from catalogue.errors import CatalogueError, message_of
 from catalogue.hydro.fitting.chosen import polynomial_fairing
@@ -116,7 +115,7 @@ class _Upgrade:
         for curve in curves:
             try:
                 test = stored[curve.test_id]
-                tested = fits.with_points(self._connection, self._propellers[test["propeller_id"]], test)
+                tested = fits.read_test(self._connection, self._propellers[test["propeller_id"]], test)
                 if _was_chosen(curve, [tested]) or not self._fits(curve, [tested]):
                     self._keep(curve, [tested])
                 else:
@@ -160,7 +159,7 @@ class _Upgrade:
     def _redo(self, curve: Regression, tested: Tested) -> None:
         """In place, since among equals the newest curve answers."""
         (fitted,) = fits.automatic_fits(self._expectations, [tested])
-        self._connection.execute(_curve.update().where(_curve.c.id == curve.id).values(described(fitted.fairing)))
+        self._connection.execute(_curve.update().where(_curve.c.id == curve.id).values(fit_columns(fitted.fairing)))
         self._connection.execute(_term.delete().where(_term.c.regression_id == curve.id))
         fits.store_terms(self._connection, {curve.id: fitted.fairing.terms})
         self.notes += fitted.notes(tested.propeller["name"])

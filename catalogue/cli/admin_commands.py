@@ -77,7 +77,7 @@ def purge_history(
     """Forget old changes for good, with the rows that could undo them. Only the catalogue's owner can."""
     from catalogue.admin.lifecycle import make_ready
     from catalogue.admin.roles import require_owner
-    from catalogue.archive.history.listing import purge
+    from catalogue.archive.history import purge
 
     target = database(ctx)
     note(*make_ready(target))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from catalogue import Catalogue, InputError, Particulars
-from catalogue.archive.history.recording import Change, recorded
+from catalogue.archive.history import Change, recorded
 from catalogue.lookup import fleet
 from catalogue.lookup import fleet as neighbours
 from catalogue.lookup.proximity import closeness_in, squared_distance

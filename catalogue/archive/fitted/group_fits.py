@@ -9,8 +9,7 @@ from sqlalchemy import ColumnElement, Connection, and_, exists, select
 from catalogue.archive.fitted import fits
 from catalogue.archive.fitted.corrected_series import CorrectedSeries
 from catalogue.archive.fitted.expected import Expectations
-from catalogue.archive.fitted.fit_report import Fitted, capped
-from catalogue.archive.fitted.fits import NewCurve, Tested, nozzle_fault, usable
+from catalogue.archive.fitted.fits import Fitted, NewCurve, Tested, capped, nozzle_fault, usable
 from catalogue.archive.membership import series_clash
 from catalogue.errors import CatalogueError, message_of
 from catalogue.hydro.fitting import plausibility
@@ -137,7 +136,7 @@ class GroupFits:
     def _require_sound(self, member: Record) -> None:
         for propeller, test in self._altered:
             if self._rests_on(member, propeller):
-                require_sound(self._connection, fits.with_points(self._connection, propeller, test))
+                require_sound(self._connection, fits.read_test(self._connection, propeller, test))
 
     def _require_one_kind(self, tests: Sequence[Tested]) -> None:
         """Tests that plain SQL has inserted have no curve to be out of date, and so have had no other check."""
@@ -252,7 +251,7 @@ def group_key(member: Record) -> tuple[Any, ...]:
 
 
 def group_tests(connection: Connection, member: Record) -> list[Tested]:
-    return [fits.with_points(connection, propeller, test) for propeller, test in _tests_of(connection, member)]
+    return [fits.read_test(connection, propeller, test) for propeller, test in _tests_of(connection, member)]
 
 
 def group_curve(member: Record) -> ColumnElement[Any]:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from catalogue import Catalogue, CatalogueError, Particulars
 from catalogue.admin.backup import back_up
 from catalogue.admin.restoring import restore
-from catalogue.archive.history.recording import Change, recorded
+from catalogue.archive.history import Change, recorded
 from catalogue.archive.refitting import bring_up_to_date
 from catalogue.store.database import Database, rows
 from tests import tank

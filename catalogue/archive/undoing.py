@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from sqlalchemy import Connection, Table, select
 
-from catalogue.archive.history.recording import Change, recorded
+from catalogue.archive.history import Change, recorded
 from catalogue.archive.membership import is_mixed, refresh_subseries
 from catalogue.archive.removal import prune
 from catalogue.checks import checked

@@ -1,1 +1,0 @@
-"""The history of the company's data: recording, listing and undoing changes."""
