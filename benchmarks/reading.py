@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.timing import compare
 from catalogue.readers.tables.cells import Faults
-from catalogue.readers.tables.wanted import read_sheets
+from catalogue.readers.tables.reading import read_sheets
 
 ROWS = 50_000
 _ROW = "0.5,0.2475,0.03775\n"

@@ -599,7 +599,7 @@ class Catalogue:
         from catalogue.archive.importing import store_entries
         from catalogue.archive.propellers import stored_particulars
         from catalogue.archive.reading import Reading
-        from catalogue.readers.raw_runs import tank_from
+        from catalogue.readers.point_file import tank_from
         from catalogue.readers.tables.layout import Layout
 
         given: dict[str, Any] = {"name": name, "series": series, "test": test, "variant": variant, "citation": citation}
@@ -665,7 +665,7 @@ class Catalogue:
         from catalogue.archive.propellers import stored_particulars
         from catalogue.archive.reading import Reading
         from catalogue.archive.trial import ON_A_CLASH, try_test
-        from catalogue.readers.raw_runs import tank_from
+        from catalogue.readers.point_file import tank_from
         from catalogue.readers.tables.grids import as_source
         from catalogue.readers.tables.layout import Layout
 

@@ -15,14 +15,14 @@ from catalogue.hydro.outline import expanded_area_ratio
 from catalogue.messages import say
 from catalogue.particulars import checked_blades, checked_diameter
 from catalogue.readers import blade_file, coefficient_file, point_file
-from catalogue.readers.raw_runs import HUB, Tank
+from catalogue.readers.point_file import HUB, Tank
 from catalogue.readers.tables.cells import Faults, yes_or_no
 from catalogue.readers.tables.dialects import kind_of, pitch_named
 from catalogue.readers.tables.grids import SUFFIXES, Source
 from catalogue.readers.tables.headings import Field, Heading
 from catalogue.readers.tables.layout import Layout
+from catalogue.readers.tables.reading import read_sheets
 from catalogue.readers.tables.sheets import Sheet
-from catalogue.readers.tables.wanted import read_sheets
 from catalogue.vocabulary import name_key
 
 MOST_FILES = 10_000

@@ -15,8 +15,7 @@ from catalogue.cad.solid import HANDS
 from catalogue.checks import one_of
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.solid.profiles import Profiles
-from catalogue.hydro.solver.blade import Blade
-from catalogue.hydro.solver.sections import STATIONS
+from catalogue.hydro.solver.blade import STATIONS, Blade
 from catalogue.messages import Parameter
 from catalogue.render.figure import GREY, INK, THRUST, TORQUE, Chart, credit, grid, is_narrow, new_figure, small
 

@@ -12,8 +12,7 @@ from catalogue.errors import CatalogueError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.design.lofting import usual_trailing_edge, with_trailing_edge
 from catalogue.hydro.solid.profiles import Profiles, face_of, round_nosed
-from catalogue.hydro.solver.blade import Blade
-from catalogue.hydro.solver.sections import mean_line
+from catalogue.hydro.solver.blade import Blade, mean_line
 from catalogue.store.database import rows
 
 _NOSE = "nose radius"

@@ -10,7 +10,7 @@ from catalogue.checks import checked, one_of
 from catalogue.curves.subject import own_pitch
 from catalogue.errors import CatalogueError, InputError
 from catalogue.hydro.arrays import Array
-from catalogue.hydro.solver import sections as shapes
+from catalogue.hydro.solver import blade as shapes
 from catalogue.hydro.solver.blade import Blade, mid_chord_from_skew
 from catalogue.messages import say
 from catalogue.particulars import checked_blades

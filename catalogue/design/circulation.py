@@ -11,7 +11,7 @@ from catalogue.errors import OutOfRangeError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.design import equations_1956 as theory
 from catalogue.hydro.design.blade_forces import Forces
-from catalogue.hydro.solver.goldstein import goldstein_factor, ideal_thrust_loading
+from catalogue.hydro.solver.vortices import goldstein_factor, ideal_thrust_loading
 
 
 @dataclass(frozen=True)

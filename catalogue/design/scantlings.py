@@ -15,11 +15,11 @@ from catalogue.errors import CatalogueError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.criteria import KELLER_MARGINS, keller_area_ratio
 from catalogue.hydro.design import equations_1956 as theory
-from catalogue.hydro.design import lofting, strength
+from catalogue.hydro.design import lofting
 from catalogue.hydro.design.blade_forces import Forces
-from catalogue.hydro.design.strength import RULE_RADII
+from catalogue.hydro.design.equations_1956 import RULE_RADII
 from catalogue.hydro.outline import expanded_area_ratio, kinks
-from catalogue.hydro.solver.sections import speed_ups
+from catalogue.hydro.solver.blade import speed_ups
 
 ROOT, MIDDLE = RADII.index(0.2), RADII.index(0.6)
 HIGHEST_LIFT = np.where(X == 0.2, 0.71, 0.65)
@@ -148,23 +148,21 @@ def _strength(start: Start, flow: Circulation, forces: Forces, power: float) -> 
     if rule.method == "romsom":
         allowed = rule.allowed_stress_kp_cm2 or 0
         factors = list(zip(RULE_RADII, rule.bending_factors or (), rule.centrifugal_factors or (), strict=True))
-        stresses = [strength.romsom_stress(x, allowed, *size, centrifugal) for x, _, centrifugal in factors]
-        root, middle = (
-            strength.romsom_section(x, power, propeller.blades, *size, allowed, *two) for x, *two in factors
-        )
+        stresses = [theory.romsom_stress(x, allowed, *size, centrifugal) for x, _, centrifugal in factors]
+        root, middle = (theory.romsom_section(x, power, propeller.blades, *size, allowed, *two) for x, *two in factors)
     else:
         allowed = (rule.material_factor or 0) * (rule.tensile_strength_kp_mm2 or 0)
-        stresses = [strength.veritas_stress(x, allowed, *size, propeller.rake_deg) for x in RULE_RADII]
+        stresses = [theory.veritas_stress(x, allowed, *size, propeller.rake_deg) for x in RULE_RADII]
         # The paper takes the root's pitch at 0.3R, and allows 7 and 4 % for the corrections to come.
         pitches = (np.pi * X * np.tan(flow.beta_i))[[ROOT + 1, MIDDLE]] * (1.07, 1.04)
         root, middle = (
-            strength.veritas_section(x, power, pitch, propeller.blades, ship.rpm, stress)
+            theory.veritas_section(x, power, pitch, propeller.blades, ship.rpm, stress)
             for x, pitch, stress in zip(RULE_RADII, pitches, stresses, strict=True)
         )
 
     to_that_power = power / (2 * np.pi * ship.revolutions * forces.torque)
     moments = to_that_power * forces.bending_moments / propeller.blades
-    needed = _CANTILEVER_SHARE * strength.cantilever_sections(X, moments, stresses)
+    needed = _CANTILEVER_SHARE * theory.cantilever_sections(X, moments, stresses)
     shares = np.array([root, middle]) / needed[[ROOT, MIDDLE]]
     if rule.method == "romsom" and (odd := (shares < _LIKE_A_CANTILEVER[0]) | (shares > _LIKE_A_CANTILEVER[1])).any():
         raise CatalogueError(

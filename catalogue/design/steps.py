@@ -14,8 +14,7 @@ from catalogue.errors import CatalogueError, OutOfRangeError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.design import equations_1956 as theory
 from catalogue.hydro.design.blade_forces import Forces, section_drag_ratio
-from catalogue.hydro.design.camber_factor import flow_curvature, solved_camber_correction
-from catalogue.hydro.design.equations_1956 import USUAL_DRAG_RATIO
+from catalogue.hydro.design.equations_1956 import USUAL_DRAG_RATIO, flow_curvature, solved_camber_correction
 
 _HIGHEST_DRAG_RATIO = 0.3
 _SETTLED = 1e-4

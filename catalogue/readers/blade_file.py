@@ -10,12 +10,11 @@ import numpy as np
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.outline import likely_slips
 from catalogue.messages import Hint, Parameter, say
-from catalogue.readers.tables.blade_headings import may_be_skew_or_rake, quantity_of
 from catalogue.readers.tables.cells import yes_or_no
-from catalogue.readers.tables.headings import squeezed
+from catalogue.readers.tables.headings import may_be_skew_or_rake, quantity_of, squeezed
 from catalogue.readers.tables.layout import AS_IT_STANDS, Layout
+from catalogue.readers.tables.reading import A_BLADE, read_sheet
 from catalogue.readers.tables.sheets import Sheet
-from catalogue.readers.tables.wanted import A_BLADE, read_sheet
 from catalogue.vocabulary import name_key
 
 _AGREES = 0.02

@@ -13,9 +13,8 @@ from sqlalchemy import Connection
 
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.curve_set import NOZZLE_DEGREE, Curves, WeightedSum
-from catalogue.hydro.fitting.automatic import Expected
-from catalogue.hydro.fitting.nozzle import ExpectedNozzle
-from catalogue.hydro.fitting.surfaces import J_DEGREE
+from catalogue.hydro.fitting.automatic import Expected, ExpectedNozzle
+from catalogue.hydro.fitting.fairing import J_DEGREE
 from catalogue.hydro.openwater import Pair
 from catalogue.store import regressions
 from catalogue.store.derived import Record

@@ -10,10 +10,9 @@ from sqlalchemy import Connection
 from catalogue.archive.fitted.expected import Expectations
 from catalogue.errors import CatalogueError
 from catalogue.hydro.arrays import Array, Index, Mask
-from catalogue.hydro.fitting.automatic import band_of_chosen, fair_tests
+from catalogue.hydro.fitting.automatic import band_of_chosen, fair_tests, too_few_values, with_nozzle
 from catalogue.hydro.fitting.chosen import polynomial_fairing
 from catalogue.hydro.fitting.fairing import UNPHYSICAL, Fairing, Points, Reach, is_physical, pooled, share_above
-from catalogue.hydro.fitting.nozzle import too_few_values, with_nozzle
 from catalogue.hydro.fitting.tails import without_far_side, without_padding
 from catalogue.hydro.polynomials import Term
 from catalogue.messages import say

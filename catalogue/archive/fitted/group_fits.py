@@ -13,10 +13,9 @@ from catalogue.archive.fitted.fits import Fitted, NewCurve, Tested, capped, nozz
 from catalogue.archive.membership import series_clash
 from catalogue.errors import CatalogueError, message_of
 from catalogue.hydro.fitting import plausibility
-from catalogue.hydro.fitting.automatic import fair_group
+from catalogue.hydro.fitting.automatic import fair_group, with_nozzle
 from catalogue.hydro.fitting.chosen import lerbs_fairing, polynomial_fairing
 from catalogue.hydro.fitting.fairing import UNPHYSICAL, Fairing, Points, is_physical, pooled
-from catalogue.hydro.fitting.nozzle import with_nozzle
 from catalogue.hydro.fitting.tails import without_padding
 from catalogue.messages import say
 from catalogue.store import schema

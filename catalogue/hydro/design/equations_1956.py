@@ -4,14 +4,20 @@ x is r/R, l the chord and s the thickness. Equations 4, 11 and 13 are as correct
 strength.py.
 """
 
+from collections.abc import Sequence
+from math import sqrt
+
 import numpy as np
 from scipy.optimize import brentq
 
 from catalogue.errors import OutOfRangeError
 from catalogue.hydro.arrays import Array, Real
-from catalogue.hydro.solver.goldstein import ideal_thrust_loading
+from catalogue.hydro.solver.blade import STATIONS, Blade, mean_line, plain_thickness, slope_series
+from catalogue.hydro.solver.lattice import Lattice, Panels
 from catalogue.hydro.solver.lifting_surface import CAMBER_GAIN
-from catalogue.hydro.solver.sections import mean_line, slope_series
+from catalogue.hydro.solver.vortices import goldstein_factor, ideal_thrust_loading
+from catalogue.hydro.water import GRAVITY
+from catalogue.units import METRIC_HORSEPOWER
 
 USUAL_DRAG_RATIO = 0.025
 WAKE_FIELD_FACTOR = 0.97
@@ -21,6 +27,17 @@ _WHOLLY_UNEVEN = 0.15
 """The unevenness of a wake from which the whole factor applies. That of the paper's single-screw ship is 0.2."""
 _SLIPS = (0.05, 0.1, 0.2, 0.3, 0.45, 0.65, 0.9, 1.3)
 """Values of λi − λ, from a light load to beyond the greatest thrust."""
+_PANELS = Panels(spanwise=20, chordwise=16)
+"""With the solver's eight, a wide root's straight vortices cut across its helix, and the curvature there is lost."""
+# Each gives s·√l in m^1.5, the report's two at x = 0.2 or 0.6. They work inside in its units: hk, rpm, kp and m.
+# `stress` is what the centrifugal force leaves for bending, in kp/cm².
+
+RULE_RADII = (0.2, 0.6)
+_VERITAS_BENDING = {0.2: (1.3, 1.75), 0.6: (0.35, 2.0)}
+_VERITAS_CENTRIFUGAL = {0.2: (0.28, 0.58), 0.6: (0.2, 0.35)}
+_ROMSOM_RELIEF = {0.2: 0.58, 0.6: 0.345}
+_SECTION_MODULUS = 0.085
+"""Over s²·l, as in Romsom's formulas."""
 
 
 def thrust_from_propulsive_efficiency(power: float, efficiency: float, ship_speed: float, deduction: float) -> float:
@@ -171,3 +188,87 @@ def uncorrected_pitch_ratio(x: Real, angle: Real) -> Array:
 def corrected_pitch_ratio(uncorrected: Array) -> Array:
     """Equation 22."""
     return PITCH_FACTOR * uncorrected
+
+
+def flow_curvature(x: Array, chord: Array, forward: Array, blades: int, induced_advance: float, line: str) -> Array:
+    """The camber that each section needs on the blade, over what it needs in plane flow.
+
+    `chord` is over the diameter, and `forward` is its share ahead of the generator line. The chart depends on the
+    outline and λi but not on the wake, so the load is the optimum one of Goldstein.
+    """
+    nothing = np.zeros_like(x)
+    helicoid = Blade(
+        blades=blades,
+        hub_ratio=x[0],
+        mean_line=line,
+        r_over_r=x,
+        chord=chord,
+        pitch=np.full_like(x, np.pi * induced_advance),
+        thickness=nothing,
+        mid_chord=chord * (0.5 - forward),
+        rake=nothing,
+        camber=np.outer(nothing, STATIONS),
+        thickness_form=np.tile(plain_thickness(), (len(x), 1)),
+    )
+    lattice = Lattice(helicoid, _PANELS)
+    radii = lattice.strips.r_over_r
+    circulation = goldstein_factor(radii, induced_advance, blades) * radii**2 / (radii**2 + induced_advance**2)
+    return np.asarray(np.interp(x, radii, lattice.camber_factor(circulation)))
+
+
+def solved_camber_correction(curvature: Array, camber_kept: float, k2: Array) -> Array:
+    """k1, where friction leaves a section the share `camber_kept` of its camber's lift.
+
+    The angle k2·CL of equation 19 makes up part of that loss, at a thin section's 2π of lift for each radian.
+    """
+    left_to_camber = 1 - 2 * np.pi * np.radians(k2)
+    return np.asarray(camber_kept / (curvature * left_to_camber))
+
+
+def veritas_stress(x: float, strength: float, rpm: float, diameter: float, rake_deg: float) -> float:
+    """The bracket of equations 14 and 15. `strength` is k·σB, with σB in kp/mm²."""
+    per_rake, upright = _VERITAS_CENTRIFUGAL[x]
+    return _left_for_bending(x, strength, (rpm * diameter / 100) ** 2 * (per_rake * rake_deg + upright))
+
+
+def veritas_section(x: float, brake_power: float, pitch_ratio: float, blades: int, rpm: float, stress: float) -> float:
+    """Equations 14 and 15, after Det Norske Veritas. Power in W."""
+    factor, pitch_limit = _VERITAS_BENDING[x]
+    if pitch_ratio >= pitch_limit:
+        raise OutOfRangeError(
+            f"The strength rule at {x}R ends at pitch ratio {pitch_limit}, and this blade has {pitch_ratio:.2f}. "
+            "Raise the rpm or the diameter."
+        )
+    return sqrt(factor * brake_power / METRIC_HORSEPOWER * (pitch_limit - pitch_ratio) / (blades * rpm * stress))
+
+
+def romsom_stress(x: float, allowed: float, rpm: float, diameter: float, centrifugal: float) -> float:
+    """Figs. 8a and 8b. `centrifugal` is A·C, which come from charts. It never adds to the allowed stress."""
+    return _left_for_bending(x, allowed, (rpm * diameter / 100) ** 2 * max(centrifugal - _ROMSOM_RELIEF[x], 0))
+
+
+def romsom_section(
+    x: float, power: float, blades: int, rpm: float, diameter: float, allowed: float, bending: float, centrifugal: float
+) -> float:
+    """Figs. 8a and 8b. Power in W, and the allowed stress in kp/cm².
+
+    `bending` is ξ·C1 times the bracket in pitch. The two come from charts, and the bracket is garbled in the text at
+    hand, so the product is an input.
+    """
+    stress = romsom_stress(x, allowed, rpm, diameter, centrifugal)
+    return sqrt(power / METRIC_HORSEPOWER * bending / (blades * rpm * _SECTION_MODULUS * stress)) / 100
+
+
+def cantilever_sections(x: Array, moment: Array, stresses: Sequence[float]) -> Array:
+    """At any radii, for one blade's bending moment in Nm. `stresses` are those at 0.2R and 0.6R."""
+    pascals = 1e4 * GRAVITY * np.interp(x, RULE_RADII, stresses)
+    return np.asarray(np.sqrt(moment / (_SECTION_MODULUS * pascals)))
+
+
+def _left_for_bending(x: float, allowed: float, centrifugal: float) -> float:
+    if centrifugal >= allowed:
+        raise OutOfRangeError(
+            f"Centrifugal force alone takes all the strength at {x}R: {centrifugal:.0f} kp/cm² of {allowed:.0f}. "
+            "Lower the rpm, diameter or rake, or take a stronger material."
+        )
+    return allowed - centrifugal

@@ -14,11 +14,25 @@ from numpy.polynomial.chebyshev import chebvander
 from numpy.typing import NDArray
 
 from catalogue.hydro.arrays import Array, Index, Mask
-from catalogue.hydro.fitting.fairing import Fairing, Nodes, Points, Reach, WeakSpot, residuals_of, spread, values_of
-from catalogue.hydro.fitting.outliers import find_outliers
+from catalogue.hydro.fitting.fairing import (
+    J_DEGREE,
+    Fairing,
+    Nodes,
+    NozzleFit,
+    Points,
+    Reach,
+    WeakSpot,
+    band_surface,
+    curve_surface,
+    nonzero_terms,
+    nozzle_values,
+    residuals_of,
+    spread,
+    values_of,
+)
+from catalogue.hydro.fitting.least_squares import find_outliers
 from catalogue.hydro.fitting.plausibility import too_little_torque
 from catalogue.hydro.fitting.posterior import Posterior, Tests, infer, offsets_of
-from catalogue.hydro.fitting.surfaces import J_DEGREE, band_surface, curve_surface, nonzero_terms
 from catalogue.hydro.openwater import COEFFICIENTS, Coefficient, Pair
 from catalogue.hydro.polynomials import Term, evaluate
 from catalogue.vocabulary import AUTOMATIC
@@ -27,7 +41,6 @@ HALF_WIDTH = 1.96
 """The 95 % band, in standard deviations."""
 _WEAK_IN_A_TEST, _WEAK_IN_A_GROUP = 0.02, 0.03
 """A curve is weakly supported where the half-width of KT is more than this share of the thrust expected at rest."""
-
 # Standard deviations of the ways in which a propeller departs from the expected curve.
 _IN_J = np.array([0.18, 0.19, 0.023, 0.008, 0.003])
 """By Chebyshev polynomials from rest to about zero thrust, over the value at rest."""
@@ -35,12 +48,17 @@ _SCALE = 0.1
 """In proportion to the value itself."""
 _IN_PITCH, _PITCH_UNIT = np.array([1, 0.5, 0.04, 0.027]), 0.4
 """Each of those changes with pitch: factors for the powers of the distance from the middle pitch, over the unit."""
-
 _MOST_AT_ONCE = 100_000
 _MOST_OF_A_TEST_IN_A_GROUP = 200
-
 Expected = Callable[[Array], Pair]
 """KT and KQ as polynomials in J, for each of some pitch ratios."""
+ExpectedNozzle = Callable[[Array], Array]
+"""KTN as a polynomial in J, for each of some pitch ratios."""
+_STORED_DEGREE = 6
+"""In J: that of the published nozzles, whose shape a quartic would cut short."""
+_FEWEST_VALUES = 3
+_LEAST_SPAN = 0.5
+"""As a share of the curve's range of J."""
 
 
 class Prior(NamedTuple):
@@ -88,6 +106,46 @@ def fair_group(points: Points, expected: Expected, reach: Reach | None = None) -
         if of == "kt":
             (weak_spot,) = _weak_spots(nodes, values, half_widths, _WEAK_IN_A_GROUP * at_nodes.at_rest)
     return replace(group_fairing(AUTOMATIC, terms, reach, points, noise), weak_spot=weak_spot)
+
+
+def with_nozzle(fairing: Fairing, points: Points, expected: ExpectedNozzle) -> Fairing:
+    """A fit of KT and KQ with terms for KTN added, over the same reach. That of open points stays as it is."""
+    if points.ktn is None:
+        return fairing
+    known = np.isfinite(points.ktn)
+    measured = points.take(known)
+    used, nodes = measured.take(thinned(measured)), fairing.reach.nodes()
+    middle = (used.pitch_ratio.min() + used.pitch_ratio.max()) / 2
+
+    def prior(where: Nodes) -> Prior:
+        return across_pitches(prior_at(where, expected(where.pitch_ratio)), where.pitch_ratio - middle)
+
+    at_points, at_nodes = prior(Nodes(used.j, used.pitch_ratio)), prior(nodes)
+    tests = Tests(used.test, used.nozzle) if used.test is not None and np.ptp(used.test) > 0 else None
+    posterior = infer(at_points.shapes, used.nozzle - at_points.value, at_points.at_rest.mean(), tests=tests)
+    curve = curve_surface(nodes, at_nodes.value + posterior.mean(at_nodes.shapes), _STORED_DEGREE)
+    terms = nonzero_terms("ktn", curve.coefficients)
+
+    residuals = points.ktn - nozzle_values(terms, points.j, points.pitch_ratio)
+    leverage, unknowns = np.zeros_like(residuals), float(J_DEGREE + 1)
+    if tests is None and len(used.j) == len(measured.j):
+        leverage[known] = posterior.leverage(at_points.shapes)
+        unknowns = float(leverage.sum())
+    # A miss is weighed against the total thrust, of which the nozzle's may be a small part.
+    scale = np.where(known, np.nanmax(np.abs(points.kt)), np.nan)
+    outliers = find_outliers(scale, residuals, leverage=leverage, unknowns=unknowns)
+    return replace(fairing, terms=fairing.terms + terms, nozzle=NozzleFit(residuals, outliers))
+
+
+def too_few_values(points: Points) -> str | None:
+    """What one ducted test lacks for a curve of KTN, if anything."""
+    low, high = points.j_range()
+    measured = np.unique(points.j[np.isfinite(points.nozzle)])
+    needed, span = min(_FEWEST_VALUES, points.distinct_j()), _LEAST_SPAN * (high - low)
+    if len(measured) >= needed and np.ptp(measured) >= span - 1e-9:
+        return None
+    found = f"{len(measured)}, over {np.ptp(measured):.3g}" if len(measured) else "none"
+    return f"KTN is needed at {needed} values of J or more, over {span:.3g} in J (half the test), and it has {found}"
 
 
 def band_of_chosen(terms: list[Term], reach: Reach, points: Points, expected: Expected) -> list[Term]:

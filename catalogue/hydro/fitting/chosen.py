@@ -6,18 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from catalogue.errors import CatalogueError
-from catalogue.hydro.fitting.fairing import (
-    UNPHYSICAL,
-    Fairing,
-    Points,
-    Reach,
-    is_physical,
-    pooled,
-    residuals_of,
-)
-from catalogue.hydro.fitting.least_squares import as_terms, design_matrix, solve
-from catalogue.hydro.fitting.nozzle import ExpectedNozzle, with_nozzle
-from catalogue.hydro.fitting.outliers import find_outliers
+from catalogue.hydro.fitting.automatic import ExpectedNozzle, with_nozzle
+from catalogue.hydro.fitting.fairing import UNPHYSICAL, Fairing, Points, Reach, is_physical, pooled, residuals_of
+from catalogue.hydro.fitting.least_squares import as_terms, design_matrix, find_outliers, solve
 from catalogue.hydro.openwater import Pair, past_zero_thrust
 from catalogue.messages import say
 from catalogue.vocabulary import LEAST_SQUARES, LERBS

@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 
 from catalogue.errors import CatalogueError
 from catalogue.hydro.arrays import Array, bracketed_root
-from catalogue.hydro.solver.goldstein import goldstein_factor
+from catalogue.hydro.solver.vortices import goldstein_factor
 
 X = 0.75
 _WHOLE_BLADE = quad(lambda x: x**2 * np.sqrt(1 - x), 0.2, 1)[0] / (X**2 * np.sqrt(1 - X))

@@ -11,8 +11,7 @@ from scipy.interpolate import CubicSpline
 
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.outline import chord_at
-from catalogue.hydro.solver.blade import Blade
-from catalogue.hydro.solver.sections import STATIONS
+from catalogue.hydro.solver.blade import STATIONS, Blade
 
 LEAST_THICKNESS = 1e-4
 """Over the diameter. It keeps face and back apart at a knife edge."""

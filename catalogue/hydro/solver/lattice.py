@@ -12,8 +12,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from catalogue.hydro.arrays import Array
-from catalogue.hydro.solver.blade import Blade
-from catalogue.hydro.solver.sections import STATIONS, mean_line, slope_series
+from catalogue.hydro.solver.blade import STATIONS, Blade, mean_line, slope_series
 from catalogue.hydro.solver.vortices import source_normal_velocity, vortex_normal_velocity
 
 OMEGA = 2 * np.pi

@@ -10,7 +10,7 @@ import numpy as np
 from catalogue.errors import CatalogueError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.outline import expanded_area_ratio
-from catalogue.hydro.solver.sections import mean_line
+from catalogue.hydro.solver.blade import mean_line
 from catalogue.messages import Parameter, say
 from catalogue.readers.tables import cells
 

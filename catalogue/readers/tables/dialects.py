@@ -6,8 +6,16 @@ import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
-from catalogue.readers.tables.blade_headings import RADII, blade_heading, quantity_of
-from catalogue.readers.tables.headings import Heading, Vocabulary, is_unit, recognise, squeezed
+from catalogue.readers.tables.headings import (
+    RADII,
+    Heading,
+    Vocabulary,
+    blade_heading,
+    is_unit,
+    quantity_of,
+    recognise,
+    squeezed,
+)
 
 Meanings = dict[int, Heading]
 """By the place of the column."""

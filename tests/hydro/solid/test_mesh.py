@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from catalogue.hydro.solid.mesh import Mesh
-from catalogue.hydro.solid.slivers import without_slivers
+from catalogue.hydro.solid.mesh import Mesh, without_slivers
 
 CORNERS = np.array([[0.0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]])
 FACES = np.array([[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]])

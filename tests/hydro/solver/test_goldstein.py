@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 
-from catalogue.hydro.design.equations_1956 import ideal_efficiency
-from catalogue.hydro.design.strength import romsom_section
-from catalogue.hydro.solver.goldstein import goldstein_factor, ideal_thrust_loading
-from catalogue.hydro.solver.sections import STATIONS, speed_ups
+from catalogue.hydro.design.equations_1956 import ideal_efficiency, romsom_section
+from catalogue.hydro.solver.blade import STATIONS, speed_ups
+from catalogue.hydro.solver.vortices import goldstein_factor, ideal_thrust_loading
 
 X = np.array([0.3, 0.5, 0.7, 0.8, 0.9, 0.95])
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import iv, ivp, kv, kvp
 
-from catalogue.hydro.solver.sections import STATIONS, mean_line, zero_lift_angle
+from catalogue.hydro.solver.blade import STATIONS, mean_line, zero_lift_angle
 from catalogue.hydro.solver.vortices import helix_axial_velocity, source_normal_velocity, vortex_normal_velocity
 from tests.support import sql
 

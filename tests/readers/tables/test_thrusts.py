@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 from catalogue import CatalogueError
-from catalogue.readers.point_file import read_curve, read_points
-from catalogue.readers.raw_runs import Tank
-from catalogue.readers.tables.wanted import read_sheet
+from catalogue.readers.point_file import Tank, read_curve, read_points
+from catalogue.readers.tables.reading import read_sheet
 from tests.ducted import KQ, KTN, KTP, KTT, J, table
 
 FORCE = 1000 * 10**2 * 0.25**4
