@@ -1,17 +1,14 @@
 """Commands that show what the catalogue holds."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from typer import Context, Option
 
 from catalogue.cli import options as o
 from catalogue.cli import output
-from catalogue.columns import naming_the_basis, what_the_ratios_mean
+from catalogue.columns import what_the_ratios_mean
 from catalogue.errors import InputError
-
-if TYPE_CHECKING:
-    from catalogue import Table
 
 app = typer.Typer()
 _LISTED = (
@@ -33,12 +30,7 @@ def list_propellers(
     sizes = o.diameters(min_diameter, max_diameter)
     found = o.catalogue(ctx).list(series=series, blades=blades, where=o.pairs("--where", where), **sizes)
     meanings = what_the_ratios_mean(list(found)) if ctx.obj.format is o.Format.table else ""
-    output.show(ctx, _for_people(ctx, found), ("series", "particulars_basis"), only=_LISTED, footnote=meanings)
-
-
-def _for_people(ctx: Context, found: "Table") -> "Table":
-    """Programs know the basis of the particulars as `basis`."""
-    return naming_the_basis(found, "particulars") if ctx.obj.format is o.Format.table else found
+    output.show(ctx, found, ("series", "particulars_basis"), only=_LISTED, footnote=meanings, whose="particulars")
 
 
 @app.command()
@@ -69,4 +61,4 @@ def show(
     if asked:
         output.show(ctx, table, output.CONTEXT)
     else:
-        output.show_record(ctx, _for_people(ctx, table))
+        output.show_record(ctx, table, whose="particulars")

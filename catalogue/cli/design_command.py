@@ -77,6 +77,8 @@ def design(
             show_hits(ctx, found.nearest)
     elif part in (None, "tables"):
         show(ctx, Table(found.columns))
+    elif part == "summary":
+        show_record(ctx, found.summary)
     else:
-        {"summary": show_record, "nearest": show_hits}.get(str(part), show)(ctx, getattr(found, str(part)))
+        (show_hits if part == "nearest" else show)(ctx, getattr(found, str(part)))
     note(*notes_of(found), *([f"Saved as {save}."] if save is not None else []))

@@ -168,7 +168,7 @@ def _show_comparison(ctx: Context, found: "Table", label: str) -> None:
     """People get a line on each curve, and then the curves together at each J."""
     if ctx.obj.format is not o.Format.table:
         return show(ctx, found)
-    from catalogue.render.leading import first_of_each, side_by_side
+    from catalogue.columns import first_of_each, side_by_side
 
     particulars = ("blades", "area_ratio", "area_basis", "pitch_ratio", "pitch_basis", "reynolds")
     described = ("name", "series", *particulars, "variant") if label == "name" else ("series", *particulars)

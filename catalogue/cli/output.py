@@ -13,62 +13,60 @@ import typer
 
 from catalogue.cli.flags import spell
 from catalogue.cli.options import Format, Units
-from catalogue.columns import cells_of, measure_of, with_unit
+from catalogue.columns import (
+    COLUMNS,
+    cells_of,
+    column_of,
+    measure_of,
+    nonempty_columns,
+    rename_basis,
+    usual_columns,
+    with_unit,
+)
 from catalogue.messages import notes_of, warnings_first
 from catalogue.render.csv_and_json import write_csv, write_json
 from catalogue.render.text_table import TextColumn, flowed, text_table, wrapped
+from catalogue.table import Table, tabulate
 
 if TYPE_CHECKING:
-    from catalogue import Catalogue, Curve, Table
+    from catalogue import Catalogue, Curve
 
-CONTEXT = (
-    *("name", "carried_from", "series", "blades", "area_ratio", "pitch_ratio", "pitch_basis", "area_basis"),
-    *("variant", "reynolds", "scaling", "correction", "source", "reference"),
-)
-"""Columns that a table for people states once, above the rows, when they are the same in all."""
+CONTEXT = tuple(name for name, column in COLUMNS.items() if column.context)
+"""A table for people states these columns once, above the rows, when they are the same in all."""
 _UNSEEN_WIDTH, _NARROWEST = 100, 40
-"""For a file or a pipe, and the least that a table is fitted to."""
-_SAID_IN_NOTES = ("caution", "near")
-_HEADINGS = {"blades": "Z", "pitch_ratio": "P/D", "pitch_ratio_min": "P/D from", "pitch_ratio_max": "P/D to"}
-_HEADINGS |= {"blades_difference": "ΔZ", "pitch_difference": "ΔP/D", "area_difference": "Δarea", "r_over_r": "r/R"}
-_HEADINGS |= {"kq": "10kq", "kq_uncertainty": "±10kq", "light_running_margin": "light running"}
-_HEADINGS |= {"area_ratio_max": "area to"}
+"""The first is the width for a file or a pipe, and the second the least that a table is fitted to."""
 
 
 def show(
     ctx: typer.Context,
-    table: "Table",
+    table: Table,
     context: Collection[str] = (),
     hide: Collection[str] = (),
     *,
     only: Sequence[str] | None = None,
     keys: int = 1,
     footnote: str = "",
+    whose: str = "",
 ) -> None:
-    """CSV and JSON always have every column. The rest shapes the table for people.
+    """Print an answer and its notes. CSV and JSON always have every column; the other arguments are for people.
 
-    That has `only` these columns in this order, or else all but those to `hide`. Its first `keys` tell the rows apart.
+    Their table has `only` these columns in this order, or else all but those to `hide`. Its first `keys` tell the rows
+    apart. With `whose`, it has the column `basis` under the name `{whose}_basis`.
     """
     if ctx.obj.format is not Format.table:
         write(ctx, list(table.columns), (list(row.values()) for row in table))
     elif len(table):
-        _print_table(table, _seen(table, hide) if only is None else only, context, keys, ctx.obj.units)
-        print(*wrapped(footnote, _width()), sep="\n", end="\n" * bool(footnote))
+        if whose:
+            table = rename_basis(table, whose)
+        names = [name for name in usual_columns(table) if name not in hide] if only is None else only
+        _print_table(table, names, context, keys, ctx.obj.units)
+        if footnote:
+            print(*wrapped(footnote, _width()), sep="\n")
     note(*notes_of(table))
 
 
-def _seen(table: "Table", hide: Collection[str]) -> list[str]:
-    """In the order for programs, but with the name first, and the nozzle's share beside the whole."""
-    places = {name: float(place) for place, name in enumerate(table.columns)} | {"name": -1.0}
-    places |= {"ktn": places["kt"] + 0.5} if "kt" in places else {}
-    names = [name for name in table.columns if name not in (*hide, *_SAID_IN_NOTES) and not name.startswith("input_")]
-    return sorted(names, key=places.__getitem__)
-
-
-def _print_table(table: "Table", names: Sequence[str], context: Collection[str], keys: int, units: str) -> None:
-    from catalogue.render.leading import with_news
-
-    values = {name: table[name].ravel().tolist() for name in with_news(table, names)}
+def _print_table(table: Table, names: Sequence[str], context: Collection[str], keys: int, units: str) -> None:
+    values = {name: table[name].ravel().tolist() for name in nonempty_columns(table, names)}
     cells = {name: cells_of(name, column, units) for name, column in values.items()}
     same = [name for name in cells if name in context and len(set(cells[name])) == 1]
     if same:
@@ -91,15 +89,18 @@ def _column(name: str, before: str, cells: Sequence[str], worded: bool, units: s
         heading = "±" if is_beside and unit else "±" + stem.removesuffix("_uncertainty").replace("_", " ")
     else:
         heading = stem.replace("_", " ")
-    return TextColumn(_HEADINGS.get(name, heading), unit, cells, worded, band=is_beside)
+    return TextColumn(column_of(name).terminal or heading, unit, cells, worded, band=is_beside)
 
 
 def _label(name: str) -> str:
-    return "10kq" if name == "kq" else measure_of(name).stem.replace("_", " ")
+    """Return the words before a lone value. They have the factor that no unit accounts for, as in "10kq"."""
+    stem, unit, factor = measure_of(name)
+    words = stem.replace("_", " ")
+    return words if unit or factor == 1 else f"{factor:g}{words}"
 
 
 def _width() -> int:
-    """As `shutil.get_terminal_size` finds it, which is slow to import."""
+    """Find the width as `shutil.get_terminal_size` does, which is slow to import."""
     with suppress(KeyError, ValueError):
         return max(int(os.environ["COLUMNS"]), _NARROWEST)
     with suppress(OSError, ValueError):
@@ -107,11 +108,11 @@ def _width() -> int:
     return _UNSEEN_WIDTH
 
 
-def show_record(ctx: typer.Context, table: "Table") -> None:
-    """A table of one row, which people read better downwards."""
+def show_record(ctx: typer.Context, table: Table, *, whose: str = "") -> None:
+    """Print a table of one row, which people read better downwards."""
     if ctx.obj.format is not Format.table:
         return show(ctx, table)
-    (row,) = table
+    (row,) = rename_basis(table, whose) if whose else table
     known = {_label(name): with_unit(name, value, ctx.obj.units) for name, value in row.items() if value is not None}
     margin = max(map(len, known)) + 2
     for label, text in known.items():
@@ -120,10 +121,8 @@ def show_record(ctx: typer.Context, table: "Table") -> None:
     return note(*notes_of(table))
 
 
-def show_changes(ctx: typer.Context, table: "Table") -> None:
-    """Rows of the history. People get a line for each change, with the file's name and without its checksum."""
-    from catalogue.table import tabulate
-
+def show_changes(ctx: typer.Context, table: Table) -> None:
+    """Print rows of the history. People get a line for each change, with the file's name but not its checksum."""
     if ctx.obj.format is not Format.table or not len(table):
         return show(ctx, table)
     lines = []
@@ -163,15 +162,12 @@ def note(*lines: str) -> None:
             print(first, *(f"  {part}" for part in more), sep="\n", file=sys.stderr)
 
 
-def show_hits(ctx: typer.Context, hits: "Table") -> None:
-    """An answer of `nearest`."""
-    from catalogue.columns import naming_the_basis
-
+def show_hits(ctx: typer.Context, hits: Table) -> None:
+    """Print an answer of `nearest`."""
     particulars = ("name", "series", "blades", "area_ratio", "pitch_ratio", "pitch_basis", "diameter_m")
     differences = [name for name in ("blades_difference", "area_difference", "pitch_difference") if hits[name].any()]
     closeness = ("distance", "curve_basis", *differences)
-    for_people = ctx.obj.format is Format.table
-    show(ctx, naming_the_basis(hits, "curve") if for_people else hits, only=(*particulars, *closeness))
+    show(ctx, hits, only=(*particulars, *closeness), whose="curve")
 
 
 def show_curve(ctx: typer.Context, catalogue: "Catalogue", curve: "Curve", *, peak: bool, plot: Path | None) -> None:
@@ -188,6 +184,6 @@ def show_curve(ctx: typer.Context, catalogue: "Catalogue", curve: "Curve", *, pe
         )
 
 
-def write_report(ctx: typer.Context, catalogue: "Catalogue", answer: "Table", path: Path | None) -> None:
+def write_report(ctx: typer.Context, catalogue: "Catalogue", answer: Table, path: Path | None) -> None:
     if path is not None:
         catalogue.report(answer, path, units=ctx.obj.units.value)

@@ -8,9 +8,8 @@ from typer import Context, Option
 
 from catalogue.cli import options as o
 from catalogue.cli.output import note, show, write_report
-from catalogue.columns import naming_the_basis, what_the_ratios_mean
+from catalogue.columns import curve_columns, operation_columns, selection_columns, what_the_ratios_mean
 from catalogue.particulars import propeller_arguments
-from catalogue.render.leading import of_a_selection, of_an_operation, of_the_curve
 from catalogue.typed_options import power_notes, typed_drive, typed_duty, typed_hull, typed_limits
 
 if TYPE_CHECKING:
@@ -170,7 +169,7 @@ def select(
     write_report(ctx, catalogue, found, report)
     if ctx.obj.format is not o.Format.table:
         return show(ctx, found)
-    names, meanings = of_a_selection(found), what_the_ratios_mean(list(found))
+    names, meanings = selection_columns(found), what_the_ratios_mean(list(found))
     return show(ctx, as_printed(found), _DUTY, only=names, keys=2, footnote=meanings)
 
 
@@ -248,8 +247,8 @@ def operate(
     if plot:
         catalogue.plot(found, plot, units=ctx.obj.units.value)
     write_report(ctx, catalogue, found, report)
-    above = (*_PROPELLER, *of_the_curve(found), "basis", "gear_ratio")
-    show(ctx, found, above, only=(*_PROPELLER, *of_an_operation(found, towing=towing), *of_the_curve(found)))
+    above = (*_PROPELLER, *curve_columns(found), "basis", "gear_ratio")
+    show(ctx, found, above, only=(*_PROPELLER, *operation_columns(found, towing=towing), *curve_columns(found)))
 
 
 @app.command("cavitation")
@@ -312,5 +311,4 @@ def check_cavitation(
     )
     verdicts = ("criterion", "quantity", "value", "limit", "limit_uncertainty", "verdict", "limit_basis")
     more = ("cavitation_number", "max_lift_coefficient", "hull_pressure", "hull_pressure_of")
-    for_people = ctx.obj.format is o.Format.table
-    show(ctx, naming_the_basis(found, "limit") if for_people else found, above, only=(*above, *verdicts, *more))
+    show(ctx, found, above, only=(*above, *verdicts, *more), whose="limit")

@@ -7,7 +7,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from catalogue.cad.charts import draw_outline
-from catalogue.columns import what_the_ratios_mean, with_unit
+from catalogue.columns import TO_ORDER, design_and_rivals, what_the_ratios_mean, with_unit
 from catalogue.curves.charts import FINE_STEP, curve_panel
 from catalogue.curves.estimate import Method, estimate
 from catalogue.curves.tabulation import whole_curve
@@ -20,7 +20,6 @@ from catalogue.hydro.openwater import reference_force
 from catalogue.lookup.browse import citations, series_list
 from catalogue.messages import notes_of
 from catalogue.render.command_line import command
-from catalogue.render.leading import TO_ORDER, with_its_rivals
 from catalogue.render.sheet import Contents, Fact, Panel, facts_of, listing, spelt
 from catalogue.ship.cavitation import COLUMNS, Working, keller_and_burrill
 from catalogue.ship.sheet import CRITERIA, as_given, burrill_panel, verdict_listing
@@ -37,7 +36,7 @@ _OFF_THE_CURVE = "The marks are the design's own figures. Their distance from th
 
 def of_design(connection: Connection, found: Design, path: str | None, case: Case, units: str) -> Contents:
     assert found.comparison is not None
-    (whole,), rivals = found.summary, with_its_rivals(found.comparison)
+    (whole,), rivals = found.summary, design_and_rivals(found.comparison)
     own = next(iter(rivals)) | {"rpm": whole["rpm"]}
     point = _point(case, own)
     verdicts = _verdicts(case, own, point["kt"])

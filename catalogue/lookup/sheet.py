@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from catalogue.cad.charts import draw_outline
 from catalogue.cad.solid import stored_hand
-from catalogue.columns import naming_the_basis, what_the_ratios_mean
+from catalogue.columns import rename_basis, what_the_ratios_mean
 from catalogue.curves.charts import FINE_STEP, draw_open_water
 from catalogue.curves.geometry import stored_blade
 from catalogue.curves.subject import Choice, resolve
@@ -55,7 +55,7 @@ def of_curve(connection: Connection, given: Table, units: str) -> Contents:
 def of_propeller(
     connection: Connection, name: str, units: str, *, pitch: float | None = None, variant: str | None = None
 ) -> Contents:
-    (row,) = naming_the_basis(part_of(connection, name, "particulars"), "particulars")
+    (row,) = rename_basis(part_of(connection, name, "particulars"), "particulars")
     is_group = row["pitch_ratio_max"] > row["pitch_ratio_min"]
     midway = say("It is a group, shown at its middle pitch ratio; `pitch_ratio` chooses another.")
     chosen = spelt([midway]) * (is_group and not pitch)
@@ -125,4 +125,4 @@ def _neighbours(connection: Connection, row: Row, units: str) -> Listing:
     at_07 = row["pitch_ratio"] * (row["pitch_07_factor"] or 1.0)
     hits = nearest(connection, row["name"], limit=4, bases=Bases("0.7r", "expanded"), pitch_ratio=at_07)
     (remark,) = spelt([say("{} For cavitation at a duty, see `operate()`.", what_the_ratios_mean(list(hits)))])
-    return listing("The nearest others", naming_the_basis(hits, "curve"), _NEAREST, units, remark.strip())
+    return listing("The nearest others", hits, _NEAREST, units, remark.strip(), whose="curve")

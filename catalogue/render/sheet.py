@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
-from catalogue.columns import cells_of, defined_title, for_people, title, with_unit
+from catalogue.columns import cells_of, defined_title, for_people, nonempty_columns, rename_basis, title, with_unit
 from catalogue.messages import warnings_first
-from catalogue.render.leading import with_news
 from catalogue.table import Table
 from catalogue.typed_options import FlagNames
 
@@ -24,7 +23,7 @@ class Fact(NamedTuple):
     text: str
 
 
-class Column(NamedTuple):
+class ListedColumn(NamedTuple):
     heading: str
     cells: Sequence[str]
     worded: bool
@@ -35,7 +34,7 @@ class Listing:
     """A table. One that runs `across` has a line for each column, which suits few columns of many rows."""
 
     heading: str
-    columns: Sequence[Column]
+    columns: Sequence[ListedColumn]
     remark: str = ""
     across: bool = False
 
@@ -69,16 +68,25 @@ class Contents:
 
 
 def listing(
-    heading: str, table: Table, names: Sequence[str], units: str, remark: str = "", *, across: bool = False
+    heading: str,
+    table: Table,
+    names: Sequence[str],
+    units: str,
+    remark: str = "",
+    *,
+    across: bool = False,
+    whose: str = "",
 ) -> Listing:
-    """Of those named columns that have anything in them."""
+    """List those named columns that have anything in them. `basis` goes by the name `{whose}_basis`, if given."""
+    if whose:
+        table = rename_basis(table, whose)
     columns = []
-    for name in with_news(table, names):
+    for name in nonempty_columns(table, names):
         values = table[name].ravel().tolist()
         worded = any(isinstance(value, str) for value in values)
         cells = cells_of(name, values, units)
         cells = [cell.replace(", engine-", ", ") for cell in cells] if name in ("binds", "exceeds") else cells
-        columns.append(Column(title(name, units), cells, worded))
+        columns.append(ListedColumn(title(name, units), cells, worded))
     return Listing(heading, columns, remark, across)
 
 

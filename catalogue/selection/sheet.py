@@ -4,11 +4,10 @@ from dataclasses import replace
 
 from sqlalchemy import Connection
 
-from catalogue.columns import what_the_ratios_mean
+from catalogue.columns import selection_columns, what_the_ratios_mean
 from catalogue.curves.like import subject_of
 from catalogue.curves.subject import Choice
 from catalogue.particulars import Particulars
-from catalogue.render.leading import of_a_selection
 from catalogue.render.sheet import Contents, listing
 from catalogue.selection.ranking import as_printed
 from catalogue.ship.question import Question
@@ -27,7 +26,7 @@ def of_select(connection: Connection, found: Table, question: Question, units: s
     subject = subject_of(connection, what, choice, scaled=True)
     shown = duty_point(connection, subject, exact, question.inputs["screws"], units)
 
-    first, *names = of_a_selection(found)
+    first, *names = selection_columns(found)
     names = [first, *(name for name in names if name not in _NO_ROOM)]
     heading = "The choice and its runners-up" if len(found) > 1 else "The choice"
     heading += f": the best {MOST_RANKED} of {len(found)}" * (len(found) > MOST_RANKED)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import Connection
 
-from catalogue.columns import bare_title, measure_of, naming_the_basis, what_the_ratios_mean
+from catalogue.columns import TO_ORDER, bare_title, measure_of, operation_columns, what_the_ratios_mean
 from catalogue.curves.charts import FINE_STEP, curve_panel
 from catalogue.curves.subject import Subject
 from catalogue.curves.tabulation import j_grid
@@ -18,7 +18,6 @@ from catalogue.lookup.browse import citations, series_list
 from catalogue.messages import Background, Hint, notes_of, say
 from catalogue.readers.resistance_file import ResistanceTable
 from catalogue.render.command_line import command, is_given, repeating
-from catalogue.render.leading import TO_ORDER, of_an_operation
 from catalogue.render.sheet import Contents, Fact, Listing, Panel, facts_of, listing, on_the_basis, spelt
 from catalogue.ship.cavitation import SCOPE, SINGLE_MARGIN, cavitation
 from catalogue.ship.cavitation_charts import SOURCE as BURRILL
@@ -70,7 +69,7 @@ def not_checked(why: str) -> Listing:
 def verdict_listing(verdicts: Table, screws: str, units: str) -> Listing:
     remark = f"Keller's margin is that for a {screws.replace('-', ' ')} screw. Burrill's lines are for 2.5, 5 and 10 % "
     remark += "of the back cavitating."
-    return listing("Cavitation at the duty point", naming_the_basis(verdicts, "limit"), _VERDICT, units, remark)
+    return listing("Cavitation at the duty point", verdicts, _VERDICT, units, remark, whose="limit")
 
 
 def burrill_panel(verdicts: Table) -> Panel:
@@ -110,7 +109,7 @@ def of_operate(connection: Connection, found: Operation, question: Question, uni
     heading += f": {kept.size} of the {len(rows):,} rows" * (kept.size < len(rows))
     left_out = ["kt", "ktn", "kq", "j", "effective_power_kw", "gear_ratio", *["torque_knm"] * ("resistance_kn" in row)]
     left_out += ["basis"] * (len(set(rows["basis"][kept].tolist())) == 1)
-    names = [name for name in of_an_operation(found, towing=found.towing) if name not in left_out]
+    names = [name for name in operation_columns(found, towing=found.towing) if name not in left_out]
     in_service = " The resistance includes the sea margin." * bool(question.inputs["sea_margin"])
     points = listing(heading, rows.take(kept), names, units, what_the_ratios_mean([row]) + in_service)
     sheet = _contents(connection, rows, row, question, shown, points, units)

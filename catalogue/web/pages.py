@@ -8,10 +8,10 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request, Response
 
 from catalogue import Table
+from catalogue.columns import first_of_each
 from catalogue.errors import InputError
 from catalogue.lookup.overlay import MOST_NAMES
 from catalogue.messages import say
-from catalogue.render.leading import first_of_each
 from catalogue.vocabulary import COMBINED
 from catalogue.web import catalogued, propeller_pages
 from catalogue.web.at_work import chart_pages, design_pages, ship_pages

@@ -13,11 +13,10 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from catalogue import Table
-from catalogue.columns import for_people, title, what_the_ratios_mean
+from catalogue.columns import for_people, side_by_side, title, what_the_ratios_mean
 from catalogue.errors import CatalogueError, DatabaseError, InputError, message_of
 from catalogue.messages import keep_notes, notes_of
 from catalogue.render import figure
-from catalogue.render.leading import side_by_side
 from catalogue.web import page_tables
 from catalogue.web.inputs import Query
 from catalogue.web.page_inputs import CHARTS, LONGEST_CASE

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from catalogue.render.leading import with_its_rivals
+from catalogue.columns import design_and_rivals
 from catalogue.web import catalogued
 from catalogue.web.downloads import sheet
 from catalogue.web.opening import Open
@@ -21,7 +21,7 @@ def design(request: Request, catalogue: Open, query: Annotated[DesignPage, Query
     designed = catalogue.design(query.stream())
     assert designed.comparison is not None
     (summary,) = designed.summary
-    own, *rivals = with_its_rivals(designed.comparison)
+    own, *rivals = design_and_rivals(designed.comparison)
     found = {
         "design": designed,
         "summary": summary,

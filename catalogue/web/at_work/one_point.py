@@ -6,8 +6,7 @@ from typing import Any
 
 from catalogue import Catalogue, Table
 from catalogue.charts.request import LEAST_J
-from catalogue.columns import for_people, with_unit
-from catalogue.render.leading import of_an_operation
+from catalogue.columns import for_people, operation_columns, with_unit
 from catalogue.ship.cavitation import SINGLE_MARGIN
 from catalogue.ship.operate import Operation
 from catalogue.web import inputs, ship_inputs
@@ -40,7 +39,7 @@ def working_points(query: OperatePage, found: Table) -> dict[str, Any]:
     """The rows, the columns to show, and where each row leads. What is alike in all of them is said once, elsewhere."""
     rows = list(found)
     said_once = {"gear_ratio"} | ({"basis"} if len({row["basis"] for row in rows}) == 1 else set())
-    names = [name for name in of_an_operation(found, towing=query.towing) if name not in said_once]
+    names = [name for name in operation_columns(found, towing=query.towing) if name not in said_once]
     links = [(asked := onward.one_row(query, row)) and Link("operate", asked) for row in rows]
     return {"table": found, "rows": rows, "names": names, "links": links}
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request, Response
 
 from catalogue import Catalogue
-from catalogue.render.leading import of_a_selection, of_the_curve
+from catalogue.columns import curve_columns, selection_columns
 from catalogue.selection.ranking import as_printed
 from catalogue.ship.charts import require_a_line
 from catalogue.ship.operate import Operation
@@ -39,7 +39,7 @@ def select(request: Request, catalogue: Open, query: Annotated[SelectPage, Query
     found = {
         "table": table,
         "rows": [row | {"nearest_model": model and model.words} for row, model in zip(table, models, strict=True)],
-        "names": of_a_selection(exact),
+        "names": selection_columns(exact),
         "links": [Link("operate", onward.from_a_selection(query, row)) for row in exact],
         "models": models,
         "is_rounded_up": bool((table["area_ratio"] != exact["area_ratio"]).any()),
@@ -66,7 +66,7 @@ def operate(request: Request, catalogue: Open, query: Annotated[OperatePage, Que
     found = points | {
         "asked": onward.operation(query),
         "towing": query.towing,
-        "footing": _footing(points["rows"], ["series", "carried_from", *of_the_curve(table)]),
+        "footing": _footing(points["rows"], ["series", "carried_from", *curve_columns(table)]),
         "stored": _stored(catalogue, query, first),
         "publications": [key for key in catalogue.sources()["source"] if key in table["source"].ravel().tolist()],
         "no_chart": attempt(lambda: require_a_line(table), as_typed=False)["why"],
