@@ -132,7 +132,8 @@ def checked_blades(value: ArrayLike) -> Index:
 
 def checked_water(kind: str, temperature_c: float) -> "Water":
     # Every look-up loads this module, and none has time to fit the properties of water.
-    from catalogue.hydro.water import TEMPERATURES, WATERS, Water
+    from catalogue.hydro.water import Water
+    from catalogue.vocabulary import TEMPERATURES, WATERS
 
     return Water.at(
         one_of(Parameter("water"), kind, WATERS),

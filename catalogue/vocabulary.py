@@ -76,3 +76,12 @@ FACTORS = {"wake": (-0.2, 0.9), "thrust_deduction": (-0.1, 0.6), "rotative_effic
 
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+WATERS = ("fresh", "salt")
+
+
+TEMPERATURES = (0.0, 40.0)
+
+
+HANDS = ("right", "left")

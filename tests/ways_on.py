@@ -7,8 +7,8 @@ import typer
 
 from catalogue import vocabulary
 from catalogue.cli.main import app
-from catalogue.hydro.water import WATERS
 from catalogue.ship.demand import SCALES
+from catalogue.vocabulary import WATERS
 
 VALUES = {
     "--area-basis": ("nominal", *vocabulary.AREA_BASES),

@@ -11,13 +11,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from catalogue.cad.solid import HANDS
 from catalogue.checks import one_of
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.solid.profiles import Profiles
 from catalogue.hydro.solver.blade import STATIONS, Blade
 from catalogue.messages import Parameter
 from catalogue.render.figure import GREY, INK, THRUST, TORQUE, Chart, credit, grid, is_narrow, new_figure, small
+from catalogue.vocabulary import HANDS
 
 ASSUMED_HAND = "No hand is given, so right-handed is assumed."
 _LEADING, _TRAILING = "leading edge", "trailing edge"

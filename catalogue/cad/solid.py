@@ -24,9 +24,8 @@ from catalogue.store.atomic import replacing
 from catalogue.store.attributes import attributes_of
 from catalogue.store.names import find_propeller, sections_of
 from catalogue.table import Table, tabulate
-from catalogue.vocabulary import DIAMETER, PITCH_RATIO
+from catalogue.vocabulary import DIAMETER, HANDS, PITCH_RATIO
 
-HANDS = ("right", "left")
 MM = 1e3
 _LAST_DIGIT = 5e-4
 _DEEPEST_HUB = 0.05

@@ -5,13 +5,13 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from catalogue.cad.solid import HANDS
 from catalogue.checks import one_of
 from catalogue.errors import InputError
 from catalogue.messages import Parameter, joined, say
 from catalogue.particulars import Bases
 from catalogue.ship.demand import Duty
 from catalogue.units import SYSTEMS
+from catalogue.vocabulary import HANDS
 
 LOAD_KINDS = ("kt-j4", "kq-j5", "bp-delta", "bu-delta")
 CAVITATION_KINDS = ("burrill", "kd-cavitation")

@@ -12,7 +12,7 @@ from catalogue.design.case import Ship
 from catalogue.design.starting_point import BestSize
 from catalogue.errors import InputError, OutOfRangeError
 from catalogue.hydro.criteria import KELLER_MARGINS, keller_area_ratio
-from catalogue.hydro.water import WATERS, Water
+from catalogue.hydro.water import Water
 from catalogue.selection.limits import Limits
 from catalogue.selection.select import select
 from catalogue.ship.demand import SMALLEST_SHIP_PROPELLER, Demand, Duty
@@ -21,6 +21,7 @@ from catalogue.store.derived import Record
 from catalogue.store.names import find_propeller, sections_of
 from catalogue.store.regressions import widest_publication
 from catalogue.table import Table, tabulate
+from catalogue.vocabulary import WATERS
 
 _PITCHES, _AREA_PASSES = 46, 6
 _SHARPNESS = 600

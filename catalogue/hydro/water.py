@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalogue.hydro.arrays import Real
+from catalogue.vocabulary import WATERS
 
 GRAVITY = 9.80665
 ATMOSPHERE = 101_325.0
-WATERS = ("fresh", "salt")
-TEMPERATURES = (0.0, 40.0)
 
 # Computed with CoolProp 8.1: fresh water by the IAPWS formulations, and sea water of 35.165 g/kg by the correlations
 # of Sharqawy, Lienhard & Zubair (2010). For each: density in kg/m³, viscosity in mm²/s and vapour pressure in Pa.

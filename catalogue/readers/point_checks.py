@@ -8,11 +8,10 @@ from catalogue.hydro.arrays import Array
 from catalogue.hydro.fitting import plausibility
 from catalogue.hydro.fitting.tails import measured_values
 from catalogue.hydro.openwater import efficiency
-from catalogue.hydro.water import TEMPERATURES
 from catalogue.messages import Hint, Parameter, say
 from catalogue.readers.tables.sheets import Sheet
 from catalogue.readers.thrusts import Roles, Thrusts
-from catalogue.vocabulary import ADVANCE_RATIO, REYNOLDS
+from catalogue.vocabulary import ADVANCE_RATIO, REYNOLDS, TEMPERATURES
 
 RAW = ("speed_m_s", "revolutions_per_s", "thrust_n", "torque_nm")
 STORED = ("j", "kt", "kq", "reynolds", *RAW, "ktn")

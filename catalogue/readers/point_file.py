@@ -13,7 +13,7 @@ from catalogue.hydro.fitting import plausibility
 from catalogue.hydro.fitting.dummy_hub import HubRuns
 from catalogue.hydro.fitting.tails import measured_nozzle, measured_values
 from catalogue.hydro.openwater import coefficients, reference_force, section_reynolds
-from catalogue.hydro.water import TEMPERATURES, WATERS, Water
+from catalogue.hydro.water import Water
 from catalogue.messages import Hint, say
 from catalogue.readers import thrusts
 from catalogue.readers.point_checks import (
@@ -31,7 +31,7 @@ from catalogue.readers.tables.layout import AS_IT_STANDS, Layout
 from catalogue.readers.tables.reading import HUB_RUNS, read_sheet
 from catalogue.readers.tables.sheets import Sheet
 from catalogue.readers.thrusts import COEFFICIENTS, FORCES, Roles, Thrusts
-from catalogue.vocabulary import REYNOLDS
+from catalogue.vocabulary import REYNOLDS, TEMPERATURES, WATERS
 
 HUB = ("speed_m_s", "revolutions_per_s", "resistance_n", "torque_nm")
 _ASSUMED = dict(zip((*RAW, FORCES.nozzle), ("m/s", "rev/s", "N", "Nm", "N"), strict=True))
