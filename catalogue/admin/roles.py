@@ -13,21 +13,13 @@ from catalogue.checks import one_of
 from catalogue.errors import CatalogueError, DatabaseError, InputError
 from catalogue.messages import Parameter, say
 from catalogue.store.database import driver, rows
+from catalogue.store.definitions import definitions, may_be_prefixed, names_of
 from catalogue.store.schema import metadata
 
-VIEWS = (
-    "cavitation_observations",
-    "coefficients",
-    "curve_variants",
-    "curves",
-    "errata",
-    "measured_points",
-    "peak_efficiency",
-    "propellers",
-)
-"""The views for analysts. Internal tables and views are known by their prefix, `propcat_`."""
-YIELDING_VIEWS = ("history", "outdated_curves", "propeller_attributes")
-"""These came later. Where one's name was taken, ours has `catalogue_` in front."""
+ROLES = ("analyst", "editor", "none")
+OWN_OBJECTS_ONLY = "0005"
+"""Programs with an earlier schema gave rights on all of the owner's tables, and on future ones."""
+_LONGEST_NAME = 63
 
 _HOME = """
     SELECT pg_get_userbyid(relowner), relowner::regrole::text, relnamespace::regnamespace::text,
@@ -41,7 +33,7 @@ _OURS = """
                OR relkind IN ('r', 'v') AND starts_with(relname, 'propcat_')
                OR relkind = 'v' AND oid IN (
                    SELECT coalesce(to_regclass('catalogue_' || name), to_regclass(name))
-                   FROM unnest(CAST(:yielding AS text[])) name))
+                   FROM unnest(CAST(:maybe_prefixed AS text[])) name))
     ), owned AS (
         SELECT objid FROM pg_depend
         WHERE classid = 'pg_class'::regclass AND refclassid = 'pg_class'::regclass AND deptype IN ('a', 'i')
@@ -56,6 +48,7 @@ _FOREIGN = """
     FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
     WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f', 'S') AND c.oid <> ALL (CAST(:ours AS oid[]))
       AND n.nspname !~ '^pg_' AND n.nspname <> 'information_schema'"""
+# The other tables that a user can in fact use, having the rights on the database and the schema as well.
 _WITHIN_REACH = f"""
     SELECT name FROM ({_FOREIGN}) c, CAST(:user AS name) AS who
     WHERE has_database_privilege(who, current_database(), 'CONNECT')
@@ -63,61 +56,10 @@ _WITHIN_REACH = f"""
       AND CASE WHEN relkind = 'S' THEN has_sequence_privilege(who, c.oid, 'USAGE, SELECT, UPDATE')
                ELSE has_table_privilege(who, c.oid, 'DELETE, TRUNCATE, TRIGGER')
                  OR has_any_column_privilege(who, c.oid, 'SELECT, INSERT, UPDATE, REFERENCES') END"""
+# The other tables of a schema on which a user was given rights by name.
 _GRANTED_BESIDE = f"""
     SELECT DISTINCT name FROM ({_FOREIGN}) c, aclexplode(relacl)
     WHERE relnamespace = CAST(:schema AS regnamespace) AND grantee <> relowner AND pg_get_userbyid(grantee) = :user"""
-
-
-class Home(NamedTuple):
-    """Whose the catalogue is, and where. `quoted_owner` and `schema` can stand in a statement."""
-
-    owner: str
-    quoted_owner: str
-    schema: str
-    owned_by_caller: bool
-
-
-class Relation(NamedTuple):
-    """A table, view or sequence, with its name quoted. Editors write to those that are `guarded`."""
-
-    oid: int
-    name: str
-    is_sequence: bool
-    guarded: bool
-
-
-def home_of(connection: Connection) -> Home | None:
-    """None where there is no catalogue yet."""
-    found = rows(connection, _HOME)
-    return Home(*found[0]) if found else None
-
-
-def our_relations(connection: Connection) -> list[Relation]:
-    """Those of our tables and views that the database has at its revision, and the sequences that they own."""
-    names = {"tables": [*metadata.tables, "catalogue_version"], "views": list(VIEWS), "yielding": list(YIELDING_VIEWS)}
-    return [Relation(*row) for row in rows(connection, _OURS, **names)]
-
-
-def foreign_within_reach(connection: Connection, user: str) -> set[str]:
-    """The other tables that a user can in fact use, having the rights on the database and the schema as well."""
-    return {name for (name,) in rows(connection, _WITHIN_REACH, ours=_oids(connection), user=user)}
-
-
-def foreign_granted(connection: Connection, user: str, schema: str) -> set[str]:
-    """The other tables of a schema on which a user was given rights by name."""
-    return {name for (name,) in rows(connection, _GRANTED_BESIDE, ours=_oids(connection), user=user, schema=schema)}
-
-
-def _oids(connection: Connection) -> list[int]:
-    return [relation.oid for relation in our_relations(connection)]
-
-
-ROLES = ("analyst", "editor", "none")
-OWN_OBJECTS_ONLY = "0005"
-"""Programs with an earlier schema gave rights on all of the owner's tables, and on future ones."""
-_LONGEST_NAME = 63
-_KEEPING = "keeping rights"
-
 _HOLDERS = """
     SELECT pg_get_userbyid(grantee), CASE WHEN bool_or(privilege_type = 'DELETE') THEN 'editor' ELSE 'analyst' END
     FROM pg_class, aclexplode(relacl)
@@ -138,6 +80,24 @@ _READING_FUTURE_TABLES = """
     SELECT pg_get_userbyid(grantee) FROM pg_default_acl, aclexplode(defaclacl)
     WHERE pg_get_userbyid(defaclrole) = :owner AND defaclnamespace = CAST(:schema AS regnamespace)
       AND defaclobjtype = 'r' AND privilege_type = 'SELECT' AND NOT is_grantable"""
+
+
+class Home(NamedTuple):
+    """Whose the catalogue is, and where. `quoted_owner` and `schema` can stand in a statement."""
+
+    owner: str
+    quoted_owner: str
+    schema: str
+    owned_by_caller: bool
+
+
+class Relation(NamedTuple):
+    """A table, view or sequence, with its name quoted. Editors write to those that are `guarded`."""
+
+    oid: int
+    name: str
+    is_sequence: bool
+    guarded: bool
 
 
 class Granted(NamedTuple):
@@ -163,7 +123,7 @@ def grant(connection: Connection, name: str, role: str, password: str | None) ->
     if not existing and role == "none":
         raise CatalogueError(f"There is no user {name}.")
     _set_login(connection, name, password, is_new=not existing)
-    _set_rights(connection, name, role)
+    _set_rights(connection, name, role, our_relations(connection))
     if role == "none":
         return Granted(created=False, notes=[])
     _let_in(connection, home, name, is_new=not existing)
@@ -172,7 +132,8 @@ def grant(connection: Connection, name: str, role: str, password: str | None) ->
 
 def require_owner(connection: Connection) -> Home | None:
     """Refuse anyone but the owner of a PostgreSQL catalogue, if there is one. GRANT would only warn them."""
-    home = home_of(connection) if connection.dialect.name == "postgresql" else None
+    found = rows(connection, _HOME) if connection.dialect.name == "postgresql" else []
+    home = Home(*found[0]) if found else None
     if home and not home.owned_by_caller:
         raise DatabaseError(f"Only the catalogue's owner, {home.owner}, can do this. Connect as that user.")
     return home
@@ -180,11 +141,8 @@ def require_owner(connection: Connection) -> Home | None:
 
 @contextmanager
 def keeping_rights(connection: Connection) -> Iterator[list[str]]:
-    """Around migrations: whoever had a role before has it on all of the catalogue afterwards. Yields notes.
-
-    Only the outermost counts, so a restore that passes through an old revision is not taken for an upgrade from it.
-    """
-    if connection.dialect.name != "postgresql" or _KEEPING in connection.info:
+    """Give whoever had a role before a migration that role on all of the catalogue afterwards, and yield notes."""
+    if connection.dialect.name != "postgresql":
         yield []
         return
     home = require_owner(connection)
@@ -192,14 +150,26 @@ def keeping_rights(connection: Connection) -> Iterator[list[str]]:
     notes = []
     if home and holders and _revision(connection) < OWN_OBJECTS_ONLY:
         notes = _withdraw_defaults(connection, home, list(holders)) + _notes_for_review(connection, home, list(holders))
-    marks = connection.info
-    marks[_KEEPING] = True
-    try:
-        yield notes
-    finally:
-        marks.pop(_KEEPING, None)
+    yield notes
+    relations = our_relations(connection) if holders else []
     for name, role in holders.items():
-        _set_rights(connection, name, role)
+        _set_rights(connection, name, role, relations)
+
+
+def our_relations(connection: Connection) -> list[Relation]:
+    """Return those of our tables and views that the database has at its revision, and the sequences that they own."""
+    views = names_of("VIEW", definitions("postgresql"))
+    names = {
+        "tables": [*metadata.tables, "catalogue_version"],
+        "views": [view for view in views if not may_be_prefixed(view)],
+        "maybe_prefixed": [view for view in views if may_be_prefixed(view)],
+    }
+    return [Relation(*row) for row in rows(connection, _OURS, **names)]
+
+
+def _foreign_tables(connection: Connection, query: str, **parameters: str) -> set[str]:
+    ours = [relation.oid for relation in our_relations(connection)]
+    return {name for (name,) in rows(connection, query, ours=ours, **parameters)}
 
 
 def _set_login(connection: Connection, name: str, password: str | None, *, is_new: bool) -> None:
@@ -224,8 +194,8 @@ def _set_login(connection: Connection, name: str, password: str | None, *, is_ne
         raise DatabaseError(say("{}, then repeat `db grant()` without a password.", need)) from error
 
 
-def _set_rights(connection: Connection, name: str, role: str) -> None:
-    user, relations = _quoted(connection, name), our_relations(connection)
+def _set_rights(connection: Connection, name: str, role: str, relations: list[Relation]) -> None:
+    user = _quoted(connection, name)
     tables = [relation.name for relation in relations if not relation.is_sequence]
     guarded = [relation.name for relation in relations if relation.guarded]
     sequences = [relation.name for relation in relations if relation.is_sequence]
@@ -245,7 +215,7 @@ def _let_in(connection: Connection, home: Home, name: str, *, is_new: bool) -> N
     lacking = rows(connection, _LACKING_ON_THE_WAY, user=name, schema=home.schema)
     if not lacking:
         return
-    user, within_reach = _quoted(connection, name), foreign_within_reach(connection, name)
+    user, within_reach = _quoted(connection, name), _foreign_tables(connection, _WITHIN_REACH, user=name)
     grants = [f"GRANT {right} TO {user};" for right, _ in lacking]
     for statement in grants:
         driver(connection).execute(statement)
@@ -260,7 +230,7 @@ def _let_in(connection: Connection, home: Home, name: str, *, is_new: bool) -> N
                 steps,
             )
         )
-    if opened := foreign_within_reach(connection, name) - within_reach:
+    if opened := _foreign_tables(connection, _WITHIN_REACH, user=name) - within_reach:
         raise CatalogueError(
             say(
                 "{} needs {}, which would also open {} to that user. Nothing was changed. "
@@ -303,7 +273,7 @@ def _withdraw_defaults(connection: Connection, home: Home, holders: list[str]) -
 
 
 def _notes_for_review(connection: Connection, home: Home, holders: list[str]) -> list[str]:
-    granted = {name: foreign_granted(connection, name, home.schema) for name in holders}
+    granted = {name: _foreign_tables(connection, _GRANTED_BESIDE, user=name, schema=home.schema) for name in holders}
     return [
         f"Review the rights of {name} on {', '.join(sorted(tables))}. These are not the catalogue's, and an earlier "
         "program may have given the right to read them and taken others away. They were left as they are."

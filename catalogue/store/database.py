@@ -104,21 +104,21 @@ class Database:
         """A transaction that holds the writer's lock: all of it is stored, or none. A rehearsal does not `keep` it."""
         with self._explained(), self._transaction(self._begin_writing, "COMMIT" if keep else "ROLLBACK") as connection:
             if self.path is None:
-                _run(connection, f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})")
+                run_sql(connection, f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})")
             yield connection
 
     def _ping(self, connection: Connection) -> None:
         if self.path is None:
-            _run(connection, "SELECT 1")
+            run_sql(connection, "SELECT 1")
 
     def _begin_reading(self, connection: Connection) -> None:
         begin = "BEGIN" if self.path else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
-        _run(connection, begin + _then_search(self._paths(connection).reading))
+        run_sql(connection, begin + _then_search(self._paths(connection).reading))
 
     def _begin_writing(self, connection: Connection) -> None:
         in_postgresql = f"BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '{LOCK_SECONDS}s'"
         begin = "BEGIN IMMEDIATE" if self.path else in_postgresql
-        _run(connection, begin + _then_search(self._paths(connection).writing))
+        run_sql(connection, begin + _then_search(self._paths(connection).writing))
 
     def _connect(self, first: Callable[[Connection], None], *, retry: bool = True) -> Connection:
         """The first statement also finds out whether the server has dropped a pooled connection, which saves a ping."""
@@ -139,7 +139,7 @@ class Database:
         with self._connect(begin) as connection:
             try:
                 yield connection
-                _run(connection, end)
+                run_sql(connection, end)
             except BaseException as error:
                 if not (isinstance(error, CatalogueError) and _rolled_back(connection)):
                     connection.invalidate()
@@ -219,13 +219,14 @@ def driver(connection: Connection) -> Any:
     return connection.connection.driver_connection
 
 
-def _run(connection: Connection, statement: str) -> None:
+def run_sql(connection: Connection, statement: str) -> None:
+    """Run a statement as it is written, so that % and : in it are not taken for parameters."""
     connection.exec_driver_sql(statement, execution_options={"no_parameters": True}).close()
 
 
 def _rolled_back(connection: Connection) -> bool:
     try:
-        _run(connection, "ROLLBACK")
+        run_sql(connection, "ROLLBACK")
     except SQLAlchemyError:
         return False
     return True

@@ -1,4 +1,6 @@
-"""The schema. Migrations build it; a test fails when the two differ.
+"""The tables. Migrations build them, and a test fails when the two differ.
+
+Columns stand in the order that they have in the database, which the history's triggers rely on. A new one goes last.
 
 Every row says whether it is `seeded` (shipped with the program) or the company's own. A row that is part of
 another, such as a term of a regression, shares that flag through its foreign key, so nothing of the company's can
@@ -40,11 +42,20 @@ metadata = MetaData(
 
 Parts = list[SchemaItem]
 
+_ANY = (-1e15, 1e15)
+_FORCE = (-1e9, 1e9)
+_POWERS = {
+    "j": "J",
+    "pitch": "P/D",
+    "area": "the area ratio",
+    "blades": "Z",
+    "log_reynolds": "log10 Rn less its offset",
+}
+
 
 def _table(name: str, comment: str, key: Sequence[str], *parts: Parts | SchemaItem) -> Table:
     items = [item for part in parts for item in (part if isinstance(part, list) else [part])]
-    seeded = _flag("seeded", "True if the row ships with the program, false if it is the company's own")
-    columns_first = sorted([*items, seeded], key=lambda item: not isinstance(item, Column))
+    columns_first = sorted(items, key=lambda item: not isinstance(item, Column))
     return Table(name, metadata, *columns_first, PrimaryKeyConstraint(*key), comment=comment)
 
 
@@ -78,6 +89,15 @@ def _choice(name: str, choices: Sequence[str], comment: str, *, optional: bool =
 
 def _flag(name: str, comment: str) -> Column[Any]:
     return Column(name, Boolean, nullable=False, comment=comment)
+
+
+def _optional_flag(name: str, comment: str) -> Column[Any]:
+    """Make a flag that is false unless it is set, as one must be that is added to a table with rows."""
+    return Column(name, Boolean, nullable=False, default=False, server_default=false(), comment=comment)
+
+
+def _seeded() -> Column[Any]:
+    return _flag("seeded", "True if the row ships with the program, false if it is the company's own")
 
 
 def _identity() -> Parts:
@@ -134,9 +154,6 @@ def _partial_index(name: str, *columns: str, where: str, unique: bool = False) -
     return Index(name, *columns, unique=unique, sqlite_where=text(where), postgresql_where=text(where))
 
 
-_ANY = (-1e15, 1e15)
-_FORCE = (-1e9, 1e9)
-
 source = _table(
     "source",
     "A publication, a company report or one import",
@@ -147,6 +164,7 @@ source = _table(
     _text("definitions", "What its words and units mean", optional=True),
     _text("imported_by", "Who imported it", optional=True),
     _text("imported_at", "When it was imported [ISO 8601, UTC]", optional=True),
+    _seeded(),
 )
 
 series = _table(
@@ -160,6 +178,7 @@ series = _table(
     _number("expanded_area_linear", (0.5, 2.0), "a in AE/A0 = a·A + b·A², with A the nominal area ratio [-]"),
     _number("expanded_area_quadratic", (0.0, 1.0), "b in the same formula [-]"),
     _optional("reynolds_radius", (0.5, 1.0), "r/R at which the source takes its Reynolds number [-]"),
+    _seeded(),
     _text("section_type", "'segmental' for sections that merchant propellers do not have", optional=True),
 )
 
@@ -177,6 +196,7 @@ subseries = _table(
     _optional("solidity_factor", (0.1, 20.0), "c·Z/D at 0.75R over the nominal area ratio [-]"),
     _optional("thickness_over_d", (0.0, 0.3), "Thickness at 0.75R over diameter [-]"),
     _text("caution", "A warning that goes with every answer", optional=True),
+    _seeded(),
 )
 
 propeller = _table(
@@ -190,7 +210,6 @@ propeller = _table(
     _flag("systematic", "True if the curves of its series apply to it, false for a parent or a one-off design"),
     _number("blades", words.BLADES, "Number of blades [-]"),
     _number("area_ratio", words.AREA_RATIO, "Nominal blade area ratio [-]"),
-    _optional("area_ratio_max", words.AREA_RATIO, "Greatest area ratio, if the row stands for a range of them [-]"),
     _range("pitch_ratio", words.PITCH_RATIO, "nominal pitch ratio; the two are equal for a model [-]"),
     _bases(),
     _optional("pitch_07_factor", (0.3, 3.0), "Pitch at 0.7R over nominal pitch [-]"),
@@ -208,7 +227,9 @@ propeller = _table(
     _choice("basis", words.BASES, "Basis of the particulars and the geometry"),
     _text("caution", "A warning that goes with every answer", optional=True),
     _cited(),
-    Column("ducted", Boolean, nullable=False, server_default=false(), comment="True if it works in a nozzle"),
+    _seeded(),
+    _optional("area_ratio_max", words.AREA_RATIO, "Greatest area ratio, if the row stands for a range of them [-]"),
+    _optional_flag("ducted", "True if it works in a nozzle"),
     UniqueConstraint("name_key"),
     Index("ix_propeller_particulars", "blades", "area_ratio", "pitch_ratio_min", "pitch_ratio_max"),
     Index("ix_propeller_series", "series", "blades", "area_ratio"),
@@ -223,6 +244,7 @@ propeller_attribute = _table(
     _part_of("propeller_id", "propeller"),
     _text("key", "Name of the attribute, in lower case without spaces"),
     _text("value", "Its value"),
+    _seeded(),
     CheckConstraint(
         "key <> '' AND key = lower(key) AND key NOT LIKE '% %' AND key NOT LIKE '%-%'",
         name="key_in_lower_case_with_underscores",
@@ -252,6 +274,7 @@ blade_section = _table(
     _optional("leading_edge_thickness", (0.0, 1.0), "Thickness of the leading edge over greatest thickness [-]"),
     _optional("trailing_edge_thickness", (0.0, 1.0), "Thickness of the trailing edge over greatest thickness [-]"),
     _reference(),
+    _seeded(),
 )
 
 section_ordinate = _table(
@@ -264,6 +287,7 @@ section_ordinate = _table(
     _number("back", (-1.0, 2.0), "Height of the back above the face pitch line, over greatest thickness [-]"),
     _optional("face", (-1.0, 2.0), "Height of the face above the same line, over greatest thickness [-]"),
     _reference(),
+    _seeded(),
     ForeignKeyConstraint(
         ["propeller_id", "r_over_r"], ["blade_section.propeller_id", "blade_section.r_over_r"], ondelete="CASCADE"
     ),
@@ -282,6 +306,7 @@ open_water_test = _table(
     _water(),
     _text("tested_on", "Date of the test [ISO 8601]", optional=True),
     _cited(),
+    _seeded(),
     UniqueConstraint("propeller_id", "label"),
 )
 
@@ -300,6 +325,7 @@ open_water_point = _table(
     _motion(),
     _optional("thrust_n", _FORCE, "Thrust after the test's correction [N]"),
     _optional("torque_nm", _FORCE, "Torque after the test's correction [Nm]"),
+    _seeded(),
     _optional("ktn", (-2.0, 3.0), "The nozzle's share of kt, which is then the total; NULL for an open propeller [-]"),
     CheckConstraint("kt IS NOT NULL OR kq IS NOT NULL", name="something_measured"),
 )
@@ -316,6 +342,7 @@ dummy_hub_run = _table(
     _number("torque_nm", _FORCE, "Idle torque [Nm]"),
     _water(),
     _reference(),
+    _seeded(),
 )
 
 regression = _table(
@@ -334,7 +361,6 @@ regression = _table(
     _range("area_ratio", words.AREA_RATIO, "nominal area ratio [-]"),
     _range("pitch_ratio", words.PITCH_RATIO, "nominal pitch ratio [-]"),
     _number("j_min", words.ADVANCE_RATIO, "Least advance ratio; terms for j_min may raise it [-]"),
-    _optional("j_min_per_pitch", (0.0, 2.0), "Least advance ratio over the pitch ratio [-]"),
     _optional("j_max", words.ADVANCE_RATIO, "Greatest advance ratio; terms for j_max and zero thrust may lower it [-]"),
     _optional("reynolds", words.REYNOLDS, "Reynolds number that it stands for [-]"),
     _optional("log_reynolds_offset", (-10.0, 10.0), "Taken from log10 Rn in its Reynolds terms [-]"),
@@ -343,6 +369,8 @@ regression = _table(
     _optional("kq_rms", (0.0, 1.0), "Root-mean-square residual of KQ against the points fitted [-]"),
     _optional("minimum_drag", (-0.1, 0.1), "Least drag coefficient found by Lerbs' method [-]"),
     _cited(),
+    _seeded(),
+    _optional("j_min_per_pitch", (0.0, 2.0), "Least advance ratio over the pitch ratio [-]"),
     Column("outdated_by", Integer, comment="The change that put it out of date; NULL while it is current"),
     _partial_index("ix_regression_outdated", "series", where="outdated_by IS NOT NULL"),
     _partial_index("uq_regression_of_series", "series", "label", where="propeller_id IS NULL", unique=True),
@@ -358,14 +386,6 @@ regression = _table(
     ),
 )
 
-_POWERS = {
-    "j": "J",
-    "pitch": "P/D",
-    "area": "the area ratio",
-    "blades": "Z",
-    "log_reynolds": "log10 Rn less its offset",
-}
-
 regression_term = _table(
     "regression_term",
     "One term of a polynomial",
@@ -374,6 +394,7 @@ regression_term = _table(
     _choice("quantity", words.TERM_QUANTITIES, "The sum that the term belongs to"),
     _number("coefficient", _ANY, "Coefficient; for kq it gives KQ, not 10 KQ [-]"),
     *(_number(f"{name}_power", words.POWER, f"Power of {symbol} [-]") for name, symbol in _POWERS.items()),
+    _seeded(),
 )
 
 quadrant_harmonic = _table(
@@ -389,6 +410,7 @@ quadrant_harmonic = _table(
         for wave in ("cos", "sin")
     ),
     _cited(),
+    _seeded(),
 )
 
 design_point = _table(
@@ -403,6 +425,7 @@ design_point = _table(
     _optional("thrust_n", _FORCE, "Thrust [N]"),
     _optional("power_w", (0.0, 1e9), "Delivered power [W]"),
     _reference(),
+    _seeded(),
 )
 
 cavitation_observation = _table(
@@ -417,6 +440,7 @@ cavitation_observation = _table(
     _optional("hull_pressure", (0.0, 1e3), "Greatest pressure fluctuation above the propeller [unit not printed]"),
     _text("caution", "Why a figure in this row is doubtful", optional=True),
     _reference(),
+    _seeded(),
 )
 
 reference_value = _table(
@@ -427,6 +451,7 @@ reference_value = _table(
     _text("row_label", "The row, usually by its radius or its place along the chord"),
     _text("quantity", "The column; a dimensional one ends in its unit"),
     _number("value", _ANY, "The figure [unit as in quantity]"),
+    _seeded(),
 )
 
 erratum = _table(
@@ -439,6 +464,7 @@ erratum = _table(
     _text("used", "What the catalogue stores"),
     _choice("status", ("corrected", "doubtful", "noted"), "How sure the reading is"),
     _text("reason", "The evidence"),
+    _seeded(),
 )
 
 method_constant = _table(
@@ -448,8 +474,13 @@ method_constant = _table(
     _text("name", "Name of the constant"),
     _number("value", _ANY, "Its value [-]"),
     _text("meaning", "What it stands for"),
+    _seeded(),
 )
 
 seed_state = _table(
-    "seed_state", "Which seeds the database holds", ["digest"], _text("digest", "SHA-256 over the seed files")
+    "seed_state",
+    "Which seeds the database holds",
+    ["digest"],
+    _text("digest", "SHA-256 over the seed files"),
+    _seeded(),
 )

@@ -6,7 +6,6 @@ from types import SimpleNamespace
 
 import pytest
 
-from catalogue.admin import roles
 from catalogue.admin.migrating import migrate, migrate_down
 from catalogue.admin.roles import our_relations
 from catalogue.store.database import Database, rows
@@ -32,8 +31,6 @@ DEFAULTS = """
 @pytest.fixture
 def firm(server, monkeypatch):
     """An owner who is no superuser, with a payroll. The schema has the same rights on every version of the server."""
-    # Whichever revision is the newest, a database that has it counts as upgraded.
-    monkeypatch.setattr(roles, "OWN_OBJECTS_ONLY", min(roles.OWN_OBJECTS_ONLY, revisions()[-1]))
     monkeypatch.delenv("PROPCAT_USER_PASSWORD", raising=False)
     owner, erp, clerk, bystander = (f"{kind}_{secrets.token_hex(4)}" for kind in ("owner", "erp", "clerk", "bystander"))
     sql(server.url("postgres"), f"CREATE ROLE {owner} LOGIN CREATEROLE PASSWORD 'own'")
@@ -119,10 +116,7 @@ def test_the_upgrade_withdraws_the_old_default_once_and_lists_the_tables_to_revi
 
     sql(firm.url, re.search(r"ALTER DEFAULT .*;", notes)[0].replace("the_user", firm.erp))
     assert "Review" not in succeeds(propcat, firm, "db init")
-    with database.writing() as connection, roles.keeping_rights(connection):
-        migrate_down(connection, "0002")
-        assert migrate(connection) == []
-    database.close()
+    assert "Review" not in succeeds(propcat, firm, "db restore", ROOT / "tests/promises/releases/f4d0e9e/backup.zip")
     assert set(sql(firm.url, DEFAULTS)) == admins_own | {(firm.erp, "r", "SELECT")}
 
 

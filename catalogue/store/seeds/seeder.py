@@ -128,7 +128,8 @@ def natural_key(table: Table) -> tuple[str, ...]:
 def _numbered(connection: Connection, table: Table, records: list[Record]) -> list[Record]:
     """Full rows, with the names of parents replaced by their numbers."""
     numbers = {link: _parent_numbers(connection, link) for link in LINKS if f"{link}_id" in table.columns}
-    empty: Record = {name: None for name in table.columns.keys() if name != "id"} | {"seeded": True}  # noqa: SIM118
+    defaults = {column.name: getattr(column.default, "arg", None) for column in table.columns if column.name != "id"}
+    empty = defaults | {"seeded": True}
     return [
         empty
         | {name: value for name, value in record.items() if name in empty}
