@@ -1,4 +1,4 @@
-"""From an answer to its sheet, as a PDF."""
+"""The sheet that goes with an answer, as a PDF."""
 
 from pathlib import Path
 
@@ -10,8 +10,7 @@ from catalogue.errors import InputError
 from catalogue.lookup.sheet import of_curve, of_propeller
 from catalogue.messages import Parameter
 from catalogue.render.figure import render
-from catalogue.render.sheet import Contents
-from catalogue.render.typesetting import typeset
+from catalogue.render.sheet import Contents, typeset
 from catalogue.selection.sheet import of_select
 from catalogue.ship.operate import Operation
 from catalogue.ship.question import Answered

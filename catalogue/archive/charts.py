@@ -16,23 +16,23 @@ from catalogue.hydro.arrays import Array
 from catalogue.lookup.browse import citations, part_of, points_of_test
 from catalogue.lookup.charts import MOST_POINTS, comparison_diagram
 from catalogue.messages import joined, notes_of, say
-from catalogue.render.figure import DUTY, Chart, credit, is_narrow, long_legend, new_figure, panel_title
+from catalogue.render.figure import Chart, Colour, credit, is_narrow, long_legend, new_figure, panel_title
 from catalogue.render.lettering import describe
 
 MOST_PANELS = 12
+_SOURCE = "a visitor's test, which is not in the catalogue"
 
 
 def import_diagram(connection: Connection, outcomes: Sequence[Outcome]) -> Chart:
-    """Of many tests, those that their curves fit worst."""
+    """Draw a panel for each test, or of many tests for those that their curves fit worst."""
     tests = [outcome for outcome in outcomes if outcome.part == "points" and outcome.status != "removed"]
     if not tests:
         raise InputError(say("`plot` draws open-water tests, and this import has none. Nothing was imported."))
     shown = tests if len(tests) <= MOST_PANELS else sorted(tests, key=lambda test: -(test.kt_rms or 0))[:MOST_PANELS]
     columns = 1 if len(shown) == 1 or is_narrow() else 2 if len(shown) <= 4 else 3
     lines = -(-len(shown) // columns)
-    title = (
-        "Imported tests" if shown is tests else f"The {len(shown)} of {len(tests):,} tests with the largest residuals"
-    )
+    worst = f"The {len(shown)} of {len(tests):,} tests with the largest residuals"
+    title = "Imported tests" if shown is tests else worst
     figure = new_figure(title, (9, 6) if len(shown) == 1 else (5.5 * columns, 4 * lines + 0.8), 3.4 * lines + 0.8)
     sources, remarks = [], []
     for place, test in enumerate(shown, start=1):
@@ -47,9 +47,6 @@ def import_diagram(connection: Connection, outcomes: Sequence[Outcome]) -> Chart
         sources.append(points["source"][0])
     credit(figure, ["fitted", "measured (circles)"], citations(connection, np.array(sources)), *dict.fromkeys(remarks))
     return figure
-
-
-_SOURCE = "a visitor's test, which is not in the catalogue"
 
 
 def fit_diagram(trial: Trial) -> Chart:
@@ -70,13 +67,11 @@ def overlay_diagram(trial: Trial) -> Chart:
     fitted = whole_curve(trial, FINE_STEP)
     used = trial.points.take(np.isfinite(trial.points["kt_residual"]) | np.isfinite(trial.points["kq_residual"]))
     for axes, quantity in zip(figure.axes, quantities_of(trial.comparison), strict=True):
-        key, factor = quantity.key, quantity.factor
+        values, measured = (quantity.factor * rows[quantity.key].astype(float) for rows in (fitted, used))
         label = f"{THIS_TEST.lower()} (fitted; circles measured)"
-        axes.plot(fitted["j"], factor * fitted[key], color=DUTY, linewidth=2.0, zorder=5, label=label, gid="test")
-        axes.plot(
-            used["j"], factor * used[key].astype(float), "o", color=DUTY, markersize=4, fillstyle="none", zorder=5
-        )
-        _widen(axes, fitted["j"], factor * fitted[key])
+        axes.plot(fitted["j"], values, color=Colour.DUTY, linewidth=2.0, zorder=5, label=label, gid="test")
+        axes.plot(used["j"], measured, "o", color=Colour.DUTY, markersize=4, fillstyle="none", zorder=5)
+        _widen(axes, fitted["j"], values)
     # The legend was made before the test was drawn.
     figure.legends.clear()
     long_legend(figure.axes[0])
@@ -84,7 +79,7 @@ def overlay_diagram(trial: Trial) -> Chart:
 
 
 def _widen(axes: Axes, j: Array, values: Array) -> None:
-    """The limits were set for the series alone."""
+    """Take in the test's curve, since the limits were set for the series alone."""
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     axes.set_xlim(left, max(right, 1.03 * j.max()))
     lowest, highest = 1.05 * float(np.nanmin(values)), 1.05 * float(np.nanmax(values))
@@ -92,8 +87,8 @@ def _widen(axes: Axes, j: Array, values: Array) -> None:
 
 
 def _mark_suspects(axes: Axes, trial: Trial) -> list[str]:
-    """Returns the remarks that explain the marks."""
-    points = trial.points
+    """Mark outliers and points left out, and return the remarks that explain the marks."""
+    points, j, red = trial.points, trial.points["j"], Colour.DUTY
     has_outliers = has_left_out = False
     for quantity in quantities_of(trial):
         if quantity.key == "eta":
@@ -101,13 +96,8 @@ def _mark_suspects(axes: Axes, trial: Trial) -> list[str]:
         values = quantity.factor * points[quantity.key].astype(float)
         outliers = points[f"{quantity.key}_outlier"]
         left_out = np.isfinite(values) & np.isnan(points[f"{quantity.key}_residual"])
-        axes.plot(
-            points["j"][outliers], values[outliers], "D", color=DUTY, markersize=10, fillstyle="none", gid="outliers"
-        )
-        axes.plot(points["j"][left_out], values[left_out], "x", color=DUTY, markersize=7, gid="left-out")
+        axes.plot(j[outliers], values[outliers], "D", color=red, markersize=10, fillstyle="none", gid="outliers")
+        axes.plot(j[left_out], values[left_out], "x", color=red, markersize=7, gid="left-out")
         has_outliers, has_left_out = has_outliers or any(outliers), has_left_out or any(left_out)
-    remarks = {
-        "Red diamonds: outliers, still in the fit.": has_outliers,
-        "Red crosses: left out of the fit.": has_left_out,
-    }
-    return [remark for remark, applies in remarks.items() if applies]
+    on_outliers = "Red diamonds: outliers, still in the fit." if has_outliers else ""
+    return [on_outliers, "Red crosses: left out of the fit." if has_left_out else ""]

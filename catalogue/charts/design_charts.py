@@ -59,9 +59,9 @@ def open_water_chart(connection: Connection, wanted: Wanted) -> Chart:
         mark_duty(axes, point.row["j"], point.row["kt"], point.row["kq"])
         caption(axes, f"{point.how}: {point.figures(wanted.units)}", point.forces(wanted.units))
         remarks += point.remarks(remarks)
-    bases = [*(str(found["basis"][0]) for found in curves), *["measured (circles)"] * bool(shown.any())]
+    bases = [*(str(found["basis"][0]) for found in curves), *(["measured (circles)"] if shown.any() else [])]
     credit(figure, bases, citations(connection, np.append(sources, points["source"][shown])), *remarks)
-    return noted(figure, *(note for found in curves for note in notes_of(found)), *_news(group, point))
+    return noted(figure, *(note for found in curves for note in notes_of(found)), *_further_cautions(group, point))
 
 
 def load_chart(connection: Connection, kind: str, wanted: Wanted) -> Chart:
@@ -76,7 +76,7 @@ def load_chart(connection: Connection, kind: str, wanted: Wanted) -> Chart:
     cited = citations(connection, np.append(mapped.sources, [point.row["source"]] if point else []))
     figure = load_diagram(group.title, scale, mapped, cited, point, wanted.units)
     is_empty = np.isfinite(mapped.j).any(axis=1).sum() < 3
-    return noted(figure, *group.subject.notes, *_news(group, point), _NO_LINES * bool(is_empty))
+    return noted(figure, *group.subject.notes, *_further_cautions(group, point), _NO_LINES if is_empty else "")
 
 
 def optimum_chart(connection: Connection, wanted: Wanted) -> Chart:
@@ -102,7 +102,7 @@ def _as_tested(wanted: Wanted) -> Duty | None:
     return wanted.duty_to_mark and replace(wanted.duty_to_mark, scale="model")
 
 
-def _news(group: Charted, point: DutyPoint | None) -> list[str]:
+def _further_cautions(group: Charted, point: DutyPoint | None) -> list[str]:
     return point.cautions_beyond([group.family.conventions.caution or ""]) if point else []
 
 
@@ -124,14 +124,14 @@ def _points_of(connection: Connection, group: Charted) -> Table:
 
 
 def _round_pitches(group: Charted, tested: Array) -> Array:
-    """Round steps across the range, where there are curves. A tested pitch takes the place of its neighbours."""
+    """Return round steps across the range, where there are curves. A tested pitch takes the place of its neighbours."""
     (low, high), most = group.pitches, 5 if is_narrow() else 7
 
     def every(step: float) -> Array:
         return (np.arange(np.ceil((low - EDGE) / step), np.floor((high + EDGE) / step) + 1) * step).round(9)
 
     steps = (0.1, 0.2, 0.5) if every(0.1).size > 2 else (0.05,)
-    even = next((every(step) for step in steps if every(step).size <= most + (step > 0.1)), every(1.0))
+    even = next((every(step) for step in steps if every(step).size <= (most + 1 if step > 0.1 else most)), every(1.0))
     even = even if even.size > 1 else np.array([low, high])
     apart = np.abs(even[:, None] - tested).min(axis=1, initial=1) > 0.04
     pitches = np.unique(np.concatenate([even[apart], tested[:: len(tested) // 10 + 1]]))
@@ -140,7 +140,7 @@ def _round_pitches(group: Charted, tested: Array) -> Array:
 
 
 def _groups_at(connection: Connection, key: str, wanted: Wanted, asked: Array) -> list[tuple[Charted, bool]]:
-    """One for each blade number that was tested at this area, with whether it had to be extended in pitch."""
+    """Return a group for each blade number tested at this area, with whether it had to be extended in pitch."""
     found: list[tuple[Family, Array]] = []
     for family in families(connection, key, wanted.blades):
         area = family.conventions.nominal_area(asked, wanted.bases.area)
@@ -166,7 +166,7 @@ def _groups_at(connection: Connection, key: str, wanted: Wanted, asked: Array) -
 def _points_by_blades(
     connection: Connection, groups: list[Charted], wanted: Wanted
 ) -> tuple[dict[int, DutyPoint], list[str]]:
-    """And notes on the blade numbers that have none. If that is all of them, it is refused."""
+    """Return the duty's point for each blade number, and notes on those that have none. Refuse if none has one."""
     if (duty := _as_tested(wanted)) is None:
         return {}, []
     points, misses = {}, {}

@@ -14,12 +14,8 @@ from catalogue.hydro import loads
 from catalogue.hydro.arrays import Array, Real
 from catalogue.hydro.openwater import Coefficient
 from catalogue.render.figure import (
-    DUTY,
-    EFFICIENCY,
-    INK,
-    PALETTE,
-    THRUST,
     Chart,
+    Colour,
     caption,
     credit,
     grid,
@@ -29,14 +25,22 @@ from catalogue.render.figure import (
     logarithmic,
     new_figure,
 )
-from catalogue.render.label_placement import mark, tag_line
+from catalogue.render.label_placement import label_line, mark
 from catalogue.render.lettering import listed, rounded
 from catalogue.units import BRITISH_KNOT, FOOT, HORSEPOWER, KNOT, METRIC_HORSEPOWER
 
 FRESH_WATER = 1000.0
-"""In kg/m³. Taylor's coefficients leave the density out, so they hold for one."""
+"""This is in kg/m³. Taylor's coefficients leave the density out, so they hold for one."""
 _ROOM = 2.5
 """A duty's load is kept this many times inside the ends of the chart."""
+_TAYLOR_UNITS_IN_WORDS = {
+    "metric": "PS (735.5 W), VA in British knots (1853.2 m an hour), D in m",
+    "imperial": "hp (550 ft·lbf/s, 745.7 W), VA in knots (1852 m an hour), D in feet (0.3048 m)",
+}
+_NEAR_THE_BEST = 0.1
+"""Where too fine a pitch loses more of the best efficiency, the lines crowd, and only every tenth of η is drawn."""
+_OWN_CURVE = "The mark is from the {} curve at its own pitch, so its figures may differ from the lines."
+_INSIDE = "The optimum is drawn where it lies inside the pitch range."
 
 
 @dataclass(frozen=True)
@@ -69,30 +73,17 @@ class LoadScale:
 
 @dataclass(frozen=True)
 class _TaylorUnits:
-    """Each in SI. `words` has a place for the symbol of the power and one for what it is."""
+    """The units of a Taylor chart, each with its size in SI."""
 
     horsepower: float
     knot: float
     length: float
     symbol: str
-    words: str
 
 
 _TAYLOR_UNITS = {
-    "metric": _TaylorUnits(
-        METRIC_HORSEPOWER,
-        BRITISH_KNOT,
-        1.0,
-        "m",
-        "N in rpm, {} in PS (735.5 W), VA in British knots (1853.2 m an hour), D in m, fresh water.",
-    ),
-    "imperial": _TaylorUnits(
-        HORSEPOWER,
-        KNOT,
-        FOOT,
-        "ft",
-        "N in rpm, {} in hp (550 ft·lbf/s, 745.7 W), VA in knots (1852 m an hour), D in feet (0.3048 m), fresh water.",
-    ),
+    "metric": _TaylorUnits(METRIC_HORSEPOWER, BRITISH_KNOT, 1.0, "m"),
+    "imperial": _TaylorUnits(HORSEPOWER, KNOT, FOOT, "ft"),
 }
 
 
@@ -114,14 +105,8 @@ def scale_of(kind: str, units: str) -> LoadScale:
         advance_label=f"$\\delta = N\\,D\\,/\\,V_A$, $D$ in {own.symbol}",
         load_constant=constant,
         advance_constant=loads.taylor_advance_constant(own.knot) / own.length,
-        remark=own.words.format(meaning),
+        remark=f"N in rpm, {meaning} in {_TAYLOR_UNITS_IN_WORDS[units]}, fresh water.",
     )
-
-
-_NEAR_THE_BEST = 0.1
-"""Where too fine a pitch loses more of the best efficiency, the lines crowd, and only every tenth of η is drawn."""
-_OWN_CURVE = "The mark is from the {} curve at its own pitch, so its figures may differ from the lines."
-_INSIDE = "The optimum is drawn where it lies inside the pitch range."
 
 
 def load_diagram(
@@ -129,7 +114,7 @@ def load_diagram(
 ) -> Chart:
     figure = new_figure(title, (11, 7), 4.8)
     axes, x, style = figure.subplots(), scale.abscissa(found.loads), line_style(found.basis)
-    axes.plot(x, found.best()[0], color=INK, linewidth=2.2, linestyle=style, zorder=3, gid="optimum")
+    axes.plot(x, found.best()[0], color=Colour.INK, linewidth=2.2, linestyle=style, zorder=3, gid="optimum")
     _draw_advance(axes, scale, found)
     _draw_efficiency(axes, x, found)
     grid(axes, scale.label, f"Pitch ratio $P/D$ ({found.pitch_basis})")
@@ -137,15 +122,17 @@ def load_diagram(
     logarithmic(axes, *(has_curves if has_curves.size > 1 else x)[[0, -1]])
     axes.set_ylim(found.pitches[0], found.pitches[-1])
     axes.yaxis.set_major_locator(MultipleLocator(0.1 if np.ptp(found.pitches) >= 0.3 else 0.02))
-    entries = ((EFFICIENCY, "$\\eta_O$", 1), (THRUST, scale.advance_label, 1), (INK, "optimum diameter", 2.2))
     handles = [
-        Line2D([], [], color=colour, label=label, linewidth=width, linestyle=style) for colour, label, width in entries
+        Line2D([], [], color=Colour.EFFICIENCY, label="$\\eta_O$", linewidth=1, linestyle=style),
+        Line2D([], [], color=Colour.THRUST, label=scale.advance_label, linewidth=1, linestyle=style),
+        Line2D([], [], color=Colour.INK, label="optimum diameter", linewidth=2.2, linestyle=style),
     ]
     remarks = [*found.cautions, scale.remark, _INSIDE]
     if point:
         handles.append(_mark_duty(axes, scale, point, units))
         remarks += [*point.remarks(found.cautions), _on_the_water(scale, point)]
-        remarks += [_OWN_CURVE.format(point.row["basis"])] * (point.row["basis"] != found.basis)
+        if point.row["basis"] != found.basis:
+            remarks.append(_OWN_CURVE.format(point.row["basis"]))
     legend(axes, handles)
     credit(figure, [found.basis, *([point.row["basis"]] if point else [])], citations, *remarks)
     return figure
@@ -159,10 +146,10 @@ def optimum_diagram(
     points: Mapping[int, DutyPoint],
     units: str,
 ) -> Chart:
-    """Efficiency, J and pitch of the best diameter, for each blade number. The `points` are by blade number."""
+    """Draw efficiency, J and pitch of the best diameter for each blade number, by which the `points` go too."""
     figure = new_figure(title, (9, 9), 7.2)
     panels, shown, figures, remarks = figure.subplots(3, 1, sharex=True), [], [], [_INSIDE]
-    for colour, found in zip(PALETTE * 2, maps, strict=False):
+    for colour, found in zip(Colour.PALETTE * 2, maps, strict=False):
         pitch, j, eta = found.best()
         label = f"Z = {found.blades}" + (", extended in pitch by Lerbs' method" if found.extended else "")
         for axes, values in zip(panels, (eta, j, pitch), strict=True):
@@ -172,7 +159,7 @@ def optimum_diagram(
             shown.append(load := point.load(scale.coefficient, scale.power))
             for axes, name in zip(panels, ("eta", "j", "pitch_ratio"), strict=True):
                 mark(axes, load, point.row[name], colour=colour)
-            bands = f", {listed(*point.coefficients)}" * (point.row["kt_uncertainty"] is not None)
+            bands = f", {listed(*point.coefficients)}" if point.row["kt_uncertainty"] is not None else ""
             figures.append(f"Z = {found.blades}: {point.figures(units, f'{scale.name} {rounded(load)}')}{bands}")
             remarks += [f"Z = {found.blades}: {caution}" for caution in point.cautions_beyond(found.cautions)]
     for axes, label in zip(panels, ("$\\eta_O$", "$J$", f"$P/D$ ({maps[0].pitch_basis})"), strict=True):
@@ -180,7 +167,7 @@ def optimum_diagram(
         axes.autoscale_view(scalex=False)
     logarithmic(panels[-1], min(shown or scale.loads) / 1.3, max(shown or scale.loads) * 1.3)
     legend(panels[0])
-    for point in list(points.values())[:1]:
+    if point := next(iter(points.values()), None):
         caption(panels[-1], f"{point.how}:", *figures)
         remarks += point.remarks(point.cautions)
     cautions = dict.fromkeys(caution for found in maps for caution in found.cautions)
@@ -190,7 +177,7 @@ def optimum_diagram(
 
 def _mark_duty(axes: Axes, scale: LoadScale, point: DutyPoint, units: str) -> Line2D:
     x = scale.abscissa(point.load(scale.coefficient, scale.power)).item()
-    axes.axvline(x, color=DUTY, linewidth=0.8)
+    axes.axvline(x, color=Colour.DUTY, linewidth=0.8)
     marked = mark(axes, x, point.row["pitch_ratio"])
     marked.set_label("duty")
     # A single test may lie outside the range of the group's curves.
@@ -213,13 +200,14 @@ def _on_the_water(scale: LoadScale, point: DutyPoint) -> str:
 
 def _draw_advance(axes: Axes, scale: LoadScale, found: LoadMap) -> None:
     advance, x = scale.advance(found.j), scale.abscissa(found.loads)
-    levels = _round_deltas() if scale.advance_constant else np.arange(0.05, 5, 0.05)[is_narrow() :: 1 + is_narrow()]
-    for level, line in _contours(axes, x, found, advance, levels, THRUST):
-        tag_line(axes, line, f"{level:.4g}" if scale.advance_constant else f"{level:.2f}", 0.88)
+    twentieths = np.arange(0.05, 5, 0.05)
+    levels = _round_deltas() if scale.advance_constant else twentieths[1::2] if is_narrow() else twentieths
+    for level, line in _contours(axes, x, found, advance, levels, Colour.THRUST):
+        label_line(axes, line, f"{level:.4g}" if scale.advance_constant else f"{level:.2f}", 0.88)
 
 
 def _round_deltas() -> Array:
-    """A tenth apart at most, or on a narrow screen a quarter."""
+    """The levels are a tenth apart at most, or on a narrow screen a quarter."""
     ranges = ((1, 2, 0.2), (2, 5, 0.5), (5, 10, 1)) if is_narrow() else ((1, 2, 0.1), (2, 5, 0.2), (5, 10, 0.5))
     decade = np.concatenate([np.arange(start, end - step / 2, step) for start, end, step in ranges])
     return np.outer([1, 10, 100, 1000], decade).ravel()
@@ -232,15 +220,15 @@ def _draw_efficiency(axes: Axes, x: Array, found: LoadMap) -> None:
     is_near = is_coarser | (known >= known.max(axis=0) - _NEAR_THE_BEST)
     tenths, between = hundredths[hundredths % 10 == 0] / 100, hundredths[hundredths % 10 > 0] / 100
     for levels, eta, width in ((tenths, found.eta, 1.2), (between, np.where(is_near, found.eta, np.nan), 0.7)):
-        for level, line in reversed(_contours(axes, x, found, eta, levels, EFFICIENCY)):
+        for level, line in reversed(_contours(axes, x, found, eta, levels, Colour.EFFICIENCY)):
             line.set_linewidth(width)
-            tag_line(axes, line, f"{level:.2f}", 0.7)
+            label_line(axes, line, f"{level:.2f}", 0.7)
 
 
 def _contours(
     axes: Axes, x: Array, found: LoadMap, values: Array, levels: Array, colour: str
 ) -> list[tuple[float, Line2D]]:
-    """As plain lines, which labels can follow and avoid. Each runs towards the higher pitch."""
+    """Draw contours as plain lines, which labels can follow and avoid. Each runs towards the higher pitch."""
     if not np.isfinite(values).any():
         return []
     levels = levels[(levels > np.nanmin(values)) & (levels < np.nanmax(values))]

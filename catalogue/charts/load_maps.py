@@ -15,7 +15,7 @@ from catalogue.vocabulary import CURVE_BASES
 
 _PITCHES, _LOADS = 91, 200
 _JUMP = 0.08
-"""Of the range of pitch, from one load to the next: the optimum has gone over to another ridge."""
+"""An optimum that moves by this share of the pitch range from one load to the next has gone over to another ridge."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class LoadMap:
     eta: Array
 
     def best(self) -> Array:
-        """Pitch, J and η of the highest efficiency at each load, by a parabola; NaN where that is on an edge."""
+        """Return pitch, J and η of the highest efficiency at each load, by a parabola; NaN where that is on an edge."""
         each, top = np.arange(len(self.loads)), np.nan_to_num(self.eta).argmax(axis=0)
         around = np.clip(top, 1, len(self.pitches) - 2) + np.array([[-1], [0], [1]])
         before, at, after = self.eta[around, each]
@@ -63,7 +63,7 @@ def load_map(
     j = np.where(answer.covered, j, np.nan)
     used = [family.regressions[place] for place in np.unique(answer.leading)]
     shape, sources = (len(pitches), len(columns)), np.array([regression.source for regression in used])
-    warnings = [DUCTED] * family.is_ducted + cautions(family, bool(family.untested(np.array(area))))
+    warnings = ([DUCTED] if family.is_ducted else []) + cautions(family, bool(family.untested(np.array(area))))
     eta = answer.curves.eta(j).reshape(shape)
     return LoadMap(
         blades=family.blades,
@@ -86,7 +86,7 @@ def _without_one_offs(family: Family) -> Family:
 
 
 def extended_in_pitch(family: Family, area: float, pitch_range: tuple[float, float]) -> Family:
-    """A group with one pitch ratio, carried to others by Lerbs' method, as SSPA did for its six-bladed propeller."""
+    """Carry a group with one pitch ratio to others by Lerbs' method, as SSPA did for its six-bladed propeller."""
     pitch = np.array(family.pitch_range[:1])
     answer, own = family.answer(np.array([area]), pitch), family.conventions
     j = np.linspace(answer.curves.j_min.item(), answer.curves.j_end.item(), 20)

@@ -1,7 +1,7 @@
 """Open-water diagrams: one propeller, or a group at several pitch ratios."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,29 +10,22 @@ from matplotlib.lines import Line2D
 from catalogue.curves.labels import DUCTED
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.openwater import efficiency
-from catalogue.render.figure import (
-    DUTY,
-    EFFICIENCY,
-    INK,
-    NOZZLE,
-    THRUST,
-    TORQUE,
-    Chart,
-    caption,
-    credit,
-    grid,
-    legend,
-    line_style,
-    new_figure,
-)
-from catalogue.render.label_placement import mark, tag_line
+from catalogue.render.figure import Chart, Colour, caption, credit, grid, legend, line_style, new_figure
+from catalogue.render.label_placement import label_line, mark
 from catalogue.render.lettering import listed, with_band
 from catalogue.render.sheet import Panel
 from catalogue.table import Row, Table
 
+J_LABEL = "Advance ratio $J$"
+BAND, SQUARES = "Shaded: the 95 % band.", "Squares: the points asked for."
+FINE_STEP = 0.004
+"""Curves are drawn in this step of J, because efficiency turns from its peak to zero within a tenth."""
+MOST_SPELT_OUT = 3
+_MOST_MARKED, _CROSSES = 200, 20
+
 
 class Quantity(NamedTuple):
-    """`share` is how far along its curve a label is best put."""
+    """A quantity that is drawn. `share` is how far along its curve a label is best put."""
 
     key: str
     label: str
@@ -42,17 +35,11 @@ class Quantity(NamedTuple):
 
 
 _QUANTITIES = (
-    Quantity("kt", "$K_T$", 1, THRUST, 0.85),
-    Quantity("kq", "$10\\,K_Q$", 10, TORQUE, 0.08),
-    Quantity("eta", "$\\eta_O$", 1, EFFICIENCY, 0.7),
+    Quantity("kt", "$K_T$", 1, Colour.THRUST, 0.85),
+    Quantity("kq", "$10\\,K_Q$", 10, Colour.TORQUE, 0.08),
+    Quantity("eta", "$\\eta_O$", 1, Colour.EFFICIENCY, 0.7),
 )
-NOZZLE_SHARE = Quantity("ktn", "$K_{TN}$", 1, NOZZLE, 0.15)
-J_LABEL = "Advance ratio $J$"
-BAND = "Shaded: the 95 % band."
-FINE_STEP = 0.004
-"""Of J. Efficiency turns from its peak to zero within a tenth."""
-MOST_SPELT_OUT = 3
-_MOST_MARKED, _CROSSES = 200, 20
+NOZZLE_SHARE = Quantity("ktn", "$K_{TN}$", 1, Colour.NOZZLE, 0.15)
 
 
 def open_water_diagram(
@@ -73,8 +60,17 @@ def open_water_diagram(
     return figure
 
 
+def curve_panel(heading: str, curve: Table, point: Row, *remarks: str) -> Panel:
+    def draw(axes: Axes) -> list[str]:
+        on_the_curve = draw_open_water(axes, [curve], None)
+        mark_duty(axes, point["j"], point["kt"], point["kq"])
+        return [f"Marked: the duty point, at J {point['j']:.4f}.", *remarks, *on_the_curve]
+
+    return Panel(heading, draw)
+
+
 def draw_open_water(axes: Axes, curves: Sequence[Table], points: Table | None) -> list[str]:
-    """Returns the remarks that go under the chart."""
+    """Draw the curves, and return the remarks that go under the chart."""
     quantities, is_group = quantities_of(curves[0]), len(curves) > 1
     for quantity in quantities:
         for curve in curves:
@@ -85,44 +81,45 @@ def draw_open_water(axes: Axes, curves: Sequence[Table], points: Table | None) -
         for key, _, factor, colour, _ in quantities:
             values = factor * points[key].astype(float)
             axes.plot(points["j"], values, "o", color=colour, markersize=4, fillstyle="none")
-        handles.append(Line2D([], [], color=INK, marker="o", fillstyle="none", linestyle="", label="measured"))
+        handles.append(Line2D([], [], color=Colour.INK, marker="o", fillstyle="none", linestyle="", label="measured"))
     grid(axes, J_LABEL, "$K_T$,  $10\\,K_Q$,  $\\eta_O$")
     _frame(axes, curves)
     legend(axes, handles)
 
     has_band = np.isfinite(curves[0]["kt_uncertainty"]).any()
     remarks = ["Figures on the curves are P/D."] if is_group else [BAND] if has_band else []
-    remarks += ["Crosses: extrapolated."] if any(curve["extrapolated"].any() for curve in curves) else []
-    remarks += [DUCTED] * (NOZZLE_SHARE in quantities)
-    return remarks + ([caution] if (caution := curves[0]["caution"].flat[0]) else [])
+    if any(curve["extrapolated"].any() for curve in curves):
+        remarks.append("Crosses: extrapolated.")
+    if NOZZLE_SHARE in quantities:
+        remarks.append(DUCTED)
+    return [*remarks, caution] if (caution := curves[0]["caution"].flat[0]) else remarks
 
 
 def mark_duty(axes: Axes, j: float, kt: float, kq: float) -> None:
-    """A working point on an open-water diagram, with its figures. Each has its curve's colour, as two may be close."""
+    """Mark a working point with its figures. Each has its curve's colour, as two may be close."""
     eta = float(efficiency(np.array(j), np.array(kt), np.array(kq)))
-    axes.axvline(j, color=DUTY, linewidth=0.8)
+    axes.axvline(j, color=Colour.DUTY, linewidth=0.8)
     for quantity, value in zip(_QUANTITIES, (kt, 10 * kq, eta), strict=True):
         if np.isfinite(value):
             mark(axes, j, value, f"{quantity.label} {value:.3f}", quantity.colour)
 
 
 def quantities_of(table: Table) -> list[Quantity]:
-    return [*_QUANTITIES, *[NOZZLE_SHARE] * bool(np.isfinite(table["ktn"].astype(float)).any())]
+    return [*_QUANTITIES, NOZZLE_SHARE] if np.isfinite(table["ktn"].astype(float)).any() else list(_QUANTITIES)
 
 
-def spelt_out(row: dict[str, Any]) -> str:
-    """The figures of one row of a curve."""
+def thinned(rows: Table) -> Table:
+    """Keep evenly spaced rows, since more marks would only thicken the line."""
+    return rows.take(slice(None, None, -(-len(rows) // _MOST_MARKED)))
+
+
+def _figures(row: Row) -> str:
     figures = [
         f"{name} {with_band(row[key], row.get(f'{key}_uncertainty'), decimals)}"
         for key, name, decimals in (("kt", "KT", 4), ("kq", "KQ", 5), ("eta", "η", 3), ("ktn", "KTN", 4))
         if row[key] is not None
     ]
-    return listed(f"J {row['j']:.4g}", *figures, "extrapolated" * row["extrapolated"])
-
-
-def thinned(rows: Table) -> Table:
-    """So many marks would only thicken the line."""
-    return rows.take(slice(None, None, -(-len(rows) // _MOST_MARKED)))
+    return listed(f"J {row['j']:.4g}", *figures, "extrapolated" if row["extrapolated"] else "")
 
 
 def _draw_one(axes: Axes, curve: Table, quantity: Quantity, *, is_group: bool) -> None:
@@ -132,7 +129,7 @@ def _draw_one(axes: Axes, curve: Table, quantity: Quantity, *, is_group: bool) -
     if (beyond := np.flatnonzero(curve["extrapolated"])[:: j.size // _CROSSES + 1]).size:
         axes.plot(j[beyond], values[beyond], "x", color=colour, markersize=4)
     if is_group:
-        tag_line(axes, line, str(round(float(curve["pitch_ratio"][0]), 3)), share)
+        label_line(axes, line, str(round(float(curve["pitch_ratio"][0]), 3)), share)
     elif key in ("kt", "kq"):
         band = factor * curve[f"{key}_uncertainty"]
         axes.fill_between(j, values - band, values + band, color=colour, alpha=0.13, linewidth=0)
@@ -142,7 +139,7 @@ def _frame(axes: Axes, curves: Sequence[Table]) -> None:
     def of_all(key: str) -> Array:
         return np.concatenate([curve[key].ravel() for curve in curves])
 
-    bands = [np.nan_to_num(of_all(f"{key}_uncertainty")) * (len(curves) == 1) for key in ("kt", "kq")]
+    bands = [np.nan_to_num(of_all(f"{key}_uncertainty")) if len(curves) == 1 else 0.0 for key in ("kt", "kq")]
     forces = np.concatenate([of_all("kt"), 10 * of_all("kq"), of_all("ktn")])
     highest = np.concatenate([of_all("kt") + bands[0], 10 * (of_all("kq") + bands[1])])
     top = max(np.nanmax(highest), np.nanmax(np.minimum(of_all("eta"), 1), initial=0))
@@ -154,19 +151,10 @@ def _mark_asked(axes: Axes, asked: Table) -> list[str]:
     rows = thinned(asked)
     is_few = len(rows) <= MOST_SPELT_OUT
     for key, _, factor, colour, _ in quantities_of(rows):
-        look = {"color": colour, "markeredgecolor": INK, "markeredgewidth": 0.6, "markersize": 6 if is_few else 3.5}
-        axes.plot(rows["j"], factor * rows[key], "s", zorder=4, gid="asked", **look)  # type: ignore[arg-type]
+        (marks,) = axes.plot(rows["j"], factor * rows[key], "s", color=colour, zorder=4, gid="asked")
+        marks.set(markeredgecolor=Colour.INK, markeredgewidth=0.6, markersize=6 if is_few else 3.5)
     if is_few:
         for j in rows["j"]:
-            axes.axvline(j, color=INK, linewidth=0.6)
-        caption(axes, *map(spelt_out, rows))
-    return ["Squares: the points asked for."]
-
-
-def curve_panel(heading: str, curve: Table, point: Row, *remarks: str) -> Panel:
-    def draw(axes: Axes) -> list[str]:
-        on_the_curve = draw_open_water(axes, [curve], None)
-        mark_duty(axes, point["j"], point["kt"], point["kq"])
-        return [f"Marked: the duty point, at J {point['j']:.4f}.", *remarks, *on_the_curve]
-
-    return Panel(heading, draw)
+            axes.axvline(j, color=Colour.INK, linewidth=0.6)
+        caption(axes, *map(_figures, rows))
+    return [SQUARES]

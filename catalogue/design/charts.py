@@ -3,16 +3,15 @@
 import numpy as np
 from sqlalchemy import Connection
 
+from catalogue.cad.charts import blade_diagram
+from catalogue.design.offsets import blade_of
+from catalogue.design.starting_point import SOURCE
 from catalogue.lookup.browse import citations
 from catalogue.render.figure import Chart
 from catalogue.table import Design
 
 
-def _designed(connection: Connection, answer: Design) -> Chart:
-    from catalogue.cad.charts import blade_diagram
-    from catalogue.design.offsets import blade_of
-    from catalogue.design.starting_point import SOURCE
-
+def plot_design(connection: Connection, answer: Design) -> Chart:
     (whole,) = answer.summary
     title = "D = {diameter_m:g} m, Z = {blades}, AE/A0 {area_ratio:.3f}, P0.7/D {pitch_ratio:.3f}".format(**whole)
     remark = "The sections' thickness form is schematic; the ordinates are exact. The procedure is that of the source."

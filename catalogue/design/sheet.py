@@ -1,7 +1,6 @@
 """The sheet of a designed propeller."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection
@@ -42,7 +41,8 @@ def of_design(connection: Connection, found: Design, path: str | None, case: Cas
     verdicts = _verdicts(case, own, point["kt"])
     shape, has_curve = _curve_or_outline(connection, found, point)
     of_series = {row["series"]: row["source"] for row in series_list(connection)}
-    sources = [SOURCE, *["estimates"] * has_curve, *map(of_series.get, found.comparison["series"][1:])]
+    sources: list[str | None] = [SOURCE, "estimates"] if has_curve else [SOURCE]
+    sources += [of_series.get(series) for series in found.comparison["series"][1:]]
     beside = (*_RIVALS, "thrust_kn", "power_kw", "root_thickness_m")
     return Contents(
         kind="Propeller design",
@@ -59,7 +59,7 @@ def of_design(connection: Connection, found: Design, path: str | None, case: Cas
         notes=spelt(notes_of(found)),
         sources=[*citations(connection, np.array(sources, dtype=object)), CRITERIA],
         command=command(["design"], path or PASTED, units),
-        on_the_command=f"Save the case that was given as {PASTED} first." * (path is None),
+        on_the_command=f"Save the case that was given as {PASTED} first." if path is None else "",
     )
 
 
@@ -71,7 +71,7 @@ def _point(case: Case, own: Row) -> dict[str, float]:
 
 
 def _verdicts(case: Case, own: Row, kt: float) -> Table:
-    """In the case's own water, which may be neither standard kind."""
+    """Check for cavitation in the case's own water, which may be neither standard kind."""
     ship = case.ship
     at = Working(
         **{name: own[name] for name in ("blades", "area_ratio", "pitch_ratio")},
@@ -110,16 +110,12 @@ def _standing(whole: Row, units: str) -> str:
 
 
 def _inputs(case: Case, units: str) -> list[Fact]:
-    """The keys that the file has, under their own names."""
-    tables: dict[str, dict[str, Any]] = case.model_dump(exclude_unset=True)
-    return [
-        Fact(
-            key if table in ("ship", "propeller", "strength") else f"{table}.{key}",
-            "no"
-            if value is False
-            else as_given(_COLUMNS.get(key, ""), value, units, 1 / KNOT if key == "speed" else 1),
-        )
-        for table, keys in tables.items()
-        for key, value in keys.items()
-        if value is not None
-    ]
+    """Return the keys that the file has, under their own names."""
+    facts = []
+    for table, keys in case.model_dump(exclude_unset=True).items():
+        for key, value in keys.items():
+            if value is not None:
+                label = key if table in ("ship", "propeller", "strength") else f"{table}.{key}"
+                text = as_given(_COLUMNS.get(key, ""), value, units, 1 / KNOT if key == "speed" else 1)
+                facts.append(Fact(label, "no" if value is False else text))
+    return facts

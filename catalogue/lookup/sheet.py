@@ -58,17 +58,16 @@ def of_propeller(
     (row,) = rename_basis(part_of(connection, name, "particulars"), "particulars")
     is_group = row["pitch_ratio_max"] > row["pitch_ratio_min"]
     midway = say("It is a group, shown at its middle pitch ratio; `pitch_ratio` chooses another.")
-    chosen = spelt([midway]) * (is_group and not pitch)
+    chosen = spelt([midway]) if is_group and not pitch else []
     pitch = pitch or usual_pitch(row, part_of(connection, name, "curves"))
     row |= {"pitch_ratio": pitch, "pitch_m": row["diameter_m"] and pitch * row["diameter_m"]}
     particulars = [name for name in _PARTICULARS if is_group or not name.startswith("pitch_ratio_")]
-    options = [
-        *[flag_of("pitch_ratio"), f"{pitch:.12g}"] * is_group,
-        *([flag_of("variant"), variant] if variant else []),
-    ]
+    options = [flag_of("pitch_ratio"), f"{pitch:.12g}"] if is_group else []
+    if variant:
+        options += [flag_of("variant"), variant]
     sheet = Contents(
         kind="Catalogued propeller",
-        subject=row["name"] + ", in a nozzle" * row["ducted"],
+        subject=f"{row['name']}, in a nozzle" if row["ducted"] else row["name"],
         headline=facts_of(row, ("diameter_m", "pitch_m", "pitch_ratio", "area_ratio", "blades"), units),
         standing=" ".join([what_the_ratios_mean([row]), *chosen]),
         facts_heading="Particulars",
@@ -77,7 +76,7 @@ def of_propeller(
         panels=_outline(connection, row["name"], pitch),
         below=[_neighbours(connection, row, units)],
         notes=[text for text in (row["caution"], row["provenance"], row["definitions"]) if text],
-        sources=[row["citation"] + f". {row['reference']}" * (row["reference"] not in row["citation"])],
+        sources=[row["citation"] if row["reference"] in row["citation"] else f"{row['citation']}. {row['reference']}"],
         command=command(["show", *options], row["name"], units),
     )
     try:
@@ -109,7 +108,7 @@ def _with_curve(connection: Connection, sheet: Contents, found: Curve, row: Row,
 
 
 def _outline(connection: Connection, name: str, pitch: float) -> list[Panel]:
-    """None where too little of its geometry is stored."""
+    """There is no panel where too little of its geometry is stored."""
     propeller = find_propeller(connection, name)
     try:
         blade = stored_blade(connection, propeller, pitch)
@@ -121,7 +120,7 @@ def _outline(connection: Connection, name: str, pitch: float) -> list[Panel]:
 
 
 def _neighbours(connection: Connection, row: Row, units: str) -> Listing:
-    """On one footing, since a mean pitch and one at 0.7R differ by half a step of distance."""
+    """List them on one footing, since a mean pitch and one at 0.7R differ by half a step of distance."""
     at_07 = row["pitch_ratio"] * (row["pitch_07_factor"] or 1.0)
     hits = nearest(connection, row["name"], limit=4, bases=Bases("0.7r", "expanded"), pitch_ratio=at_07)
     (remark,) = spelt([say("{} For cavitation at a duty, see `operate()`.", what_the_ratios_mean(list(hits)))])

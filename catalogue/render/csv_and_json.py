@@ -1,4 +1,4 @@
-"""Answers for programs, as CSV and JSON at full precision; and users' text made harmless."""
+"""Answers for programs, as CSV and JSON at full precision."""
 
 import csv
 import json
@@ -17,14 +17,13 @@ def write_csv(names: Sequence[str], rows: Iterable[Sequence[Any]], out: TextIO) 
 
 
 def write_json(names: Sequence[str], rows: Iterable[Sequence[Any]], out: TextIO) -> None:
-    """An array of flat objects, one a line, written as the rows arrive."""
+    """Write an array of flat objects, one a line, as the rows arrive."""
     opening = "[\n"
     # A query may give two columns one name, and an object would keep only the last.
     names = [name if name not in names[:place] else f"{name}_{place + 1}" for place, name in enumerate(names)]
     for row in rows:
-        out.write(
-            opening + json.dumps(dict(zip(names, map(_finite, row), strict=True)), ensure_ascii=False, default=str)
-        )
+        record = dict(zip(names, map(_finite, row), strict=True))
+        out.write(opening + json.dumps(record, ensure_ascii=False, default=str))
         opening = ",\n"
     out.write("[]\n" if opening == "[\n" else "\n]\n")
 

@@ -21,24 +21,24 @@ from matplotlib.transforms import ScaledTranslation
 
 from catalogue.errors import InputError
 from catalogue.messages import keep_notes, printable
-from catalogue.render.lettering import POINTS, TIE, fonts_for, width_of, wrapped
-from catalogue.render.lettering import plain as plain
+from catalogue.render.lettering import POINTS, TIE, fonts_for, plain, width_of, wrapped
 from catalogue.store.atomic import replacing
 
 FORMATS = ("png", "svg", "pdf")
-THRUST, TORQUE, EFFICIENCY, INK = "#1f5f8b", "#b4541a", "#2e7d4f", "#222222"
-NOZZLE, DUTY, GREY = "#7b4ea3", "#c8102e", "#666666"
-PALETTE = (THRUST, TORQUE, EFFICIENCY, NOZZLE, "#a8861b", "#b03060", "#4a8f9c")
 NARROW_WIDTH = 4.2
-"""In inches. Shown 340 px wide, letters of 9 points are 10 px high."""
+"""This is in inches. Shown 340 px wide, letters of 9 points are 10 px high."""
 _MARGIN = 0.15
-_LINE = 1.22
-"""From one line of text to the next, over the size of the font."""
-_HANDLE, _BESIDE_HANDLE, _BETWEEN_COLUMNS, _BETWEEN_ROWS = 1.7, 0.5, 1.2, 0.3
-"""The parts of a legend, likewise."""
+_LINE, _HANDLE, _BESIDE_HANDLE, _BETWEEN_COLUMNS, _BETWEEN_ROWS = 1.22, 1.7, 0.5, 1.2, 0.3
+"""The height of a line of text and the parts of a legend are measured in sizes of the font."""
 _MOST_TITLE, _MOST_CREDIT = 300, 2000
 _RENDERING = Lock()
 _NARROW = ContextVar("narrow", default=False)
+
+
+class Colour:
+    THRUST, TORQUE, EFFICIENCY, NOZZLE = "#1f5f8b", "#b4541a", "#2e7d4f", "#7b4ea3"
+    DUTY, INK, GREY = "#c8102e", "#222222", "#666666"
+    PALETTE = (THRUST, TORQUE, EFFICIENCY, NOZZLE, "#a8861b", "#b03060", "#4a8f9c")
 
 
 class Chart(Figure):
@@ -62,7 +62,7 @@ def is_narrow() -> bool:
 
 
 def small() -> float:
-    """The size of labels and legends, in points."""
+    """Return the size of labels and legends, in points."""
     return 9.0 if is_narrow() else 8.0
 
 
@@ -71,13 +71,13 @@ def new_figure(title: str, size: tuple[float, float] = (9, 6), narrow_height: fl
     figure = Chart(figsize=(NARROW_WIDTH, narrow_height) if is_narrow() else size, layout="constrained")
     points = 11 if is_narrow() else 13
     lines = _lines(_shortened(title, _MOST_TITLE), figure.get_figwidth() - _MARGIN, points)
-    figure.suptitle("\n".join(lines), fontsize=points, color=INK)
+    figure.suptitle("\n".join(lines), fontsize=points, color=Colour.INK)
     _make_room(figure, len(lines) - 1, points)
     return figure
 
 
 def noted(figure: Chart, *notes: str) -> Chart:
-    """With these as its notes, each once."""
+    """Give the figure these notes, each once."""
     keep_notes(figure, dict.fromkeys(filter(None, notes)))
     return figure
 
@@ -90,7 +90,7 @@ def grid(axes: Axes, x_label: str, y_label: str) -> None:
 
 
 def logarithmic(axes: Axes, low: float, high: float) -> None:
-    """The x axis, with as many round numbers as there is room for."""
+    """Make the x axis logarithmic, with as many round numbers as there is room for."""
     axes.set(xscale="log", xlim=(low, high))
     per_decade = _width(axes) / np.log10(high / low)
     steps = (1, 1.5, 2, 3, 4, 5, 7) if per_decade > 3.5 else (1, 2, 5) if per_decade > 1.4 else (1,)
@@ -105,7 +105,7 @@ def line_style(basis: str) -> Literal["-", "--"]:
 
 
 def legend(axes: Axes, handles: Sequence[Artist] | None = None, *, lift: float = 0.0) -> None:
-    """Above the axes, where it hides nothing, in as many columns as fit. `lift` is in points."""
+    """Put the legend above the axes, where it hides nothing, in as many columns as fit. `lift` is in points."""
     handles = axes.get_legend_handles_labels()[0] if handles is None else handles
     size, room = small(), _width(axes)
     handle, gap = (_HANDLE + _BESIDE_HANDLE) * size / POINTS, _BETWEEN_COLUMNS * size / POINTS
@@ -137,7 +137,7 @@ def legend(axes: Axes, handles: Sequence[Artist] | None = None, *, lift: float =
 
 
 def long_legend(axes: Axes, *, lift: float = 0.0) -> None:
-    """Beside the panels where there is room, and else above these axes."""
+    """Put the legend beside the panels where there is room, and else above these axes."""
     handles, labels = axes.get_legend_handles_labels()
     if is_narrow() or len(handles) > 12:
         legend(axes, handles, lift=lift)
@@ -147,7 +147,7 @@ def long_legend(axes: Axes, *, lift: float = 0.0) -> None:
 
 
 def panel_title(axes: Axes, text: str) -> None:
-    """Above the legend of these axes."""
+    """Put a title above the legend of these axes."""
     size, key = small() + 1.5, axes.get_legend()
     lines = _lines(_shortened(text, _MOST_TITLE), _width(axes), size)
     height = key.get_window_extent().height * POINTS / axes.figure.dpi + small() if key else 0.0
@@ -155,26 +155,16 @@ def panel_title(axes: Axes, text: str) -> None:
 
 
 def caption(axes: Axes, *paragraphs: str) -> None:
-    """The figures of what is marked, under the label of the x axis."""
+    """Write the figures of what is marked under the label of the x axis."""
     size = 9.0 if is_narrow() else 9.5
     lines = [line for paragraph in paragraphs for line in _lines(paragraph, _width(axes), size)]
-    under_the_label = (axes.transAxes, axes.xaxis.label)
-    axes.annotate(
-        "\n".join(lines),
-        (0, 0),
-        (0, -7),
-        xycoords=under_the_label,
-        textcoords="offset points",
-        va="top",
-        fontsize=size,
-        color=INK,
-        gid="caption",
-    )
+    text = axes.annotate("\n".join(lines), (0, 0), (0, -7), (axes.transAxes, axes.xaxis.label), "offset points")
+    text.set(verticalalignment="top", fontsize=size, color=Colour.INK, gid="caption")
     _make_room(axes.figure, len(lines) + 0.5, size)
 
 
 def credit(figure: Figure, bases: Iterable[str], citations: Iterable[str], *more: str) -> None:
-    """The basis and the source, under the chart."""
+    """Write the basis, any further remarks that are not empty, and the source under the chart."""
     kinds = [f"{basis} (dashed)" if basis == "estimated" else basis for basis in dict.fromkeys(bases)]
     remarks = _shortened(" ".join(filter(None, more)), _MOST_CREDIT)
     sources = _shortened("; ".join(dict.fromkeys(citations)), _MOST_CREDIT)
@@ -197,7 +187,7 @@ def _legend_lines(label: str, width: float, size: float) -> list[str]:
 
 
 def _as_seen(label: str) -> str:
-    """Near enough to measure a formula by."""
+    """Strip a formula to plain letters, which is near enough to measure it by."""
     return re.sub(r"\\[a-z]+", "n", label).translate(dict.fromkeys(map(ord, "$_^{}\\")))
 
 
@@ -206,7 +196,7 @@ def _shortened(text: str, most: int) -> str:
 
 
 def _width(axes: Axes) -> float:
-    """In inches. Before the layout is done, it is a little less than it will be."""
+    """Return the width in inches. Before the layout is done, it is a little less than it will be."""
     return float(axes.bbox.width / axes.figure.dpi)
 
 
@@ -214,12 +204,6 @@ def _make_room(figure: object, lines: float, size: float) -> None:
     """A figure that someone else made, such as a sheet of paper, keeps its size."""
     if isinstance(figure, Chart):
         figure.set_figheight(figure.get_figheight() + lines * _LINE * size / POINTS)
-
-
-def file_format(path: Path) -> str:
-    if (suffix := path.suffix.lower().lstrip(".")) not in FORMATS:
-        raise InputError(f"A chart is written as {', '.join(FORMATS)}; {path.name} is none of them.")
-    return suffix
 
 
 def render(figure: Figure, kind: str) -> bytes:
@@ -237,7 +221,10 @@ def render(figure: Figure, kind: str) -> bytes:
 
 def saved(figure: Figure, path: Path | str | None) -> Figure:
     if path is not None:
-        picture = render(figure, file_format(Path(path)))
-        with replacing(Path(path)) as scratch:
+        path = Path(path)
+        if (kind := path.suffix.lower().lstrip(".")) not in FORMATS:
+            raise InputError(f"A chart is written as {', '.join(FORMATS)}; {path.name} is none of them.")
+        picture = render(figure, kind)
+        with replacing(path) as scratch:
             scratch.write_bytes(picture)
     return figure

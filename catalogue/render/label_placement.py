@@ -10,34 +10,34 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Annotation
 
 from catalogue.hydro.arrays import Array, Index, Mask
-from catalogue.render.figure import DUTY, small
+from catalogue.render.figure import Colour, small
 from catalogue.render.lettering import POINTS
 
 Sides = tuple[tuple[int, int], ...]
-"""Where a label may stand beside its point, best first: to the right or left, and above or below."""
+"""A label may stand on these sides of its point, best first: to the right or left, and above or below."""
 ABOVE_LEFT, BELOW_RIGHT = ((-1, 1),), ((1, -1),)
 AROUND = ((1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
 _CELL, _GAP, _MARK = 3.0, 1.5, 7.0
-"""In points: the grain in which lines are looked for, the room around a label, and that around a duty's mark."""
+"""These are in points: the grain in which lines are looked for, and the room around a label and a duty's mark."""
 _PROBES = np.stack(np.meshgrid(np.linspace(-0.5, 0.5, 9), np.linspace(-0.5, 0.5, 3)), axis=-1).reshape(-1, 2)
 _DETOUR = 12.0
 """A label goes the whole length of its line from the wanted place to avoid so many probes that hit other lines."""
 
 
 @dataclass(frozen=True)
-class _Tag:
-    """On a `line`, at a `share` of its length if it can; or with `sides`, `distance` points from its one point."""
+class _Label:
+    """A label on a `line`, near a `share` of its length; or with `sides`, `distance` points from its one point."""
 
     text: Annotation
     line: Line2D
     share: float = 0.5
     sides: Sides = ()
-    distance: float = 0.0
+    distance: float = 3.0
 
 
 @dataclass(frozen=True)
 class _Places:
-    """Where a label might go, in points on the page: its anchor, its offset from that, its angle, and what it costs."""
+    """The places where a label might go, in points on the page. Each has an anchor, an offset, an angle and a cost."""
 
     anchors: Array
     offsets: Array
@@ -45,24 +45,24 @@ class _Places:
     costs: Array
 
 
-def tag_line(axes: Axes, line: Line2D, text: str, share: float = 0.5) -> None:
-    """On the line and along it."""
-    _Placer.of(axes).tags.append(_Tag(_annotation(axes, text, line), line, share))
+def label_line(axes: Axes, line: Line2D, text: str, share: float = 0.5) -> None:
+    """Put a label on the line and along it."""
+    _Placer.of(axes).labels.append(_Label(_annotation(axes, text, line), line, share))
 
 
-def tag_point(axes: Axes, point: Line2D, text: str, sides: Sides = AROUND, distance: float = 3.0) -> None:
-    _Placer.of(axes).tags.append(_Tag(_annotation(axes, text, point), point, sides=sides, distance=distance))
+def label_point(axes: Axes, point: Line2D, text: str, sides: Sides) -> None:
+    _Placer.of(axes).labels.append(_Label(_annotation(axes, text, point), point, sides=sides))
 
 
-def mark(axes: Axes, x: float, y: float, text: str = "", colour: str = DUTY) -> Line2D:
-    """A duty's point. No label covers it, and its own is placed first."""
+def mark(axes: Axes, x: float, y: float, text: str = "", colour: str = Colour.DUTY) -> Line2D:
+    """Mark a duty's point. No label covers it, and its own is placed first."""
     look = {"color": colour, "markeredgecolor": "white", "markeredgewidth": 1.0, "markersize": 8}
     point = Line2D([x], [y], marker="o", linestyle="", zorder=6, clip_on=False, gid="duty", **look)  # type: ignore[arg-type]
     axes.add_line(point)
     placer = _Placer.of(axes)
     placer.marks.append(point)
     if text:
-        placer.tags.insert(0, _Tag(_annotation(axes, text, point), point, sides=AROUND, distance=_MARK + 2 * _GAP))
+        placer.labels.insert(0, _Label(_annotation(axes, text, point), point, sides=AROUND, distance=_MARK + 2 * _GAP))
     return point
 
 
@@ -91,7 +91,7 @@ class _Placer(Artist):
     def __init__(self, axes: Axes) -> None:
         super().__init__()
         self._panel = axes
-        self.tags: list[_Tag] = []
+        self.labels: list[_Label] = []
         self.marks: list[Line2D] = []
         self.set_in_layout(False)
 
@@ -108,22 +108,24 @@ class _Placer(Artist):
         ink = _Ink(frame, traces)
         centres = [traces[point][0] for point in self.marks if len(traces[point])]
         taken = np.array([[centre - _MARK, centre + _MARK] for centre in centres]).reshape(-1, 2, 2)
-        for tag in self.tags:
-            tag.text.set(visible=True, rotation=0)
-            size = np.array(tag.text.get_window_extent(renderer).size) * to_points
-            places = _beside(tag, traces[tag.line], size) if tag.sides else _along(tag, traces[tag.line], size)
+        for label in self.labels:
+            label.text.set(visible=True, rotation=0)
+            size = np.array(label.text.get_window_extent(renderer).size) * to_points
+            places = (
+                _beside(label, traces[label.line], size) if label.sides else _along(label, traces[label.line], size)
+            )
             boxes = _boxes(places, size)
             if not (free := _free(boxes, frame, taken)).any():
-                tag.text.set_visible(False)
+                label.text.set_visible(False)
                 continue
-            best = np.argmin(np.where(free, places.costs + ink.under(places, size, but=tag.line), np.inf))
-            tag.text.xy = tuple(self._panel.transData.inverted().transform(places.anchors[best] / to_points))
-            tag.text.set(position=tuple(places.offsets[best]), rotation=np.degrees(places.angles[best]))
+            best = np.argmin(np.where(free, places.costs + ink.under(places, size, but=label.line), np.inf))
+            label.text.xy = tuple(self._panel.transData.inverted().transform(places.anchors[best] / to_points))
+            label.text.set(position=tuple(places.offsets[best]), rotation=np.degrees(places.angles[best]))
             taken = np.concatenate([taken, boxes[None, best]])
 
 
 class _Ink:
-    """How many lines run through each cell of the axes."""
+    """The number of lines that run through each cell of the axes."""
 
     def __init__(self, frame: Array, traces: dict[Line2D, Array]) -> None:
         self._corner, self._shape = frame[0], ((frame[1] - frame[0]) // _CELL).astype(int) + 1
@@ -143,7 +145,7 @@ class _Ink:
 
 
 def _trace(line: Line2D, to_points: float, frame: Array) -> Array:
-    """What shows of a line, as points on the page half a cell apart; or its markers."""
+    """Return what shows of a line, as points on the page half a cell apart; or its markers."""
     points = line.get_transform().transform(np.asarray(line.get_xydata())) * to_points
     points = points[np.isfinite(points).all(axis=1)]
     if line.get_linestyle() != "None" and len(points) > 1:
@@ -153,24 +155,25 @@ def _trace(line: Line2D, to_points: float, frame: Array) -> Array:
     return np.asarray(points[((points >= frame[0] - 1) & (points <= frame[1] + 1)).all(axis=1)])
 
 
-def _along(tag: _Tag, trace: Array, size: Array) -> _Places:
+def _along(label: _Label, trace: Array, size: Array) -> _Places:
     reach = int(size[0] / _CELL) + 1
     middles = np.arange(reach, len(trace) - reach, 2)
     chords = trace[middles + reach] - trace[middles - reach]
     upright = (np.arctan2(chords[:, 1], chords[:, 0]) + np.pi / 2) % np.pi - np.pi / 2
     bend = np.hypot(*(trace[middles + reach] - chords / 2 - trace[middles]).T)
-    costs = _DETOUR * np.abs(middles / max(len(trace), 1) - tag.share) + bend
+    costs = _DETOUR * np.abs(middles / max(len(trace), 1) - label.share) + bend
     return _Places(trace[middles], np.zeros_like(chords), upright, costs)
 
 
-def _beside(tag: _Tag, trace: Array, size: Array) -> _Places:
-    sides = np.array(tag.sides)[: len(tag.sides) * len(trace)]
+def _beside(label: _Label, trace: Array, size: Array) -> _Places:
+    """A point that is off the chart has no places."""
+    sides = np.array(label.sides if len(trace) else ()).reshape(-1, 2)
     anchors = np.repeat(trace[:1], len(sides), axis=0)
-    return _Places(anchors, sides * (size / 2 + tag.distance), np.zeros(len(sides)), np.arange(len(sides)) / 10)
+    return _Places(anchors, sides * (size / 2 + label.distance), np.zeros(len(sides)), np.arange(len(sides)) / 10)
 
 
 def _boxes(places: _Places, size: Array) -> Array:
-    """By place, corner and axis."""
+    """Return the labels' bounds by place, corner and axis."""
     cos, sin = np.abs(np.cos(places.angles)), np.abs(np.sin(places.angles))
     half = np.column_stack([size[0] * cos + size[1] * sin, size[0] * sin + size[1] * cos]) / 2 + _GAP
     centres = places.anchors + places.offsets

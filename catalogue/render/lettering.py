@@ -1,33 +1,52 @@
-"""Text on a chart: kept from being read as mathematics, measured, and wrapped to a width."""
+"""Text on a chart: how it words a propeller and its figures, and how it is measured, wrapped and given fonts."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any
 
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 
 from catalogue.columns import with_unit
 from catalogue.messages import printable
+from catalogue.table import Row, Table
 from catalogue.units import ENDINGS, METRES_OR_FEET
 
 FONT = "DejaVu Sans"
 POINTS = 72
-"""In an inch."""
+"""So many points make an inch."""
 TIE = "\N{NO-BREAK SPACE}"
 _SLACK = 1.04
 """Hinting, and the font that a browser puts in its place, can make a line this much longer."""
 
 
-def plain(text: str) -> str:
-    """Text that matplotlib will not read as mathematics."""
-    return printable(text).replace("$", r"\$")
+def last_row(answer: Table) -> Row:
+    return {name: column.flat[-1] for name, column in answer.columns.items()}
 
 
-def rounded(value: float, digits: int = 4) -> str:
-    """To so many figures, but never with an exponent."""
-    decimals = digits - 1 - math.floor(math.log10(abs(value))) if value else 0
+def propeller_name(row: Row) -> str:
+    """Bare particulars are nobody's, so their name is empty."""
+    return row["name"] or (f"Like {row['carried_from']}" if row["carried_from"] else row["series"] or "")
+
+
+def stated_diameter(row: Row, units: str) -> str:
+    size = row["diameter_m"]
+    return f"D = {size:.4g} m" if units == "metric" else f"D = {with_unit('diameter_m', size, units)}"
+
+
+def describe(row: Row) -> str:
+    reynolds = row.get("reynolds")
+    return listed(
+        f"Z = {row['blades']}",
+        f"area ratio {row['area_ratio']:.3g}",
+        f"P/D {row['pitch_ratio']:.4g} ({row['pitch_basis']})",
+        f"Rn {reynolds:.2g}" if isinstance(reynolds, float) and reynolds > 0 else "",
+    )
+
+
+def rounded(value: float) -> str:
+    """Round to four figures, but never with an exponent."""
+    decimals = 3 - math.floor(math.log10(abs(value))) if value else 0
     return f"{value:.{min(max(decimals, 0), 9)}f}"
 
 
@@ -42,17 +61,22 @@ def with_band(value: float, band: float | None, decimals: int) -> str:
 
 
 def listed(*parts: str) -> str:
-    """No line will break inside a part."""
+    """Join the parts that are not empty with commas. No line will break inside a part."""
     return ", ".join(part.replace(" ", TIE) for part in parts if part)
 
 
+def plain(text: str) -> str:
+    """Keep matplotlib from reading the text as mathematics."""
+    return printable(text).replace("$", r"\$")
+
+
 def width_of(text: str, size: float) -> float:
-    """In inches, for one line in a font of `size` points."""
+    """Return the inches that one line takes in a font of `size` points."""
     return _SLACK * size / POINTS * sum(map(_advance, text))
 
 
 def wrapped(text: str, width: float, size: float) -> list[str]:
-    """Lines of at most `width` inches. They break at plain spaces, so a number can be tied to its unit."""
+    """Return lines of at most `width` inches. They break at plain spaces, so a number can be tied to its unit."""
     lines: list[str] = []
     for word in (piece for whole in text.split(" ") if whole for piece in _pieces(whole, width, size)):
         if lines and word[0] in "%±" and " " in lines[-1] and width_of(f"{lines[-1]} {word}", size) > width:
@@ -78,7 +102,7 @@ def _pieces(word: str, width: float, size: float) -> Iterator[str]:
 
 @lru_cache(maxsize=4096)
 def _advance(character: str) -> float:
-    """Over the size of the font. A letter that the font lacks is taken to be square."""
+    """Return a letter's width over the size of the font. A letter that the font lacks is taken to be square."""
     font = get_font(findfont(FontProperties()))
     if not font.get_char_index(ord(character)):
         return 1.0
@@ -87,14 +111,14 @@ def _advance(character: str) -> float:
 
 
 def fonts_for(text: str, first: str = FONT) -> list[str]:
-    """With others after it, where the text has letters that only those have."""
+    """Return the `first` font, and others after it where the text has letters that only those have."""
     others = (font_with(letter) for letter in text if not letter.isascii())
     return list(dict.fromkeys([first, *filter(None, others)]))
 
 
 @lru_cache(maxsize=4096)
 def font_with(letter: str) -> str | None:
-    """The charts' own font if it has the letter, and else any installed one that does."""
+    """Return the charts' own font if it has the letter, and else any installed one that does."""
     if get_font(findfont(FontProperties(family=[FONT]))).get_char_index(ord(letter)):
         return FONT
     installed = {font.name: font.fname for font in fontManager.ttflist if "Last Resort" not in font.name}
@@ -103,24 +127,3 @@ def font_with(letter: str) -> str | None:
             if get_font(path).get_char_index(ord(letter)):
                 return name
     return None
-
-
-def _whose(row: Mapping[str, Any]) -> str | None:
-    """Bare particulars are nobody's."""
-    whose: str | None = row["name"] or (f"Like {row['carried_from']}" if row["carried_from"] else row["series"])
-    return whose
-
-
-def _diameter(row: Mapping[str, Any], units: str) -> str:
-    size = row["diameter_m"]
-    return f"D = {size:.4g} m" if units == "metric" else f"D = {with_unit('diameter_m', size, units)}"
-
-
-def describe(row: dict[str, object]) -> str:
-    reynolds = row.get("reynolds")
-    return listed(
-        f"Z = {row['blades']}",
-        f"area ratio {row['area_ratio']:.3g}",
-        f"P/D {row['pitch_ratio']:.4g} ({row['pitch_basis']})",
-        f"Rn {reynolds:.2g}" if isinstance(reynolds, float) and reynolds > 0 else "",
-    )

@@ -26,7 +26,7 @@ class TextColumn:
 
     @cached_property
     def width(self) -> int:
-        """With the heading on two lines, if that makes it narrower."""
+        """The heading goes on two lines, if that makes it narrower."""
         words = self.heading.split(" ")
         splits = (max(len(" ".join(words[:at])), len(" ".join(words[at:]))) for at in range(len(words)))
         return max(min(splits), len(self.unit), *map(width_of, self.cells))
@@ -41,12 +41,13 @@ def text_table(columns: Sequence[TextColumn], width: int, keys: int = 1) -> Iter
     columns = [column if column.worded else replace(column, cells=_on_the_point(column.cells)) for column in columns]
     repeated = columns[:keys] if len(columns[0].cells) > 1 else []
     for place, block in enumerate(_blocks(columns, repeated, width)):
-        yield from [""] * bool(place)
+        if place:
+            yield ""
         yield from _lines(block, _widths(block, width), skip_empty_after=len(repeated) if place else None)
 
 
 def flowed(items: Sequence[str], width: int) -> Iterator[str]:
-    """Items with commas between, on as many lines as they need. Only an item longer than a line is broken."""
+    """Set items with commas between, on as many lines as they need. Only an item longer than a line is broken."""
     line = ""
     for item in [*(f"{item}," for item in items[:-1]), items[-1]]:
         if line and width_of(line) + 1 + width_of(item) > width:
@@ -64,7 +65,7 @@ def wrapped(text: str, width: int) -> list[str]:
 
 
 def width_of(text: str) -> int:
-    """In a terminal, where a Chinese, Japanese or Korean letter takes two places."""
+    """Count the places in a terminal, where a Chinese, Japanese or Korean letter takes two."""
     return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
@@ -78,7 +79,8 @@ def _on_the_point(cells: Sequence[str]) -> list[str]:
 def _blocks(columns: Sequence[TextColumn], repeated: Sequence[TextColumn], width: int) -> list[list[TextColumn]]:
     together: list[list[TextColumn]] = []
     for column in columns:
-        together += [] if column.band and together else [[]]
+        if not (column.band and together):
+            together.append([])
         together[-1].append(column)
     blocks = [together[0]]
     for group in together[1:]:

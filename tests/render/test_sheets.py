@@ -12,8 +12,7 @@ from pypdf import PdfReader
 
 from catalogue import Drive, Duty, InputError
 from catalogue.render.command_line import command, lines_of, repeating
-from catalogue.render.sheet import Contents
-from catalogue.render.typesetting import typeset
+from catalogue.render.sheet import Contents, typeset
 from catalogue.sheets import contents_of
 from catalogue.ship.question import Question
 from catalogue.store.database import Database
