@@ -14,7 +14,7 @@ from catalogue.store import schema
 from catalogue.vocabulary import name_key
 
 _NOTICEABLE = 1e-4
-"""In KT, KTN or 10 KQ."""
+"""The least change in KT, KTN or 10 KQ that gets a note."""
 _MOST_PROPELLERS, _MOST_NAMED, _MOST_KNOTS = 200, 12, 12
 _propeller = schema.propeller.c
 
@@ -69,7 +69,7 @@ class AnswerWatch:
         return {(family.series, family.blades): family for family in found if not family.is_outdated}
 
     def _borrowers(self) -> list[Any]:
-        """The members that may answer with their series' curve: all but models with a test of their own."""
+        """Return the members that may answer with their series' curve: all but models with a test of their own."""
         tested = exists().where(schema.open_water_test.c.propeller_id == _propeller.id)
         query = select(schema.propeller).where(
             _propeller.series.in_(self._series),
@@ -87,13 +87,10 @@ class AnswerWatch:
         for (old, before, new), after in zip(kept, afterwards, strict=True):
             if len(after.withheld) > len(before.withheld) and not new.systematic:
                 labels = ", ".join(regression.label for regression in after.withheld[:_MOST_NAMED])
-                notes.append(
-                    say(
-                        "{} still answers with its publication. For yours, use `curve()` with `variant`: {}.",
-                        new.name,
-                        labels,
-                    )
-                )
+                way_on = say("For yours, use `curve()` with `variant`: {}.", labels)
+                notes.append(say("{} still answers with its publication. {}", new.name, way_on))
+            if before.regressions == after.regressions:
+                continue
             if all(family.regressions and not family.is_outdated for family in (before, after)):
                 pitches = _knots([old.pitch_ratio_min, old.pitch_ratio_max], _pitch_edges(after), 5)
                 pitches = pitches[(pitches >= old.pitch_ratio_min) & (pitches <= old.pitch_ratio_max)]
@@ -134,7 +131,7 @@ def _pitch_edges(family: Family) -> list[float]:
 
 
 def _knots(ends: list[float], edges: list[float], count: int) -> Array:
-    """Evenly spread values, and some of those at which curves begin and end."""
+    """Return evenly spread values, and some of those at which curves begin and end."""
     distinct = np.unique(edges)
     return np.union1d(np.linspace(min(ends), max(ends), count), distinct[:: len(distinct) // _MOST_KNOTS + 1])
 

@@ -22,6 +22,169 @@ _propeller, _source = schema.propeller.c, schema.source.c
 _PARTICULARS = _propeller[
     "name", "series", "blades", "area_ratio", "pitch_basis", "area_basis", "diameter_m", "hub_ratio"
 ]
+PARTS = ("points", "geometry", "coefficients", "particulars")
+FORMATS = (".csv", ".xlsx", ".json", ".parquet")
+MESH = ".stl"
+_ROWS_OF_A_SHEET = 1_048_575
+_MOST_NAMED = 5
+_TEMPLATE_PARTICULARS = ("name", "blades", "area_ratio", "pitch_ratio")
+TEMPLATES = {
+    "points": (*_TEMPLATE_PARTICULARS, "test", "J", "KT", "10KQ", "KTN"),
+    "runs": (*_TEMPLATE_PARTICULARS, "D [m]", "V [m/s]", "n [rps]", "T [N]", "Q [Nm]", "temperature [°C]", "TN [N]"),
+    "particulars": (*_TEMPLATE_PARTICULARS, "D [m]", "ducted"),
+    "geometry": (*_TEMPLATE_PARTICULARS, *blade_file.COLUMNS[:-1], "ducted"),
+    "coefficients": (
+        *_TEMPLATE_PARTICULARS[:3],
+        "pitch_ratio_min",
+        "pitch_ratio_max",
+        "quantity",
+        "coefficient",
+        "j_power",
+        "pitch_power",
+    ),
+}
+
+
+class ExportRequest(NamedTuple):
+    """The arguments of an export. `series` and `part` are only for tables, and the last three only for a mesh."""
+
+    name: str | None
+    series: str | None
+    part: str | None
+    pitch_ratio: float | None
+    diameter_m: float | None
+    hand: str | None
+
+    def given(self, *names: str) -> Message:
+        return joined(" and ", [Parameter(name) for name in names if getattr(self, name) is not None])
+
+
+def is_mesh(path: Path) -> bool:
+    return path.suffix.lower() == MESH
+
+
+def export(connection: Connection, path: Path | None, request: ExportRequest, *, replace: bool) -> Table:
+    if path and is_mesh(path):
+        return _export_mesh(connection, path, request, replace=replace)
+    if path and path.suffix.lower() not in FORMATS:
+        raise InputError(f"{path.name} must end in one of {', '.join((*FORMATS, MESH))}.")
+    if unused := request.given("pitch_ratio", "diameter_m", "hand"):
+        raise InputError(say("Tables are exported as they are stored. Leave out {}, or name an .stl file.", unused))
+    return _export_tables(connection, path, request, replace=replace)
+
+
+def _export_mesh(connection: Connection, path: Path, request: ExportRequest, *, replace: bool) -> Table:
+    from catalogue.cad.solid import Order, export_stl
+
+    if unused := request.given("series", "part"):
+        raise InputError(say("An .stl file holds one whole propeller, chosen by `name`. Leave out {}.", unused))
+    if request.name is None:
+        raise InputError(say("An .stl file holds one propeller. Choose it with `name`."))
+    _require_free(path, replace=replace)
+    return export_stl(connection, path, request.name, Order(request.pitch_ratio, request.diameter_m, request.hand))
+
+
+def _require_free(path: Path, *, replace: bool) -> None:
+    if path.exists() and not replace:
+        raise CatalogueError(say("{} exists. To overwrite it, add `replace=True`.", path))
+
+
+def _export_tables(connection: Connection, path: Path | None, request: ExportRequest, *, replace: bool) -> Table:
+    """Unless `part` is given, a workbook gets all the parts and anything else the first. The answer is the first."""
+    name, series, part = request.name, request.series, request.part
+    usual = PARTS if path and path.suffix.lower() == ".xlsx" else PARTS[:1]
+    parts = [part] if part else usual
+    tables = {each: table for each in parts if len(table := answer(connection, _query(connection, each, name, series)))}
+    if not tables:
+        raise CatalogueError(
+            say("There is nothing to export as {}. `part` takes {}.", " or ".join(parts), ", ".join(PARTS))
+        )
+    first = next(iter(tables.values()))
+    notes: list[str | None] = []
+    if path is not None:
+        write_tables(tables, path, replace=replace)
+        notes += [f"Wrote {len(table):,} rows of {each} to {path}." for each, table in tables.items()]
+        notes.append(_oversize_note(tables, path, narrower=_narrower(name, series)))
+    if not part:
+        left_out = [each for each in PARTS if each not in parts]
+        others = {each: _owners(connection, _query(connection, each, name, series)) for each in left_out}
+        notes.append(_left_out(first, {each: names for each, names in others.items() if names}))
+    return Table(first.columns, tuple(filter(None, notes)))
+
+
+def _narrower(name: str | None, series: str | None) -> Message | None:
+    if name is not None:
+        return None
+    by = say("`series` or `name`") if series is None else say("`name` in place of `series`")
+    return say("Export less at a time, by {}.", by)
+
+
+def _left_out(points: Table, others: Mapping[str, Sequence[str]]) -> Message | None:
+    """`others` says whose rows each of the other parts has."""
+    if not others:
+        return None
+    absent = sorted({name for names in others.values() for name in names} - set(points["name"].tolist()))
+    listed = "; ".join(f"the {part} of {_some(names)}" for part, names in others.items())
+    nothing = f"It has nothing at all of {_some(absent)}." if absent else None
+    options = joined(" or ", [Parameter("part", part) for part in others])
+    way_on = say("Export to .xlsx for all parts, or add {}.", options)
+    return joined(" ", [f"This holds only the points. Left out: {listed}.", nothing, way_on])
+
+
+def _some(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def write_template(path: Path, part: str, *, replace: bool) -> None:
+    if part not in TEMPLATES or path.suffix.lower() not in FORMATS[:2]:
+        raise InputError(f"A template is a .csv or .xlsx file for one of: {', '.join(TEMPLATES)}.")
+    write_tables({part: tabulate(TEMPLATES[part], [])}, path, replace=replace)
+
+
+def write_tables(tables: Mapping[str, Table], path: Path, *, replace: bool) -> None:
+    """A workbook takes a sheet for each table; the other formats take one table."""
+    kind = path.suffix.lower()
+    if kind not in FORMATS:
+        raise InputError(f"{path.name} must end in one of {', '.join(FORMATS)}.")
+    _require_free(path, replace=replace)
+    first = next(iter(tables.values()))
+    with replacing(path) as scratch:
+        if kind == ".xlsx":
+            _write_workbook(tables, scratch)
+        elif kind == ".parquet":
+            first.to_frame().to_parquet(scratch, index=False)
+        else:
+            # The byte-order mark is what makes Excel read a CSV file as UTF-8.
+            with scratch.open("w", encoding="utf-8-sig" if kind == ".csv" else "utf-8", newline="") as out:
+                write = write_csv if kind == ".csv" else write_json
+                write(list(first.columns), (list(row.values()) for row in first), out)
+
+
+def _write_workbook(tables: Mapping[str, Table], path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    if max(map(len, tables.values())) > _ROWS_OF_A_SHEET:
+        raise CatalogueError(f"A sheet holds {_ROWS_OF_A_SHEET:,} rows. Use Parquet, or export one series at a time.")
+    book = Workbook(write_only=True)
+
+    def typed(sheet: Any, values: Sequence[Any]) -> list[Any]:
+        """Left to itself, openpyxl makes a formula of text that starts with =, and drops a number's last digit."""
+        cells = [None if value is None else WriteOnlyCell(sheet, str(value)) for value in values]
+        for cell, value in zip(cells, values, strict=True):
+            if cell is not None:
+                cell.data_type = "s" if isinstance(value, str) else "n"
+                if isinstance(value, bool):
+                    cell.value = value
+        return cells
+
+    for title, table in tables.items():
+        sheet = book.create_sheet(title)
+        sheet.append(typed(sheet, list(table.columns)))
+        for row in table:
+            sheet.append(typed(sheet, list(row.values())))
+    book.save(path)
 
 
 class _Part(NamedTuple):
@@ -32,20 +195,16 @@ class _Part(NamedTuple):
     seeded: ColumnElement[Any]
 
 
-def exported(connection: Connection, part: str, *, name: str | None, series: str | None) -> Table:
-    """One propeller's, one series', or else all that is the company's own."""
-    return answer(connection, _chosen(connection, part, name, series))
-
-
-def owners(connection: Connection, part: str, *, name: str | None, series: str | None) -> list[str]:
-    """Whose rows `exported` would give: each propeller by its name, and a group's coefficients by their series."""
-    rows = _chosen(connection, part, name, series).order_by(None).subquery()
+def _owners(connection: Connection, query: Query) -> list[str]:
+    """Say whose rows the query gives: each propeller by its name, and a group's coefficients by their series."""
+    rows = query.order_by(None).subquery()
     found = connection.execute(select(rows.c.name, rows.c.series).distinct())
     return sorted(propeller or f"the series {key}" for propeller, key in found)
 
 
-def _chosen(connection: Connection, part: str, name: str | None, series: str | None) -> Query:
-    every = _PARTS[one_of("Part", part, PARTS)](connection.dialect.name)
+def _query(connection: Connection, part: str, name: str | None, series: str | None) -> Query:
+    """Select a part of one propeller, of one series, or else of all that is the company's own."""
+    every = _QUERIES[one_of("Part", part, PARTS)](connection.dialect.name)
     if name is not None and series is not None:
         raise InputError(say("Give `name` or `series`, not both."))
     if name is not None:
@@ -123,7 +282,7 @@ def _coefficients(dialect: str) -> _Part:
 
 
 def _particulars(dialect: str) -> _Part:
-    """Of the models that have nothing else, and so appear in no other part."""
+    """These are the models that have nothing else, and so appear in no other part."""
     others = (schema.open_water_test, schema.blade_section, schema.regression)
     query = (
         select(*_PARTICULARS, _propeller.pitch_ratio_min.label("pitch_ratio"), _propeller.mean_line, _source.citation)
@@ -135,12 +294,11 @@ def _particulars(dialect: str) -> _Part:
     return _Part(query, _propeller.series, _propeller.seeded)
 
 
-_PARTS = {"points": _points, "geometry": _geometry, "coefficients": _coefficients, "particulars": _particulars}
-PARTS = tuple(_PARTS)
+_QUERIES = {"points": _points, "geometry": _geometry, "coefficients": _coefficients, "particulars": _particulars}
 
 
-def oversize_note(tables: Mapping[str, Table], path: Path, *, narrower: Message | None) -> Message | None:
-    """Which limit the file is beyond, and the ways on. `narrower` says how to export less, if that can be done."""
+def _oversize_note(tables: Mapping[str, Table], path: Path, *, narrower: Message | None) -> Message | None:
+    """Say which limit of an import the file is beyond, and the ways on. `narrower` says how to export less."""
     try:
         _check_file(tables, path)
     except sizes.TooLargeError as error:
@@ -150,15 +308,8 @@ def oversize_note(tables: Mapping[str, Table], path: Path, *, narrower: Message 
             ways.append(say("It fits as .parquet{}.", each))
         elif len(tables) > 1:
             ways.append(say("Export each `part` to a file of its own."))
-        return joined(
-            " ",
-            [
-                say("{} is beyond the limit of {}, so `import()` will refuse it.", path, error.limit),
-                *ways,
-                narrower,
-                say("To keep or move all the data, use `db backup()`."),
-            ],
-        )
+        beyond = say("{} is beyond the limit of {}, so `import()` will refuse it.", path, error.limit)
+        return joined(" ", [beyond, *ways, narrower, say("To keep or move all the data, use `db backup()`.")])
     return None
 
 
@@ -198,174 +349,3 @@ def _fits_parquet(table: Table) -> bool:
     except sizes.TooLargeError:
         return False
     return True
-
-
-FORMATS = (".csv", ".xlsx", ".json", ".parquet")
-MESH = ".stl"
-_ROWS_OF_A_SHEET = 1_048_575
-_MOST_NAMED = 5
-_TEMPLATE_PARTICULARS = ("name", "blades", "area_ratio", "pitch_ratio")
-TEMPLATES = {
-    "points": (*_TEMPLATE_PARTICULARS, "test", "J", "KT", "10KQ", "KTN"),
-    "runs": (*_TEMPLATE_PARTICULARS, "D [m]", "V [m/s]", "n [rps]", "T [N]", "Q [Nm]", "temperature [°C]", "TN [N]"),
-    "particulars": (*_TEMPLATE_PARTICULARS, "D [m]", "ducted"),
-    "geometry": (*_TEMPLATE_PARTICULARS, *blade_file.COLUMNS[:-1], "ducted"),
-    "coefficients": (
-        *_TEMPLATE_PARTICULARS[:3],
-        "pitch_ratio_min",
-        "pitch_ratio_max",
-        "quantity",
-        "coefficient",
-        "j_power",
-        "pitch_power",
-    ),
-}
-
-
-class ExportRequest(NamedTuple):
-    """The arguments of an export. `series` and `part` are only for tables, and the last three only for a mesh."""
-
-    name: str | None
-    series: str | None
-    part: str | None
-    pitch_ratio: float | None
-    diameter_m: float | None
-    hand: str | None
-
-    def given(self, *names: str) -> Message:
-        return joined(" and ", [Parameter(name) for name in names if getattr(self, name) is not None])
-
-
-def is_mesh(path: Path) -> bool:
-    return path.suffix.lower() == MESH
-
-
-def export(connection: Connection, path: Path | None, wanted: ExportRequest, *, replace: bool) -> Table:
-    if path and is_mesh(path):
-        return _export_mesh(connection, path, wanted, replace=replace)
-    if path and path.suffix.lower() not in FORMATS:
-        raise InputError(f"{path.name} must end in one of {', '.join((*FORMATS, MESH))}.")
-    if unused := wanted.given("pitch_ratio", "diameter_m", "hand"):
-        raise InputError(say("Tables are exported as they are stored. Leave out {}, or name an .stl file.", unused))
-    return _export_tables(connection, path, name=wanted.name, series=wanted.series, part=wanted.part, replace=replace)
-
-
-def _export_mesh(connection: Connection, path: Path, wanted: ExportRequest, *, replace: bool) -> Table:
-    from catalogue.cad.solid import Order, export_stl
-
-    if unused := wanted.given("series", "part"):
-        raise InputError(say("An .stl file holds one whole propeller, chosen by `name`. Leave out {}.", unused))
-    if wanted.name is None:
-        raise InputError(say("An .stl file holds one propeller. Choose it with `name`."))
-    _require_free(path, replace=replace)
-    return export_stl(connection, path, wanted.name, Order(wanted.pitch_ratio, wanted.diameter_m, wanted.hand))
-
-
-def _require_free(path: Path, *, replace: bool) -> None:
-    if path.exists() and not replace:
-        raise CatalogueError(say("{} exists. To overwrite it, add `replace=True`.", path))
-
-
-def _export_tables(
-    connection: Connection, path: Path | None, *, name: str | None, series: str | None, part: str | None, replace: bool
-) -> Table:
-    """Unless `part` is given, a workbook gets all the parts and anything else the first. The answer is the first."""
-    parts = [part] if part else PARTS if path and path.suffix.lower() == ".xlsx" else PARTS[:1]
-    tables = {each: table for each in parts if len(table := exported(connection, each, name=name, series=series))}
-    if not tables:
-        raise CatalogueError(
-            say("There is nothing to export as {}. `part` takes {}.", " or ".join(parts), ", ".join(PARTS))
-        )
-    first = next(iter(tables.values()))
-    notes: list[str | None] = []
-    if path is not None:
-        write_tables(tables, path, replace=replace)
-        notes += [f"Wrote {len(table):,} rows of {each} to {path}." for each, table in tables.items()]
-        notes.append(oversize_note(tables, path, narrower=_narrower(name, series)))
-    if not part:
-        others = {each: owners(connection, each, name=name, series=series) for each in PARTS if each not in parts}
-        notes.append(_left_out(first, {each: names for each, names in others.items() if names}))
-    return Table(first.columns, tuple(filter(None, notes)))
-
-
-def _narrower(name: str | None, series: str | None) -> Message | None:
-    if name is not None:
-        return None
-    by = say("`series` or `name`") if series is None else say("`name` in place of `series`")
-    return say("Export less at a time, by {}.", by)
-
-
-def _left_out(points: Table, others: Mapping[str, Sequence[str]]) -> Message | None:
-    """`others` says whose rows each of the other parts has."""
-    if not others:
-        return None
-    absent = sorted({name for names in others.values() for name in names} - set(points["name"].tolist()))
-    return joined(
-        " ",
-        [
-            "This holds only the points.",
-            f"Left out: {'; '.join(f'the {part} of {_some(names)}' for part, names in others.items())}.",
-            f"It has nothing at all of {_some(absent)}." if absent else None,
-            say(
-                "Export to .xlsx for all parts, or add {}.",
-                joined(" or ", [Parameter("part", part) for part in others]),
-            ),
-        ],
-    )
-
-
-def _some(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
-
-
-def write_template(path: Path, part: str, *, replace: bool) -> None:
-    if part not in TEMPLATES or path.suffix.lower() not in FORMATS[:2]:
-        raise InputError(f"A template is a .csv or .xlsx file for one of: {', '.join(TEMPLATES)}.")
-    write_tables({part: tabulate(TEMPLATES[part], [])}, path, replace=replace)
-
-
-def write_tables(tables: Mapping[str, Table], path: Path, *, replace: bool) -> None:
-    """A workbook takes a sheet for each table; the other formats take one table."""
-    kind = path.suffix.lower()
-    if kind not in FORMATS:
-        raise InputError(f"{path.name} must end in one of {', '.join(FORMATS)}.")
-    _require_free(path, replace=replace)
-    first = next(iter(tables.values()))
-    with replacing(path) as scratch:
-        if kind == ".xlsx":
-            _workbook(tables, scratch)
-        elif kind == ".parquet":
-            first.to_frame().to_parquet(scratch, index=False)
-        else:
-            # The byte-order mark is what makes Excel read a CSV file as UTF-8.
-            with scratch.open("w", encoding="utf-8-sig" if kind == ".csv" else "utf-8", newline="") as out:
-                (write_csv if kind == ".csv" else write_json)(
-                    list(first.columns), (list(row.values()) for row in first), out
-                )
-
-
-def _workbook(tables: Mapping[str, Table], path: Path) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-
-    if max(map(len, tables.values())) > _ROWS_OF_A_SHEET:
-        raise CatalogueError(f"A sheet holds {_ROWS_OF_A_SHEET:,} rows. Use Parquet, or export one series at a time.")
-    book = Workbook(write_only=True)
-
-    def typed(sheet: Any, values: Sequence[Any]) -> list[Any]:
-        """Left to itself, openpyxl makes a formula of text that starts with =, and drops a number's last digit."""
-        cells = [None if value is None else WriteOnlyCell(sheet, str(value)) for value in values]
-        for cell, value in zip(cells, values, strict=True):
-            if cell is not None:
-                cell.data_type = "s" if isinstance(value, str) else "n"
-                if isinstance(value, bool):
-                    cell.value = value
-        return cells
-
-    for title, table in tables.items():
-        sheet = book.create_sheet(title)
-        sheet.append(typed(sheet, list(table.columns)))
-        for row in table:
-            sheet.append(typed(sheet, list(row.values())))
-    book.save(path)

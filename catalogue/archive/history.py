@@ -1,4 +1,4 @@
-"""The history as a table, with the columns of the view `history`; and forgetting its oldest changes."""
+"""The history of the company's data: telling the triggers what change is being made, listing changes, and purging."""
 
 import getpass
 import hashlib
@@ -23,6 +23,18 @@ from catalogue.table import Table, tabulate
 from catalogue.vocabulary import LONGEST_NAME, keys_of
 
 _LONGEST_DETAIL = 1000
+COLUMNS = ("change", "at", "by", "action", "name", "detail", "file", "checksum", "undoes", "undone_by", "current_name")
+"""They are those of the view `history`."""
+_LINES = """
+    SELECT c.change, made_at, made_by, action, s.name, detail, file, checksum, undoes,
+           (SELECT max(u.change) FROM propcat_change u WHERE u.undoes = c.change),
+           (SELECT p.name FROM propeller p WHERE p.id = s.propeller_id AND p.source = s.source)
+    FROM propcat_change c {} propcat_subject s ON s.change = c.change WHERE {}"""
+_EVER_NAMED = """
+    SELECT id, source FROM propeller WHERE name_key IN (:key, :in_sql)
+    UNION SELECT id, source FROM propcat_old_propeller WHERE name_key IN (:key, :in_sql)
+    UNION SELECT propeller_id, source FROM propcat_subject WHERE name_key IN (:key, :in_sql)"""
+_NEWEST = "c.change IN (SELECT change FROM propcat_change ORDER BY change DESC LIMIT :most)"
 
 
 @dataclass(frozen=True)
@@ -42,7 +54,7 @@ class Change:
 
 
 def asked_for(action: str, path: Path | None = None, *, about: int | None = None, **options: object) -> Change:
-    """A change that is described by the options that were given, and by the file or folder that it read."""
+    """Describe a change by the options that were given, and by the file or folder that it read."""
     given = {name: value for name, value in options.items() if value is not None and value is not False}
     detail = ", ".join(name if value is True else f"{name} {value}" for name, value in given.items())
     if path is None:
@@ -51,7 +63,7 @@ def asked_for(action: str, path: Path | None = None, *, about: int | None = None
 
 
 def checksum_of(path: Path) -> str | None:
-    """The SHA-256 of a file; for a folder, that of the lines that `sha256sum *` prints. A pipe cannot be read again."""
+    """Return the SHA-256 of a file, or of what `sha256sum *` prints in a folder. A pipe cannot be read again."""
     if path.is_dir():
         files = sorted(file for file in path.iterdir() if file.is_file() and not file.name.startswith("."))
         listing = "".join(f"{checksum_of(file)}  {file.name}\n" for file in files)
@@ -63,13 +75,13 @@ def checksum_of(path: Path) -> str | None:
 
 
 def newest(connection: Connection) -> int:
-    """The number of the latest change; 0 if there is none."""
+    """Return the number of the latest change, or 0 if there is none."""
     return int(rows(connection, "SELECT coalesce(max(change), 0) FROM propcat_change")[0][0])
 
 
 @contextmanager
 def editing(database: Database, *, keep: bool = True) -> Iterator[Connection]:
-    """The writer's transaction, which fails if another changed one of its propellers while it waited for its turn."""
+    """Open the writer's transaction. It fails if another changed one of its propellers while it waited its turn."""
     with database.reading() as connection:
         seen = newest(connection)
     with database.writing(keep=keep) as connection:
@@ -81,7 +93,7 @@ def editing(database: Database, *, keep: bool = True) -> Iterator[Connection]:
 
 @contextmanager
 def recorded(connection: Connection, change: Change, *, even_if_empty: bool = False) -> Iterator[int]:
-    """Gives the number of the change. If it touches none of the company's rows, it is taken back whole."""
+    """Record what follows as one change, and yield its number. If it touches no row, it is taken back whole."""
     connection.exec_driver_sql("SAVEPOINT recorded")
     number = _begin(connection, change)
     yield number
@@ -95,7 +107,7 @@ def recorded(connection: Connection, change: Change, *, even_if_empty: bool = Fa
 
 @contextmanager
 def unrecorded(connection: Connection) -> Iterator[None]:
-    """For loading a backup, which brings its own history. In PostgreSQL only the owner may."""
+    """Record nothing, as while loading a backup, which brings its own history. In PostgreSQL only the owner may."""
     stamp = "propcat_stamp()" if connection.dialect.name == "postgresql" else "NULL"
     connection.exec_driver_sql("DELETE FROM propcat_writer")
     connection.exec_driver_sql(f"INSERT INTO propcat_writer VALUES (0, true, {stamp})")
@@ -159,22 +171,8 @@ def _refuse_if_overtaken(connection: Connection, seen: int, found: int) -> None:
         )
 
 
-COLUMNS = ("change", "at", "by", "action", "name", "detail", "file", "checksum", "undoes", "undone_by", "current_name")
-
-_LINES = """
-    SELECT c.change, made_at, made_by, action, s.name, detail, file, checksum, undoes,
-           (SELECT max(u.change) FROM propcat_change u WHERE u.undoes = c.change),
-           (SELECT p.name FROM propeller p WHERE p.id = s.propeller_id AND p.source = s.source)
-    FROM propcat_change c {} propcat_subject s ON s.change = c.change WHERE {}"""
-_EVER_NAMED = """
-    SELECT id, source FROM propeller WHERE name_key IN (:key, :in_sql)
-    UNION SELECT id, source FROM propcat_old_propeller WHERE name_key IN (:key, :in_sql)
-    UNION SELECT propeller_id, source FROM propcat_subject WHERE name_key IN (:key, :in_sql)"""
-_NEWEST = "c.change IN (SELECT change FROM propcat_change ORDER BY change DESC LIMIT :most)"
-
-
 def history(connection: Connection, name: str | None, limit: int) -> Table:
-    """The newest changes: all, or those to any propeller that has or has had this name."""
+    """List the newest changes: all, or those to any propeller that has or has had this name."""
     most = int(checked("Limit", limit, (1, 1_000_000_000)).item())
     if name is None:
         found = rows(connection, _LINES.format("LEFT JOIN", _NEWEST), most=most + 1)
@@ -201,7 +199,7 @@ def _table(found: list[Any], notes: list[str]) -> Table:
 
 
 def purge(connection: Connection, before: str) -> int:
-    """Before a change's number or a day. The purge is itself a change, so no number comes twice. Returns how many."""
+    """Forget the changes before a number or a day, and count them. A purge is a change, so no number comes twice."""
     first_kept = _first_kept(connection, before.strip())
     ((count,),) = rows(connection, "SELECT count(*) FROM propcat_change WHERE change < :kept", kept=first_kept)
     if count:

@@ -14,6 +14,9 @@ from catalogue.store.derived import Record
 from catalogue.store.names import sections_of
 from catalogue.vocabulary import COMBINED, CORRECTED
 
+_KINDS = {False: "open", True: "ducted"}
+_MOST_SAMPLED = 200
+"""How many members a series' description is taken from."""
 # Fitted curves are left out: they follow their tests, and may be about to be made again.
 _GIVEN_CURVES = f"""
     SELECT label FROM regression r WHERE basis <> 'fitted' AND coalesce(method, '') <> '{CORRECTED}'
@@ -27,51 +30,8 @@ _UNLIKE_TEST = """
     AND EXISTS (SELECT 1 FROM open_water_point WHERE test_id = t.id AND ktn IS NOT NULL) <> :ducted LIMIT 1"""
 
 
-def kind(ducted: object) -> str:
-    return "ducted" if ducted else "open"
-
-
-def unlike_in_series(connection: Connection, series: str, *, ducted: bool) -> str | None:
-    """A member or a group's curve that is of the other kind. The one-off propellers may be of both."""
-    if series == COMPANY:
-        return None
-    if members := rows(connection, _UNLIKE_MEMBER, series=series, ducted=ducted):
-        return str(members[0].name)
-    curves = rows(connection, _UNLIKE_GROUP, series=series, ducted=ducted)
-    return f"the curve {curves[0].label!r}" if curves else None
-
-
-def is_mixed(connection: Connection, series: str) -> bool:
-    return all(unlike_in_series(connection, series, ducted=ducted) for ducted in (False, True))
-
-
-def series_clash(connection: Connection, name: str, series: str, *, ducted: bool) -> str | None:
-    """Why a propeller or a curve of this kind cannot be in the series, if it cannot."""
-    if (other := unlike_in_series(connection, series, ducted=ducted)) is None:
-        return None
-    return (
-        f"{name} is {kind(ducted)}, but {other} in the series {series} is {kind(not ducted)}, "
-        "and a series holds only one kind"
-    )
-
-
-def require_data_of_kind(connection: Connection, name: str, number: int, *, ducted: bool) -> None:
-    """That all of a propeller's tests and coefficients have a nozzle's thrust, or that none has."""
-    for what, sql in (("test", _UNLIKE_TEST), ("curve", _UNLIKE_CURVE)):
-        if found := rows(connection, sql, id=number, ducted=ducted):
-            raise CatalogueError(
-                say(
-                    "{} cannot be {}: its {} {!r} has {}KTN. `import()` the right figures with `replace=True`.",
-                    *(name, kind(ducted), what, found[0].label, "no " if ducted else ""),
-                )
-            )
-
-
-_MOST_SAMPLED = 200
-
-
 def series_for(connection: Connection, given: Record, source: Callable[[], str], notes: list[str]) -> Record:
-    """The series named among the particulars, made if it is new."""
+    """Return the series that the particulars name, and store it if it is new. `source` gives its source's key."""
     series, is_new = described_series(connection, given)
     if is_new:
         series["source"] = source()
@@ -82,7 +42,7 @@ def series_for(connection: Connection, given: Record, source: Callable[[], str],
 
 
 def described_series(connection: Connection, given: Record) -> tuple[Record, bool]:
-    """Its row as it is or would be, and whether it is new. Its members must share its conventions."""
+    """Return its row as it is or would be, and whether it is new. Its members must share its conventions."""
     key = given.get("series") or COMPANY
     if found := rows(connection, "SELECT * FROM series WHERE key = :key", key=key):
         series: Record = found[0]._asdict()
@@ -99,6 +59,41 @@ def described_series(connection: Connection, given: Record) -> tuple[Record, boo
                 f"The {basis.replace('_', ' ')} of the {key} series is {series[basis]}. Convert to that."
             )
     return series | {"systematic": key != COMPANY}, not found
+
+
+def _unlike_in_series(connection: Connection, series: str, *, ducted: bool) -> str | None:
+    """Name a member or a group's curve that is of the other kind. The one-off propellers may be of both."""
+    if series == COMPANY:
+        return None
+    if members := rows(connection, _UNLIKE_MEMBER, series=series, ducted=ducted):
+        return str(members[0].name)
+    curves = rows(connection, _UNLIKE_GROUP, series=series, ducted=ducted)
+    return f"the curve {curves[0].label!r}" if curves else None
+
+
+def is_mixed(connection: Connection, series: str) -> bool:
+    """Tell whether the series holds both open and ducted propellers."""
+    return all(_unlike_in_series(connection, series, ducted=ducted) for ducted in (False, True))
+
+
+def series_clash(connection: Connection, name: str, series: str, *, ducted: bool) -> str | None:
+    """Say why a propeller or a curve of this kind cannot be in the series, if it cannot."""
+    if (other := _unlike_in_series(connection, series, ducted=ducted)) is None:
+        return None
+    ours, theirs = _KINDS[ducted], _KINDS[not ducted]
+    return f"{name} is {ours}, but {other} in the series {series} is {theirs}, and a series holds only one kind"
+
+
+def require_data_of_kind(connection: Connection, name: str, number: int, *, ducted: bool) -> None:
+    """Require a nozzle's thrust in all of a ducted propeller's tests and coefficients, and in none of an open one's."""
+    for what, sql in (("test", _UNLIKE_TEST), ("curve", _UNLIKE_CURVE)):
+        if found := rows(connection, sql, id=number, ducted=ducted):
+            raise CatalogueError(
+                say(
+                    "{} cannot be {}: its {} {!r} has {}KTN. `import()` the right figures with `replace=True`.",
+                    *(name, _KINDS[ducted], what, found[0].label, "no " if ducted else ""),
+                )
+            )
 
 
 def refresh_subseries(connection: Connection, series: str, blades: int) -> None:

@@ -7,8 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, select, text
 
 from catalogue.archive.entries import Entry
-from catalogue.errors import CatalogueError
-from catalogue.messages import Parameter, joined, say
+from catalogue.messages import Message, Parameter, joined, say
 from catalogue.store import derived, schema
 from catalogue.store.database import rows
 from catalogue.store.derived import Record
@@ -22,7 +21,7 @@ _KEYS_AT_ONCE = 1000
 
 
 def rows_by_key(connection: Connection, names: Iterable[str]) -> dict[str, Any]:
-    """The propellers that are there already, by the keys of their names."""
+    """Return the propellers that are there already, by the keys of their names."""
     keys, table = list({key for name in names for key in keys_of(name)}), schema.propeller
     found: dict[str, Any] = {}
     for start in range(0, len(keys), _KEYS_AT_ONCE):
@@ -36,7 +35,7 @@ def stored_by_key(connection: Connection, names: Iterable[str]) -> dict[str, Rec
 
 
 def stored_particulars(connection: Connection, names: Iterable[str]) -> dict[str, Record]:
-    """What an import need not repeat of each propeller that is there already."""
+    """Return what an import need not repeat of each propeller that is there already."""
     found = {}
     for key, row in stored_by_key(connection, names).items():
         found[key] = {c: row[c] for c in ("blades", "area_ratio", "diameter_m", "pitch_ratio_min", "pitch_ratio_max")}
@@ -46,21 +45,21 @@ def stored_particulars(connection: Connection, names: Iterable[str]) -> dict[str
 
 
 def has_geometry(connection: Connection, propeller: Record, sections: Sequence[Record]) -> bool:
-    """Whether these are the sections already stored."""
+    """Tell whether these are the sections already stored."""
     stored = sections_of(connection, propeller["id"])
     given = [{name: value for name, value in section.items() if value is not None} for section in sections]
     return len(stored) == len(given) and all(new.items() <= old.items() for old, new in zip(stored, given, strict=True))
 
 
 def has_data(connection: Connection, propeller: Record) -> bool:
-    """Whether it has more than particulars."""
+    """Tell whether it has more than particulars."""
     parts = ("open_water_test", "blade_section", "regression")
     sql = " UNION ALL ".join(f"SELECT 1 FROM {table} WHERE propeller_id = :id" for table in parts)
     return bool(rows(connection, f"{sql} LIMIT 1", id=propeller["id"]))
 
 
 def differences(connection: Connection, stored: Record, entry: Entry) -> list[str]:
-    """What keeps the entry from simply being added to the stored propeller."""
+    """List what keeps the entry from simply being added to the stored propeller."""
     given, low, high = entry.particulars, stored["pitch_ratio_min"], stored["pitch_ratio_max"]
     unlike = [
         f"{name.replace('_', ' ')} {stored[name]}, not {given[name]}"
@@ -95,14 +94,12 @@ def inheriting(entry: Entry, stored: Record) -> Entry:
     return replace(entry, particulars=inherited | entry.particulars)
 
 
-def lacking_particulars(entry: Entry) -> list[str]:
-    return [name for name in _REQUIRED if name not in entry.particulars] + ([] if entry.pitches else ["pitch_ratio"])
-
-
-def require_particulars(entry: Entry) -> None:
-    if lacking := lacking_particulars(entry):
-        options = joined(" and ", map(Parameter, lacking))
-        raise CatalogueError(say("{} is new, so it needs {}, as options or as columns.", entry.name, options))
+def lacking_particulars(entry: Entry) -> Message:
+    """Name the options that a new propeller still needs. The message is empty if there are none."""
+    lacking = [name for name in _REQUIRED if name not in entry.particulars]
+    if not entry.pitches:
+        lacking.append("pitch_ratio")
+    return joined(" and ", map(Parameter, lacking))
 
 
 def new_row(entry: Entry, series: Record, cited: Record) -> Record:
@@ -120,7 +117,7 @@ def new_row(entry: Entry, series: Record, cited: Record) -> Record:
 
 
 def extended(connection: Connection, stored: Record, entry: Entry) -> Record:
-    """An own propeller with the particulars that it lacked, and with its pitch range widened to the entry's."""
+    """Give an own propeller the particulars that it lacked, and widen its pitch range to the entry's."""
     if stored["seeded"]:
         return stored
     more = {name: entry.particulars[name] for name in _OPTIONAL if stored[name] is None and name in entry.particulars}
@@ -131,6 +128,7 @@ def extended(connection: Connection, stored: Record, entry: Entry) -> Record:
 
 
 def updated(connection: Connection, stored: Record, values: Record) -> Record:
+    """Store these values, and return the propeller's row with them."""
     if not values.items() <= stored.items():
         connection.execute(schema.propeller.update().where(schema.propeller.c.id == stored["id"]).values(values))
     return stored | values
@@ -148,13 +146,13 @@ def narrow_pitch_range(connection: Connection, propeller_id: int) -> None:
 
 
 def wrongly_keyed(connection: Connection) -> list[Any]:
-    """The company's propellers that plain SQL has left with a key other than their name's."""
+    """Return the company's propellers that plain SQL has left with a key other than their name's."""
     own = rows(connection, "SELECT id, name, name_key FROM propeller WHERE NOT seeded ORDER BY id")
     return [row for row in own if row.name_key != name_key(row.name)]
 
 
 def mend_keys(connection: Connection) -> list[str]:
-    """Returns notes."""
+    """Give each propeller the key of its name where that is free, and return notes."""
     notes: list[str] = []
     for row in wrongly_keyed(connection):
         key = name_key(row.name)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from catalogue import vocabulary as words
-from catalogue.archive.entries import CurveEntry, Entry, Origin, TestEntry
+from catalogue.archive.entries import Conditions, CurveEntry, Entry, Origin, TestEntry
 from catalogue.checks import checked, checked_range, one_of
 from catalogue.errors import CatalogueError, InputError, message_of
 from catalogue.hydro.outline import expanded_area_ratio
@@ -36,6 +36,16 @@ _CHOICES: dict[str, tuple[str, ...]] = {
     "correction": words.CORRECTIONS,
 }
 _PARTICULARS = ("series", "blades", "area_ratio", "pitch_basis", "area_basis", "diameter_m", "hub_ratio", "mean_line")
+_CONDITIONS = ("correction", "tested_on")
+"""The conditions that a column or an option states as text. The others are measured, and come with the points."""
+_SAME_IN_EVERY_ROW = (*_NAMES, *_PARTICULARS[1:], "pitch_ratio", *_CONDITIONS, "citation", "ducted")
+_TELLING_APART = {
+    "geometry": ["name"],
+    "particulars": ["name"],
+    "curve": ["name", "series", "variant", "blades", "area_ratio"],
+    "points": ["name", "test", "pitch_ratio"],
+}
+"""For each kind of table, the columns in which the rows of one blade, propeller, curve or test agree."""
 
 
 @dataclass(kw_only=True)
@@ -55,10 +65,10 @@ class Reading:
     on_a_clash: str = ""
     faults: Faults = field(default_factory=Faults)
     notes: list[str] = field(default_factory=list)
-    _entries: dict[Any, Entry] = field(default_factory=dict)
+    _entries: dict[object, Entry] = field(default_factory=dict)
 
     def read(self, path: Source) -> list[Entry]:
-        """All entries, or one error with all the faults of all the files."""
+        """Return all entries, or raise one error with all the faults of all the files."""
         unstated = {key for key in ("pitch_basis", "area_basis") if self.given.get(key) == "nominal"}
         self.given = {
             k: checked_particular(k, value)
@@ -77,17 +87,17 @@ class Reading:
             has_several = len({sheet.title for sheet in sheets}) > 1
             _heed_captions(sheets, self.given.get("pitch_ratio"))
             for sheet in sheets:
-                self._sheet(sheet, sheet.title if has_several and sheet.title else file.stem)
+                self._read_sheet(sheet, sheet.title if has_several and sheet.title else file.stem)
                 self.notes += sheet.notes
         self.faults.raise_any()
         blades = [entry for entry in self._entries.values() if entry.sections and entry.name]
         stored = self.stored({entry.name for entry in blades if entry.name})
-        self.notes += [
-            note for entry in blades if name_key(entry.name or "") not in stored for note in _measured(entry)
-        ]
+        for entry in blades:
+            if name_key(entry.name or "") not in stored:
+                self.notes += _complete_from_sections(entry)
         return list(self._entries.values())
 
-    def _sheet(self, sheet: Sheet, usual_name: str) -> None:
+    def _read_sheet(self, sheet: Sheet, usual_name: str) -> None:
         if "extrapolated" in sheet or ("basis" in sheet and "estimated" in sheet.texts["basis"].tolist()):
             sheet.fault(
                 "these are computed curves. Only measurements and printed coefficients can be imported.", "basis"
@@ -97,106 +107,87 @@ class Reading:
             sheet.fault(say("the file names several propellers, so leave out `name`."), "name")
             return
         kind = kind_of(sheet.headings)
-        keys = {
-            "geometry": ["name"],
-            "particulars": ["name"],
-            "curve": ["name", "series", "variant", "blades", "area_ratio"],
-            "points": ["name", "test", "pitch_ratio"],
-        }
         usual_name = usual_name[: words.LONGEST_NAME]
         stored = self.stored({self.given.get("name", usual_name), *filter(None, _carried_down(sheet, "name"))})
-        for part in _parts(sheet, keys[kind]):
+        for part in _parts(sheet, _TELLING_APART[kind]):
             if kind == "particulars" and name_key(str(part.single("name"))) in _SUMS:
                 self.notes.append(f"{sheet.label}: the row {part.single('name')!r} is no propeller, and is left out.")
                 continue
-            part, found = blade_file.sections(part, self.given) if kind == "geometry" else (part, [])
-            before = len(self.faults)
-            whole = self._whole(part)
-            if len(self.faults) > before:
+            part, sections = blade_file.sections(part, self.given) if kind == "geometry" else (part, [])
+            if (stated := self._stated(part)) is None:
                 continue
-            name = whole.get("name", None if kind == "curve" and "series" in whole else usual_name)
-            origin = Origin(part.label, _columns(part), whole.get("citation"))
-            entry, known = self._entry(part, name, whole, origin), stored.get(name_key(name or ""), {}) | whole
-            if kind == "curve":
-                self._curve(part, entry, known, origin)
-            elif kind == "points":
-                self._test(part, entry, known | {"stated_pitch": whole.get("pitch_ratio")}, origin)
-            elif kind == "particulars":
-                entry.particulars |= {"pitch_ratio": whole["pitch_ratio"]} if "pitch_ratio" in whole else {}
-            elif entry.sections:
+            name = stated.get("name", None if kind == "curve" and "series" in stated else usual_name)
+            origin = Origin(part.label, _columns_used(part), stated.get("citation"))
+            entry = self._entry(part, name, stated, origin)
+            known = stored.get(name_key(name or ""), {}) | stated
+            if kind == "points":
+                self._add_test(part, entry, known, origin, stated.get("pitch_ratio"))
+            elif kind == "curve":
+                self._add_curve(part, entry, known, origin)
+            elif kind == "geometry" and entry.sections:
                 part.fault(f"{name} has a second geometry.", "r_over_r", 0)
             else:
-                entry.sections, entry.origin = found, origin
-                entry.particulars |= {"pitch_ratio": whole["pitch_ratio"]} if "pitch_ratio" in whole else {}
+                if kind == "geometry":
+                    entry.sections, entry.origin = sections, origin
+                if "pitch_ratio" in stated:
+                    entry.particulars["pitch_ratio"] = stated["pitch_ratio"]
 
-    def _whole(self, sheet: Sheet) -> dict[str, Any]:
-        """What holds for all rows. An option renames; otherwise it must agree with the column."""
-        whole = dict(self.given)
-        for key in (*_NAMES, *_PARTICULARS[1:], "pitch_ratio", "correction", "citation", "tested_on", "ducted"):
+    def _stated(self, sheet: Sheet) -> dict[str, Any] | None:
+        """Return what holds for all rows, or None after a fault. An option renames, or must agree with its column."""
+        stated, faults_before = dict(self.given), len(self.faults)
+        for key in _SAME_IN_EVERY_ROW:
             if (value := sheet.single(key)) is None:
                 continue
             try:
                 value = checked_particular(key, value)
             except InputError as error:
                 sheet.fault(str(error), key, 0)
-            if whole.setdefault(key, value) != value and key not in (*_NAMES, "citation"):
-                has, says = (("no", "yes")[v] if isinstance(v, bool) else v for v in (value, whole[key]))
+            if stated.setdefault(key, value) != value and key not in (*_NAMES, "citation"):
+                has, says = (("no", "yes")[v] if isinstance(v, bool) else v for v in (value, stated[key]))
                 sheet.fault(f"the file has {has}, but the option says {says}.", key, 0)
                 sheet.faults.advise(self.on_a_clash)
-        return whole
+        return stated if len(self.faults) == faults_before else None
 
-    def _entry(self, sheet: Sheet, name: str | None, whole: dict[str, Any], origin: Origin) -> Entry:
-        group = tuple(whole.get(key) for key in _PARTICULARS[:3])
+    def _entry(self, sheet: Sheet, name: str | None, stated: dict[str, Any], origin: Origin) -> Entry:
+        """Return the entry of this name, or without one that of the group, with what the sheet adds to it."""
+        group = tuple(stated.get(key) for key in ("series", "blades", "area_ratio"))
         entry = self._entries.setdefault(name_key(name) if name else group, Entry(origin, name, {}))
         for key in _PARTICULARS:
-            if key in whole and entry.particulars.setdefault(key, whole[key]) != whole[key]:
-                sheet.fault(f"{name} has {entry.particulars[key]} elsewhere, and {whole[key]} here.", key, 0)
-        if "ducted" in whole:
-            _settle_kind(sheet, entry, ducted=whole["ducted"])
+            if key in stated and entry.particulars.setdefault(key, stated[key]) != stated[key]:
+                sheet.fault(f"{name} has {entry.particulars[key]} elsewhere, and {stated[key]} here.", key, 0)
+        if "ducted" in stated:
+            _settle_kind(sheet, entry, ducted=stated["ducted"])
         return entry
 
-    def _test(self, sheet: Sheet, entry: Entry, whole: dict[str, Any], origin: Origin) -> None:
-        conditions, found = point_file.read_points(sheet, whole, self.tank, ahead_only=self.ahead_only)
-        if found:
-            _settle_kind(sheet, entry, ducted="ktn" in found)
-        row = (
-            conditions
-            | {"pitch_ratio": whole["stated_pitch"]}
-            | {key: whole.get(key) for key in ("correction", "tested_on")}
-        )
-        label = whole.get("test")
-        if any(
-            (label and name_key(label)) == (t.label and name_key(t.label))
-            and (label or t.row["pitch_ratio"] == row["pitch_ratio"])
-            for t in entry.tests
-        ):
-            sheet.fault(f"{entry.name} has two tests of one name. Tell them apart in a column headed test.", "test", 0)
+    def _add_test(self, sheet: Sheet, entry: Entry, known: dict[str, Any], origin: Origin, pitch: float | None) -> None:
+        """`known` includes the stored propeller's particulars, but `pitch` is only what the file or an option says."""
+        measured, points = point_file.read_points(sheet, known, self.tank, ahead_only=self.ahead_only)
+        if points:
+            _settle_kind(sheet, entry, ducted="ktn" in points)
+        conditions = Conditions(**measured, **{key: known.get(key) for key in _CONDITIONS})
         runs = dict(zip(HUB, vars(hub).values(), strict=True)) if (hub := self.tank.hub_runs) else None
-        entry.tests.append(TestEntry(origin, label, row, found, runs))
+        test = TestEntry(origin, known.get("test"), pitch, conditions, points, runs)
+        if any(_are_namesakes(test, other) for other in entry.tests):
+            sheet.fault(f"{entry.name} has two tests of one name. Tell them apart in a column headed test.", "test", 0)
+        entry.tests.append(test)
 
-    def _curve(self, sheet: Sheet, entry: Entry, whole: dict[str, Any], origin: Origin) -> None:
-        before, pitch = len(self.faults), whole.get("pitch_ratio")
-        low, high = self.pitch_range or (
-            (pitch, pitch) if pitch else (whole.get("pitch_ratio_min"), whole.get("pitch_ratio_max"))
-        )
-        given = {
-            "pitch_ratio_min": low,
-            "pitch_ratio_max": high,
-            "reynolds": self.tank.reynolds,
-            "correction": whole.get("correction"),
-        }
+    def _add_curve(self, sheet: Sheet, entry: Entry, known: dict[str, Any], origin: Origin) -> None:
+        faults_before, pitch = len(self.faults), known.get("pitch_ratio")
+        low, high = self.pitch_range or (pitch or known.get("pitch_ratio_min"), pitch or known.get("pitch_ratio_max"))
+        given = {"pitch_ratio_min": low, "pitch_ratio_max": high}
+        given |= {"reynolds": self.tank.reynolds, "correction": known.get("correction")}
         terms = coefficient_file.read_terms(sheet)
         box = coefficient_file.read_box(sheet, {key: value for key, value in given.items() if value is not None})
-        if "blades" not in whole or "area_ratio" not in whole or not {"pitch_ratio_min", "pitch_ratio_max"} <= set(box):
+        if "blades" not in known or "area_ratio" not in known or not {"pitch_ratio_min", "pitch_ratio_max"} <= set(box):
             sheet.fault(say("coefficients need `blades`, `area_ratio`, and `pitch_ratio` or `pitch_range`."))
-        if len(self.faults) == before and (terms := coefficient_file.checked_curve(sheet, terms, box, whole)):
+        if len(self.faults) == faults_before and (terms := coefficient_file.checked_curve(sheet, terms, box, known)):
             _settle_kind(sheet, entry, ducted=any(term.quantity == "ktn" for term in terms))
-            usual = "coefficients" if entry.name else f"Z{whole['blades']} {whole['area_ratio']:g} coefficients"
-            entry.curves.append(CurveEntry(origin, whole.get("variant", usual), box, terms))
+            usual = "coefficients" if entry.name else f"Z{known['blades']} {known['area_ratio']:g} coefficients"
+            entry.curves.append(CurveEntry(origin, known.get("variant", usual), box, terms))
 
 
 def checked_particular(key: str, value: Any) -> Any:
-    """A particular in the form it is stored in, or an InputError."""
+    """Return a particular in the form that it is stored in, or raise an InputError."""
     if key == "blades":
         return int(checked_blades(value).item())
     if key == "ducted":
@@ -215,6 +206,13 @@ def checked_particular(key: str, value: Any) -> Any:
     return name_key(text) if key == "series" else text
 
 
+def _are_namesakes(one: TestEntry, other: TestEntry) -> bool:
+    """Tests without a label are named after their pitch ratio."""
+    if one.label and other.label:
+        return name_key(one.label) == name_key(other.label)
+    return one.label == other.label and one.pitch_ratio == other.pitch_ratio
+
+
 def _heed_captions(sheets: list[Sheet], given: float | None) -> None:
     """Tests that stand one below the other take their pitch from the line above. Otherwise it is only compared."""
     tests = [sheet for sheet in sheets if kind_of(sheet.headings) == "points" and "pitch_ratio" not in sheet]
@@ -230,7 +228,7 @@ def _heed_captions(sheets: list[Sheet], given: float | None) -> None:
             )
 
 
-def _measured(entry: Entry) -> list[str]:
+def _complete_from_sections(entry: Entry) -> list[str]:
     """Give a new blade the area and pitch ratios that it lacks from its sections, unless other bases may be meant."""
     given, found = entry.particulars, {}
     if "blades" not in given or "series" in given:
@@ -265,7 +263,7 @@ def _files(path: Source, notes: list[str]) -> Sequence[Source]:
 
 
 def _carried_down(sheet: Sheet, key: str) -> list[Any]:
-    """An empty cell repeats the one above, as in a sheet where a name stands only on its first row."""
+    """Return a column in which an empty cell repeats the one above, as where a name stands only on its first row."""
     if key not in sheet:
         return [None] * len(sheet.lines)
     column, filled = sheet.cells(key)
@@ -276,10 +274,12 @@ def _carried_down(sheet: Sheet, key: str) -> list[Any]:
 
 
 def _parts(sheet: Sheet, keys: list[str]) -> Iterator[Sheet]:
-    """The rows that agree in these columns, in order of first appearance. Nothing is carried past a new name."""
+    """Yield the rows that agree in these columns, in order of first appearance. Nothing is carried past a new name."""
     present = [key for key in keys if key in sheet]
-    if not present or not len(sheet.lines):
-        yield from [sheet] if len(sheet.lines) else []
+    if not len(sheet.lines):
+        return
+    if not present:
+        yield sheet
         return
     key = present[0]
     # A row without a name in a table of coefficients belongs to a series, not to the propeller above.
@@ -297,10 +297,9 @@ def _parts(sheet: Sheet, keys: list[str]) -> Iterator[Sheet]:
         yield from _parts(sheet.take(rows), present[1:])
 
 
-def _columns(sheet: Sheet) -> str:
-    return ", ".join(
-        key
-        if heading.written == key
-        else f"{key} from {heading.written!r}" + (f" in {heading.unit}" if heading.unit else "")
-        for key, heading in sheet.headings.items()
-    )
+def _columns_used(sheet: Sheet) -> str:
+    used = []
+    for key, heading in sheet.headings.items():
+        unit = f" in {heading.unit}" if heading.unit else ""
+        used.append(key if heading.written == key else f"{key} from {heading.written!r}{unit}")
+    return ", ".join(used)

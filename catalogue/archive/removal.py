@@ -29,26 +29,24 @@ def remove(
 
 
 def _remove_from(connection: Connection, propeller: Record, test: str | None, variant: str | None) -> Report:
-    """One test, one curve, or else all that is the company's: the propeller itself, unless it is published."""
+    """Remove one test, one curve, or else all that is the company's: the propeller too, unless it is published."""
     if test is not None:
-        outcomes = delete_tests(
-            connection, propeller, _labelled(_own(connection, "open_water_test", propeller), test, "test")
-        )
+        tests = _own(connection, "open_water_test", propeller)
+        outcomes = delete_tests(connection, propeller, [_labelled(tests, test, "test")])
     elif variant is not None:
         curves = [curve for curve in _own(connection, "regression", propeller) if curve.basis != "fitted"]
-        outcomes = _delete_curves(connection, propeller["name"], _labelled(curves, variant, "imported curve"))
+        outcomes = _delete_curves(connection, propeller["name"], [_labelled(curves, variant, "imported curve")])
     elif not (outcomes := delete_propeller(connection, propeller)):
         raise CatalogueError(f"{propeller['name']} is published, and has nothing of the company's to remove.")
     narrow_pitch_range(connection, propeller["id"])
     notes = GroupFits(connection, Expectations(connection)).refresh([propeller])
-    refresh_subseries(connection, propeller["series"], propeller["blades"])
     prune(connection)
     return Report(outcomes, notes)
 
 
 def _remove_series_curve(connection: Connection, series: str, variant: str) -> list[Outcome]:
     sql = "SELECT * FROM regression WHERE series = :series AND propeller_id IS NULL AND NOT seeded"
-    (curve,) = _labelled(rows(connection, sql, series=series), variant, "curve")
+    curve = _labelled(rows(connection, sql, series=series), variant, "curve")
     outcomes = _delete_curves(connection, series, [curve])
     refresh_subseries(connection, series, curve.blades_min)
     prune(connection)
@@ -97,14 +95,14 @@ def prune(connection: Connection) -> None:
 
 
 def _own(connection: Connection, table: str, propeller: Record) -> list[Any]:
-    return rows(
-        connection, f"SELECT * FROM {table} WHERE propeller_id = :id AND NOT seeded ORDER BY id", id=propeller["id"]
-    )
+    sql = f"SELECT * FROM {table} WHERE propeller_id = :id AND NOT seeded ORDER BY id"
+    return rows(connection, sql, id=propeller["id"])
 
 
-def _labelled(found: Sequence[Any], label: str, what: str) -> list[Any]:
-    if matching := [row for row in found if name_key(row.label) == name_key(label)]:
-        return matching[:1]
+def _labelled(found: Sequence[Any], label: str, what: str) -> Any:
+    for row in found:
+        if name_key(row.label) == name_key(label):
+            return row
     raise NotFoundError(
         f"The company has no {what} {label!r} there. It has: {', '.join(r.label for r in found[:20]) or 'none'}."
     )

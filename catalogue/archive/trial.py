@@ -8,11 +8,10 @@ import numpy as np
 from sqlalchemy import Connection
 
 from catalogue.archive import membership, propellers
-from catalogue.archive.entries import COMPANY, Entry, TestEntry
+from catalogue.archive.entries import COMPANY, Conditions, Entry, TestEntry, label_at
 from catalogue.archive.fitted import fits
 from catalogue.archive.fitted.expected import Expectations
-from catalogue.archive.fitted.fits import Fitted, capped
-from catalogue.archive.importing import points_of
+from catalogue.archive.fitted.fits import Fitted, OpenWaterTest, capped
 from catalogue.archive.membership import described_series
 from catalogue.curves.conventions import Conventions
 from catalogue.curves.family import Family
@@ -27,7 +26,7 @@ from catalogue.hydro.openwater import efficiency
 from catalogue.lookup import matching
 from catalogue.lookup.browse import citations
 from catalogue.lookup.compare import COLUMNS, FINE_STEP, compare
-from catalogue.messages import Background, Parameter, joined, notes_of, say
+from catalogue.messages import Background, notes_of, say
 from catalogue.particulars import Bases, Particulars
 from catalogue.store.derived import Record, complete_regression
 from catalogue.store.regressions import Regression
@@ -39,108 +38,6 @@ THIS_TEST = "This test"
 _MOST_LISTED = 30
 _NO_ROW = -1
 """An id that nothing stored has."""
-
-
-class UnstoredFit(NamedTuple):
-    """`propeller` and `test` are the rows that an import would use, and `curve` is the one it would store.
-
-    `name` and `series` are set only where the catalogue has them, and they then shaped the fit.
-    """
-
-    propeller: Record
-    test: Record
-    fitted: Fitted
-    curve: Regression
-    name: str | None
-    series: str | None
-    notes: list[str]
-
-
-def fit_unstored(connection: Connection, entries: Sequence[Entry], pick: int | None) -> UnstoredFit:
-    entry, test, notes = _picked(entries, pick)
-    propeller, name, series = _propeller(connection, entry)
-    if name is not None:
-        notes.append(f"It is taken as a test of {name}, which is in the catalogue, with that propeller's particulars.")
-    elif series is None and propeller["systematic"]:
-        notes.append(say("`series` is not one of the catalogue's, so the test is fitted as a one-off propeller's."))
-    pitch, low, high = test.row["pitch_ratio"], propeller["pitch_ratio_min"], propeller["pitch_ratio_max"]
-    if pitch is None and high > low:
-        raise CatalogueError(say("{} has pitch ratios {:g} to {:g}. Give the test's `pitch_ratio`.", name, low, high))
-    row: Record = test.row | {"pitch_ratio": pitch or low, "label": f"P/D {pitch or low:g}"}
-    row |= {"source": "", "reference": test.origin.file, "seeded": False}
-    tested = fits.Tested(propeller | {"name": THIS_TEST}, row, points_of(test, row["pitch_ratio"]))
-    if fault := fits.nozzle_fault(tested):
-        raise CatalogueError(f"{tested.title}: {fault}.")
-    (fitted,) = fits.automatic_fits(Expectations(connection), [tested])
-    curve = _as_if_read(fitted, row, propeller)
-    notes += capped(fitted.notes(THIS_TEST, stored=False))
-    return UnstoredFit(propeller, row, fitted, curve, name, series, notes)
-
-
-def _as_if_read(fitted: Fitted, test: Record, propeller: Record) -> Regression:
-    """With its terms in the order of a stored one, on which the last bit of their sum depends."""
-    row = complete_regression(fits.row_of(fitted.fairing, fitted.label, [test]), propeller)
-    row |= {"id": _NO_ROW, "propeller_id": propeller["id"], "seeded": False}
-    row["terms"] = tuple(sorted(fitted.fairing.terms, key=lambda term: (term.quantity, *term[2:])))
-    columns: Record = {field.name: row.get(field.name) for field in fields(Regression)}
-    return Regression(**columns)
-
-
-def _picked(entries: Sequence[Entry], pick: int | None) -> tuple[Entry, TestEntry, list[str]]:
-    """The entry with only that test, and notes on what else the file has."""
-    tests = [(entry, test) for entry in entries for test in entry.tests]
-    if not tests:
-        raise CatalogueError(
-            "The file has no open-water test, which needs J, KT and KQ or 10KQ; or V, n, T and Q. "
-            "A blade, coefficients or a stock list can only be imported."
-        )
-    if pick is None and len(tests) > 1:
-        raise CatalogueError(
-            say("The file has {:,} tests. Give `pick` the number of one:\n{}", len(tests), _menu(tests))
-        )
-    if pick is not None and (not isinstance(pick, int) or not 1 <= pick <= len(tests)):
-        raise InputError(say("`pick` {!r:.20} is not the number of a test. The file has:\n{}", pick, _menu(tests)))
-    entry, test = tests[(pick or 1) - 1]
-    notes = [f"Of the file's {len(tests):,} tests, this is number {pick}: {_title(entry, test)}."] * (len(tests) > 1)
-    if any(other.sections or other.curves for other in entries):
-        notes.append("The file's blade or coefficients are neither checked against the test nor compared.")
-    return replace(entry, tests=[test], sections=[], curves=[]), test, notes
-
-
-def _menu(tests: Sequence[tuple[Entry, TestEntry]]) -> str:
-    lines = [f"{number}: {_title(*each)}" for number, each in enumerate(tests[:_MOST_LISTED], 1)]
-    return "\n".join(lines + [f"… and {len(tests) - _MOST_LISTED:,} more."] * (len(tests) > _MOST_LISTED))
-
-
-def _title(entry: Entry, test: TestEntry) -> str:
-    pitch = test.row["pitch_ratio"]
-    return ", ".join(filter(None, [entry.name, test.label, pitch and f"P/D {pitch:g}"]))
-
-
-def _propeller(connection: Connection, entry: Entry) -> tuple[Record, str | None, str | None]:
-    """Its row, and its name and its series if those are in the catalogue."""
-    if stored := propellers.stored_by_key(connection, [entry.name or ""]).get(name_key(entry.name or "")):
-        if unlike := "; ".join(propellers.differences(connection, stored, entry)):
-            raise CatalogueError(
-                say(
-                    "{} is in the catalogue with {}. For another propeller, give another `name`.",
-                    stored["name"],
-                    unlike,
-                )
-            )
-        return stored, stored["name"], stored["series"] if stored["systematic"] else None
-    if lacking := propellers.lacking_particulars(entry):
-        options = joined(" and ", map(Parameter, lacking))
-        raise CatalogueError(
-            say("The test needs {}. Give what is missing, or put it in a column of the file.", options)
-        )
-    series, is_new = described_series(connection, entry.particulars)
-    if clash := membership.series_clash(connection, THIS_TEST, series["key"], ducted=bool(entry.ducted)):
-        raise CatalogueError(say("{}. Give it another `series`.", clash))
-    row = propellers.new_row(entry, series, {}) | {"id": _NO_ROW}
-    return row, None, None if is_new or series["key"] == COMPANY else series["key"]
-
-
 _POINTS = ("j", "kt", "kq", "ktn", "basis", "kt_residual", "kq_residual", "ktn_residual")
 DIFFERENCES = (
     *("series", "basis", "j_min", "j_max", "kt_excess", "kq_excess", "eta_difference"),
@@ -148,7 +45,7 @@ DIFFERENCES = (
 )
 ON_A_CLASH = say("What the file states need not be given. If it has several tests, choose one with `pick`.")
 _LEAST_SHARED = 5
-"""Steps of J that two curves must have in common to be compared."""
+"""How many steps of J two curves must have in common to be compared."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,7 +63,21 @@ class Trial(Curve):
     differences: Table = field(kw_only=True)
     nearest: Table = field(kw_only=True)
     _citations: tuple[str, ...] = field(kw_only=True, repr=False)
-    """Of the comparison, for its chart."""
+    """The sources of the comparison, for its chart."""
+
+
+class _UnstoredFit(NamedTuple):
+    """The test and the curve as an import would store them.
+
+    `name` and `series` are set only where the catalogue has them, and they then shaped the fit.
+    """
+
+    test: OpenWaterTest
+    fitted: Fitted
+    curve: Regression
+    name: str | None
+    series: str | None
+    notes: list[str]
 
 
 def try_test(
@@ -179,12 +90,12 @@ def try_test(
     limit: int,
 ) -> Trial:
     """`conditions` are the Reynolds number and the temperature that were given beside the file."""
-    fit = fit_unstored(connection, entries, pick)
+    fit = _fit_unstored(connection, entries, pick)
     subject, summary = _subject(fit), _summary(fit)
     fitted, comparison = curve(subject, None), _comparison(connection, summary)
     return Trial(
         fitted.columns,
-        (*file_notes, *_overruled(conditions, fit.test), *fit.notes, *notes_of(fitted)),
+        (*file_notes, *_overruled(conditions, fit.test.conditions), *fit.notes, *notes_of(fitted)),
         fitted._peak,
         fitted._resampled,
         _whole=fitted._whole,
@@ -197,21 +108,98 @@ def try_test(
     )
 
 
-def _subject(fit: UnstoredFit) -> Subject:
+def _fit_unstored(connection: Connection, entries: Sequence[Entry], pick: int | None) -> _UnstoredFit:
+    entry, picked, notes = _picked(entries, pick)
+    propeller, name, series = _propeller(connection, entry)
+    if name is not None:
+        notes.append(f"It is taken as a test of {name}, which is in the catalogue, with that propeller's particulars.")
+    elif series is None and propeller["systematic"]:
+        notes.append(say("`series` is not one of the catalogue's, so the test is fitted as a one-off propeller's."))
+    row = replace(picked, label=None).row_for(propeller)
+    row |= {"id": _NO_ROW, "source": "", "reference": picked.origin.file, "seeded": False}
+    test = OpenWaterTest.of(propeller | {"name": THIS_TEST}, row, picked.points)
+    if fault := fits.nozzle_fault(test):
+        raise CatalogueError(f"{test.title}: {fault}.")
+    (fitted,) = fits.automatic_fits(Expectations(connection), [test])
+    notes += capped(fitted.notes(THIS_TEST, stored=False))
+    return _UnstoredFit(test, fitted, _as_if_read(fitted, test), name, series, notes)
+
+
+def _as_if_read(fitted: Fitted, test: OpenWaterTest) -> Regression:
+    """Its terms are put in the order of a stored curve's, on which the last bit of their sum depends."""
+    row = complete_regression(fits.curve_row(fitted.fairing, fitted.label, [test]), test.propeller)
+    row |= {"id": _NO_ROW, "propeller_id": test.propeller["id"], "seeded": False}
+    row["terms"] = tuple(sorted(fitted.fairing.terms, key=lambda term: (term.quantity, *term[2:])))
+    columns: Record = {field.name: row.get(field.name) for field in fields(Regression)}
+    return Regression(**columns)
+
+
+def _picked(entries: Sequence[Entry], pick: int | None) -> tuple[Entry, TestEntry, list[str]]:
+    """Return the entry with only the chosen test, that test, and notes on what else the file has."""
+    tests = [(entry, test) for entry in entries for test in entry.tests]
+    if not tests:
+        raise CatalogueError(
+            "The file has no open-water test, which needs J, KT and KQ or 10KQ; or V, n, T and Q. "
+            "A blade, coefficients or a stock list can only be imported."
+        )
+    if pick is None and len(tests) > 1:
+        raise CatalogueError(
+            say("The file has {:,} tests. Give `pick` the number of one:\n{}", len(tests), _menu(tests))
+        )
+    if pick is not None and (not isinstance(pick, int) or not 1 <= pick <= len(tests)):
+        raise InputError(say("`pick` {!r:.20} is not the number of a test. The file has:\n{}", pick, _menu(tests)))
+    entry, test = tests[(pick or 1) - 1]
+    notes = []
+    if len(tests) > 1:
+        notes.append(f"Of the file's {len(tests):,} tests, this is number {pick}: {_title(entry, test)}.")
+    if any(other.sections or other.curves for other in entries):
+        notes.append("The file's blade or coefficients are neither checked against the test nor compared.")
+    return replace(entry, tests=[test], sections=[], curves=[]), test, notes
+
+
+def _menu(tests: Sequence[tuple[Entry, TestEntry]]) -> str:
+    lines = [f"{number}: {_title(*each)}" for number, each in enumerate(tests[:_MOST_LISTED], 1)]
+    if len(tests) > _MOST_LISTED:
+        lines.append(f"… and {len(tests) - _MOST_LISTED:,} more.")
+    return "\n".join(lines)
+
+
+def _title(entry: Entry, test: TestEntry) -> str:
+    pitch = label_at(test.pitch_ratio) if test.pitch_ratio else None
+    return ", ".join(filter(None, [entry.name, test.label, pitch]))
+
+
+def _propeller(connection: Connection, entry: Entry) -> tuple[Record, str | None, str | None]:
+    """Return its row, and its name and its series if those are in the catalogue."""
+    if stored := propellers.stored_by_key(connection, [entry.name or ""]).get(name_key(entry.name or "")):
+        if unlike := "; ".join(propellers.differences(connection, stored, entry)):
+            cause = f"{stored['name']} is in the catalogue with {unlike}."
+            raise CatalogueError(say("{} For another propeller, give another `name`.", cause))
+        return stored, stored["name"], stored["series"] if stored["systematic"] else None
+    if lacking := propellers.lacking_particulars(entry):
+        raise CatalogueError(
+            say("The test needs {}. Give what is missing, or put it in a column of the file.", lacking)
+        )
+    series, is_new = described_series(connection, entry.particulars)
+    if clash := membership.series_clash(connection, THIS_TEST, series["key"], ducted=bool(entry.ducted)):
+        raise CatalogueError(say("{}. Give it another `series`.", clash))
+    row = propellers.new_row(entry, series, {}) | {"id": _NO_ROW}
+    return row, None, None if is_new or series["key"] == COMPANY else series["key"]
+
+
+def _subject(fit: _UnstoredFit) -> Subject:
     """It has no series, so that nothing takes its curve for a stored one."""
-    propeller, blades = fit.propeller, fit.propeller["blades"]
+    propeller, blades = fit.test.propeller, fit.test.propeller["blades"]
     family = Family("", blades, [fit.curve], Conventions(propeller["pitch_basis"], propeller["area_basis"]))
-    area, pitch = np.array(propeller["area_ratio"]), np.array(fit.test["pitch_ratio"])
+    area, pitch = np.array(propeller["area_ratio"]), np.array(fit.test.pitch_ratio)
     return Subject(THIS_TEST, "", {blades: family}, np.array(blades), area, pitch, is_own=True)
 
 
-def _summary(fit: UnstoredFit) -> dict[str, Any]:
-    fairing, counts = fit.fitted.fairing, fit.fitted.summary()
-    row = {"name": fit.name, "series": fit.series} | {name: fit.propeller[name] for name in ("blades", "area_ratio")}
-    row |= {"pitch_ratio": fit.test["pitch_ratio"]} | {
-        name: fit.propeller[name] for name in ("pitch_basis", "area_basis")
-    }
-    row |= {"ducted": bool(fit.propeller["ducted"]), "reynolds": fit.test["reynolds"]}
+def _summary(fit: _UnstoredFit) -> dict[str, Any]:
+    test, propeller, fairing, counts = fit.test, fit.test.propeller, fit.fitted.fairing, fit.fitted.summary()
+    row = {"name": fit.name, "series": fit.series} | {name: propeller[name] for name in ("blades", "area_ratio")}
+    row |= {"pitch_ratio": test.pitch_ratio} | {name: propeller[name] for name in ("pitch_basis", "area_basis")}
+    row |= {"ducted": bool(propeller["ducted"]), "reynolds": test.conditions.reynolds}
     row |= {name: counts[name] for name in ("basis", "points", "outliers", "kt_rms", "kq_rms")}
     return row | {"ktn_rms": fairing.nozzle.rms if fairing.nozzle else None}
 
@@ -225,13 +213,11 @@ def _points(fitted: Fitted) -> Table:
     return Table({**found.columns, "eta": eta} | {name: flags.astype(bool) for name, flags in outliers.items()})
 
 
-def _overruled(conditions: Mapping[str, float | None], test: Mapping[str, Any]) -> list[str]:
-    overruled = [name for name, given in conditions.items() if given not in (None, test[name])]
+def _overruled(given: Mapping[str, float | None], used: Conditions) -> list[str]:
     notes: list[str] = []
-    if "reynolds" in overruled:
-        notes.append(say("`reynolds` is not used, since the test gives its own, {:.3g}.", test["reynolds"]))
-    if "water_temperature_c" in overruled:
-        own = test["water_temperature_c"]
+    if given["reynolds"] not in (None, used.reynolds):
+        notes.append(say("`reynolds` is not used, since the test gives its own, {:.3g}.", used.reynolds))
+    if given["water_temperature_c"] not in (None, own := used.water_temperature_c):
         notes.append(say("`temperature_c` is not used, since the file gives its own, {:.3g} °C.", own))
     return notes
 
@@ -264,7 +250,7 @@ def _comparison(connection: Connection, test: Mapping[str, Any]) -> Table:
 
 
 def _differences(test: Table, comparison: Table) -> Table:
-    """The test's curve less each other one, over the J that both cover. The combined curve comes first."""
+    """Take each other curve from the test's, over the J that both cover. The combined curve comes first."""
     records, notes = [], []
     for name in sorted(dict.fromkeys(comparison["series"]), key=lambda name: name != COMBINED):
         other = comparison.take(comparison["series"] == name)
@@ -290,9 +276,9 @@ def _difference(test: Table, other: Table) -> dict[str, Any]:
     return row | {"eta_difference": float(np.nanmax(test["eta"], initial=0) - np.nanmax(other["eta"], initial=0))}
 
 
-def _nearest(connection: Connection, fit: UnstoredFit, limit: int) -> Table:
-    """Among propellers with as many blades; failing those, among all."""
-    measured, blades = without_padding(fit.fitted.measured), fit.propeller["blades"]
+def _nearest(connection: Connection, fit: _UnstoredFit, limit: int) -> Table:
+    """Search among propellers with as many blades, and failing those among all."""
+    measured, blades = without_padding(fit.fitted.measured), fit.test.propeller["blades"]
     points = {"j": measured.j, "kt": measured.kt, "kq": measured.kq}
     search: dict[str, Any] = {"series": None, "limit": limit, "ducted": measured.ktn is not None}
     try:

@@ -1,7 +1,7 @@
 """Taking a change back, bit for bit, unless a later one depends on it."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from sqlalchemy import Connection, Table, select
 
@@ -15,7 +15,18 @@ from catalogue.store import journal, schema
 from catalogue.store.database import rows
 from catalogue.vocabulary import CORRECTED
 
+Images: TypeAlias = Callable[[Table], str]
+"""It gives a relation in SQL with a table's columns and `existed`, which is false for a row that is to go."""
+
+_UNIQUE_NAMES = {"propeller": "name_key", "open_water_test": "label", "regression": "label"}
+_SHARED = ("source", "series")
 _MOST_NAMED = 5
+_SUBSERIES = """
+    SELECT series, blades FROM propcat_old_subseries WHERE change = :number
+    UNION SELECT series, blades FROM propcat_old_propeller WHERE change = :number AND systematic"""
+_SERIES = """
+    SELECT series FROM propcat_old_propeller WHERE change = :number AND existed
+    UNION SELECT series FROM propcat_old_regression WHERE change = :number AND existed"""
 
 # Each query gives later changes that conflict with the change :number, and what the two have in common.
 _SAME_PROPELLER = """
@@ -71,15 +82,41 @@ _CONFLICTS = (
 )
 
 
-class Undoable(NamedTuple):
-    """The change whose rows are to be put back, and whether no later one stands."""
+def undo(connection: Connection, asked: int) -> int:
+    """Put back every row as the change found it, as a new change, and return the number of that."""
+    if (number := checked("Change", asked, (1, 2**31 - 1)).item()) % 1:
+        raise InputError(f"Change {number:g} is not a whole number.")
+    change, is_last = _undoable(connection, int(number))
 
-    change: Any
-    is_last: bool
+    def images(table: Table) -> str:
+        return f"(SELECT * FROM {journal.twins[table.name].name} WHERE change = {change.change:d})"
+
+    touched = [] if is_last else [series for (series,) in rows(connection, _SERIES, number=change.change)]
+    of_one_kind = [series for series in touched if not is_mixed(connection, series)]
+    described = Change("undo", f"change {change.change} ({change.action})", undoes=change.change)
+    with recorded(connection, described, even_if_empty=True) as number:
+        rewind(connection, journal.RECORDED, images, lambda table: _provide_parents(connection, table, images(table)))
+        if mixed := [series for series in of_one_kind if is_mixed(connection, series)]:
+            raise CatalogueError(
+                say(
+                    "Change {} cannot be undone: the series {} would then hold both open and ducted propellers. "
+                    "First move its later members to another with `edit()`, or `remove()` them.",
+                    *(change.change, mixed[0]),
+                )
+            )
+        if not is_last:
+            # These follow from all members of a series, some of which later changes have added or removed.
+            for series, blades in rows(connection, _SUBSERIES, number=change.change):
+                refresh_subseries(connection, series, blades)
+            prune(connection)
+    return number
 
 
-def undoable(connection: Connection, number: int) -> Undoable:
-    """Refuses what cannot be undone. A change that was undone and then brought back goes by its latest return."""
+def _undoable(connection: Connection, number: int) -> tuple[Any, bool]:
+    """Return the change whose rows are to be put back, and whether no later one stands; or refuse.
+
+    A change that was undone and then brought back goes by its latest return.
+    """
     change, later = _with_later(connection, number)
     undoing = {other.undoes: other for other in later}
     latest = number
@@ -88,16 +125,16 @@ def undoable(connection: Connection, number: int) -> Undoable:
             raise CatalogueError(f"Change {number} is undone already. To bring it back, undo change {undo.change}.")
         latest = undoing[undo.change].change
     if latest != number:
-        return undoable(connection, latest)
+        return _undoable(connection, latest)
     if not change.reversible:
         raise CatalogueError(f"Change {number} ({change.action}) cannot be undone: {_why_not(change)}.")
     standing = _standing(later)
     _refuse_conflicts(connection, number, standing)
-    return Undoable(change, is_last=not standing)
+    return change, not standing
 
 
 def _with_later(connection: Connection, number: int) -> tuple[Any, list[Any]]:
-    """The change, and the later ones that were made on top of it.
+    """Return the change, and the later ones that were made on top of it.
 
     What a restore brought from another database is summed up by that restore, and was not undone by it.
     """
@@ -146,17 +183,10 @@ def _why_not(change: Any) -> str:
     return "a restore replaced the whole catalogue, published rows and all"
 
 
-Images: TypeAlias = Callable[[Table], str]
-"""For a table, a relation in SQL with its columns and `existed`, which is false for a row that is to go."""
-
-_UNIQUE_NAMES = {"propeller": "name_key", "open_water_test": "label", "regression": "label"}
-_SHARED = ("source", "series")
-
-
 def rewind(
     connection: Connection, tables: Sequence[Table], images: Images, before_each: Callable[[Table], None] | None = None
 ) -> None:
-    """`tables` have parents first. A source or a series stays as long as anything cites it.
+    """Make the tables, parents first, as their images show. A source or a series stays while anything cites it.
 
     `before_each` is called for a table just before rows are put back into it.
     """
@@ -198,47 +228,7 @@ def _taking_out(table: Table, images: str) -> str:
     return f"DELETE FROM {table.name} WHERE ({key_of(table)}) IN ({unwanted})"
 
 
-_SUBSERIES = """
-    SELECT series, blades FROM propcat_old_subseries WHERE change = :number
-    UNION SELECT series, blades FROM propcat_old_propeller WHERE change = :number AND systematic"""
-_SERIES = """
-    SELECT series FROM propcat_old_propeller WHERE change = :number AND existed
-    UNION SELECT series FROM propcat_old_regression WHERE change = :number AND existed"""
-
-
-def undo(connection: Connection, asked: int) -> int:
-    """Put back every row as the change found it, as a new change. Returns its number."""
-    if (number := checked("Change", asked, (1, 2**31 - 1)).item()) % 1:
-        raise InputError(f"Change {number:g} is not a whole number.")
-    change, is_last = undoable(connection, int(number))
-
-    def images(table: Table) -> str:
-        return f"(SELECT * FROM {journal.twins[table.name].name} WHERE change = {change.change:d})"
-
-    touched = [] if is_last else [series for (series,) in rows(connection, _SERIES, number=change.change)]
-    of_one_kind = [series for series in touched if not is_mixed(connection, series)]
-    described = Change("undo", f"change {change.change} ({change.action})", undoes=change.change)
-    with recorded(connection, described, even_if_empty=True) as number:
-        rewind(
-            connection, journal.RECORDED, images, before_each=lambda table: _provide(connection, table, images(table))
-        )
-        if mixed := [series for series in of_one_kind if is_mixed(connection, series)]:
-            raise CatalogueError(
-                say(
-                    "Change {} cannot be undone: the series {} would then hold both open and ducted propellers. "
-                    "First move its later members to another with `edit()`, or `remove()` them.",
-                    *(change.change, mixed[0]),
-                )
-            )
-        if not is_last:
-            # These follow from all members of a series, some of which later changes have added or removed.
-            for series, blades in rows(connection, _SUBSERIES, number=change.change):
-                refresh_subseries(connection, series, blades)
-            prune(connection)
-    return number
-
-
-def _provide(connection: Connection, table: Table, images: str) -> None:
+def _provide_parents(connection: Connection, table: Table, images: str) -> None:
     """Bring back what the rows refer to and has gone since, such as a series that lost its last member."""
     for column, parent in _parents(table):
         wanted = f"SELECT {column} FROM {images} image WHERE existed AND {column} IS NOT NULL"
@@ -251,23 +241,22 @@ def _provide(connection: Connection, table: Table, images: str) -> None:
 
 
 def bring_back(connection: Connection, table: Table, key: Any) -> bool:
-    """Make sure of a row, from its latest image if need be. Returns whether it is there now."""
+    """Make sure of a row, from its latest image if need be, and tell whether it is there now."""
     if connection.scalar(select(_key(table)).where(_key(table) == key)) is not None:
         return True
     twin = journal.twins[table.name]
     images = select(*twin.c[tuple(table.columns.keys())]).where(twin.c[_key(table).name] == key, twin.c.existed)
     if (row := connection.execute(images.order_by(twin.c.change.desc())).mappings().first()) is None:
         return False
-    if not all(
-        row[column] is None or bring_back(connection, parent, row[column]) for column, parent in _parents(table)
-    ):
-        return False
+    for column, parent in _parents(table):
+        if row[column] is not None and not bring_back(connection, parent, row[column]):
+            return False
     connection.execute(table.insert(), dict(row))
     return True
 
 
 def _parents(table: Table) -> list[tuple[str, Table]]:
-    """The columns that refer to a row of another table by its id or key."""
+    """Return the columns that refer to a row of another table by its id or key."""
     keys = (key for key in table.foreign_keys if key.column.name in ("id", "key"))
     return sorted(((key.parent.name, key.column.table) for key in keys), key=lambda link: link[0])
 

@@ -12,7 +12,7 @@ from sqlalchemy import Connection, select, text
 
 from catalogue.archive.fitted import fits
 from catalogue.archive.fitted.expected import Expectations
-from catalogue.archive.fitted.fits import Tested, capped, fit_columns
+from catalogue.archive.fitted.fits import OpenWaterTest, capped, fit_columns
 from catalogue.archive.fitted.group_fits import GroupFits, Method, group_curve, group_key, group_tests
 from catalogue.archive.history import Change, recorded
 from catalogue.archive.propellers import mend_keys
@@ -40,13 +40,13 @@ _WITHOUT_BASIS = f"""
             WHERE t.id = r.test_id AND t.pitch_ratio = r.pitch_ratio_min)
         OR basis = 'fitted' AND test_id IS NULL AND NOT EXISTS (
             SELECT 1 FROM propeller p JOIN open_water_test t ON t.propeller_id = p.id WHERE {_ITS_PARTICULARS}))"""
-"""Marks the curves whose propeller is gone or has other particulars, and the fits that have nothing left to rest on."""
+"""This marks curves whose propeller is gone or has other particulars, and fits that have nothing left to rest on."""
 _NOTICEABLE = 0.0005
 """A smaller change in KT and in 10 KQ is counted, but not listed."""
 
 
 def follow_up(connection: Connection, old_revision: str, *, seeds_changed: bool) -> list[str]:
-    """If anything changes, it is one change in the history. Returns notes."""
+    """Bring the company's data in line, as one change in the history if anything changes, and return notes."""
     if old_revision >= _WITH_HISTORY and not seeds_changed:
         return []
     notes = []
@@ -65,12 +65,12 @@ def follow_up(connection: Connection, old_revision: str, *, seeds_changed: bool)
 
 
 def _upgrade_fits(connection: Connection, change: int) -> list[str]:
-    """Automatic fits are redone and chosen ones gain a band; points are only read. Returns notes."""
+    """Redo the automatic fits, give the chosen ones a band, and return notes. Points are only read."""
     current = (r for r in regressions.own_fits(connection) if not r.is_outdated)
     before = {r.id: r for r in current if r.method == LERBS or degree_of(r.method)}
     upgrade = _Upgrade(connection, change)
-    upgrade.tests([r for r in before.values() if r.test_id is not None])
-    upgrade.groups(before)
+    upgrade.upgrade_tests([r for r in before.values() if r.test_id is not None])
+    upgrade.upgrade_groups(before)
     after = {(r.series, r.propeller_id, r.label): r for r in regressions.own_fits(connection)}
     pairs = [(old, after.get((old.series, old.propeller_id, old.label))) for old in before.values()]
     moves = [(*_moved(old, new), upgrade.title(old)) for old, new in pairs if new and new.method != old.method]
@@ -93,7 +93,7 @@ def _upgrade_fits(connection: Connection, change: int) -> list[str]:
 
 
 def _correct_estimates_again(connection: Connection) -> list[str]:
-    """After the seeds have changed, since a corrected estimate holds a copy of the seeded one."""
+    """A corrected estimate holds a copy of the seeded one, so it must follow a change in the seeds."""
     members = _tested_propellers(connection).values()
     return GroupFits(connection, Expectations(connection)).correct_estimates(members) if members else []
 
@@ -110,20 +110,20 @@ class _Upgrade:
         propeller = self._propellers.get(curve.propeller_id or 0)
         return f"{propeller['name'] if propeller else curve.series}, {curve.label}"
 
-    def tests(self, curves: Sequence[Regression]) -> None:
+    def upgrade_tests(self, curves: Sequence[Regression]) -> None:
         stored = {row.id: row._asdict() for row in self._connection.execute(select(schema.open_water_test))}
         for curve in curves:
             try:
-                test = stored[curve.test_id]
-                tested = fits.read_test(self._connection, self._propellers[test["propeller_id"]], test)
-                if _was_chosen(curve, [tested]) or not self._fits(curve, [tested]):
-                    self._keep(curve, [tested])
+                row = stored[curve.test_id]
+                test = fits.read_test(self._connection, self._propellers[row["propeller_id"]], row)
+                if _was_chosen(curve, [test]) or not self._still_fits(curve, [test]):
+                    self._keep(curve, [test])
                 else:
-                    self._redo(curve, tested)
+                    self._redo(curve, test)
             except CatalogueError as error:
                 self._leave(self.title(curve), error)
 
-    def groups(self, curves: dict[int, Regression]) -> None:
+    def upgrade_groups(self, curves: dict[int, Regression]) -> None:
         """Some tests form a group for the first time, and those in an estimated series now correct it."""
         group_fits = GroupFits(self._connection, self._expectations)
         members = {group_key(propeller): propeller for propeller in self._propellers.values()}
@@ -131,7 +131,7 @@ class _Upgrade:
             try:
                 tests = group_tests(self._connection, member)
                 old = curves.get(self._connection.scalar(select(_curve.c.id).where(group_curve(member))) or 0)
-                has_pitches = len({tested.test["pitch_ratio"] for tested in tests}) > 1
+                has_pitches = len({test.pitch_ratio for test in tests}) > 1
                 if old and _was_chosen(old, tests):
                     self._keep(old, tests)
                 elif old or has_pitches:
@@ -140,29 +140,29 @@ class _Upgrade:
                 self._leave(f"The group of {member['name']}", error)
         self.notes += group_fits.correct_estimates(members.values())
 
-    def _keep(self, curve: Regression, tests: Sequence[Tested]) -> None:
-        if not self._fits(curve, tests):
+    def _keep(self, curve: Regression, tests: Sequence[OpenWaterTest]) -> None:
+        if not self._still_fits(curve, tests):
             self._connection.execute(_curve.update().where(_curve.c.id == curve.id).values(outdated_by=self._change))
         elif not curve.has_band:
             fits.add_band(self._connection, self._expectations, curve.id, tests)
 
-    def _fits(self, curve: Regression, tests: Sequence[Tested]) -> bool:
-        """Whether the curve and the points still leave the residuals that were stored with it."""
+    def _still_fits(self, curve: Regression, tests: Sequence[OpenWaterTest]) -> bool:
+        """Tell whether the curve and the points still leave the residuals that were stored with it."""
         stored = self._connection.execute(select(*_curve.c["kt_rms", "kq_rms"]).where(_curve.c.id == curve.id)).one()
-        residuals = residuals_of(list(curve.terms), pooled([tested.points for tested in tests]))
+        residuals = residuals_of(list(curve.terms), pooled([test.points for test in tests]))
         known = [values[np.isfinite(values)] for values in residuals]
         return all(
             rms is None or (values.size and math.isclose(np.sqrt(np.mean(values**2)), rms, rel_tol=1e-6, abs_tol=1e-10))
             for rms, values in zip(stored, known, strict=True)
         )
 
-    def _redo(self, curve: Regression, tested: Tested) -> None:
-        """In place, since among equals the newest curve answers."""
-        (fitted,) = fits.automatic_fits(self._expectations, [tested])
+    def _redo(self, curve: Regression, test: OpenWaterTest) -> None:
+        """The curve keeps its id, since among equals the newest one answers."""
+        (fitted,) = fits.automatic_fits(self._expectations, [test])
         self._connection.execute(_curve.update().where(_curve.c.id == curve.id).values(fit_columns(fitted.fairing)))
         self._connection.execute(_term.delete().where(_term.c.regression_id == curve.id))
         fits.store_terms(self._connection, {curve.id: fitted.fairing.terms})
-        self.notes += fitted.notes(tested.propeller["name"])
+        self.notes += fitted.notes(test.propeller["name"])
 
     def _leave(self, title: str, error: CatalogueError) -> None:
         self.notes.append(say("{} is left as it was, without a band. {}", title, message_of(error)))
@@ -184,11 +184,11 @@ def _tested_propellers(connection: Connection) -> dict[int, Record]:
     return {row.id: row._asdict() for row in connection.execute(query.order_by(schema.propeller.c.id))}
 
 
-def _was_chosen(curve: Regression, tests: Sequence[Tested]) -> bool:
+def _was_chosen(curve: Regression, tests: Sequence[OpenWaterTest]) -> bool:
     """Revision 0002 does not say. Left to itself, it took the highest sound degree that the points allowed."""
     if curve.method == LERBS:
         return True
-    points = pooled([tested.points for tested in tests])
+    points = pooled([test.points for test in tests])
     pitches = np.unique(points.pitch_ratio)
     fewest = min(points.take(points.pitch_ratio == pitch).distinct_j() for pitch in pitches)
     highest = min(4 if len(pitches) == 1 else 3, fewest - 1 if fewest <= 3 else fewest - 2)
@@ -200,7 +200,7 @@ def _was_chosen(curve: Regression, tests: Sequence[Tested]) -> bool:
 
 
 def _moved(old: Regression, new: Regression) -> tuple[float, float]:
-    """The greatest change in KT and in 10 KQ, where both curves hold."""
+    """Return the greatest change in KT and in 10 KQ, where both curves hold."""
     pitch = np.unique(np.linspace(old.pitch_ratio_min, old.pitch_ratio_max, 13))
     area = np.full_like(pitch, old.area_ratio_min)
     then, now = (curve.curves(old.blades_min, area, pitch, degree=curve.degree) for curve in (old, new))

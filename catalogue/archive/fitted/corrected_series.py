@@ -11,9 +11,8 @@ from functools import partial
 import numpy as np
 from sqlalchemy import Connection
 
-from catalogue.archive.fitted import fits
 from catalogue.archive.fitted.expected import curves_from, shares
-from catalogue.archive.fitted.fits import NewCurve, Tested
+from catalogue.archive.fitted.fits import NewCurve, OpenWaterTest, source_columns
 from catalogue.errors import CatalogueError
 from catalogue.hydro.fitting.automatic import reach_of_group
 from catalogue.hydro.fitting.correction import Correction
@@ -33,14 +32,14 @@ from catalogue.store.regressions import Regression
 from catalogue.vocabulary import CORRECTED
 
 _SURPRISING = 1.5
-"""In half-widths of the estimate."""
+"""How far a test may lie from the estimate without a note, in half-widths of its band."""
 
 
 class CorrectedSeries:
-    """`estimates` are the seeded groups in order of area, and `groups` the tests by area ratio."""
+    """`estimates` are the curves of the seeded groups in order of area, and `groups` has the tests by area ratio."""
 
     def __init__(
-        self, connection: Connection, estimates: Sequence[Regression], groups: dict[float, list[Tested]]
+        self, connection: Connection, estimates: Sequence[Regression], groups: dict[float, list[OpenWaterTest]]
     ) -> None:
         self._estimates, self._groups = estimates, groups
         self._series, self._blades = estimates[0].series, estimates[0].blades_min
@@ -56,21 +55,20 @@ class CorrectedSeries:
         self._terms = {area: correction.at_area(area, self._reach(area)) for area in areas}
 
     def estimates(self) -> list[NewCurve]:
-        """The corrected estimates, which cover what the seeded ones do."""
-        tests, curves = [tested.test for group in self._groups.values() for tested in group], []
+        """Return the corrected estimates, which cover what the seeded ones do."""
+        tests, curves = [test for group in self._groups.values() for test in group], []
         for area, terms in self._terms.items():
             if self._estimates[0].area_ratio_min <= area <= self._estimates[-1].area_ratio_max:
                 (low, high), reach = self._estimated_pitches(area), self._reach(area)
                 row = {"series": self._series, "blades": self._blades, "area_ratio": area, "basis": "estimated"}
-                row |= {"label": f"Z{self._blades} {area!r} corrected estimate", "method": CORRECTED} | fits.cited(
-                    tests
-                )
+                row |= {"label": f"Z{self._blades} {area!r} corrected estimate", "method": CORRECTED}
+                row |= source_columns(tests)
                 row |= {"pitch_ratio_min": low, "pitch_ratio_max": high, "j_max": float(reach.j_max.max())}
                 curves.append(NewCurve(row | {"reynolds": self.reynolds(area)}, None, terms + reach.terms(1)))
         return curves
 
     def through_tests(self, area: float) -> tuple[Fairing, Points]:
-        """The fit at a tested area ratio, and the points as it took them."""
+        """Return the fit at a tested area ratio, and the points as it took them."""
         points = pooled(self._used[area])
         fairing = self._correction.through(points, self._terms[area])
         if not is_physical(fairing):
@@ -78,7 +76,7 @@ class CorrectedSeries:
         return fairing, points
 
     def greatest_change(self) -> float:
-        """In KT, anywhere that the estimate holds."""
+        """Return the greatest change in KT, anywhere that the estimate holds."""
         changes = [0.0]
         for area, terms in self._terms.items():
             nodes = self._reach(area).nodes()
@@ -87,31 +85,31 @@ class CorrectedSeries:
         return float(max(changes))
 
     def surprises(self) -> list[str]:
-        """Notes on tests that lie well outside the estimate's band, as one filed under a wrong name would."""
+        """Return notes on tests that lie well outside the estimate's band, as one filed under a wrong name would."""
         notes = []
         for area, tests in self._groups.items():
-            for tested, points in zip(tests, self._used[area], strict=True):
+            for test, points in zip(tests, self._used[area], strict=True):
                 curves = self._curves(np.full_like(points.j, area), points.pitch_ratio)
                 for label, measured, estimated, half_width in zip(
                     ("KT", "KQ"), points.values, curves.at(points.j), curves.uncertainty(points.j), strict=True
                 ):
                     if np.nanmean(np.abs(measured - estimated) / half_width) > _SURPRISING:
                         notes.append(
-                            f"{tested.title}: {label} lies {share_above(measured, estimated):+.0%} from the estimate, "
+                            f"{test.title}: {label} lies {share_above(measured, estimated):+.0%} from the estimate, "
                             "well outside its band. Check this test: it corrects its neighbours too."
                         )
         return notes
 
     def reynolds(self, area: float) -> float | None:
-        """The estimate's, which the corrected curves stand for as well."""
+        """Return the estimate's Reynolds number, which the corrected curves stand for as well."""
         known = [estimate.reynolds for estimate in self._estimates if estimate.reynolds]
         areas = [estimate.area_ratio_min for estimate in self._estimates if estimate.reynolds]
         return float(np.interp(area, areas, known)) if known else None
 
-    def _at_the_estimates_scale(self, tested: Tested) -> Points:
+    def _at_the_estimates_scale(self, test: OpenWaterTest) -> Points:
         """A test that states no Reynolds number is taken to have the estimate's."""
-        points, area = fits.usable(tested.points), tested.propeller["area_ratio"]
-        theirs, ours = tested.test["reynolds"], self.reynolds(area)
+        points, area = test.usable, test.propeller["area_ratio"]
+        theirs, ours = test.conditions.reynolds, self.reynolds(area)
         if theirs is None or ours is None or None in self._section:
             return points
         solidity = self._section.solidity_factor * area
@@ -125,7 +123,7 @@ class CorrectedSeries:
         return max(e.pitch_ratio_min for e in around), min(e.pitch_ratio_max for e in around)
 
     def _reach(self, area: float) -> Reach:
-        """From rest to wherever the estimate or any test goes."""
+        """A corrected curve runs from rest to wherever the estimate or any test goes."""
         tested = reach_of_group(pooled(self._used[area])).pitch_ratio.tolist() if area in self._used else []
         every = [*self._estimated_pitches(area), *tested]
         pitches = np.unique([min(every), max(every)])

@@ -1,6 +1,9 @@
-"""Keeping the curve in J and P/D of each group of tests in step with its tests."""
+"""Keeping the curve in J and P/D of each group in step with its tests.
 
-from collections.abc import Iterable, Sequence
+A group is a series' members with one blade number and area ratio, or else one propeller. Any member stands for it.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -9,8 +12,8 @@ from sqlalchemy import ColumnElement, Connection, and_, exists, select
 from catalogue.archive.fitted import fits
 from catalogue.archive.fitted.corrected_series import CorrectedSeries
 from catalogue.archive.fitted.expected import Expectations
-from catalogue.archive.fitted.fits import Fitted, NewCurve, Tested, capped, nozzle_fault, usable
-from catalogue.archive.membership import series_clash
+from catalogue.archive.fitted.fits import Fitted, NewCurve, OpenWaterTest, capped, nozzle_fault
+from catalogue.archive.membership import refresh_subseries, series_clash
 from catalogue.errors import CatalogueError, message_of
 from catalogue.hydro.fitting import plausibility
 from catalogue.hydro.fitting.automatic import fair_group, with_nozzle
@@ -24,6 +27,8 @@ from catalogue.store.derived import Record, section_at_075
 from catalogue.store.names import sections_of
 from catalogue.vocabulary import CORRECTED, LERBS, degree_of
 
+_regression, _test, _propeller = schema.regression, schema.open_water_test, schema.propeller
+_GROUP_LABEL = "group fit"
 _UNLIKE_RAW_READINGS = """
     SELECT 1 FROM open_water_point o JOIN open_water_test t ON t.id = o.test_id
     JOIN propeller p ON p.id = t.propeller_id
@@ -39,42 +44,8 @@ class UnsoundError(CatalogueError):
     """What a curve would rest on cannot be right."""
 
 
-def require_sound(connection: Connection, tested: Tested) -> None:
-    points = usable(tested.points)
-    j, kt, kq, pitch = points.j, points.kt, points.kq, max(tested.test["pitch_ratio"], float(points.j.max(initial=0)))
-    if fault := nozzle_fault(tested) or series_fault(connection, tested.propeller):
-        cause = fault
-    elif plausibility.too_little_torque(j, kt, kq, points.nozzle).any():
-        cause = "with this thrust and so little torque the efficiency would beat an actuator disc"
-    elif plausibility.too_much_torque(j, kt, kq, pitch, points.nozzle).any():
-        cause = "the torque is far too large for the thrust"
-    elif plausibility.idle_propeller(kt, points.nozzle).any():
-        cause = f"the nozzle would carry over {plausibility.MOST_NOZZLE_SHARE:.0%} of the thrust"
-    elif rows(connection, _UNLIKE_RAW_READINGS, id=tested.test["id"]):
-        cause = "J, KT and KQ do not follow from its raw readings and its diameter"
-    else:
-        return
-    raise UnsoundError(say("{}: {}. Correct it, or `undo()` the change, or `import()` it again.", tested.title, cause))
-
-
-def series_fault(connection: Connection, propeller: Record) -> str | None:
-    if not propeller["systematic"]:
-        return None
-    return series_clash(connection, propeller["name"], propeller["series"], ducted=bool(propeller["ducted"]))
-
-
-def pitch_notes(tested: Tested) -> list[str]:
-    points, pitch = usable(tested.points), tested.test["pitch_ratio"]
-    unusual = plausibility.unlike_its_pitch(points.j, points.kt, pitch)
-    return [f"{tested.title}: this thrust is unusual for pitch ratio {pitch:g}. Check the pitch ratio."] * unusual
-
-
-_regression, _test, _propeller = schema.regression, schema.open_water_test, schema.propeller
-_GROUP_LABEL = "group fit"
-
-
 class Method(NamedTuple):
-    """What someone chose for a group: Lerbs' method, perhaps over other pitch ratios, or a degree. Else automatic."""
+    """How a group is fitted: by Lerbs' method, perhaps over other pitch ratios, by a degree, or else automatically."""
 
     lerbs: bool = False
     degree: int | None = None
@@ -85,16 +56,7 @@ class Method(NamedTuple):
         return self.lerbs or self.degree is not None
 
 
-class _Corrected(NamedTuple):
-    """The fits, by area ratio, and what there is to tell of them."""
-
-    fits: dict[float, Fitted]
-    notes: list[str]
-
-
 class GroupFits:
-    """A group is a series' members with one blade number and area, or else one propeller; any member stands for it."""
-
     def __init__(self, connection: Connection, expectations: Expectations) -> None:
         self._connection, self._expectations = connection, expectations
 
@@ -103,12 +65,13 @@ class GroupFits:
         self._require_sound(member)
         tests = group_tests(self._connection, member)
         if not tests:
-            raise CatalogueError(say("There are no measured points to fit. Add some with `import()`."))
+            raise CatalogueError(fits.NO_POINTS)
         self._require_one_kind(tests)
         if self._corrects_an_estimate(member) and not method.is_chosen:
             self._connection.execute(_regression.delete().where(group_curve(member)))
-            return self._correct(member).fits[member["area_ratio"]]
-        used = pooled([(without_padding if method.is_chosen else fits.usable)(test.points) for test in tests])
+            by_area, _ = self._correct(member)
+            return by_area[member["area_ratio"]]
+        used = pooled([without_padding(test.points) if method.is_chosen else test.usable for test in tests])
         fairing = self._fairing(member, used, method)
         self._connection.execute(_regression.delete().where(group_curve(member)))
         (number,) = fits.store_curves(self._connection, [_new_curve(fairing, tests)])
@@ -116,10 +79,10 @@ class GroupFits:
             fits.add_band(self._connection, self._expectations, number, tests)
         return _fitted(fairing, tests, used)
 
-    def refresh(self, members: Iterable[Record]) -> list[str]:
-        """After their tests have changed, fit groups again by the method each had. Returns notes.
+    def refresh(self, members: Collection[Record]) -> list[str]:
+        """After their tests have changed, fit groups again by the method that each had, and return notes.
 
-        A group with a test that plain SQL has spoilt stays as it is, out of date.
+        A group with a test that plain SQL has spoilt stays out of date. The descriptions of their series follow too.
         """
         sound, notes = [], list[str]()
         for member in members:
@@ -130,29 +93,32 @@ class GroupFits:
             else:
                 sound.append(member)
                 notes += self._refresh(member)
-        return capped(notes + self.correct_estimates(sound))
+        notes += self.correct_estimates(sound)
+        for series, blades in {(member["series"], member["blades"]) for member in members if member["systematic"]}:
+            refresh_subseries(self._connection, series, blades)
+        return capped(notes)
 
     def _require_sound(self, member: Record) -> None:
-        for propeller, test in self._altered:
+        for propeller, test in self._altered_tests:
             if self._rests_on(member, propeller):
                 require_sound(self._connection, fits.read_test(self._connection, propeller, test))
 
-    def _require_one_kind(self, tests: Sequence[Tested]) -> None:
+    def _require_one_kind(self, tests: Sequence[OpenWaterTest]) -> None:
         """Tests that plain SQL has inserted have no curve to be out of date, and so have had no other check."""
-        for tested in tests:
-            fits.require_nozzle_thrust(tested)
-        if fault := series_fault(self._connection, tests[0].propeller):
+        for test in tests:
+            fits.require_nozzle_thrust(test)
+        if fault := _series_fault(self._connection, tests[0].propeller):
             raise CatalogueError(say("{}. Move one of them to another series with `edit()`.", fault))
 
     def _rests_on(self, member: Record, other: Record) -> bool:
-        """Whether the member's group takes in the other's tests. A corrected estimate takes in every area ratio."""
+        """Tell whether the member's group takes in the other's tests. A corrected estimate takes in every area."""
         if self._corrects_an_estimate(member):
             other = other | {"area_ratio": member["area_ratio"]}
         return group_key(other) == group_key(member)
 
     @cached_property
-    def _altered(self) -> list[tuple[Record, Record]]:
-        """The tests with points whose curves are out of date, each after its propeller."""
+    def _altered_tests(self) -> list[tuple[Record, Record]]:
+        """Return the tests with points whose curves are out of date, each after its propeller."""
         has_points = exists().where(schema.open_water_point.c.test_id == _test.c.id)
         outdated = select(_regression.c.test_id).where(_regression.c.outdated_by.is_not(None))
         altered = and_(_test.c.id.in_(outdated), has_points)
@@ -162,11 +128,12 @@ class GroupFits:
         return [(propellers[test.propeller_id], test._asdict()) for test in tests]
 
     def correct_estimates(self, members: Iterable[Record]) -> list[str]:
-        """Correct the estimates of these members' series afresh. Returns notes."""
+        """Correct the estimates of these members' series afresh, and return notes."""
         notes: list[str] = []
         for member in {(m["series"], m["blades"]): m for m in members if self._corrects_an_estimate(m)}.values():
             try:
-                notes += self._correct(member).notes
+                _, its_notes = self._correct(member)
+                notes += its_notes
             except CatalogueError as error:
                 notes.append(say("{} cannot be corrected by these tests. {}", _estimate_of(member), message_of(error)))
         return notes
@@ -174,20 +141,20 @@ class GroupFits:
     def _refresh(self, member: Record) -> list[str]:
         old = self._connection.scalar(_regression.delete().where(group_curve(member)).returning(_regression.c.method))
         method, name = Method(lerbs=old == LERBS, degree=degree_of(old)), f"The group of {member['name']}"
-        tests = _tests_of(self._connection, member)
+        tests = _test_rows(self._connection, member)
         pitches = {test["pitch_ratio"] for _, test in tests}
         notes: list[str] = []
         if len(tests) > len({(propeller["id"], test["pitch_ratio"]) for propeller, test in tests}):
             notes += fits.disagreements(group_tests(self._connection, member))
         if method.is_chosen and pitches:
             try:
-                return [*notes, *_told(name, member, self.fit(member, method))]
+                return [*notes, *_notes_on(name, member, self.fit(member, method))]
             except CatalogueError as error:
                 notes.append(say("{} loses the fit that was chosen for it in `fit()`. {}", name, message_of(error)))
         if len(pitches) < 2 or self._corrects_an_estimate(member):
             return notes
         try:
-            return [*notes, *_told(name, member, self.fit(member, Method()))]
+            return [*notes, *_notes_on(name, member, self.fit(member, Method()))]
         except CatalogueError as error:
             return [*notes, say("{} has curves only at its tested pitch ratios. {}", name, message_of(error))]
 
@@ -218,8 +185,8 @@ class GroupFits:
     def _corrects_an_estimate(self, member: Record) -> bool:
         return bool(member["systematic"] and self._expectations.estimates_of(member["series"], member["blades"]))
 
-    def _correct(self, member: Record) -> _Corrected:
-        """Replace the corrected curves of a series and blade number."""
+    def _correct(self, member: Record) -> tuple[dict[float, Fitted], list[str]]:
+        """Replace the corrected curves of a series and blade number. Return the fits by area ratio, and notes."""
         connection, series, blades = self._connection, member["series"], member["blades"]
         mine = _regression.c.series == series, _regression.c.blades_min == blades, ~_regression.c.seeded
         connection.execute(_regression.delete().where(*mine, _regression.c.method == CORRECTED))
@@ -228,29 +195,55 @@ class GroupFits:
         areas = [area for (area,) in rows(connection, sql, series=series, blades=blades)]
         groups = {area: group_tests(connection, member | {"area_ratio": area}) for area in areas}
         if not groups:
-            return _Corrected({}, [])
-        self._require_one_kind([tested for tests in groups.values() for tested in tests])
+            return {}, []
+        self._require_one_kind([test for tests in groups.values() for test in tests])
         corrected = CorrectedSeries(connection, self._expectations.estimates_of(series, blades), groups)
         curves, fitted = corrected.estimates(), {}
         for area, tests in groups.items():
             has_chosen_fit = connection.scalar(select(_regression.c.id).where(group_curve(tests[0].propeller)))
             if not has_chosen_fit:
                 fairing, used = corrected.through_tests(area)
-                curves.append(_new_curve(fairing, tests, reynolds=corrected.reynolds(area)))
+                curves.append(_new_curve(fairing, tests))
+                curves[-1].row["reynolds"] = corrected.reynolds(area)
                 fitted[area] = _fitted(fairing, tests, used)
         fits.store_curves(connection, curves)
         change = f"is corrected by the company's tests, by up to {corrected.greatest_change():.4f} in KT."
         support = [note for fit in fitted.values() for note in fit.support_notes(series)]
-        return _Corrected(fitted, [f"{_estimate_of(member)} {change}", *corrected.surprises(), *support])
+        return fitted, [f"{_estimate_of(member)} {change}", *corrected.surprises(), *support]
 
 
-def group_key(member: Record) -> tuple[Any, ...]:
-    """The same for all members of a group."""
+def require_sound(connection: Connection, test: OpenWaterTest) -> None:
+    """Refuse a test that plain SQL has made into one that an import would refuse."""
+    points = test.usable
+    j, kt, kq, pitch = points.j, points.kt, points.kq, max(test.pitch_ratio, float(points.j.max(initial=0)))
+    if fault := nozzle_fault(test) or _series_fault(connection, test.propeller):
+        cause = fault
+    elif plausibility.too_little_torque(j, kt, kq, points.nozzle).any():
+        cause = "with this thrust and so little torque the efficiency would beat an actuator disc"
+    elif plausibility.too_much_torque(j, kt, kq, pitch, points.nozzle).any():
+        cause = "the torque is far too large for the thrust"
+    elif plausibility.idle_propeller(kt, points.nozzle).any():
+        cause = f"the nozzle would carry over {plausibility.MOST_NOZZLE_SHARE:.0%} of the thrust"
+    elif rows(connection, _UNLIKE_RAW_READINGS, id=test.id):
+        cause = "J, KT and KQ do not follow from its raw readings and its diameter"
+    else:
+        return
+    raise UnsoundError(say("{}: {}. Correct it, or `undo()` the change, or `import()` it again.", test.title, cause))
+
+
+def _series_fault(connection: Connection, propeller: Record) -> str | None:
+    if not propeller["systematic"]:
+        return None
+    return series_clash(connection, propeller["name"], propeller["series"], ducted=bool(propeller["ducted"]))
+
+
+def group_key(member: Record) -> tuple[object, ...]:
+    """Return a key that is the same for all members of a group."""
     return (member["series"], member["blades"], member["area_ratio"]) if member["systematic"] else (member["id"],)
 
 
-def group_tests(connection: Connection, member: Record) -> list[Tested]:
-    return [fits.read_test(connection, propeller, test) for propeller, test in _tests_of(connection, member)]
+def group_tests(connection: Connection, member: Record) -> list[OpenWaterTest]:
+    return [fits.read_test(connection, propeller, test) for propeller, test in _test_rows(connection, member)]
 
 
 def group_curve(member: Record) -> ColumnElement[Any]:
@@ -263,8 +256,11 @@ def group_curve(member: Record) -> ColumnElement[Any]:
     )
 
 
-def _tests_of(connection: Connection, member: Record) -> list[tuple[Record, Record]]:
-    """With their propellers. If some are corrected for the hub's resistance, those known not to be are left out."""
+def _test_rows(connection: Connection, member: Record) -> list[tuple[Record, Record]]:
+    """Return the rows of the tests that are fitted together, each after its propeller's.
+
+    If some are corrected for the hub's resistance, those known not to be are left out.
+    """
     members = _propeller.c.id == member["id"]
     if member["systematic"]:
         members = and_(
@@ -276,19 +272,19 @@ def _tests_of(connection: Connection, member: Record) -> list[tuple[Record, Reco
     return [(propellers[t.propeller_id], t._asdict()) for t in tests if not (mixed and t.correction == "with-hub")]
 
 
-def _new_curve(fairing: Fairing, tests: Sequence[Tested], **otherwise: float | None) -> NewCurve:
+def _new_curve(fairing: Fairing, tests: Sequence[OpenWaterTest]) -> NewCurve:
     member = tests[0].propeller
-    row = fits.row_of(fairing, _group_label(member), [tested.test for tested in tests])
-    row |= {name: member[name] for name in ("series", "blades", "area_ratio")} | otherwise
+    row = fits.curve_row(fairing, _group_label(member), tests)
+    row |= {name: member[name] for name in ("series", "blades", "area_ratio")}
     return NewCurve(row, None if member["systematic"] else member, fairing.terms)
 
 
-def _fitted(fairing: Fairing, tests: Sequence[Tested], used: Points) -> Fitted:
-    names = [f"{tested.propeller['name']} {tested.test['label']}" for tested in tests]
-    return Fitted(_group_label(tests[0].propeller), fairing, pooled([tested.points for tested in tests]), used, names)
+def _fitted(fairing: Fairing, tests: Sequence[OpenWaterTest], used: Points) -> Fitted:
+    names = [f"{test.propeller['name']} {test.label}" for test in tests]
+    return Fitted(_group_label(tests[0].propeller), fairing, pooled([test.points for test in tests]), used, names)
 
 
-def _told(name: str, member: Record, fitted: Fitted) -> list[str]:
+def _notes_on(name: str, member: Record, fitted: Fitted) -> list[str]:
     (low, high), (kt, kq) = fitted.fairing.pitch_range, fitted.fairing.rms
     owner = member["series"] if member["systematic"] else member["name"]
     return [
@@ -308,7 +304,7 @@ def _group_label(member: Record) -> str:
 
 
 def _solidity(connection: Connection, propeller: Record) -> float:
-    """c·Z/D at 0.75R: the propeller's own, its series', or else that of all series with geometry on average."""
+    """Return c·Z/D at 0.75R: the propeller's own, its series', or else that of all series with geometry on average."""
     if sections := sections_of(connection, propeller["id"]):
         factor = section_at_075(propeller, sections)[0]
     else:
