@@ -6,6 +6,7 @@ theorem is exact for the lattice and converges much faster than summing pressure
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -135,7 +136,7 @@ class Solver:
             flow = flow_in(state)
             thrust = (flow.circulation * flow.tangential) @ widths
             torque = (flow.circulation * flow.axial * radius) @ widths
-            load = smoothed_load(lattice, flow.circulation) / _LOAD_SCALE
+            load = flow.circulation @ self._smoothing / _LOAD_SCALE
             return np.column_stack([mean_advance(lattice, speed, thrust, torque), load])
 
         start = np.zeros((len(j), 4))
@@ -144,6 +145,20 @@ class Solver:
         if not (found := settled & (state[:, 0] >= low) & (state[:, 0] <= high)).all():
             raise CatalogueError(f"The solver did not converge at J {j[~found][0]:.3g}: the wake finds no pitch.")
         return flow_in(state)
+
+    @cached_property
+    def _smoothing(self) -> Array:
+        """Return the matrix that turns one blade's circulation into that of all, as a parabola in the radius.
+
+        A wake rolls up, and does not follow finer detail.
+        """
+        strips = self.lattice.strips
+        return np.asarray(strips.blades * np.linalg.pinv(np.vander(strips.r_over_r, 3)).T)
+
+    @cached_property
+    def _angle_lost(self) -> Array:
+        strips = self.lattice.strips
+        return zero_lift_angle(strips.camber) * (1 - self.constants.camber_kept(strips.mean_line))
 
     def _pitch_angle(self, extra_pitch: float) -> Array:
         strips = self.lattice.strips
@@ -154,8 +169,7 @@ class Solver:
         lattice, strips = self.lattice, self.lattice.strips
         radius, count = strips.r_over_r, len(strips.r_over_r)
         undisturbed = np.hypot(speed[:, None], OMEGA * radius)
-        angle_lost = zero_lift_angle(strips.camber) * (1 - self.constants.camber_kept(strips.mean_line))
-        through = -undisturbed * angle_lost
+        through = -undisturbed * self._angle_lost
         if self.extra_pitch:
             built, turned = self._pitch_angle(0.0), self._pitch_angle(self.extra_pitch)
             through += (turned - built) * (speed[:, None] * np.sin(built) + OMEGA * radius * np.cos(built))
@@ -170,7 +184,7 @@ class Solver:
         downwash = (aligned.axial - even.axial) * np.cos(angle) + (aligned.swirl - even.swirl) * np.sin(angle)
         lift_lost = self.constants.lift_loss_per_thickness * strips.thickness / strips.chord
         downwash += np.diag(lift_lost / (2 * np.pi * strips.chord))
-        less_circulation, less_nose = np.moveaxis(response[..., -count:], 1, 0) @ downwash
+        less_circulation, less_nose = response[..., -count:].swapaxes(0, 1) @ downwash
         solved = np.linalg.solve(np.eye(count) + less_circulation, circulation[..., None])
         return Flow(
             circulation=solved[..., 0],
@@ -187,8 +201,9 @@ def induction(lattice: Lattice, advance: Array) -> Induction:
     """
     strips, advance = lattice.strips, advance[:, None, :]
     radius = strips.r_over_r[:, None]
-    helices = helix_axial_velocity(radius, lattice.edges, advance, strips.blades)
-    helices -= helix_axial_velocity(radius, strips.hub_ratio**2 / lattice.edges, advance, strips.blades)
+    with_images = np.array([lattice.edges, strips.hub_ratio**2 / lattice.edges])[:, None, None, :]
+    real, image = helix_axial_velocity(radius, with_images, advance, strips.blades)
+    helices = real - image
     return Induction(np.diff(helices), np.diff(helices * advance / radius))
 
 
@@ -198,12 +213,6 @@ def mean_advance(lattice: Lattice, speed: Array, thrust: Array, torque: Array) -
     disc = np.pi * (1 - hub**2)
     through = np.maximum((speed + np.sqrt(np.maximum(speed**2 + 2 * thrust / disc, 0))) / 2, 1e-3)
     return np.asarray(through / (OMEGA - torque / (disc * through * (1 + hub**2))))
-
-
-def smoothed_load(lattice: Lattice, circulation: Array) -> Array:
-    """The circulation of all blades as a parabola in the radius. A wake rolls up, and does not follow finer detail."""
-    strips = lattice.strips
-    return np.asarray(strips.blades * circulation @ np.linalg.pinv(np.vander(strips.r_over_r, 3)).T)
 
 
 def radial_shape(lattice: Lattice, speed: Array, load: Array) -> Array:

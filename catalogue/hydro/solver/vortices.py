@@ -51,15 +51,16 @@ def helix_axial_velocity(radius: Real, vortex_radius: Real, advance: Real, blade
     `advance` is the helices' pitch over 2π. The velocity inside them is positive. Between two helices of one pitch and
     opposite sense, the swirl is the axial velocity times advance / radius.
     """
+    # Each radius has its terms worked out by itself, since only their sums need the size of the whole result.
     y, y0 = radius / advance, vortex_radius / advance
     square, square0 = 1 + y**2, 1 + y0**2
     root, root0 = np.sqrt(square), np.sqrt(square0)
-    exponent = blades * (root - root0 + np.log(y / (root + 1) * ((root0 + 1) / y0)))
-    inside = np.where(exponent < 0, 1.0, -1.0)
+    exponent = blades * (root + np.log(y / (root + 1))) - blades * (root0 + np.log(y0 / (root0 + 1)))
     series = 1 / np.expm1(np.minimum(np.abs(exponent), 100))
-    second_order = ((9 * square0 - 7) / (square0 * root0) + (3 * square - 5) / (square * root)) / (24 * blades)
-    periodic = np.sqrt(root0 / root) * (series + inside * second_order * np.log1p(series))
-    return np.asarray(blades / (4 * np.pi * advance) * ((inside > 0) + inside * periodic))
+    of_vortex, of_point = (9 * square0 - 7) / (square0 * root0), (3 * square - 5) / (square * root)
+    second_order = of_vortex / (24 * blades) + of_point / (24 * blades)
+    periodic = np.sqrt(root0) / np.sqrt(root) * (second_order * np.log1p(series) - np.copysign(series, exponent))
+    return np.asarray(blades / (4 * np.pi * advance) * np.where(exponent < 0, 1 + periodic, periodic))
 
 
 def horseshoe_axial_velocity(radii: Array, edges: Array, advance: Real, blades: int, hub: float = 0.0) -> Array:
