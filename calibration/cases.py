@@ -31,7 +31,7 @@ class Case:
 
     @property
     def working(self) -> Mask:
-        """The points from 0.4 to 0.8 of zero thrust, or the design point."""
+        """Return the points from 0.4 to 0.8 of zero thrust, or the design point."""
         return (self.loading >= 0.4) & (self.loading <= 0.8)
 
     def solver(self, constants: Constants) -> Solver:
@@ -41,7 +41,7 @@ class Case:
         return np.array(self.solver(constants).open_water(self.j))
 
     def estimate(self, method: Method, j: Array) -> tuple[Array, Array]:
-        """KT and KQ, and their half-widths."""
+        """Return KT and KQ, and their half-widths."""
         solver = self.solver(method.constants)
         bollard, loading = np.array(solver.open_water(np.zeros(1))), j / solver.zero_thrust()
         return np.array(solver.open_water(j)), method.half_widths(self.lattice.blade.mean_line, bollard, loading)
@@ -58,7 +58,7 @@ def b_series(bench: Workbench) -> list[Case]:
 
 
 def real_propellers(bench: Workbench) -> list[Case]:
-    """Every tank test of a propeller with published geometry."""
+    """Return every tank test of a propeller with published geometry."""
     potsdam = _from_curve(bench, "VP1304", Lattice(bench.blade("VP1304")), "VP1304", None)
     return [potsdam, *(_from_points(bench, name) for name in bench.catalogue.list(series="dtmb")["name"])]
 

@@ -68,7 +68,7 @@ def fit(bench: Workbench) -> None:
 
 
 def constants_without() -> dict[str, Constants]:
-    """By the name of the real propeller that was left out of their fit."""
+    """Return the constants by the name of the real propeller that was left out of their fit."""
     _, *lines = csv.reader(LEFT_OUT.read_text(encoding="utf-8").splitlines())
     return {name: Constants(*map(float, values)) for name, *values in lines}
 
@@ -96,7 +96,7 @@ def _widening(real: list[Case], without: dict[str, Constants], band: Array) -> f
 
 
 def upper_bound(terms: Array, values: Array, least: float | None = None) -> Array:
-    """Quantile regression: the combination of the terms' columns that COVERAGE of the values stay under."""
+    """Return, by quantile regression, the combination of the terms' columns that COVERAGE of the values stay under."""
     count, width = terms.shape
     cost = np.concatenate([(1 - COVERAGE) * terms.sum(axis=0), np.ones(count)])
     bounds = [(least, None)] * width + [(0, None)] * count
@@ -104,7 +104,7 @@ def upper_bound(terms: Array, values: Array, least: float | None = None) -> Arra
 
 
 def _weighted_errors(case: Case, constants: Constants) -> Array:
-    """Relative errors, softened by a quarter of the value at rest so that points near no thrust do not rule the fit."""
+    """Return relative errors, softened by a quarter of the value at rest, so that light loads do not rule the fit."""
     at_rest = case.reference[:, :1] / (1 - case.loading[0] if len(case.j) > 1 else 1.0)
     errors = (case.solve(constants) - case.reference) / (case.reference + 0.25 * at_rest)
     return errors[np.isfinite(errors)]

@@ -1,9 +1,9 @@
 """The estimated curves that ship as seeds."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -19,31 +19,30 @@ from catalogue.hydro.solver.blade import Blade
 from catalogue.hydro.solver.lattice import Lattice
 from catalogue.hydro.solver.lifting_surface import Solver
 
-COLUMNS = (
-    "label",
-    "series",
-    "propeller",
-    "blades",
-    "area_ratio",
-    "pitch_ratio_min",
-    "pitch_ratio_max",
-    "reynolds",
-    "method",
-)
+
+class Regression(NamedTuple):
+    """A row of regressions.csv. Only the estimate of a single model names its `propeller`."""
+
+    label: str
+    series: str
+    propeller: str
+    blades: int
+    area_ratio: float
+    pitch_ratio_min: float
+    pitch_ratio_max: float
+    reynolds: float
+    method: str
 
 
-@dataclass(frozen=True)
-class Estimate:
-    row: dict[str, Any]
+class Estimate(NamedTuple):
+    row: Regression
     terms: list[Term]
 
 
 def regenerate(bench: Workbench) -> None:
     found = estimates(bench)
-    write_csv("regressions.csv", COLUMNS, ([e.row.get(name, "") for name in COLUMNS] for e in found))
-    write_csv(
-        "terms.csv", ("regression", *Term._fields[:4]), ((e.row["label"], *t[:4]) for e in found for t in e.terms)
-    )
+    write_csv("regressions.csv", Regression._fields, (estimate.row for estimate in found))
+    write_csv("terms.csv", ("regression", *Term._fields[:4]), ((e.row.label, *t[:4]) for e in found for t in e.terms))
 
 
 def estimates(bench: Workbench) -> list[Estimate]:
@@ -58,11 +57,9 @@ def _kd(bench: Workbench, method: Method) -> Iterator[Estimate]:
     built = zip(models, lattices([bench.blade(model["name"]) for model in models], "KD groups"), strict=True)
     for area, group in groupby(built, key=lambda pair: pair[0]["area_ratio"]):
         solvers = {model["pitch_ratio_min"]: _anchored(method, model, lattice) for model, lattice in group}
-        row = _box(f"KD4-{100 * area:.0f}", models[0], list(solvers)) | {"area_ratio": area}
-        terms = stored_terms(
-            method, models[0]["mean_line"], {pitch: sample(solver) for pitch, solver in solvers.items()}
-        )
-        yield Estimate(row | {"method": "lifting surface, anchored on the design points"}, terms)
+        row = _row(f"KD4-{100 * area:.0f}", models[0], list(solvers), "lifting surface, anchored on the design points")
+        samples = {pitch: sample(solver) for pitch, solver in solvers.items()}
+        yield Estimate(row._replace(area_ratio=area), stored_terms(method, models[0]["mean_line"], samples))
 
 
 def _anchored(method: Method, model: dict[str, Any], lattice: Lattice) -> Solver:
@@ -93,7 +90,7 @@ def _sspa(bench: Workbench, method: Method) -> Iterator[Estimate]:
                 samples[pitch] = np.vstack([j, values + ([published.kt, published.kq] - error)])
             extra_drag += group["minimum_drag"] - _minimum_drag(profile, samples, group["pitch_07_factor"])
         how = "lifting surface with the B-series' residual and the printed minimum drag"
-        yield Estimate(_box(name, group, pitches) | {"method": how}, stored_terms(method, group["mean_line"], samples))
+        yield Estimate(_row(name, group, pitches, how), stored_terms(method, group["mean_line"], samples))
 
 
 def _minimum_drag(profile: EquivalentProfile, samples: dict[float, Array], pitch_factor: float) -> float:
@@ -102,7 +99,7 @@ def _minimum_drag(profile: EquivalentProfile, samples: dict[float, Array], pitch
 
 
 def _b_blade(bench: Workbench, like: Particulars) -> Blade:
-    """A B-series blade of any area: the chords of a tested group, stretched at unchanged thickness."""
+    """Return a B-series blade of any area: the chords of a tested group, stretched at unchanged thickness."""
     (group,) = bench.catalogue.nearest(like, series="wageningen-b", limit=1)
     blade, stretch = bench.blade(group["name"], like.pitch_ratio), like.area_ratio / group["area_ratio"]
     return replace(
@@ -114,12 +111,10 @@ def _single(bench: Workbench, method: Method) -> Iterator[Estimate]:
     for name, reynolds in (("KP197", 5e5), ("SSPA 1956 tanker", REFERENCE_REYNOLDS)):
         model = bench.particulars(name) | {"test_reynolds": reynolds}
         pitch, solver = model["pitch_ratio_min"], Solver(Lattice(bench.blade(name)), method.constants, reynolds)
-        row = _box(name, model, [pitch]) | {"propeller": name, "method": "lifting surface"}
+        row = _row(name, model, [pitch], "lifting surface")._replace(propeller=name)
         yield Estimate(row, stored_terms(method, model["mean_line"], {pitch: sample(solver)}))
 
 
-def _box(label: str, propeller: dict[str, Any], pitches: list[float]) -> dict[str, Any]:
-    own = {name: propeller[name] for name in ("series", "blades", "area_ratio")} | {
-        "reynolds": propeller["test_reynolds"]
-    }
-    return own | {"label": f"{label} estimate", "pitch_ratio_min": min(pitches), "pitch_ratio_max": max(pitches)}
+def _row(label: str, propeller: dict[str, Any], pitches: list[float], method: str) -> Regression:
+    series, blades, area, reynolds = (propeller[key] for key in ("series", "blades", "area_ratio", "test_reynolds"))
+    return Regression(f"{label} estimate", series, "", blades, area, min(pitches), max(pitches), reynolds, method)

@@ -18,11 +18,12 @@ from typing import Any
 import numpy as np
 
 from catalogue import Catalogue, CatalogueError, Design, Duty, Limits
+from catalogue.units import KNOT
 
 Case = dict[str, dict[str, Any]]
 Span = tuple[float, float]
 NUDGE = 1.001
-_KNOT, _DENSITY = 1852 / 3600, 1026.0
+_DENSITY = 1026.0
 _SECTIONS = (
     ("circular", "naca-0012-64"),
     ("naca-a0.8", "naca-66-mod"),
@@ -67,7 +68,7 @@ def ship(number: int) -> tuple[str, Case]:
     revolutions = tip_speed / (np.pi * diameter)
     mean_line, thickness_form = _SECTIONS[random.integers(len(_SECTIONS))]
     case: Case = {
-        "ship": {"speed": knots * _KNOT, "wake": wake, "rpm": 60 * revolutions, "screws": kind.screws},
+        "ship": {"speed": knots * KNOT, "wake": wake, "rpm": 60 * revolutions, "screws": kind.screws},
         "propeller": {"blades": int(random.integers(3, 7)), "mean_line": mean_line, "thickness_form": thickness_form},
         "strength": {"tensile_strength_kp_mm2": random.uniform(50, 65), "material_factor": 11.4},
     }
@@ -95,7 +96,7 @@ def designed(catalogue: Catalogue, case: Case) -> Design:
 
 
 def series_power(catalogue: Catalogue, case: Case, diameter: float | None) -> float | None:
-    """In kW, of the best B-series propeller with Keller's area at the ship's scale; None if there is none."""
+    """Return the kW of the best B-series propeller with Keller's area at the ship's scale, if there is one."""
     ship = case["ship"]
     duty = Duty(
         speed_m_s=ship["speed"],
@@ -115,7 +116,7 @@ def series_power(catalogue: Catalogue, case: Case, diameter: float | None) -> fl
 
 
 def nudged(case: Case) -> Iterator[tuple[str, Case]]:
-    """The case with each of its numbers in turn made 0.1 % larger."""
+    """Return the case with each of its numbers in turn made 0.1 % larger."""
     for table, keys in case.items():
         for key, value in keys.items():
             if isinstance(value, float):
@@ -125,7 +126,7 @@ def nudged(case: Case) -> Iterator[tuple[str, Case]]:
 
 
 def greatest_change(one: Design, other: Design) -> float:
-    """Of any pitch, chord, thickness, camber, thrust or power that both have, as a share."""
+    """Return the greatest change of any pitch, chord, thickness, camber, thrust or power that both have, as a share."""
     ratios = [one[name] / other[name] for name in _ALONG]
     ratios += [one.summary[name].astype(float) / other.summary[name].astype(float) for name in _WHOLE]
     return float(np.nanmax(np.abs(np.concatenate(ratios) - 1)))

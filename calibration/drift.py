@@ -14,7 +14,7 @@ from catalogue.hydro.carrying import Drift
 from catalogue.store.regressions import widest_publication
 
 CHANGES = ((0.1, 0.0), (0.2, 0.0), (0.3, 0.0), (0.0, 0.15), (0.1, 0.15), (0.0, 0.25))
-"""In pitch ratio and area ratio."""
+"""Each is a change in pitch ratio and one in area ratio."""
 LOADINGS = np.linspace(0, 0.9, 10)[:, None]
 _LOWEST_PITCH = 0.6
 
@@ -41,7 +41,7 @@ def trials(bench: Workbench, drift: Drift) -> list[Carried]:
 
 
 def _carried(trend: Trend, family: Family, change: tuple[float, float]) -> Carried | None:
-    """Both ways, from every 0.15 of area and 0.1 of pitch. The truth is NaN where either curve does not hold."""
+    """Carry both ways, from every 0.15 of area and 0.1 of pitch. The truth is NaN where either curve does not hold."""
     (least, greatest), (lowest, highest) = family.area_range, family.pitch_range
     areas, pitches = np.arange(least, greatest + 1e-6, 0.15), np.arange(max(lowest, _LOWEST_PITCH), highest + 1e-6, 0.1)
     area, pitch, along_pitch, along_area = np.array(list(product(areas, pitches, (1, -1), (1, -1)))).T
@@ -50,10 +50,8 @@ def _carried(trend: Trend, family: Family, change: tuple[float, float]) -> Carri
     if not kept.any():
         return None
     end = to_area[kept], to_pitch[kept]
-    carried, true = (
-        trend.carry(family, (area[kept], pitch[kept]), end, None, floor=0.0).curves,
-        family.answer(*end).curves,
-    )
+    carried = trend.carry(family, (area[kept], pitch[kept]), end, None, floor=0.0).curves
+    true = family.answer(*end).curves
     j = LOADINGS * true.j_end
     truth = np.where(j >= np.maximum(true.j_min, carried.j_min), true.at(j), np.nan)
     return Carried(family.series, change, np.array(carried.at(j)), np.array(carried.uncertainty(j)), truth)

@@ -14,7 +14,7 @@ from catalogue import Catalogue, Particulars
 NOISE = 0.002
 FULL, GAP = np.linspace(0, 0.97, 11), np.array([0, 0.65, 0.7, 0.75, 0.8, 0.85])
 WORKING_RANGE = np.linspace(0, 0.8, 17)
-"""Like the two above, as shares of the way to zero thrust."""
+"""These three ranges are shares of the way to zero thrust."""
 
 
 class Kind(NamedTuple):
@@ -33,25 +33,26 @@ KINDS = (
 
 
 def parabolas(catalogue, pitch, shares):
-    """J, the propeller's thrust, the nozzle's, and KQ of a made-up propeller of pitch ratio 1."""
+    """Return J, the propeller's thrust, the nozzle's, and KQ of a made-up propeller of pitch ratio 1."""
     j = 0.88 * shares
     return j, 0.26 - 0.05 * j - 0.22 * j**2, 0.27 - 0.62 * j + 0.3 * j**2, 0.045 - 0.004 * j - 0.032 * j**2
 
 
 def altered_ka(catalogue, pitch, shares):
-    """Ka3-65 with more load on its blades, in a nozzle that pulls a quarter less and drags more."""
+    """Return Ka3-65 with more load on its blades, in a nozzle that pulls a quarter less and drags more."""
     j = shares * catalogue.curve("Ka3-65", pitch_ratio=pitch).j[-1]
     ka = catalogue.curve("Ka3-65", j, pitch_ratio=pitch)
     return j, 1.12 * (ka.kt - ka["ktn"]), 0.75 * ka["ktn"] - 0.03 * j**2, 1.1 * ka.kq
 
 
 def trial(catalogue, folder, name, kind, truth, rng):
-    """The worst errors of KT and KTN over the total thrust at rest, and the share of the true KT inside its band."""
+    """Return the worst errors of KT and KTN over the thrust at rest, and the share of the true KT in its band."""
     pitches = kind.pitches or (1.0 if truth is parabolas else round(rng.uniform(0.6, 1.4), 2),)
     lines = ["name,pitch_ratio,J,KT,KTN,KQ"]
     for pitch in pitches:
         j, ktp, ktn, kq = truth(catalogue, pitch, kind.shares)
-        factor = 1 + rng.uniform(-0.01, 0.01) * (len(pitches) > 1)
+        offset = rng.uniform(-0.01, 0.01)
+        factor = 1 + offset if len(pitches) > 1 else 1.0
         ktp, ktn, kq = factor * np.array([ktp, ktn, kq]) + rng.normal(0, NOISE, (3, j.size)) * [[1], [1], [1 / 7]]
         shown = np.where(np.arange(j.size) % kind.ktn_step, np.nan, ktn)
         rows = np.column_stack([j, ktp + ktn, shown, kq]).round(5)

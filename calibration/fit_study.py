@@ -17,10 +17,10 @@ from catalogue import Catalogue, Curve, Particulars
 from catalogue.hydro.arrays import Array
 
 WORKING_RANGE = np.linspace(0.2, 0.8, 13)
-"""As shares of the way from the start of the true curve to its end, at or near zero thrust."""
+"""These are shares of the way from the start of the true curve to its end, at or near zero thrust."""
 _FULL = tuple(np.linspace(0, 0.97, 11))
 _KQ_NOISE = 1 / 7
-"""Over that of KT."""
+"""The noise of KQ is this share of that of KT."""
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ _DESCRIBED = ("method", "j_min", "j_max", "kt_rms", "kq_rms")
 
 
 def fairing_of(bench: Workbench, name: str) -> Fairing:
-    """One curve through all its tests, each of which may read high or low."""
+    """Return one curve through all its tests, each of which may read high or low."""
     propeller = find_propeller(bench.connection, name)._asdict()
     tests = bench.connection.execute(
         select(schema.open_water_test).filter_by(propeller_id=propeller["id"]).order_by("label")

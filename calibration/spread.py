@@ -36,10 +36,8 @@ def trials(bench: Workbench) -> list[Trial]:
         members, _ = members_for(bench.connection, request, REFERENCE_REYNOLDS, Bases("0.7r", "expanded"))
         members = [member for member in members if not member.labels["carried_from"]]
         for member in members:
-            others, curves = (
-                [other for other in members if other is not member and not other.is_segmental],
-                member.curves,
-            )
+            others = [other for other in members if other is not member and not other.is_segmental]
+            curves = member.curves
             j = _LOADINGS * curves.j_end.item()
             j = j[curves.holds(j) & np.any([other.curves.holds(j) for other in others], axis=0)]
             if j.size:
@@ -65,7 +63,7 @@ def fitted_spread(all_trials: list[Trial], published: set[str]) -> Spread:
 
 
 def published_series(all_trials: list[Trial]) -> set[str]:
-    """Those that predict others, which segmental sections do not."""
+    """Return the published series that predict others, which segmental sections do not."""
     return {m.labels["series"] for trial in all_trials for m in trial.others if m.labels["basis"] == "published"}
 
 

@@ -57,12 +57,12 @@ def _without(method: Method, case: Case) -> Method:
 
 
 def real_lines(method: Method, real: list[Case]) -> list[str]:
-    """Each real propeller by the constants that were fitted without it."""
+    """Return each real propeller by the constants that were fitted without it."""
     return [line for case in real for line in solver_lines(_without(method, case), [case], "left out")]
 
 
 def solver_lines(method: Method, all_cases: list[Case], fitted: str) -> list[str]:
-    """Errors over the working range, and coverage over the whole curve."""
+    """Return the errors over the working range, and coverage over the whole curve."""
     lines = []
     for group, members in groupby(all_cases, key=lambda case: case.group):
         relative, eta, covered = [], [], []
@@ -116,7 +116,7 @@ def carrying_lines(bench: Workbench) -> list[str]:
 
 
 def combined_on_real_lines(bench: Workbench, real: list[Case]) -> list[str]:
-    """RMS KT over the working range, with each propeller's own test left out of the combination."""
+    """Return the RMS KT over the working range, with each propeller's own test left out of the combination."""
     stored = Spread(**method_constants(bench.connection, "spread"))
     lines = ["| Propeller, left out | RMS KT of each series | Combined | Points in band |", "|---" * 4 + "|"]
     for case in real:

@@ -16,7 +16,7 @@ _MOST_STEPS = 100
 
 
 def bracketed_root(function: Callable[[Array], Array], low: Array, high: Array) -> Array:
-    """A zero of `function` between `low` and `high`, element by element; NaN where the ends do not bracket one.
+    """Find a zero of `function` between `low` and `high`, element by element; NaN where they bracket none.
 
     This is Chandrupatla's method (1997). scipy has it too, but importing that takes longer than a whole look-up may.
     """

@@ -14,14 +14,14 @@ from catalogue.hydro.openwater import Pair
 from catalogue.hydro.polynomials import derivative, evaluate
 
 PITCH_REACH, AREA_REACH = 0.30, 0.25
-"""How far a curve is carried in each ratio alone."""
+"""A curve is carried this far in each ratio alone."""
 UNSTATED_BAND = 0.01
 """A published curve states no band, yet is not exact. This share stands in for one when it is carried."""
 _NEWTON_STEPS = 8
 
 
 def distance(pitch_change: Real, area_change: Real) -> Array:
-    """1 is as far as a curve is carried."""
+    """Return the distance between two sets of particulars, where 1 is as far as a curve is carried."""
     return np.asarray(np.hypot(pitch_change / PITCH_REACH, area_change / AREA_REACH))
 
 
@@ -37,7 +37,7 @@ class Drift:
 
 
 def zero_thrust(guide: Curves, pitch_ratio: Array) -> Array:
-    """Newton's method. A series' KT is nearly straight there, and ends within a fifth of its pitch ratio."""
+    """Use Newton's method: a series' KT is nearly straight there, and ends within a fifth of its pitch ratio."""
     j, slope = 1.05 * pitch_ratio, derivative(guide.polynomials.kt)
     for _ in range(_NEWTON_STEPS):
         j = j - guide.kt(j) / evaluate(slope, j)
@@ -45,7 +45,7 @@ def zero_thrust(guide: Curves, pitch_ratio: Array) -> Array:
 
 
 def carry(known: Curves, guide_here: Curves, guide_there: Curves, *, stretch: Array, doubt: Array) -> Curves:
-    """All three are of one degree, and open or ducted alike.
+    """Carry the known curves. All three sets are of one degree, and open or ducted alike.
 
     `stretch` is the ratio of the guide's zero-thrust J; `doubt` is a share.
     """

@@ -18,7 +18,7 @@ _RETEST = 0.05
 BEYOND_TEST = 0.4
 """This far in J beyond its points, a test says no more than a series."""
 _FLOOR = 1e-6
-"""Keeps a weight on the very edge of a range above zero, for where no other series reaches."""
+"""This keeps a weight on the very edge of a range above zero, for where no other series reaches."""
 
 
 @dataclass(frozen=True)
@@ -52,12 +52,12 @@ class Combination:
 
 
 def fade(depth: Real, width: float) -> Array:
-    """1 well inside a range, falling to almost nothing at its end, so that the combined curve does not jump there."""
+    """Return 1 well inside a range and almost nothing at its end, so that the combined curve does not jump there."""
     return np.asarray(np.clip(depth / width, 0, 1) + _FLOOR)
 
 
 def unlikeness_of_test(distance: float, beyond: Array, *, own: bool) -> Array:
-    """The share of the variance between designs that parts a test from the propeller meant. For a series it is 1."""
+    """Return the share of the variance between designs that parts a test from the propeller meant; a series has 1."""
     likeness = OWN_LIKENESS if own else PUBLISHED_LIKENESS
     return np.asarray(_RETEST**2 + (distance / likeness) ** 2 + (beyond / BEYOND_TEST) ** 2)
 

@@ -16,7 +16,7 @@ LOWEST_SURE = 0.2
 
 
 def keller_area_ratio(thrust: Real, diameter: Real, blades: Real, head: float, margin: float) -> Real:
-    """Least expanded area ratio that avoids harmful cavitation (Keller 1966), with the head at the shaft."""
+    """Return the least expanded area ratio that avoids harmful cavitation (Keller 1966), with the head at the shaft."""
     return (1.3 + 0.3 * blades) * thrust / (head * diameter**2) + margin
 
 
@@ -27,7 +27,7 @@ def dynamic_pressure(density: float, speed: Real, revolutions: Real, diameter: R
 def burrill_loading(
     thrust: Real, pressure: Real, diameter: Real, developed_area_ratio: Real, pitch_ratio: Real
 ) -> Real:
-    """τc, the thrust over the projected area and the dynamic pressure at 0.7R."""
+    """Return τc, the thrust over the projected area and the dynamic pressure at 0.7R."""
     return thrust / (pressure * np.pi / 4 * diameter**2 * developed_area_ratio * (1.067 - 0.229 * pitch_ratio))
 
 
@@ -77,7 +77,7 @@ class CavitationChart:
 
 
 def left_out_errors(seen: Observations) -> tuple[Array, Array]:
-    """Relative errors in lift coefficient and in σ of each row, from a chart fitted without that row's propeller."""
+    """Return each row's relative errors in lift coefficient and in σ, from a chart fitted without its propeller."""
     errors = np.empty((2, len(seen.kt)))
     for area, pitch in np.unique([seen.area_ratio, seen.pitch_ratio], axis=1).T:
         mine = (seen.area_ratio == area) & (seen.pitch_ratio == pitch)

@@ -45,7 +45,7 @@ class Curves:
         return evaluate(self.polynomials.kq, j)
 
     def ktn(self, j: Real) -> Array:
-        """Zero without a nozzle."""
+        """Return the nozzle's share of KT, which is zero without a nozzle."""
         return np.zeros_like(self.j_min + j) if self.nozzle is None else evaluate(self.nozzle, j)
 
     def at(self, j: Real) -> Pair:
@@ -55,14 +55,14 @@ class Curves:
         return efficiency(j, self.kt(j), self.kq(j))
 
     def uncertainty(self, j: Real) -> Pair:
-        """The half-widths at J, or zeros for curves that state none."""
+        """Return the half-widths at J, or zeros for curves that state none."""
         if self.half_widths is None:
             zero = np.zeros_like(self.j_min + j)
             return Pair(zero, zero)
         return Pair(evaluate(self.half_widths.kt, j), evaluate(self.half_widths.kq, j))
 
     def padded(self, degree: int) -> "Curves":
-        """The same curves as polynomials of a degree that is at least their own."""
+        """Return the same curves as polynomials of a degree that is at least their own."""
 
         def of(pair: Pair) -> Pair:
             return Pair(*np.pad(np.array(pair), ((0, 0), (0, degree + 1 - len(pair.kt)), (0, 0))))
@@ -70,7 +70,7 @@ class Curves:
         return replace(self, polynomials=of(self.polynomials), half_widths=self.half_widths and of(self.half_widths))
 
     def stretched(self, along_j: Array, gains: Pair) -> "Curves":
-        """The same shapes and bands, drawn out along J and multiplied by a gain for KT and one for KQ."""
+        """Return the same shapes and bands, drawn out along J and multiplied by a gain for KT and one for KQ."""
 
         def drawn_out(polynomial: Array) -> Array:
             return np.asarray(polynomial * along_j ** -np.arange(len(polynomial), dtype=float)[:, None])
@@ -88,14 +88,14 @@ class Curves:
         )
 
     def holds(self, j: Array) -> Mask:
-        """Whether J is inside the stated limits and not past the first zero of KT."""
+        """Tell whether J is inside the stated limits and not past the first zero of KT."""
         inside = (j >= self.j_min - EDGE) & (j <= self.j_max + EDGE)
         if self.scaled:
             inside &= self._plausibility(np.linspace(self.j_min, j, SAMPLES + 1)).min(axis=0) >= -ZERO
         return inside & stays_positive(self.polynomials.kt, self.j_min, j)
 
     def _plausibility(self, j: Array) -> Array:
-        """Positive while the efficiency is plausible: the torque less the least that this thrust can take."""
+        """Return the torque less the least that this thrust can take, which is positive while η is plausible."""
         return self.kq(j) - ideal_torque(j, self.kt(j), self.ktn(j)) / PLAUSIBLE
 
     def _margin(self, j: Array) -> Array:
@@ -103,7 +103,7 @@ class Curves:
 
     @cached_property
     def j_end(self) -> Array:
-        """Where each curve ends: the first zero of KT, or the stated or plausible limit if that comes first."""
+        """Return where each curve ends: the first zero of KT, or the stated or plausible limit if that comes first."""
         grid = np.linspace(self.j_min, self.j_max, 4 * SAMPLES + 1)
         negative = self._margin(grid) < 0
         first, each = np.argmax(negative, axis=0), np.arange(grid.shape[1])
@@ -114,12 +114,12 @@ class Curves:
         return Pair(*(evaluate(derivative(polynomial), j) for polynomial in self.polynomials))
 
     def efficiency_rise(self, j: Array) -> Array:
-        """Of the sign of η's slope."""
+        """Return a number with the sign of η's slope."""
         values, slopes = self.at(j), self.slopes(j)
         return (values.kt + j * slopes.kt) * values.kq - j * values.kt * slopes.kq
 
     def j_at_peak(self) -> Array:
-        """J of the highest efficiency; the end of the curve if it still rises there."""
+        """Return J at the highest efficiency, or the end of the curve if the efficiency still rises there."""
         grid = np.linspace(self.j_min, self.j_end, SAMPLES + 1)
         best, each = np.argmax(np.nan_to_num(self.eta(grid)), axis=0), np.arange(grid.shape[1])
         before, after = grid[np.maximum(best - 1, 0), each], grid[np.minimum(best + 1, SAMPLES), each]
@@ -127,7 +127,7 @@ class Curves:
         return np.where(np.isnan(peak), grid[best, each], peak)
 
     def sensible_range(self) -> tuple[float, float]:
-        """How far one curve can be continued: while thrust falls with J, and takes less power than the shaft gives."""
+        """Return how far one curve can go on while thrust falls with J and takes less power than the shaft gives."""
         slope, ends = derivative(self.polynomials.kt), []
         for start, stop in ((self.j_min.item(), -HIGHEST_J), (self.j_end.item(), HIGHEST_J)):
             j = np.linspace(start, stop, 2001)
@@ -136,12 +136,12 @@ class Curves:
         return ends[0], ends[1]
 
     def is_inside(self, j: Array) -> Mask:
-        """Whether J is clear of both ends. In the last 0.01, scatter alone can turn a fit's efficiency over."""
+        """Tell whether J is clear of both ends. In the last 0.01, scatter alone can turn a fit's efficiency over."""
         return (j > self.j_min + EDGE) & (j < self.j_end - 0.01)
 
 
 def side_by_side(parts: Sequence[Curves]) -> Curves:
-    """The curves of several sets of propellers as one set, without their uncertainties. All are open, or ducted."""
+    """Join the curves of several sets of propellers, without their uncertainties. All are open, or all ducted."""
     j_min, j_max = np.concatenate([part.j_min for part in parts]), np.concatenate([part.j_max for part in parts])
     joint = Pair(*np.zeros((2, max(len(part.polynomials.kt) for part in parts), j_min.size)))
     start = 0

@@ -19,7 +19,7 @@ _FINEST_IN_CORNER = 2e-7
 """A node can be aimed at one constraint, but it comes no nearer than a cell to where two of them meet."""
 _MOST_ROUNDS = 30
 _MOST_LATER_NODES = 15
-"""Each way. Only the first grid must be fine enough to tell the hills apart. Odd, so that a node lies at the centre."""
+"""Only the first grid must be fine enough to tell the hills apart. The count is odd, to put a node at the centre."""
 _INSET = 1e-3
 """The share of a cell by which to aim inside a constraint, so that the next grid's central node meets it."""
 
@@ -32,7 +32,7 @@ class Assessment(NamedTuple):
 
     @property
     def scores(self) -> Array:
-        """The merit where the constraints are met, else the worst slack; −∞ where there is no merit."""
+        """Return the merit where the constraints are met, else the worst slack; −∞ where there is no merit."""
         worst_slack = self.slacks.min(axis=0, initial=np.inf)
         scores = np.where(worst_slack >= 0, self.merit, worst_slack)
         return np.where(np.isnan(self.merit) | np.isnan(scores), -np.inf, scores)
@@ -50,7 +50,7 @@ class Best(NamedTuple):
 
 
 def best_points(assess: Callable[[Array, Array], Assessment], low: Array, high: Array, nodes: tuple[int, int]) -> Best:
-    """The best point between `low` and `high`. It is always one that was assessed, never an interpolated one.
+    """Return the best point between `low` and `high`. It is always one that was assessed, never an interpolated one.
 
     `assess` gets x with a single node in y, and y with a single node in x, and returns whole grids.
     """
@@ -81,19 +81,19 @@ def best_points(assess: Callable[[Array, Array], Assessment], low: Array, high: 
 
 
 def _each(points: Array) -> Array:
-    """Points shaped to broadcast over their grids."""
+    """Shape the points to broadcast over their grids."""
     return points[..., None, None]
 
 
 def _has_corner(found: Assessment) -> Mask:
-    """Whether two constraints cut each grid. The edge of where there is a merit counts as one."""
+    """Tell whether two constraints cut each grid. The edge of where there is a merit counts as one."""
     broken = np.concatenate([found.slacks < 0, np.isnan(found.merit)[None]])
     cuts = broken.any(axis=(-2, -1)) & ~broken.all(axis=(-2, -1))
     return np.asarray(cuts.sum(axis=0) > 1)
 
 
 def _best_on_constraints(found: Assessment, along: str) -> Best:
-    """The best point on the lines between neighbouring nodes, with the merit and the slacks taken as linear there."""
+    """Return the best point on the lines between neighbouring nodes, taking merit and slacks as linear there."""
     axis = {"x": -2, "y": -1}[along]
     if found.merit.shape[axis] < 2 or not len(found.slacks):
         return Best(np.zeros((2, len(found.merit))), np.full(len(found.merit), -np.inf))
@@ -117,7 +117,7 @@ def _best_on_constraints(found: Assessment, along: str) -> Best:
 
 
 def _highest(scores: Array) -> Best:
-    """The node of each grid with the highest score, counted in cells from its corner."""
+    """Return the node of each grid with the highest score, counted in cells from its corner."""
     flat = np.fmax(scores, -np.inf).reshape(len(scores), -1)
     node = np.unravel_index(flat.argmax(axis=1), scores.shape[1:])
     return Best(np.array(node, dtype=float), flat.max(axis=1))

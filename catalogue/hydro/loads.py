@@ -52,7 +52,7 @@ LOADS = {
 def advance_ratio_for(
     curves: Curves, coefficient: Coefficient, *, lightness: Array, power: int, highest: Array
 ) -> Array:
-    """The J up to `highest` at which J^power equals lightness times KT or KQ; NaN where there is none."""
+    """Return the J up to `highest` at which J^power equals lightness times KT or KQ; NaN where there is none."""
     polynomial = curves.polynomials.of(coefficient)
 
     def excess(j: Array) -> Array:
@@ -76,10 +76,10 @@ def advance_ratio_for(
 
 
 def _on_many_curves(polynomial: Array, power: int, low: Array, high: Array) -> Array:
-    """Where each polynomial equals J^power; NaN unless `low` and `high` bracket that.
+    """Return where each polynomial equals J^power; NaN unless `low` and `high` bracket that.
 
-    A falling curve meets J^power before its first value does, and from there Newton's steps close in from one side.
-    The few curves on which they do not settle are left to the slower search that cannot fail.
+    A falling curve meets J^power before its first value does, and from there Newton's steps close in from one side. The
+    few curves on which they do not settle are left to the slower search that cannot fail.
     """
     excess = np.zeros((max(len(polynomial), power + 1), polynomial.shape[1]))
     excess[: len(polynomial)] = polynomial
@@ -120,5 +120,5 @@ def taylor_advance_constant(knot: float = BRITISH_KNOT) -> float:
 
 
 def _power(base: Real, exponent: int) -> Real:
-    """Several times faster than ** on arrays."""
+    """This is several times faster than ** on arrays."""
     return reduce(np.multiply, [base] * exponent)

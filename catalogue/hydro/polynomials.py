@@ -21,7 +21,7 @@ SAMPLES = 32
 
 
 class Term(NamedTuple):
-    """coefficient · J^j_power · (P/D)^pitch_power · (area ratio)^area_power · Z^blades_power · (log Rn)^…"""
+    """One term: coefficient · J^j_power · (P/D)^pitch_power · (area ratio)^area_power · Z^blades_power · (log Rn)^…"""
 
     quantity: str
     coefficient: float
@@ -50,7 +50,7 @@ class TermPair:
         return bool(self._monomials)
 
     def collapse(self, pitch_ratio: Array, area_ratio: Real, log_reynolds: Real = 0.0) -> Array:
-        """Two polynomials in J for each propeller."""
+        """Return two polynomials in J for each propeller."""
         variables = (pitch_ratio, area_ratio, log_reynolds)
         if pitch_ratio.size == 1:
             return (self._matrix @ self._monomials_of_one(variables)).reshape(2, -1, 1)
@@ -72,7 +72,7 @@ class TermPair:
 
 
 def evaluate(polynomial: Array, j: Real) -> Array:
-    """The polynomial's value at J, by Horner's rule."""
+    """Return the polynomial's value at J, by Horner's rule."""
     value: Array = polynomial[-1] * (j if len(polynomial) > 1 else np.ones_like(j))
     for power in range(len(polynomial) - 2, -1, -1):
         value += polynomial[power]
@@ -82,12 +82,11 @@ def evaluate(polynomial: Array, j: Real) -> Array:
 
 
 def derivative(polynomial: Array) -> Array:
-    """The slope with respect to J."""
     return polynomial[1:] * np.arange(1.0, len(polynomial))[:, None]
 
 
 def stays_positive(polynomial: Array, start: Array, j: Array) -> Mask:
-    """Whether the polynomial keeps clear of negative values all the way from `start` to `j`.
+    """Tell whether the polynomial keeps clear of negative values all the way from `start` to `j`.
 
     Positive Bernstein coefficients on [0, j] prove it cheaply. Only the few cases they leave open are sampled.
     """

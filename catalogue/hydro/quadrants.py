@@ -33,18 +33,18 @@ class Stars(NamedTuple):
 
 
 def advance_angle(speed: Real, revolutions: Real, diameter: Real) -> Array:
-    """β from 0 to 2π, from the speed of advance in m/s, revolutions in 1/s and the diameter in m."""
+    """Return β from 0 to 2π, from the speed of advance in m/s, revolutions in 1/s and the diameter in m."""
     # Adding zero turns a negative zero, which atan2 takes for astern, into a plain one.
     return np.arctan2(speed + 0.0, SECTION * revolutions * diameter + 0.0) % (2 * np.pi)
 
 
 def section_force(density: float, speed: Real, revolutions: Real, diameter: Real) -> Real:
-    """(π/8)·ρ·V²·D² in N, which CT* is the thrust over."""
+    """Return (π/8)·ρ·V²·D² in N, which CT* is the thrust over."""
     return dynamic_pressure(density, speed, revolutions, diameter, 0.7) * np.pi / 4 * diameter**2
 
 
 def k_over_star(j: Real) -> Real:
-    """KT over CT*, and likewise KQ over CQ*."""
+    """Return KT over CT*, and likewise KQ over CQ*."""
     return np.pi / 8 * (j**2 + SECTION**2)
 
 
@@ -64,9 +64,8 @@ class FourierSeries:
         return Stars(thrust.real, torque.real)
 
     def slope(self, beta: Real) -> Stars:
-        return FourierSeries(*([1j * k * term for k, term in enumerate(terms)] for terms in (self.ct, self.cq))).at(
-            beta
-        )
+        ct, cq = ([1j * k * term for k, term in enumerate(terms)] for terms in (self.ct, self.cq))
+        return FourierSeries(ct, cq).at(beta)
 
 
 class _Seam(NamedTuple):
@@ -78,12 +77,12 @@ class _Seam(NamedTuple):
     slope: Stars
 
     def distance(self, beta: Real) -> Real:
-        """Outward, in units of the join's width. A β that rounding puts just inside is not a whole turn away."""
+        """Count outward, in widths of the join. A β that rounding puts just inside is not a whole turn away."""
         share: Real = ((self.outward * (beta - self.beta) + _ROUNDING) % (2 * np.pi) - _ROUNDING) / JOIN
         return share
 
     def remainder(self, beta: Real) -> Stars:
-        """Hermite's cubic, which leaves the polynomial and meets the Fourier series, each with its value and slope."""
+        """Return Hermite's cubic from the polynomial to the Fourier series, with the value and slope of each."""
         t = self.distance(beta)
         fading = (t < 1) * (1 - t) ** 2
         of_gap, of_slope = fading * (1 + 2 * t), fading * t * JOIN * self.outward
@@ -126,25 +125,25 @@ class FourQuadrants:
         return np.asarray(~self.is_ahead(beta) & (np.minimum(before, after) < 1))
 
     def beyond(self, beta: Real) -> Stars:
-        """Where it is not running ahead."""
+        """Return CT* and CQ* where the propeller is not running ahead."""
         series, before, after = self.fourier.at(beta), self._seams[0].remainder(beta), self._seams[1].remainder(beta)
         return Stars(series.ct + before.ct + after.ct, series.cq + before.cq + after.cq)
 
     def at(self, beta: Array) -> Stars:
-        """At a flat array of β from 0 to 2π."""
+        """Return CT* and CQ* at a flat array of β from 0 to 2π."""
         ahead = self.is_ahead(beta)
         j = SECTION * np.tan(np.where(ahead, beta, 0.0))
         return Stars(*np.where(ahead, np.array(self.ahead.at(j)) / k_over_star(j), self.beyond(beta)))
 
     def greatest_difference(self) -> tuple[float, float]:
-        """Between the polynomial and the Fourier series running ahead, in KT and in KQ."""
+        """Return how far the polynomial and the Fourier series lie apart at most, running ahead, in KT and in KQ."""
         j = np.linspace(self.ahead.j_min.item(), self.ahead.j_end.item(), 200)
         fourier = np.array(self.fourier.at(np.arctan2(j, SECTION))) * k_over_star(j)
         in_kt, in_kq = np.abs(np.array(self.ahead.at(j)) - fourier).max(axis=1)
         return float(in_kt), float(in_kq)
 
     def revolutions_for(self, load: str, amount: Array, speed: Array, diameter: float, density: float) -> Array:
-        """Every rate in 1/s that gives a thrust, torque or power (turning ahead) in SI at a speed in m/s.
+        """Return every rate in 1/s that gives a thrust, torque or power (turning ahead) in SI at a speed in m/s.
 
         There is a row for each amount, filled up with NaN. Where the blades stall, several rates give one load.
         """
@@ -164,7 +163,7 @@ class FourQuadrants:
         return np.sort(found, axis=1)
 
     def _rates_at_unit_speed(self, load: str, amount: Array, speed: float, diameter: float, density: float) -> Array:
-        """A column for each stretch of β in which the load only rises or only falls."""
+        """Return a column for each stretch of β in which the load only rises or only falls."""
 
         def rate_at(angle: Array) -> Array:
             """The angle is |β|, from 0 at full revolutions ahead to π at full revolutions astern."""

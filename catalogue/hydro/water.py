@@ -32,7 +32,7 @@ _LOGARITHMS = [np.polynomial.Chebyshev.fit(_TABLE[:, 0], np.log(column), 5) for 
 
 @dataclass(frozen=True)
 class Water:
-    """Density in kg/m³, kinematic viscosity in m²/s and vapour pressure in Pa."""
+    """Density is in kg/m³, kinematic viscosity in m²/s and vapour pressure in Pa."""
 
     density: float
     viscosity: float
@@ -40,11 +40,11 @@ class Water:
 
     @classmethod
     def at(cls, kind: str, temperature: float) -> "Water":
-        """Temperature in °C."""
+        """The temperature is in °C."""
         first = 3 * WATERS.index(kind)
         density, viscosity, vapour = (float(np.exp(fit(temperature))) for fit in _LOGARITHMS[first : first + 3])
         return cls(density, viscosity * 1e-6, vapour)
 
     def head(self, depth: Real) -> Real:
-        """Static minus vapour pressure at a depth in m, in Pa."""
+        """Return the static minus vapour pressure at a depth in m, in Pa."""
         return ATMOSPHERE + self.density * GRAVITY * depth - self.vapour_pressure

@@ -10,6 +10,8 @@ from calibration.workbench import ESTIMATES, workbench
 from catalogue.curves.estimate import Method
 from catalogue.hydro.polynomials import Term, TermPair, evaluate
 
+pytestmark = pytest.mark.long
+
 STALE = "Run `python -m calibration`."
 
 
@@ -22,11 +24,11 @@ def bench():
 def test_the_seeded_estimates_are_not_stale(bench):
     stored = list(csv.reader((ESTIMATES / "terms.csv").read_text(encoding="utf-8").splitlines()))[1:]
     fresh = curves.estimates(bench)
-    assert {estimate.row["label"] for estimate in fresh} == {row[0] for row in stored}
+    assert {estimate.row.label for estimate in fresh} == {row[0] for row in stored}
     for estimate in fresh:
         row = estimate.row
-        old = [Term(q, float(value), int(i), int(k)) for label, q, value, i, k in stored if label == row["label"]]
-        pitch = np.linspace(row["pitch_ratio_min"], row["pitch_ratio_max"], 5)
+        old = [Term(q, float(value), int(i), int(k)) for label, q, value, i, k in stored if label == row.label]
+        pitch = np.linspace(row.pitch_ratio_min, row.pitch_ratio_max, 5)
         for pair in (("kt", "kq"), ("kt_uncertainty", "kq_uncertainty"), ("j_min", "j_max")):
             was, now = (
                 TermPair(terms, pair, 4, 4).collapse(pitch, 1.0).swapaxes(0, 1) for terms in (old, estimate.terms)

@@ -13,7 +13,7 @@ _POINTS = 401
 
 
 def section_drag_ratio(chord: Array, thickness: Array, lift_chord: Array, drag_per_lift: float) -> Array:
-    """CD/CL on a ship's blade: the drag of ITTC 1978 for a rough section, and a part that grows as CL²."""
+    """Return CD/CL on a ship's blade: the drag of ITTC 1978 for a rough section, and a part that grows as CL²."""
     lift = lift_chord / chord
     return np.asarray((ship_drag(chord, thickness / chord) + drag_per_lift * lift**2) / lift)
 
@@ -41,13 +41,13 @@ class Forces:
 
     @property
     def mean_drag_ratio(self) -> float:
-        """The one drag ratio that loses as much power as these."""
+        """Return the one drag ratio that loses as much power as these."""
         weight = self.lift * self.x / np.cos(self.beta_i)
         return self._sum(self._spread(weight * self.drag_ratio)) / self._sum(self._spread(weight))
 
     @property
     def bending_moments(self) -> Array:
-        """Of all blades at each radius, about the section's chord, from the forces outside it."""
+        """Return the moment of all blades at each radius, about the section's chord, from the forces outside it."""
         arms = np.maximum(self._radii - self.x[:, None], 0) * self.diameter / 2
         across = np.outer(np.cos(self.beta_i), self._forward) + np.outer(np.sin(self.beta_i), self._turning)
         return np.array([self._sum(moments) for moments in arms * across])

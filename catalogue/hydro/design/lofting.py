@@ -15,23 +15,23 @@ _WIDEST_BETWEEN = (0.5, 0.8)
 _SHARPNESS = 40
 _OUTER_PART = 0.7
 _NARROWEST_ROOT = 0.75
-"""Over the longest chord, when a blade is widened. The paper's tanker has 0.77."""
+"""A widened blade's root keeps this share of the longest chord. The paper's tanker has 0.77."""
 _EDGE_OVER_DIAMETER, _EDGE_OVER_THICKNESS = 8 / 6700, 14 / 266
 """The trailing edges of the paper's Table 7: 8 mm on a propeller of 6.7 m, and 14 mm on the section of 266 mm."""
 
 
 def faired_thickness(x: Array, root: float, middle: float, tip: float) -> Array:
-    """A parabola through the thicknesses at 0.2R, 0.6R and the tip, and nowhere thinner than further out."""
+    """Return a parabola through the thicknesses at 0.2R, 0.6R and the tip, and nowhere thinner than further out."""
     return tapering(np.maximum(np.polyval(np.polyfit([0.2, 0.6, 1], [root, middle, tip], 2), x), tip))
 
 
 def tapering(thickness: Array) -> Array:
-    """With each section at least as thick as those outside it."""
+    """Make each section at least as thick as those outside it."""
     return np.maximum.accumulate(thickness[::-1])[::-1]
 
 
 def faired_chords(x: Array, least: Array) -> Array:
-    """A parabola from the root to the longest chord of the outer half, an ellipse beyond, and nowhere below `least`."""
+    """Fair a parabola from the root to the outer half's longest chord and an ellipse beyond, never below `least`."""
     outer_half = x >= _WIDEST_BETWEEN[0]
     widest, longest = _radius_of_longest(x[outer_half], least[outer_half]), least[outer_half].max()
     root = max(least[0], min(least[1], 2 * least[1] - longest))
@@ -41,7 +41,7 @@ def faired_chords(x: Array, least: Array) -> Array:
 
 
 def widened(x: Array, chord: Array, area_ratio: float, blades: int, diameter: float) -> Array:
-    """With at least this expanded area ratio. The outer part, which cavitates, grows first, and the root follows."""
+    """Widen a blade to at least this area ratio. The outer part, which cavitates, grows first; the root follows."""
     root_share = chord[0] / chord.max()
 
     def grown(factor: float) -> Array:
@@ -66,17 +66,17 @@ def _without_waist(x: Array, chord: Array) -> Array:
 
 
 def _radius_of_longest(x: Array, chord: Array) -> float:
-    """A weighted mean, since the place of the very longest jumps when two chords are nearly equal."""
+    """Return a weighted mean, since the place of the very longest jumps when two chords are nearly equal."""
     return float(np.clip(np.average(x, weights=(chord / chord.max()) ** _SHARPNESS), *_WIDEST_BETWEEN))
 
 
 def usual_trailing_edge(thickness: Array, diameter: float) -> Array:
-    """Its thickness for sections of this greatest thickness, in the proportions of the paper's tanker."""
+    """Return the edge's thickness for sections of this greatest thickness, in the proportions of the paper's tanker."""
     return np.asarray(np.maximum(_EDGE_OVER_DIAMETER * diameter, _EDGE_OVER_THICKNESS * thickness))
 
 
 def with_trailing_edge(stations: Array, thickness: Array, edge: Array) -> Array:
-    """Thicknesses (radii, stations) with the tail filled out by a tangent from an edge of this thickness.
+    """Return the thicknesses (radii, stations) with the tail filled out by a tangent from an edge of this thickness.
 
     The edge is never thinner than the form's own, nor thicker than the section.
     """

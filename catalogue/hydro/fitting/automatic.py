@@ -1,7 +1,7 @@
 """The fit that tests get unasked: the curve expected of such a propeller, plus the departure that the points bear out.
 
-Among the points the points decide. In a gap the curve keeps the expected shape, and its band grows.
-docs/fitting.md has the method and how well it does.
+Among the points the points decide. In a gap the curve keeps the expected shape, and its band grows. A nozzle's share of
+the thrust is fitted in the same way. docs/fitting.md has the method and how well it does.
 """
 
 from collections import defaultdict
@@ -41,13 +41,15 @@ HALF_WIDTH = 1.96
 """The 95 % band, in standard deviations."""
 _WEAK_IN_A_TEST, _WEAK_IN_A_GROUP = 0.02, 0.03
 """A curve is weakly supported where the half-width of KT is more than this share of the thrust expected at rest."""
+
 # Standard deviations of the ways in which a propeller departs from the expected curve.
 _IN_J = np.array([0.18, 0.19, 0.023, 0.008, 0.003])
-"""By Chebyshev polynomials from rest to about zero thrust, over the value at rest."""
+"""These go with Chebyshev polynomials from rest to about zero thrust, over the value at rest."""
 _SCALE = 0.1
-"""In proportion to the value itself."""
+"""This one is in proportion to the value itself."""
 _IN_PITCH, _PITCH_UNIT = np.array([1, 0.5, 0.04, 0.027]), 0.4
 """Each of those changes with pitch: factors for the powers of the distance from the middle pitch, over the unit."""
+
 _MOST_AT_ONCE = 100_000
 _MOST_OF_A_TEST_IN_A_GROUP = 200
 Expected = Callable[[Array], Pair]
@@ -55,14 +57,14 @@ Expected = Callable[[Array], Pair]
 ExpectedNozzle = Callable[[Array], Array]
 """KTN as a polynomial in J, for each of some pitch ratios."""
 _STORED_DEGREE = 6
-"""In J: that of the published nozzles, whose shape a quartic would cut short."""
+"""KTN has the degree in J of the published nozzles, whose shape a quartic would cut short."""
 _FEWEST_VALUES = 3
 _LEAST_SPAN = 0.5
-"""As a share of the curve's range of J."""
+"""KTN must be measured over this share of the curve's range of J."""
 
 
 class Prior(NamedTuple):
-    """At some places: the expected value, that at rest, and a column for each shape of departure."""
+    """A prior has, at some places, the expected value, that at rest, and a column for each shape of departure."""
 
     value: Array
     at_rest: Array
@@ -70,7 +72,7 @@ class Prior(NamedTuple):
 
 
 def fair_tests(tests: Sequence[Points], expected: Pair) -> list[Fairing | None]:
-    """A fit for each test by itself, or None where that is not physical. `expected` has a polynomial for each.
+    """Return a fit for each test by itself, or None where that is not physical. `expected` has a polynomial for each.
 
     Tests of one length are fitted together, which for thousands of them is far quicker.
     """
@@ -87,7 +89,7 @@ def fair_tests(tests: Sequence[Points], expected: Pair) -> list[Fairing | None]:
 
 
 def fair_group(points: Points, expected: Expected, reach: Reach | None = None) -> Fairing:
-    """One fit in J and P/D through pooled tests, over their own reach unless another is given."""
+    """Return one fit in J and P/D through pooled tests, over their own reach unless another is given."""
     reach, sample = reach or reach_of_group(points), thinned(points)
     nodes, used = reach.nodes(), points.take(sample)
     middle = (used.pitch_ratio.min() + used.pitch_ratio.max()) / 2
@@ -95,7 +97,7 @@ def fair_group(points: Points, expected: Expected, reach: Reach | None = None) -
     terms, weak_spot = [], None
     for of in COEFFICIENTS:
         at_points, at_nodes = (
-            across_pitches(prior_at(where, expected(where.pitch_ratio).of(of)), where.pitch_ratio - middle)
+            _across_pitches(prior_at(where, expected(where.pitch_ratio).of(of)), where.pitch_ratio - middle)
             for where in (Nodes(used.j, used.pitch_ratio), nodes)
         )
         posterior = learn(used, of, at_points)
@@ -109,7 +111,7 @@ def fair_group(points: Points, expected: Expected, reach: Reach | None = None) -
 
 
 def with_nozzle(fairing: Fairing, points: Points, expected: ExpectedNozzle) -> Fairing:
-    """A fit of KT and KQ with terms for KTN added, over the same reach. That of open points stays as it is."""
+    """Add terms for KTN to a fit of KT and KQ, over the same reach. A fit of open points stays as it is."""
     if points.ktn is None:
         return fairing
     known = np.isfinite(points.ktn)
@@ -118,10 +120,10 @@ def with_nozzle(fairing: Fairing, points: Points, expected: ExpectedNozzle) -> F
     middle = (used.pitch_ratio.min() + used.pitch_ratio.max()) / 2
 
     def prior(where: Nodes) -> Prior:
-        return across_pitches(prior_at(where, expected(where.pitch_ratio)), where.pitch_ratio - middle)
+        return _across_pitches(prior_at(where, expected(where.pitch_ratio)), where.pitch_ratio - middle)
 
     at_points, at_nodes = prior(Nodes(used.j, used.pitch_ratio)), prior(nodes)
-    tests = Tests(used.test, used.nozzle) if used.test is not None and np.ptp(used.test) > 0 else None
+    tests = _offset_tests(used, used.nozzle)
     posterior = infer(at_points.shapes, used.nozzle - at_points.value, at_points.at_rest.mean(), tests=tests)
     curve = curve_surface(nodes, at_nodes.value + posterior.mean(at_nodes.shapes), _STORED_DEGREE)
     terms = nonzero_terms("ktn", curve.coefficients)
@@ -138,7 +140,7 @@ def with_nozzle(fairing: Fairing, points: Points, expected: ExpectedNozzle) -> F
 
 
 def too_few_values(points: Points) -> str | None:
-    """What one ducted test lacks for a curve of KTN, if anything."""
+    """Return what one ducted test lacks for a curve of KTN, if anything."""
     low, high = points.j_range()
     measured = np.unique(points.j[np.isfinite(points.nozzle)])
     needed, span = min(_FEWEST_VALUES, points.distinct_j()), _LEAST_SPAN * (high - low)
@@ -149,7 +151,7 @@ def too_few_values(points: Points) -> str | None:
 
 
 def band_of_chosen(terms: list[Term], reach: Reach, points: Points, expected: Expected) -> list[Term]:
-    """The band of a fit that someone chose: that of the automatic fit, plus however far the two lie apart."""
+    """Return the band of a fit that someone chose: that of the automatic fit, plus however far the two lie apart."""
     nodes, automatic = reach.nodes(), fair_group(points, expected, reach).terms
     chosen, usual = values_of(terms, *nodes), values_of(automatic, *nodes)
     half_widths = values_of(automatic, *nodes, ("kt_uncertainty", "kq_uncertainty"))
@@ -164,21 +166,25 @@ def band_of_chosen(terms: list[Term], reach: Reach, points: Points, expected: Ex
 
 
 def learn(points: Points, of: Coefficient, prior: Prior) -> Posterior:
-    """From pooled tests. Only where there are several can one be said to read high or low."""
+    """Infer from pooled tests how KT or KQ departs from the prior."""
     measured = points.values.of(of)
-    tests = Tests(points.test, measured) if points.test is not None and np.ptp(points.test) > 0 else None
-    return infer(prior.shapes, measured - prior.value, prior.at_rest.mean(), tests=tests)
+    return infer(prior.shapes, measured - prior.value, prior.at_rest.mean(), tests=_offset_tests(points, measured))
+
+
+def _offset_tests(points: Points, measured: Array) -> Tests | None:
+    """Only where there are several tests can one be said to read high or low."""
+    return Tests(points.test, measured) if points.test is not None and np.ptp(points.test) > 0 else None
 
 
 def reach_of_group(points: Points) -> Reach:
-    """At every pitch ratio, the range of J over P/D that any of the tests covers."""
+    """Return, at every pitch ratio, the range of J over P/D that any of the tests covers."""
     least, greatest = replace(points, j=points.j / points.pitch_ratio).j_range()
     pitches = np.unique([points.pitch_ratio.min(), points.pitch_ratio.max()])
     return Reach(pitches, least * pitches, greatest * pitches)
 
 
 def thinned(points: Points) -> Index:
-    """The places of evenly spread points of each test, so that a long one neither outvotes others nor fills memory."""
+    """Pick evenly spread points of each test, so that a long one neither outvotes others nor fills memory."""
     counts = [len(points.j)] if points.test is None else np.bincount(points.test).tolist()
     starts = np.cumsum([0, *counts[:-1]])
     picks = [np.linspace(0, count - 1, min(count, _MOST_OF_A_TEST_IN_A_GROUP)).round() for count in counts]
@@ -186,7 +192,7 @@ def thinned(points: Points) -> Index:
 
 
 def terms_at_nodes(of: Coefficient, nodes: Nodes, values: Array, half_widths: Array) -> list[Term]:
-    """A curve and its band, which takes in what the polynomial misses of the values."""
+    """Return a curve and its band, which takes in what the polynomial misses of the values."""
     curve = curve_surface(nodes, values)
     band = band_surface(nodes, np.hypot(half_widths, np.abs(curve.values - values).max()))
     return nonzero_terms(of, curve.coefficients) + nonzero_terms(f"{of}_uncertainty", band)
@@ -205,7 +211,7 @@ def group_fairing(method: str, terms: list[Term], reach: Reach, points: Points, 
 
 
 def _weak_spots(nodes: Nodes, kt: Array, half_widths: Array, limit: Array) -> list[WeakSpot | None]:
-    """For each curve, its least supported place with thrust, if that is weak."""
+    """Return each curve's least supported place with thrust, if that is weak."""
     share = np.atleast_2d(np.where(kt >= 0, half_widths / limit, 0))
     worst = share.argmax(axis=-1)[:, None]
     spots = np.hstack([np.take_along_axis(np.atleast_2d(part), worst, -1) for part in (*nodes, half_widths)])
@@ -271,7 +277,7 @@ def _fit_alike(where: Nodes, measured: Array, expected: Array, nodes: Nodes) -> 
 
 
 def _lack_of_fit(residuals: Array) -> Array:
-    """The variance that neighbouring residuals share: a shape that the polynomial misses, however many the points."""
+    """Return the variance that neighbouring residuals share. It is a shape that the fit misses at any count."""
     shared = np.nansum(residuals[:, 1:] * residuals[:, :-1], axis=-1, keepdims=True)
     return np.asarray(np.maximum(shared, 0) / np.isfinite(residuals).sum(axis=-1, keepdims=True))
 
@@ -285,7 +291,7 @@ def prior_at(where: Nodes, expected: Array) -> Prior:
 
 
 def _speak_for_themselves(j: Array, departure: Array, shapes: Array) -> Mask:
-    """Tests so full, and so clearly of a shape of their own, that the expected curve should not draw on them at all.
+    """Mark the tests so full, and so clearly of their own shape, that the expected curve should not draw on them.
 
     They have ten values or more and no gap, and least squares find the highest term at four standard errors.
     """
@@ -301,6 +307,6 @@ def _speak_for_themselves(j: Array, departure: Array, shapes: Array) -> Mask:
     return np.asarray(is_full & (explained[:, -1] ** 2 > 4**2 * variance))
 
 
-def across_pitches(prior: Prior, from_middle: Array) -> Prior:
+def _across_pitches(prior: Prior, from_middle: Array) -> Prior:
     powers = _IN_PITCH * (from_middle / _PITCH_UNIT)[:, None] ** np.arange(len(_IN_PITCH))
     return prior._replace(shapes=(prior.shapes[:, :, None] * powers[:, None, :]).reshape(len(powers), -1))

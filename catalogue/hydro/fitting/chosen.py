@@ -22,7 +22,7 @@ _LERBS_DEGREE = 4
 
 
 def polynomial_fairing(points: Points, degree: int, nozzle: ExpectedNozzle | None = None) -> Fairing:
-    """Least squares of this degree in J, and up to the third in P/D if there are several.
+    """Fit by least squares of this degree in J, and up to the third in P/D if there are several.
 
     Ducted points need the `nozzle` that is expected of them, since KTN always gets the automatic fit.
     """
@@ -50,7 +50,7 @@ def polynomial_fairing(points: Points, degree: int, nozzle: ExpectedNozzle | Non
 def lerbs_fairing(
     points: Points, *, blades: int, solidity: float, pitch_factor: float, pitch_range: tuple[float, float]
 ) -> Fairing:
-    """Section 4 of Lindgren & Bjärne (1967). `pitch_factor` turns the nominal pitch into that at 0.75R.
+    """Fit by section 4 of Lindgren & Bjärne (1967). `pitch_factor` turns the nominal pitch into that at 0.75R.
 
     The points become lift and drag of one section, those are faired, and curves are computed back and stored as a
     polynomial.
@@ -76,7 +76,7 @@ def lerbs_fairing(
 
 
 def _curve_from_polar(profile: "EquivalentProfile", polar: "Polar", pitch: float, pitch_factor: float) -> Points:
-    """It runs as far in J as the measured points reach in angle of attack."""
+    """The curve runs as far in J as the measured points reach in angle of attack."""
     j = np.linspace(0, past_zero_thrust(pitch), 400)
     local_pitch = np.full_like(j, pitch * pitch_factor)
     kt, kq = profile.open_water(j, local_pitch, polar.lift, polar.drag)

@@ -39,7 +39,7 @@ class Correction:
 
     @classmethod
     def learnt(cls, estimate: Estimate, points: Points, area: Array) -> "Correction":
-        """From pooled tests, with the area ratio of each point."""
+        """Learn the correction from pooled tests. `area` is the area ratio of each point."""
         sample = automatic.thinned(points)
         points, area = points.take(sample), area[sample]
         blank = cls(estimate, _centres(area, AREA_REACH), _centres(points.pitch_ratio, PITCH_REACH), {})
@@ -49,7 +49,7 @@ class Correction:
         )
 
     def at_area(self, area: float, reach: Reach) -> list[Term]:
-        """The corrected curves of one area ratio with their bands, as terms that hold over the reach."""
+        """Return the corrected curves of one area ratio with their bands, as terms that hold over the reach."""
         nodes, terms = reach.nodes(), []
         areas = np.full_like(nodes.j, area)
         as_estimated = self.estimate(areas, nodes.pitch_ratio).uncertainty(nodes.j)
@@ -66,7 +66,7 @@ class Correction:
         return terms
 
     def through(self, points: Points, terms: list[Term]) -> Fairing:
-        """The terms of `at_area` as the fit of the tests with that area ratio."""
+        """Return the terms of `at_area` as the fit of the tests with that area ratio."""
         noise: dict[str, float] = {of: float(posterior.noise) for of, posterior in self.posteriors.items()}
         return automatic.group_fairing(CORRECTED, terms, automatic.reach_of_group(points), points, noise)
 
@@ -88,6 +88,6 @@ def _centres(tested: Array, reach: float) -> Array:
 
 
 def _bumps(values: Array, centres: Array, reach: float) -> Array:
-    """Scaled so that the product of two rows is exp(−d²/2·reach²), for values d apart among the centres."""
+    """Scale the bumps so that the product of two rows is exp(−d²/2·reach²), for values d apart among the centres."""
     density = (centres[1] - centres[0]) / reach * np.sqrt(2 / np.pi)
     return np.asarray(np.sqrt(density) * np.exp(-(((values[:, None] - centres) / reach) ** 2)))

@@ -9,12 +9,12 @@ from catalogue.hydro.arrays import Array, Index
 
 _SAME_RATE = 0.03
 _REACH = 1.1
-"""How far beyond the hub's fastest run its resistance is taken; the report goes to 1.05."""
+"""The hub's resistance is taken up to this multiple of its fastest run; the report goes to 1.05."""
 
 
 @dataclass(frozen=True)
 class HubRuns:
-    """Speed in m/s, revolutions in 1/s, axial force in N (negative against the thrust) and idle torque in Nm."""
+    """Speed is in m/s, revolutions in 1/s, axial force in N (negative against the thrust) and idle torque in Nm."""
 
     speed: Array
     revolutions: Array
@@ -22,7 +22,7 @@ class HubRuns:
     torque: Array
 
     def corrections(self, speed: Array, revolutions: Array, *, blades_only: bool) -> tuple[Array, Array]:
-        """What the hub adds to the thrust and the torque that are read: the gap force, or its whole resistance."""
+        """Return what the hub adds to the thrust and torque that are read: the gap force, or its whole resistance."""
         order = np.argsort(self.revolutions)
         groups = np.split(order, 1 + np.flatnonzero(np.diff(np.log(self.revolutions[order])) > _SAME_RATE))
         groups = [runs for runs in groups if not blades_only or len(np.unique(self.speed[runs])) > 2]
@@ -45,5 +45,5 @@ class HubRuns:
         if not (at_rest := v < 1e-3).any():
             raise CatalogueError(f"The hub runs at {self.revolutions[runs].mean():.3g} rev/s lack one at rest.")
         gap = force[at_rest].mean()
-        linear, square = np.linalg.lstsq(np.column_stack([v, v**2]), force - gap)[0] * blades_only
+        linear, square = np.linalg.lstsq(np.column_stack([v, v**2]), force - gap)[0] if blades_only else (0.0, 0.0)
         return np.array([gap + linear * speed + square * speed**2, np.full_like(speed, self.torque[runs].mean())])

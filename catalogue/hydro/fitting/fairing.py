@@ -1,4 +1,4 @@
-"""What goes into a fit and what comes out of it, whatever the method."""
+"""The points that go into a fit, and the terms in J and P/D that come out for a curve and its band, by any method."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,7 +15,6 @@ from catalogue.hydro.openwater import Pair
 from catalogue.hydro.polynomials import Term, TermPair, evaluate
 
 UNPHYSICAL = "The curve through these points would be more efficient than an actuator disc."
-# Coefficients have the powers of J and of P/D on their last two axes. Leading axes are for many curves at once.
 
 J_DEGREE = 4
 _BAND_DEGREES = (2, 4, 6, 8)
@@ -43,7 +42,7 @@ class Points:
 
     @property
     def nozzle(self) -> Array:
-        """KTN, which is zero for an open propeller."""
+        """Return KTN, which is zero for an open propeller."""
         return np.zeros_like(self.j) if self.ktn is None else self.ktn
 
     def take(self, which: Mask | Index) -> "Points":
@@ -52,7 +51,7 @@ class Points:
         return Points(self.j[which], self.pitch_ratio[which], self.kt[which], self.kq[which], test, ktn)
 
     def j_range(self) -> tuple[float, float]:
-        """Where both KT and KQ were measured."""
+        """Return where both KT and KQ were measured."""
         with_kt, with_kq = self.j[np.isfinite(self.kt)], self.j[np.isfinite(self.kq)]
         if with_kt.size and with_kq.size:
             low, high = max(with_kt.min(), with_kq.min()), min(with_kt.max(), with_kq.max())
@@ -61,12 +60,12 @@ class Points:
         raise CatalogueError("A curve needs KT and KQ over a common range of J, each at two values of J or more.")
 
     def distinct_j(self) -> int:
-        """At how many values of J the scarcer of KT and KQ was measured."""
+        """Return at how many values of J the scarcer of KT and KQ was measured."""
         return min(len(np.unique(self.j[np.isfinite(values)])) for values in self.values)
 
 
 def pooled(tests: list[Points]) -> Points:
-    """The points of several tests as one set. All are open, or all ducted."""
+    """Return the points of several tests as one set. All are open, or all ducted."""
     columns = (np.concatenate([getattr(test, name) for test in tests]) for name in ("j", "pitch_ratio", "kt", "kq"))
     j, pitch_ratio, kt, kq = columns
     place = np.repeat(np.arange(len(tests)), [len(test.j) for test in tests])
@@ -82,21 +81,21 @@ class Nodes(NamedTuple):
 
 
 def spread(start: float | Array, end: float | Array, count: int) -> Array:
-    """Chebyshev's points from start to end, along a new last axis."""
+    """Return Chebyshev's points from start to end, along a new last axis."""
     share = (1 - np.cos(np.linspace(0, np.pi, count))) / 2
     return np.asarray(np.multiply.outer(start, 1 - share) + np.multiply.outer(end, share))
 
 
 @dataclass(frozen=True)
 class Reach:
-    """From which J to which a curve holds, at each of some pitch ratios."""
+    """The reach says from which J to which a curve holds, at each of some pitch ratios."""
 
     pitch_ratio: Array
     j_min: Array
     j_max: Array
 
     def terms(self, pitch_degree: int) -> list[Term]:
-        """For the limits that change with pitch; the regression's box has the others."""
+        """Return terms for the limits that change with pitch; the regression's box has the others."""
         nowhere = np.zeros_like(self.pitch_ratio)
         return [
             term
@@ -114,7 +113,7 @@ class Reach:
 
 
 class WeakSpot(NamedTuple):
-    """Where a curve is least supported by points, and the half-width of KT there."""
+    """The place where a curve is least supported by points, and the half-width of KT there."""
 
     j: float
     pitch_ratio: float
@@ -160,13 +159,13 @@ class Fairing:
 
 
 def values_of(terms: list[Term], j: Array, pitch_ratio: Array, quantities: tuple[str, str] = ("kt", "kq")) -> Pair:
-    """KT and KQ, or two other quantities, of terms in J and P/D."""
+    """Return KT and KQ, or two other quantities, of terms in J and P/D."""
     polynomials = TermPair(terms, quantities, max(term.j_power for term in terms), 1).collapse(pitch_ratio, 1.0)
     return Pair(*(evaluate(polynomial, j) for polynomial in polynomials))
 
 
 def nozzle_values(terms: list[Term], j: Array, pitch_ratio: Array) -> Array:
-    """KTN, or zeros if there are no terms for it."""
+    """Return KTN, or zeros if there are no terms for it."""
     return values_of(terms, j, pitch_ratio, ("ktn", ""))[0]
 
 
@@ -182,13 +181,15 @@ def is_physical(fairing: Fairing) -> bool:
 
 
 def share_above(values: Array, others: Array) -> float:
-    """By what share some values exceed others throughout, in the sense of least squares. Either may hold NaN."""
+    """Return by what share some values exceed others throughout, in the sense of least squares. Either may hold NaN."""
     both = np.isfinite(values + others)
     values, others = values[both], others[both]
     return float((values - others) @ others / (others @ others + 1e-12))
 
 
 class Surface(NamedTuple):
+    """The coefficients have the powers of J and of P/D on their last two axes. Leading axes are for many curves."""
+
     coefficients: Array
     values: Array
 
@@ -206,7 +207,7 @@ def curve_surface(nodes: Nodes, values: Array, degree: int = J_DEGREE) -> Surfac
 
 
 def band_surface(nodes: Nodes, half_widths: Array) -> Array:
-    """The coefficients of a polynomial that follows the half-widths, and errs on the wide side."""
+    """Return the coefficients of a polynomial that follows the half-widths, and errs on the wide side."""
     shape, count = half_widths.shape[:-1], half_widths.shape[-1]
     nodes, half_widths = Nodes(*(part.reshape(-1, count) for part in nodes)), half_widths.reshape(-1, count)
     coefficients = np.zeros((len(half_widths), _BAND_DEGREES[-1] + 1, _pitch_degree(nodes) + 1))
@@ -227,7 +228,7 @@ def nonzero_terms(quantity: str, coefficients: Array) -> list[Term]:
 
 
 def _covering(nodes: Nodes, half_widths: Array, degree: int) -> Surface:
-    """Closest in relative terms, drawn up where it falls short, and lifted by whatever is still lacking."""
+    """Fit in relative terms, draw the fit up where it falls short, and lift it by whatever is still lacking."""
     basis, weights = _basis(nodes, degree), 1 / half_widths
     found = _closest(basis, half_widths, weights)
     for _ in range(6):
@@ -253,7 +254,7 @@ def _basis(nodes: Nodes, j_degree: int) -> _Basis:
 
 
 def _closest(basis: _Basis, values: Array, weights: Real) -> Surface:
-    """Weighted least squares in Chebyshev polynomials, which are well conditioned, turned into plain powers."""
+    """Fit by weighted least squares in Chebyshev polynomials, which are well conditioned; return plain powers."""
     matrix, j_powers, pitch_powers = basis
     weights = np.broadcast_to(weights, values.shape)[..., None]
     orthogonal, triangle = np.linalg.qr(weights * matrix)
@@ -265,7 +266,7 @@ def _closest(basis: _Basis, values: Array, weights: Real) -> Surface:
 
 
 def _scaled(values: Array, degree: int) -> tuple[Array, Array]:
-    """The values brought to −1…1, and a row for each Chebyshev polynomial of those in powers of the values."""
+    """Return the values brought to −1…1, and a row for each Chebyshev polynomial of those in powers of the values."""
     low, high = values.min(axis=-1, keepdims=True), values.max(axis=-1, keepdims=True)
     slope = 2 / np.where(high > low, high - low, 1)
     offset = -slope * (low + high) / 2

@@ -19,7 +19,7 @@ class Solution(NamedTuple):
 
 
 def solve(matrix: Array, values: Array) -> Solution:
-    """The combination of the matrix's columns that comes closest to the values, NaN left out."""
+    """Return the combination of the matrix's columns that comes closest to the values, NaN left out."""
     known = np.isfinite(values)
     orthogonal, triangle = np.linalg.qr(matrix[known])
     coefficients = np.linalg.solve(triangle, orthogonal.T @ values[known])
@@ -29,7 +29,7 @@ def solve(matrix: Array, values: Array) -> Solution:
 
 
 def design_matrix(j: Array, pitch_ratio: Array, j_degree: int, pitch_degree: int) -> Array:
-    """A column for each J^i·(P/D)^k, in the order of `as_terms`."""
+    """Return a column for each J^i·(P/D)^k, in the order of `as_terms`."""
     return np.polynomial.polynomial.polyvander2d(j, pitch_ratio, [j_degree, pitch_degree])
 
 
@@ -41,13 +41,13 @@ def as_terms(quantity: str, coefficients: Array, j_degree: int, pitch_degree: in
 def fit_terms(
     quantity: str, j: Array, pitch_ratio: Array, values: Array, j_degree: int, pitch_degree: int
 ) -> list[Term]:
-    """Σ Cik·J^i·(P/D)^k through the values, the form in which Lee et al. (1991) give a group."""
+    """Return Σ Cik·J^i·(P/D)^k through the values, the form in which Lee et al. (1991) give a group."""
     coefficients = np.linalg.lstsq(design_matrix(j, pitch_ratio, j_degree, pitch_degree), values)[0]
     return as_terms(quantity, coefficients, j_degree, pitch_degree)
 
 
 def find_outliers(values: Array, residuals: Array, *, leverage: Real, unknowns: Real) -> NDArray[Any]:
-    """Points that the others, fitted without them, miss by more than chance and by 1.5 % of the largest value.
+    """Mark the points that the others, fitted without them, miss by more than chance and by 1.5 % of the largest value.
 
     Chance is Student's t at 1 %, shared among the points after Bonferroni. Leading axes are for many fits.
     """

@@ -26,7 +26,7 @@ class EquivalentProfile:
     solidity: float
 
     def lift_and_drag(self, j: Array, pitch_ratio: Array, kt: Array, kq: Array) -> tuple[Array, Array, Array]:
-        """Angle of attack from the pitch line in radians, CL and CD. NaN where the points allow no solution."""
+        """Return the angle of attack from the pitch line in radians, CL and CD; NaN where there is no solution."""
         inflow = np.arctan(j / (np.pi * X))
 
         def resolved(angle: Array) -> tuple[Array, Array]:
@@ -37,20 +37,19 @@ class EquivalentProfile:
         return (np.arctan(pitch_ratio / (np.pi * X)) - angle, *resolved(angle))
 
     def open_water(self, j: Array, pitch_ratio: Array, lift: Polynomial, drag: Polynomial) -> tuple[Array, Array]:
-        """KT and KQ of a propeller whose profile has these curves against the angle of attack."""
+        """Return KT and KQ of a propeller whose profile has these curves against the angle of attack."""
         inflow, pitch_angle = np.arctan(j / (np.pi * X)), np.arctan(pitch_ratio / (np.pi * X))
         low, high = np.minimum(inflow, pitch_angle), np.maximum(inflow, pitch_angle) + 0.1
         angle = bracketed_root(lambda a: lift(pitch_angle - a) - self._lift_shed(a, inflow), low, high)
         cl, cd, force = lift(pitch_angle - angle), drag(pitch_angle - angle), self._force(angle, inflow)
-        return force * (cl * np.cos(angle) - cd * np.sin(angle)), force * X / 2 * (
-            cl * np.sin(angle) + cd * np.cos(angle)
-        )
+        forward, against = cl * np.cos(angle) - cd * np.sin(angle), cl * np.sin(angle) + cd * np.cos(angle)
+        return force * forward, force * X / 2 * against
 
     def _force(self, angle: Array, inflow: Array) -> Array:
         return np.asarray(_WHOLE_BLADE * self.solidity * (np.pi * X * np.cos(angle - inflow) / np.cos(inflow)) ** 2 / 4)
 
     def _lift_shed(self, angle: Array, inflow: Array) -> Array:
-        """The CL that turns the flow from `inflow` to the hydrodynamic pitch angle `angle`."""
+        """Return the CL that turns the flow from `inflow` to the hydrodynamic pitch angle `angle`."""
         kappa = _kappa(self.blades)(np.clip(angle, 0.02, 1.3))
         return np.asarray(4 * np.pi * X * kappa * np.sin(angle) * np.tan(angle - inflow) / self.solidity)
 

@@ -14,7 +14,7 @@ MOST_NOZZLE_SHARE = 0.8
 """Nozzle 19A carries half the thrust at rest, and less under way. By momentum theory, this share would take a jet of
 2.5 times the disc's area."""
 _MOST_NOZZLE_DRAG = -0.1
-"""As KTN, up to zero total thrust."""
+"""KTN stays above this up to zero total thrust."""
 
 _Undoing = Callable[[Array, Array, Real], tuple[Array, Array, Real]]
 _MISTAKES: dict[str, _Undoing] = {
@@ -32,7 +32,7 @@ _MISTAKES: dict[str, _Undoing] = {
 
 
 def too_little_torque(j: Array, kt: Array, kq: Array, ktn: Real = 0.0) -> Mask:
-    """Points more efficient than an actuator disc. Those at next to no thrust are within the noise of a tank."""
+    """Mark the points that beat an actuator disc. Those at next to no thrust are within the noise of a tank."""
     most_helpful = np.where(np.isnan(ktn), MOST_NOZZLE_SHARE * kt, ktn)
     return (kt > 0.005) & (kq < ideal_torque(j, kt, most_helpful))
 
@@ -48,7 +48,7 @@ def too_much_torque(j: Array, kt: Array, kq: Array, pitch_ratio: float, ktn: Rea
 
 
 def idle_propeller(kt: Array, ktn: Real) -> Mask:
-    """Points where the nozzle would carry nearly all of a thrust that is clear of the noise."""
+    """Mark the points where the nozzle would carry nearly all of a thrust that is clear of the noise."""
     return np.asarray((kt > 0.02) & (ktn > MOST_NOZZLE_SHARE * kt))
 
 
@@ -58,7 +58,7 @@ def impossible(j: Array, kt: Array, kq: Array, pitch_ratio: float, ktn: Real = 0
 
 
 def unlike_its_pitch(j: Array, kt: Array, pitch_ratio: float) -> bool:
-    """Whether most of the thrust lies outside a wide wedge around KT = 0.45·(P/D − J).
+    """Tell whether most of the thrust lies outside a wide wedge around KT = 0.45·(P/D − J).
 
     The wedge holds every series, and the total thrust of the ducted ones.
     """
@@ -68,15 +68,16 @@ def unlike_its_pitch(j: Array, kt: Array, pitch_ratio: float) -> bool:
 
 
 def suggests_a_nozzle(j: Array, kt: Array, kq: Array, pitch_ratio: float) -> bool:
-    """Whether the open disc is beaten, but only at heavy load and by no more than a nozzle would explain."""
+    """Tell whether the open disc is beaten, but only at heavy load and by no more than a nozzle would explain."""
     beyond = too_little_torque(j, kt, kq)
     explained = (j < 0.5 * pitch_ratio) & ~too_little_torque(j, kt, kq, kt / 2)
     return bool(beyond.any() and explained[beyond].all())
 
 
 def better_than_open(j: Array, kt: Array, kq: Array) -> bool:
-    """Whether, heavily loaded, it needs less torque than open propellers do: none of the series gets below 1.23 times
-    the disc's, and at rest the Ka screws need 0.9 to 1.15 times.
+    """Tell whether, heavily loaded, it needs less torque than open propellers do.
+
+    None of the series gets below 1.23 times the disc's, and at rest the Ka screws need 0.9 to 1.15 times.
     """
     heavy = _is_heavy(j, kt)
     return bool(heavy.any() and (kq[heavy] / ideal_torque(j[heavy], kt[heavy])).min() < 1.18)
@@ -92,7 +93,7 @@ def nozzle_share_rises(j: Array, kt: Array, ktn: Array) -> bool:
 
 
 def idle_nozzle(j: Array, kt: Array, ktn: Array) -> bool:
-    """Whether it carries under a tenth of the thrust at the heaviest load. Nozzle 19A carries a fifth or more."""
+    """Tell whether it carries under a tenth of the thrust at the heaviest load. Nozzle 19A carries a fifth or more."""
     heavy = _is_heavy(j, kt) & np.isfinite(ktn)
     return bool(heavy.any() and (ktn[heavy] / kt[heavy]).max() < 0.1)
 
@@ -102,7 +103,7 @@ def _is_heavy(j: Array, kt: Array) -> Mask:
 
 
 def is_the_propellers_part(j: Array, kt: Array, kq: Array, ktn: Array, pitch_ratio: float, *, stated: bool) -> bool:
-    """Whether KT cannot be the total, but can be the propeller's own thrust. The pitch is `stated`, or a guess."""
+    """Tell whether KT cannot be the total, but can be the propeller's own thrust. The pitch is `stated`, or a guess."""
 
     def wrong(total: Array) -> float:
         if stated and _blades_do_too_little(j, total, kq, ktn, pitch_ratio):
@@ -113,7 +114,7 @@ def is_the_propellers_part(j: Array, kt: Array, kq: Array, ktn: Array, pitch_rat
 
 
 def classic_mistake(j: Array, kt: Array, kq: Array, pitch_ratio: float, ktn: Real = 0.0) -> str | None:
-    """The one mistake whose undoing makes the points possible, preferring one that also suits the pitch."""
+    """Return the one mistake whose undoing makes the points possible, preferring one that also suits the pitch."""
 
     def wrong(thrust: Array, torque: Array, nozzle: Real) -> float:
         return float(np.mean(impossible(j, thrust, torque, pitch_ratio, nozzle)))
@@ -127,7 +128,7 @@ def classic_mistake(j: Array, kt: Array, kq: Array, pitch_ratio: float, ktn: Rea
 
 
 def _blades_do_too_little(j: Array, kt: Array, kq: Array, ktn: Array, pitch_ratio: float) -> bool:
-    """At the heaviest load, if the nozzle carries a good share there.
+    """Judge this at the heaviest load, if the nozzle carries a good share there.
 
     A screw without friction has 2π·KQ/KTP = P/D. At such a load the Ka screws have up to 0.4 more.
     """

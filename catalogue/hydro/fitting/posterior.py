@@ -19,12 +19,12 @@ _NOISES = np.geomspace(2.5e-4, 0.064, 17)
 """Standard deviations of a point, over the largest value expected."""
 _NOISE_ODDS = -0.5 * (np.log(_NOISES / 0.004) / 1.2) ** 2
 _WIDTHS = np.geomspace(1, 64, 7)
-"""Factors on all shapes. None is below 1: a few points that happen to fit must not narrow the band in a gap."""
+"""These scale all shapes. None is below 1: a few points that happen to fit must not narrow the band in a gap."""
 _WIDTH_ODDS = -2.0 * np.log(_WIDTHS)
 
 
 class Tests(NamedTuple):
-    """For each point, the place of its test, and the value of which that test's offset is a share."""
+    """Each point has the place of its test, and the value of which that test's offset is a share."""
 
     place: Index
     value: Array
@@ -46,7 +46,7 @@ class Posterior:
         return np.asarray(np.maximum(((shapes @ self.covariance) * shapes).sum(axis=-1), 0))
 
     def leverage(self, shapes: Array) -> Array:
-        """The share that a point has in its own fitted value, in a fit without offsets."""
+        """Return the share that a point has in its own fitted value, in a fit without offsets."""
         return np.asarray(np.minimum(self.variance(shapes) / self.noise[..., None] ** 2, 1))
 
 
@@ -93,7 +93,7 @@ def infer(
 
 
 def offsets_of(residuals: Array, tests: Tests, noise: float) -> Array:
-    """The share by which each test reads high, given what the curve leaves of its points."""
+    """Return the share by which each test reads high, given what the curve leaves of its points."""
     known = np.isfinite(residuals)
     along = np.bincount(tests.place, np.where(known, residuals * tests.value, 0))
     return np.asarray(along / (np.bincount(tests.place, known * tests.value**2) + (noise / TEST_OFFSET) ** 2))
@@ -124,7 +124,7 @@ def _less_offsets(sums: _Sums, shapes: Array, departure: Array, tests: Tests, no
 
 
 def _mixed(chance: Array, mean: Array, variance: Array, vectors: Array) -> tuple[Array, Array]:
-    """The mean and covariance over the whole grid: the spread within each pair, plus that between the pairs."""
+    """Return the mean and covariance over the whole grid: the spread within each pair, plus that between the pairs."""
     means = mean @ vectors.swapaxes(-1, -2)
     weights = (chance[..., None] * means).sum(axis=(-3, -2))
     within = (vectors * (chance[..., None] * variance).sum(axis=-2)[..., None, :]) @ vectors.swapaxes(-1, -2)

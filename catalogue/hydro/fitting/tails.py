@@ -9,7 +9,7 @@ from catalogue.hydro.fitting.fairing import Points
 from catalogue.hydro.openwater import Pair
 
 _NOISE = 0.005
-"""What may be noise or rounding, over the largest value."""
+"""This share of the largest value may be noise or rounding."""
 
 
 def without_padding(points: Points) -> Points:
@@ -19,14 +19,14 @@ def without_padding(points: Points) -> Points:
 
 
 def measured_nozzle(j: Array, ktn: Array, padded: Mask) -> Array:
-    """NaN in place of KTN where the total is `padded`, and where it is clamped itself."""
+    """Put NaN in place of KTN where the total is `padded`, and where it is clamped itself."""
     ktn = np.where(padded, np.nan, ktn)
     ktn[_clamped(j, ktn)] = np.nan
     return ktn
 
 
 def measured_values(j: Array, kt: Array, kq: Array) -> Pair:
-    """NaN in place of rows of zeros, and of a tail that is clamped at a floor or holds its last value."""
+    """Put NaN in place of rows of zeros, and of a tail that is clamped at a floor or holds its last value."""
     both_zero = (kt == 0) & (kq == 0)
     kt, kq = np.where(both_zero, np.nan, kt), np.where(both_zero, np.nan, kq)
     kt[_clamped(j, kt)] = np.nan
@@ -35,7 +35,7 @@ def measured_values(j: Array, kt: Array, kq: Array) -> Pair:
 
 
 def without_far_side(points: Points) -> Points:
-    """NaN in place of points far beyond zero thrust, where no answer is given and the curve has another shape.
+    """Put NaN in place of points far beyond zero thrust, where no answer is given and the curve has another shape.
 
     The first of them stays, since it may be the one that shows where thrust ends.
     """
@@ -70,7 +70,7 @@ def _clamped(j: Array, values: Array) -> Mask:
 
 
 def _heads_for_zero(j: Array, values: Array, at: float, noise: float) -> bool:
-    """Whether the points before a zero lead to it, and neither well past it nor well short of it."""
+    """Tell whether the points before a zero lead to it, and neither well past it nor well short of it."""
     earlier = np.flatnonzero(j <= j[-1] - 0.04)
     if not earlier.size:
         return True

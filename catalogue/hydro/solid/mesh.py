@@ -9,8 +9,6 @@ from scipy.sparse.csgraph import connected_components
 
 from catalogue.hydro.arrays import Array, Index
 
-# manifold3d can remove them too, but it then also merges vertices of the thin tip, and leaves new slivers there.
-
 _PASSES = 10
 
 
@@ -23,24 +21,24 @@ class Mesh:
 
     @cached_property
     def corners(self) -> Array:
-        """By triangle, corner and axis."""
+        """Return the corners by triangle, corner and axis."""
         return self.vertices[self.triangles]
 
     @cached_property
     def normals(self) -> Array:
-        """Outward, and twice as long as the triangle's area."""
+        """Each normal points outward, and is twice as long as the triangle's area."""
         first, second, third = self.corners.swapaxes(0, 1)
         return np.cross(second - first, third - first)
 
     @cached_property
     def sides(self) -> Array:
-        """The lengths from each corner to the next."""
+        """Return the lengths from each corner to the next."""
         corners = self.corners
         return np.asarray(np.linalg.norm(np.roll(corners, -1, axis=1) - corners, axis=2))
 
     @cached_property
     def heights(self) -> Array:
-        """Of each triangle, above its longest side."""
+        """Return each triangle's height above its longest side."""
         return np.asarray(np.linalg.norm(self.normals, axis=1) / self.sides.max(axis=1))
 
     @cached_property
@@ -48,15 +46,15 @@ class Mesh:
         return float((self.corners[:, 0] * self.normals).sum() / 6)
 
     def mirrored(self) -> "Mesh":
-        """In the plane y = 0."""
+        """Mirror the mesh in the plane y = 0."""
         return Mesh(self.vertices * [1, -1, 1], self.triangles[:, ::-1])
 
     def in_single_precision(self, scale: float) -> "Mesh":
-        """Scaled, and rounded as a file of 32-bit numbers will have it."""
+        """Scale the mesh, and round it as a file of 32-bit numbers will have it."""
         return Mesh((scale * self.vertices).astype(np.float32).astype(float), self.triangles)
 
     def is_sound(self) -> bool:
-        """Whether it is one closed body that faces outwards, with no triangle thinner than the rounding could make."""
+        """Tell whether it is one closed body that faces outwards, with no triangle thinner than the rounding."""
         rounding = float(np.spacing(np.float32(np.abs(self.vertices).max())))
         return bool(self.heights.min() > rounding) and self._is_closed() and self._is_one_body() and self.volume > 0
 
@@ -78,7 +76,11 @@ class Mesh:
 
 
 def without_slivers(mesh: Mesh, least_height: float) -> Mesh:
-    """Each lower triangle and its neighbour across its longest side take their other diagonal, if that is better."""
+    """Give each lower triangle and its neighbour across its longest side their other diagonal, if that is better.
+
+    A union leaves such triangles on three points nearly in line, and this moves no vertex. manifold3d can remove them
+    too, but it then also merges vertices of the thin tip, and leaves new slivers there.
+    """
     vertices, triangles = mesh.vertices, mesh.triangles.copy()
     is_thin = mesh.heights < least_height
     near = np.flatnonzero(np.isin(triangles, triangles[is_thin]).any(axis=1))
@@ -92,7 +94,7 @@ def without_slivers(mesh: Mesh, least_height: float) -> Mesh:
 
 
 def _flip(vertices: Array, patch: Index, place: int) -> bool:
-    """Changes `patch`, and says whether it did."""
+    """Flip one triangle in `patch` itself, and tell whether that was done."""
     start, end, apex = np.roll(patch[place], -Mesh(vertices, patch[[place]]).sides.argmax())
     across = np.argwhere((patch == end) & (np.roll(patch, -1, axis=1) == start))
     if len(across) != 1:

@@ -14,9 +14,9 @@ from catalogue.hydro.outline import chord_at
 from catalogue.hydro.solver.blade import STATIONS, Blade
 
 LEAST_THICKNESS = 1e-4
-"""Over the diameter. It keeps face and back apart at a knife edge."""
+"""This share of the diameter keeps face and back apart at a knife edge."""
 TIP_BAND = 1e-3
-"""Over the radius. So near the tip the outline is straight, for a round one there runs along the sections."""
+"""Within this share of the radius from the tip the outline is straight, for a round one runs along the sections."""
 _EVERY_OTHER = slice(None, None, 2)
 
 
@@ -32,7 +32,7 @@ class Profiles:
     face: Array | None = None
 
     def points(self, x: Array) -> Array:
-        """By radius, place and axis. The places run aft along the face, and forward again along the back."""
+        """Return points by radius, place and axis. The places run aft along the face, and forward along the back."""
         sections, chord = self.blade.at(x), self._chord(x)[:, None]
         thickness = np.maximum(sections.thickness[:, None] * sections.thickness_form, LEAST_THICKNESS)
         if self.face is None:
@@ -54,7 +54,7 @@ def _round_the_section(face: Array, back: Array) -> Array:
 
 
 def _wrapped(sections: Blade, behind: Array, above: Array) -> Array:
-    """Points behind the generator line along the pitch helix and above it, laid on each section's cylinder."""
+    """Lay points on each section's cylinder, `behind` the generator line along the pitch helix and `above` it."""
     radius = sections.r_over_r[:, None] / 2
     pitch_angle = np.arctan2(sections.pitch[:, None], 2 * np.pi * radius)
     forward = above * np.cos(pitch_angle) - behind * np.sin(pitch_angle) - sections.rake[:, None]
@@ -63,12 +63,12 @@ def _wrapped(sections: Blade, behind: Array, above: Array) -> Array:
 
 
 def face_of(blade: Blade) -> Array:
-    """For `Profiles`, from a blade whose camber and thickness form were both read from ordinates."""
+    """Return the `face` of `Profiles`, for a blade whose camber and thickness form were both read from ordinates."""
     return np.asarray(blade.camber * (blade.chord / blade.thickness)[:, None] - blade.thickness_form / 2)
 
 
 def round_nosed(stations: Array, thickness_form: Array, nose_radius: float) -> Array:
-    """A tabulated thickness form at all stations. The nose radius is a multiple of thickness² over chord."""
+    """Return a tabulated thickness form at all stations. The nose radius is a multiple of thickness² over chord."""
     # Near the nose half the thickness is √(2·radius·x), so the form is smooth in √x and starts with a known slope.
     roots, form = np.sqrt(np.append(0, stations)), np.append(0, thickness_form)
     spline = CubicSpline(roots, form, bc_type=((1, np.array(2 * np.sqrt(2 * nose_radius))), "not-a-knot"))

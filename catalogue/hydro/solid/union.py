@@ -11,16 +11,16 @@ from catalogue.hydro.solid.mesh import Mesh, without_slivers
 from catalogue.hydro.solid.profiles import TIP_BAND, Profiles
 
 HUB_MARGIN = 0.02
-"""Over the diameter: how far the hub reaches beyond the blades' roots at each end."""
+"""The hub reaches this share of the diameter beyond the blades' roots at each end."""
 _HUB_FACETS = 180
 _TURNS = 12
 _SLIVER = 3e-7
-"""Over the diameter, and several times what rounding to 32 bits can move a vertex."""
+"""This share of the diameter is several times what rounding to 32 bits can move a vertex."""
 _ACROSS_THE_HUB = 0.003
-"""Over the radius. One strip of triangles reaches this far into the hub and out of it, so the hub meets no vertex."""
+"""One strip of triangles reaches this share of the radius into the hub and out of it, so the hub meets no vertex."""
 _WIDEST_STRIP, _NARROWEST_STRIP = 0.02, 2e-5
 _MOST_SAG = 5e-5
-"""Over the diameter: how far the middle of a strip may lie from the blade."""
+"""The middle of a strip may lie this share of the diameter from the blade."""
 _MOST_SHEAR = 0.25
 
 
@@ -29,11 +29,11 @@ class Solid:
     mesh: Mesh
     hub_length: float
     blades_meet: bool
-    """Whether neighbouring blades run into each other outside the hub."""
+    """This tells whether neighbouring blades run into each other outside the hub."""
 
 
 def propeller_solid(profiles: Profiles, diameter: float) -> Solid:
-    """A right-handed propeller in the unit of `diameter`, which is sound in single precision."""
+    """Return a right-handed propeller in the unit of `diameter`, which is sound in single precision."""
     count, hub_ratio = profiles.blade.blades, profiles.blade.hub_ratio
     blade = _manifold(blade_mesh(profiles))
     blades = [blade.rotate((360 * place / count, 0, 0)) for place in range(count)]
@@ -79,13 +79,13 @@ def blade_mesh(profiles: Profiles) -> Mesh:
 
 
 def _sheet(places: Index) -> Index:
-    """Two triangles for each cell of a grid of vertices."""
+    """Return two triangles for each cell of a grid of vertices."""
     first, along, opposite, across = places[:-1, :-1], places[:-1, 1:], places[1:, 1:], places[1:, :-1]
     return np.stack([first, opposite, along, first, across, opposite], axis=-1).reshape(-1, 3)
 
 
 def _radii(profiles: Profiles) -> Array:
-    """The tabulated radii, and as many between them as the shape needs."""
+    """Return the tabulated radii, and as many between them as the shape needs."""
     hub, tabulated = profiles.blade.hub_ratio, profiles.blade.r_over_r
     between = tabulated[(tabulated > hub + 2 * _ACROSS_THE_HUB) & (tabulated < 1 - 2 * TIP_BAND)]
     x = np.array([hub + _ACROSS_THE_HUB, *np.unique(between.round(3)), 1 - TIP_BAND, 1])
@@ -95,7 +95,7 @@ def _radii(profiles: Profiles) -> Array:
 
 
 def _too_coarse(profiles: Profiles, x: Array) -> Mask:
-    """For each strip between two radii."""
+    """Mark each strip between two radii that needs to be halved."""
     points, middles, width = profiles.points(x), profiles.points((x[:-1] + x[1:]) / 2), np.diff(x)
     sag = np.linalg.norm((points[:-1] + points[1:]) / 2 - middles, axis=2).max(axis=1)
     # A step s along a section falls s²/2r below its tangent. If that is more than the strip is wide, triangles fold.

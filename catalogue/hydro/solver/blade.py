@@ -1,4 +1,7 @@
-"""A propeller's blade: a table of sections, and the blade at any radius between them."""
+"""A propeller's blade at any radius, the shapes of its sections, and thin-section theory.
+
+Along a chord, x runs from 0 at the leading edge to 1 at the trailing edge.
+"""
 
 from dataclasses import dataclass
 
@@ -11,7 +14,7 @@ from catalogue.hydro.outline import chord_at
 
 _ANGLES = np.linspace(0, np.pi, 121)
 STATIONS: Array = (1 - np.cos(_ANGLES)) / 2
-"""Where shapes are tabulated: closer together towards both edges."""
+"""Shapes are tabulated here, closer together towards both edges."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Blade:
     thickness_form: Array
 
     def at(self, x: Array) -> "Blade":
-        """The sections at radii `x`, with nothing left out."""
+        """Return the sections at radii `x`, with nothing left out."""
         return Blade(
             self.blades,
             self.hub_ratio,
@@ -51,7 +54,7 @@ class Blade:
         )
 
     def _along(self, values: Array, x: Array, *, held: bool = False) -> Array:
-        """Monotone interpolation; beyond the table a shape is held and a length continues in a straight line."""
+        """Interpolate monotonically. Beyond the table a shape is held and a length continues in a straight line."""
         known = ~np.isnan(values).reshape(len(values), -1).any(axis=1)
         radii, values = self.r_over_r[known], values[known]
         inside: Array = PchipInterpolator(radii, values)(np.clip(x, radii[0], radii[-1]))
@@ -62,17 +65,17 @@ class Blade:
 
 
 def mid_chord_from_skew(r_over_r: Array, pitch: Array, skew_deg: Array) -> Array:
-    """The distance along the pitch helix that a skew angle stands for, over the diameter."""
+    """Return the distance along the pitch helix that a skew angle stands for, over the diameter."""
     return np.asarray(np.radians(skew_deg) * np.hypot(r_over_r / 2, pitch / (2 * np.pi)))
 
 
 def skew_from_mid_chord(r_over_r: Array, pitch: Array, mid_chord: Array) -> Array:
-    """The reverse, in degrees."""
+    """Return the skew in degrees."""
     return mid_chord / mid_chord_from_skew(r_over_r, pitch, np.ones_like(r_over_r))
 
 
 def mean_line(name: str, x: Array = STATIONS) -> Array:
-    """Camber over greatest camber. The NACA lines carry an even load up to the fraction `a` of the chord.
+    """Return the camber over greatest camber. The NACA lines carry an even load up to the fraction `a` of the chord.
 
     A flat-faced section without ordinates is taken as a circular arc. KH18's are not published, and a = 0.8 stands in.
     """
@@ -95,18 +98,18 @@ def _even_load_line(a: float, x: Array) -> Array:
 
 
 def plain_thickness(x: Array = STATIONS) -> Array:
-    """Thickness over greatest thickness where no ordinates are known: an elliptic nose and a parabolic tail."""
+    """Return the thickness form for a section without ordinates: an elliptic nose and a parabolic tail."""
     return np.asarray(np.where(x < 0.45, np.sqrt(np.maximum(1 - (1 - x / 0.45) ** 2, 0)), 1 - ((x - 0.45) / 0.55) ** 2))
 
 
 def from_ordinates(position: Array, ordinate: Array, thickest: float) -> Array:
-    """Ordinates at the stations, from a table that runs from −1 (trailing edge) through 0 (thickest point) to 1."""
+    """Return the ordinates at the stations. `position` runs from −1 (trailing edge) through 0 (thickest) to 1."""
     stations = np.where(thickest > STATIONS, 1 - STATIONS / thickest, (thickest - STATIONS) / (1 - thickest))
     return np.asarray(PchipInterpolator(position, ordinate)(stations))
 
 
 def lifted_face(heights: tuple[float, float], lengths: tuple[float, float]) -> Array:
-    """A flat face that curves up as a parabola to the given heights at the leading and the trailing edge."""
+    """Return a flat face that curves up as a parabola to the given heights at the leading and the trailing edge."""
     face: Array = np.zeros(len(STATIONS))
     for height, length, distance in zip(heights, lengths, (STATIONS, 1 - STATIONS), strict=True):
         if length > 0:
@@ -115,7 +118,7 @@ def lifted_face(heights: tuple[float, float], lengths: tuple[float, float]) -> A
 
 
 def slope_series(camber: Array, terms: int) -> Array:
-    """Glauert's series: the slope of mean lines at the stations (last axis) as Σ Bn·cos nθ, x = (1 − cos θ)/2."""
+    """Return Glauert's Bn for mean lines at the stations (last axis): slope = Σ Bn·cos nθ, x = (1 − cos θ)/2."""
     slope = np.diff(camber) / np.diff(STATIONS)
     middle = (_ANGLES[1:] + _ANGLES[:-1]) / 2
     orders = np.arange(terms)
@@ -123,13 +126,13 @@ def slope_series(camber: Array, terms: int) -> Array:
 
 
 def zero_lift_angle(camber: Array) -> Array:
-    """How far below its nose-to-tail line a thin section gives no lift, in radians; camber over chord."""
+    """Return how far below its nose-to-tail line a thin section gives no lift, in radians; camber over chord."""
     series = slope_series(camber, 2)
     return np.asarray(series[..., 1] / 2 - series[..., 0] + camber[..., -1] - camber[..., 0])
 
 
 def speed_ups(thickness_form: tuple[Array, Array] | None, line: str) -> Array:
-    """Along the back of a thin section with shock-free entry: the rise in velocity per unit of t/c, and of CL.
+    """Return the rise in velocity per unit of t/c, and of CL, on the back of a thin section with shock-free entry.
 
     The form is its stations and ordinates, or None for a circular arc. The outer tenths are left out, for the theory
     does not hold near the edges.

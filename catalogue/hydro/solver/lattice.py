@@ -56,7 +56,7 @@ class Lattice:
 
     @cached_property
     def _series(self) -> Array:
-        """The response as a Chebyshev series in the wake's pitch, with its terms on the first axis."""
+        """Return the response as a Chebyshev series in the wake's pitch, with its terms on the first axis."""
         forcing, grid = self._forcing(), chebyshev.chebpts1(_WAKE_PITCHES)
         pitches = self.advance * np.exp(np.interp(grid, (-1, 1), np.log(WAKE_RANGE)))
         solved = [self._per_strip(np.linalg.solve(self._on_blade + self._wake_influence(p), forcing)) for p in pitches]
@@ -64,26 +64,22 @@ class Lattice:
         return np.asarray(terms.reshape(-1, *solved[0].shape))
 
     def response(self, wake_advance: Array) -> Array:
-        """Each strip's circulation and leading-edge singularity, U·c·A0 of thin-section theory, per unit of input.
+        """Return each strip's circulation and nose singularity (U·c·A0 of thin sections), per unit of input.
 
-        The shape is (wakes, 2, strips, inputs). The inputs are the speed of advance, the rotation, each strip's
-        speed (for its thickness), and an extra flow through each strip from face to back.
+        The shape is (wakes, 2, strips, inputs). The inputs are the speed of advance, the rotation, each strip's speed
+        (for its thickness), and an extra flow through each strip from face to back.
         """
         low, high = np.log(WAKE_RANGE)
         place = (2 * np.log(wake_advance / self.advance) - low - high) / (high - low)
         return np.tensordot(chebyshev.chebvander(place, _WAKE_PITCHES - 1), self._series, 1)
 
     def camber_factor(self, circulation: Array) -> Array:
-        """The camber that each strip needs for this circulation with its mean line's load, over that of a 2D
-        section.
-        """
+        """Return each strip's camber for this circulation and its mean line's load, over that of a 2D section."""
         angles, orders = self._vortex_angles, np.arange(self._count)
-        load = np.sin(angles) * (
-            np.sin(np.outer(angles, orders)) @ slope_series(mean_line(self.blade.mean_line), self._count)
-        )
-        induced = (self._on_blade + self._wake_influence(self.advance)) @ np.outer(
-            circulation, load / load.sum()
-        ).ravel()
+        slopes = slope_series(mean_line(self.blade.mean_line), self._count)
+        load = np.sin(angles) * (np.sin(np.outer(angles, orders)) @ slopes)
+        vortices = np.outer(circulation, load / load.sum()).ravel()
+        induced = (self._on_blade + self._wake_influence(self.advance)) @ vortices
         at_controls = np.cos(np.outer(angles + np.pi / (2 * self._count), orders))
         curvature = np.linalg.solve(at_controls, induced.reshape(-1, self._count).T)[1]
         return np.asarray(curvature * np.pi * self.strips.chord / circulation)
@@ -95,7 +91,7 @@ class Lattice:
         return np.array([by_strip.sum(axis=1), at_nose @ by_strip])
 
     def _sum_over_blades(self, nodes: Array, *, sources: bool = False, whole_lines: bool = False) -> Array:
-        """Normal velocity at the control points from these lines on every blade, and from their images in the hub."""
+        """Sum the normal velocity at the control points from these lines on every blade, and their hub images."""
         kernel = source_normal_velocity if sources else vortex_normal_velocity
         images = nodes.copy()
         images[1:] *= self.blade.hub_ratio**2 / (nodes[1] ** 2 + nodes[2] ** 2)
@@ -130,13 +126,9 @@ class Lattice:
         # The rest of each helix is a semi-infinite solenoid, seen from near its axis.
         distance = nodes[0, :, -1] - self._points[0][:, None]
         off_axis = (self._points[1:] ** 2).sum(axis=0)[:, None]
-        real, image = (
-            1
-            - distance
-            / np.sqrt(distance**2 + radii**2)
-            * (1 + 0.75 * radii**2 * off_axis / (distance**2 + radii**2) ** 2)
-            for radii in (self.edges, self.blade.hub_ratio**2 / self.edges)
-        )
+        radii = np.array([self.edges, self.blade.hub_ratio**2 / self.edges])[:, None, :]
+        to_rim_squared = distance**2 + radii**2
+        real, image = 1 - distance / np.sqrt(to_rim_squared) * (1 + 0.75 * radii**2 * off_axis / to_rim_squared**2)
         far = self.blade.blades / (4 * np.pi * advance) * (real - image) * self._normals[0][:, None]
         return np.repeat(np.diff(near + far, axis=1), self._count, axis=1)
 
@@ -163,7 +155,7 @@ def _pitch_angle(sections: Blade) -> Array:
 
 
 def _surface(sections: Blade, angles: Array) -> Array:
-    """Points (3, radii, angles) of the mean surface. The angle about the shaft grows from leading to trailing edge."""
+    """Return points (3, radii, angles) of the mean surface. The angle about the shaft grows towards the tail."""
     stations = (1 - np.cos(angles)) / 2
     radius, chord, pitch_angle = sections.r_over_r[:, None], 2 * sections.chord[:, None], _pitch_angle(sections)
     along = 2 * sections.mid_chord[:, None] + chord * (stations - 0.5)
@@ -174,7 +166,7 @@ def _surface(sections: Blade, angles: Array) -> Array:
 
 
 def _tangents(sections: Blade, angles: Array, points: Array) -> Array:
-    """Directions along the chord. As many terms of Glauert's series as there are panels keep lift and moment exact."""
+    """Return the chord's directions. As many terms of Glauert's series as panels keep lift and moment exact."""
     slope = slope_series(sections.camber, len(angles)) @ np.cos(np.outer(np.arange(len(angles)), angles))
     incline = _pitch_angle(sections) - np.arctan(slope)
     around = np.cos(incline) / sections.r_over_r[:, None]

@@ -19,7 +19,7 @@ from catalogue.hydro.solver.lattice import OMEGA, WAKE_RANGE, Lattice
 from catalogue.hydro.solver.vortices import helix_axial_velocity
 
 CAMBER_GAIN = {"flat-face": 1.0, "circular": 1.0, "naca-a0.8": 1.24, "naca-a1.0": 0.93}
-"""How much of its camber a mean line keeps in a real fluid, over a circular arc (Lindgren & Johnsson 1956, III.8)."""
+"""A mean line keeps this much of its camber in a real fluid, over a circular arc (Lindgren & Johnsson 1956, III.8)."""
 _LIFT_OFF = 0.5
 """The CL at which an edge vortex, rising from the blade, has lost half its effect."""
 _LOAD_SCALE = 30.0
@@ -31,7 +31,7 @@ _TOLERANCE = 1e-11
 
 @dataclass(frozen=True)
 class Constants:
-    """What is calibrated. The defaults leave out every such effect."""
+    """These constants are calibrated. The defaults leave out every such effect."""
 
     camber_loss: float = 0.0
     lift_loss_per_thickness: float = 0.0
@@ -45,7 +45,7 @@ class Constants:
     sweep_lift: float = 0.0
 
     def camber_kept(self, mean_line: str) -> float:
-        """The share of its camber's lift that the boundary layer leaves a thin section."""
+        """Return the share of its camber's lift that the boundary layer leaves a thin section."""
         return CAMBER_GAIN.get(mean_line, self.kh18_camber_gain) * (1 - self.camber_loss)
 
 
@@ -59,8 +59,8 @@ class Flow:
     tangential: Array
 
 
-class Induction(NamedTuple):
-    """For each J, the matrices that turn the strips' circulation into axial velocity and swirl at the strips."""
+class _Induction(NamedTuple):
+    """For each J, two matrices turn the strips' circulation into axial velocity and swirl at the strips."""
 
     axial: Array
     swirl: Array
@@ -80,7 +80,7 @@ class Solver:
     extra_pitch: float = 0.0
 
     def open_water(self, j: Array) -> tuple[Array, Array]:
-        """KT and KQ at each J."""
+        """Return KT and KQ at each J."""
         strips, constants, flow = self.lattice.strips, self.constants, self.flow(j)
         radius, chord, thickness = strips.r_over_r, 2 * strips.chord, strips.thickness / strips.chord
         speed = np.hypot(flow.axial, flow.tangential)
@@ -114,22 +114,26 @@ class Solver:
         return forward @ widths / 2**4, (against * radius) @ widths / 2**5
 
     def zero_thrust(self) -> float:
-        """J at which the thrust is gone."""
         grid = np.pi * self.lattice.advance * np.linspace(0.6, 1.7, 12)
-        after = int(np.argmax(self.open_water(grid)[0] < 0))
+        on_grid = self.open_water(grid)[0]
+        after = int(np.argmax(on_grid < 0))
         if after == 0:
             raise CatalogueError("The solver finds no zero of thrust near the blade's pitch. Check pitch and camber.")
-        return bracketed_root(lambda j: self.open_water(j)[0], grid[after - 1 : after], grid[after : after + 1]).item()
+
+        def thrust(j: Array) -> Array:
+            return on_grid[grid == j] if j in grid else self.open_water(j)[0]
+
+        return bracketed_root(thrust, grid[[after - 1]], grid[[after]]).item()
 
     def flow(self, j: Array) -> Flow:
-        """The flow once the wake's pitch, in the mean and along the radius, agrees with the blade's load."""
+        """Return the flow once the wake's pitch, in the mean and along the radius, agrees with the blade's load."""
         lattice, speed = self.lattice, 2 * j
         radius, widths = lattice.strips.r_over_r, lattice.strips.blades * np.diff(lattice.edges)
         low, high = lattice.advance * np.array(WAKE_RANGE)
 
         # The state is the wake's mean advance and the three terms of the smoothed load, scaled to a like size.
         def flow_in(state: Array) -> Flow:
-            shape = radial_shape(lattice, speed, _LOAD_SCALE * state[:, 1:])
+            shape = _radial_shape(lattice, speed, _LOAD_SCALE * state[:, 1:])
             return self._flow_in_wake(speed, np.clip(state[:, 0], low, high), shape)
 
         def improved(state: Array) -> Array:
@@ -137,11 +141,11 @@ class Solver:
             thrust = (flow.circulation * flow.tangential) @ widths
             torque = (flow.circulation * flow.axial * radius) @ widths
             load = flow.circulation @ self._smoothing / _LOAD_SCALE
-            return np.column_stack([mean_advance(lattice, speed, thrust, torque), load])
+            return np.column_stack([_mean_advance(lattice, speed, thrust, torque), load])
 
         start = np.zeros((len(j), 4))
         start[:, 0] = np.clip(speed / OMEGA, 0.75 * lattice.advance, high)
-        state, settled = settle(improved, improved(start))
+        state, settled = _settle(improved, improved(start))
         if not (found := settled & (state[:, 0] >= low) & (state[:, 0] <= high)).all():
             raise CatalogueError(f"The solver did not converge at J {j[~found][0]:.3g}: the wake finds no pitch.")
         return flow_in(state)
@@ -179,7 +183,7 @@ class Solver:
 
         # Two such flows grow with the circulation: the downwash that the wake's uneven pitch adds, and the angle that
         # the boundary layer of a thick section takes (Γ = π·c·U·α for a thin one).
-        even, aligned = induction(lattice, advance[:, None]), induction(lattice, advance[:, None] * shape)
+        even, aligned = _induction(lattice, advance[:, None]), _induction(lattice, advance[:, None] * shape)
         angle = np.arctan2(advance[:, None], radius)[..., None]
         downwash = (aligned.axial - even.axial) * np.cos(angle) + (aligned.swirl - even.swirl) * np.sin(angle)
         lift_lost = self.constants.lift_loss_per_thickness * strips.thickness / strips.chord
@@ -194,7 +198,7 @@ class Solver:
         )
 
 
-def induction(lattice: Lattice, advance: Array) -> Induction:
+def _induction(lattice: Lattice, advance: Array) -> _Induction:
     """`advance` is the pitch over 2π of the helix that leaves each edge of a strip, with a row for each J.
 
     One value in a row stands for all its edges.
@@ -204,27 +208,27 @@ def induction(lattice: Lattice, advance: Array) -> Induction:
     with_images = np.array([lattice.edges, strips.hub_ratio**2 / lattice.edges])[:, None, None, :]
     real, image = helix_axial_velocity(radius, with_images, advance, strips.blades)
     helices = real - image
-    return Induction(np.diff(helices), np.diff(helices * advance / radius))
+    return _Induction(np.diff(helices), np.diff(helices * advance / radius))
 
 
-def mean_advance(lattice: Lattice, speed: Array, thrust: Array, torque: Array) -> Array:
-    """The wake's mean pitch over 2π: that of the mean flow through the disc."""
+def _mean_advance(lattice: Lattice, speed: Array, thrust: Array, torque: Array) -> Array:
+    """Return the wake's mean pitch over 2π, from the mean flow through the disc by momentum theory."""
     hub = lattice.strips.hub_ratio
     disc = np.pi * (1 - hub**2)
     through = np.maximum((speed + np.sqrt(np.maximum(speed**2 + 2 * thrust / disc, 0))) / 2, 1e-3)
     return np.asarray(through / (OMEGA - torque / (disc * through * (1 + hub**2))))
 
 
-def radial_shape(lattice: Lattice, speed: Array, load: Array) -> Array:
-    """Each helix's pitch over the mean: water passes faster where the blade is loaded, and slower at a light tip."""
+def _radial_shape(lattice: Lattice, speed: Array, load: Array) -> Array:
+    """Return each helix's pitch over the mean. Water passes faster at a loaded blade, and slower at a light tip."""
     edges, speed = lattice.edges, speed[:, None]
     pressure_jump = OMEGA * (load @ np.vander(edges, 3).T) / (2 * np.pi)
     through = (speed + np.sqrt(np.maximum(speed**2 + 2 * pressure_jump, 0.01))) / 2
     return np.asarray(np.clip(through / (through @ edges / edges.sum())[:, None], *_LOCAL_PITCH))
 
 
-def settle(improved: Callable[[Array], Array], start: Array) -> tuple[Array, Array]:
-    """Broyden's method for states, a row for each J, that `improved` leaves as they are. Also says which did settle."""
+def _settle(improved: Callable[[Array], Array], start: Array) -> tuple[Array, Array]:
+    """Find by Broyden's method the states, a row for each J, that `improved` leaves alone; also say which settled."""
     state, miss = start, improved(start) - start
     inverse = np.tile(0.7 * np.eye(start.shape[1]), (len(start), 1, 1))
     for _ in range(_MOST_ITERATIONS):

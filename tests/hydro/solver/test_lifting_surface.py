@@ -27,6 +27,7 @@ def helicoid(chord, camber=0.0):
     return Lattice(blade_from({"blades": 3, "mean_line": "circular"}, sections))
 
 
+@pytest.mark.long
 def test_it_converges_as_the_lattice_is_refined(blade):
     j = np.array([0.0, 0.4, 0.8])
     coarse, usual, fine = (
