@@ -21,11 +21,11 @@ POWERS = Term._fields[2:6]
 _BOX = {"pitch_ratio_min": PITCH_RATIO, "pitch_ratio_max": PITCH_RATIO, "j_min": ADVANCE_RATIO, "j_max": ADVANCE_RATIO}
 _QUANTITIES = (*COEFFICIENTS.keys, "kq")
 _SUM_TOLERANCE = 0.002
-"""In KT. Three polynomials that were fitted or rounded each by itself add up only so well."""
+"""Three polynomials that were fitted or rounded each by itself add up only to within this much KT."""
 
 
 def read_terms(sheet: Sheet) -> list[Term]:
-    """As they are written: a ducted propeller's thrusts are sorted out by `checked_curve`."""
+    """Return the terms as they are written. A ducted propeller's thrusts are sorted out by `checked_curve`."""
     wide, before = "coefficient" not in sheet, len(sheet.faults)
     thrust = next((key for key in COEFFICIENTS.keys if key in sheet), "kt")
     if not sheet.require("j_power", *((thrust, "kq") if wide else ("quantity", "coefficient"))):
@@ -59,7 +59,7 @@ def read_terms(sheet: Sheet) -> list[Term]:
 
 
 def read_box(sheet: Sheet, given: dict[str, Any]) -> dict[str, Any]:
-    """Where the curve is valid: from the table's columns, or else from the options."""
+    """Return where the curve is valid: from the table's columns, or else from the options."""
     box = dict(given)
     for key, (low, high) in (_BOX | {"reynolds": REYNOLDS}).items():
         if (value := sheet.single(key)) is not None:
@@ -73,7 +73,7 @@ def read_box(sheet: Sheet, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def checked_curve(sheet: Sheet, written: list[Term], box: dict[str, Any], whole: dict[str, Any]) -> list[Term]:
-    """The terms to store, held to the same physics as measured points across their box.
+    """Return the terms to store, held to the same physics as measured points across their box.
 
     `whole` has the blades and the area ratio, and whether the propeller is said to be ducted.
     """
@@ -113,7 +113,7 @@ def checked_curve(sheet: Sheet, written: list[Term], box: dict[str, Any], whole:
 
 
 def _with_total(written: list[Term], roles: Roles) -> list[Term]:
-    """Terms for `kt` as the total, for `kq`, and if there is a nozzle for `ktn`."""
+    """Return the terms for `kt` as the total, for `kq`, and if there is a nozzle for `ktn`."""
 
     def added(quantity: str, signs: dict[str | None, int]) -> list[Term]:
         sums: dict[tuple[Any, ...], list[float]] = {}

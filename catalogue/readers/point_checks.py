@@ -31,8 +31,8 @@ def check_physics(sheet: Sheet, pitch_ratio: float | None, names: Thrusts, roles
     """Name the classic mistake that explains the whole table, or else each impossible row."""
     j, kt, kq = _as_measured(sheet)
     # Curves read off a chart at different J are held against each other by interpolation.
-    thrust, torque = _filled(j, kt), _filled(j, kq)
-    nozzle = _filled(j, sheet.column("ktn")) if roles.is_ducted else np.zeros_like(j)
+    thrust, torque = _interpolated(j, kt), _interpolated(j, kq)
+    nozzle = _interpolated(j, sheet.column("ktn")) if roles.is_ducted else np.zeros_like(j)
     both = np.isfinite(j + thrust + torque)
     pitch = pitch_ratio or max(float(np.nanmax(j, initial=0)), 1.0)
     points, first = (j[both], thrust[both], torque[both]), int(np.argmax(both)) if both.any() else None
@@ -86,7 +86,7 @@ def check_physics(sheet: Sheet, pitch_ratio: float | None, names: Thrusts, roles
 
 
 def outside_limits(sheet: Sheet, keys: tuple[str, ...]) -> bool:
-    """A fault for each value outside its physical limits. True if there are any."""
+    """Add a fault for each value outside its physical limits, and tell whether there are any."""
     before = len(sheet.faults)
     for key in filter(sheet.numbers.__contains__, keys):
         (low, high), values = _LIMITS[key], sheet.numbers[key]
@@ -98,7 +98,7 @@ def outside_limits(sheet: Sheet, keys: tuple[str, ...]) -> bool:
 
 
 def is_no_curve(sheet: Sheet) -> bool:
-    """A fault if these are the steps of one operating point, or CT is a thrust loading."""
+    """Add a fault and return True if these are the steps of one operating point, or CT is a thrust loading."""
     j = sheet.column("j")[np.isfinite(sheet.column("j"))]
     clock = next(filter(_CLOCK.match, sheet.unknown), None)
     is_one_point = len(j) >= (3 if clock else _MOST_REPEATS) and np.ptp(j) < (0.05 if clock else 0.01)
@@ -124,18 +124,15 @@ def _is_a_loading(j: Array, ct: Array) -> bool:
 
 
 def has_reversed_signs(sheet: Sheet, keys: tuple[str, ...]) -> bool:
-    """A fault for each of these columns that is negative nearly throughout, as a program's axes may leave it."""
+    """Add a fault for each of these columns that is negative nearly throughout, as a program's axes may leave it."""
     before = len(sheet.faults)
     for key in filter(sheet.__contains__, keys):
         values = sheet.column(key)
         if (values < 0).sum() > max(3 * (values > 0).sum(), 1):
             heading, (name, quantity) = sheet.headings[key], _REVERSIBLE[key]
-            times = (
-                f"{abs(1 / heading.factor):g}" * (key in ("kt", "kq") and abs(heading.factor) != 1)
-                if heading.factor
-                else ""
-            )
-            minus = "-" * ((heading.factor or 1) > 0)
+            factor = heading.factor or 1.0
+            times = f"{abs(1 / factor):g}" if key in ("kt", "kq") and abs(factor) != 1 else ""
+            minus = "-" if factor > 0 else ""
             mended = Parameter("column", f"{heading.written}={minus}{heading.convention or times + quantity}")
             way_on = Hint(say(", or add {}", mended))
             cause = say(
@@ -146,16 +143,16 @@ def has_reversed_signs(sheet: Sheet, keys: tuple[str, ...]) -> bool:
 
 
 def ahead_rows(sheet: Sheet, keys: tuple[str, ...], *, leave_out: bool) -> Sheet:
-    """Without the rows where one of these columns is negative, for which there is a note or else a fault."""
+    """Drop the rows where one of these columns is negative, with a note or else a fault."""
     astern = np.array([sheet.column(key) < 0 for key in keys])
     if not (rows := np.flatnonzero(astern.any(axis=0))).size:
         return sheet
     if leave_out and len(rows) < len(sheet.lines):
-        lines = ", ".join(map(str, sheet.lines[rows[:10]])) + " and more" * (len(rows) > 10)
+        lines = sheet.line_numbers(rows)
         sheet.notes.append(f"{sheet.label}: the rows that are not ahead running are left out, on line {lines}.")
     else:
         key = keys[astern[:, rows[0]].argmax()]
-        more = f" (the first of {len(rows):,} such rows)" * (len(rows) > 1)
+        more = f" (the first of {len(rows):,} such rows)" if len(rows) > 1 else ""
         way_on = Hint(say(", or add `ahead_only=True`")) if len(rows) < len(sheet.lines) else ""
         value = sheet.as_written(key, sheet.column(key)[rows[0]])
         sheet.fault(
@@ -167,12 +164,12 @@ def ahead_rows(sheet: Sheet, keys: tuple[str, ...], *, leave_out: bool) -> Sheet
 
 
 def _rises(j: Array, kt: Array) -> bool:
-    """Whether the straight line through the points slopes upwards, over enough of J to tell."""
+    """Tell whether the straight line through the points slopes upwards, over enough of J to tell."""
     return bool(len(j) > 2 and j.max() - j.min() > 0.2 and (j - j.mean()) @ kt > 0)
 
 
 def _as_measured(sheet: Sheet) -> tuple[Array, Array, Array]:
-    """J, KT and KQ in the sheet's order, without the padding that no fit takes."""
+    """Return J, KT and KQ in the sheet's order, without the padding that no fit takes."""
     j, kt, kq = (sheet.column(key) for key in ("j", "kt", "kq"))
     order = np.argsort(j, kind="stable")
     kept, back = measured_values(j[order], kt[order], kq[order]), np.argsort(order)
@@ -193,7 +190,7 @@ def _check_efficiency(sheet: Sheet, j: Array, kt: Array, kq: Array) -> None:
         sheet.fault(f"η is {given[row]:g}, but J, KT and KQ give {own[row]:.3f}.", "eta", row)
 
 
-def _filled(j: Array, values: Array) -> Array:
+def _interpolated(j: Array, values: Array) -> Array:
     known = np.flatnonzero(np.isfinite(j + values))
     if len(known) in (0, len(j)):
         return values

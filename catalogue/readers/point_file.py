@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,6 +31,7 @@ from catalogue.readers.tables.layout import AS_IT_STANDS, Layout
 from catalogue.readers.tables.reading import HUB_RUNS, read_sheet
 from catalogue.readers.tables.sheets import Sheet
 from catalogue.readers.thrusts import COEFFICIENTS, FORCES, Roles, Thrusts
+from catalogue.units import KILOPOND, KNOT
 from catalogue.vocabulary import REYNOLDS, TEMPERATURES, WATERS
 
 HUB = ("speed_m_s", "revolutions_per_s", "resistance_n", "torque_nm")
@@ -39,13 +40,19 @@ _ASSUMED = dict(zip((*RAW, FORCES.nozzle), ("m/s", "rev/s", "N", "Nm", "N"), str
 
 @dataclass(frozen=True)
 class Tank:
-    """What the options say of a test, in SI."""
+    """A tank holds what the options say of a test, in SI."""
 
     water: str = "fresh"
     temperature: float | None = None
     reynolds: float | None = None
     chord: float | None = None
     hub_runs: HubRuns | None = None
+
+
+class _TankWater(NamedTuple):
+    water_temperature_c: float | None
+    density_kg_m3: float | None
+    viscosity_m2_s: float | None
 
 
 def tank_from(
@@ -61,7 +68,7 @@ def tank_from(
 
 
 def read_curve(path: Path, layout: Layout = AS_IT_STANDS) -> dict[str, Array]:
-    """The points of a file that holds one test. Only a ducted one has the key `ktn`."""
+    """Return the points of a file that holds one test. Only a ducted one has the key `ktn`."""
     sheet = read_sheet(path, layout)
     for key in ("name", "test"):
         sheet.single(key)
@@ -78,12 +85,14 @@ def read_curve(path: Path, layout: Layout = AS_IT_STANDS) -> dict[str, Array]:
 def read_points(
     sheet: Sheet, whole: dict[str, Any], tank: Tank, *, ahead_only: bool = False
 ) -> tuple[dict[str, Any], dict[str, Array]]:
-    """The conditions and the points of one test, in order of J. `whole` has its pitch ratio, diameter and
-    correction, and whether it is said to be ducted.
+    """Return the conditions and the points of one test, in order of J.
+
+    `whole` has its pitch ratio, diameter and correction, and whether it is said to be ducted.
     """
     before = len(sheet.faults)
-    raw = not ("kt" in sheet or "kq" in sheet or thrusts.filled(sheet, COEFFICIENTS))
-    conditions, names = water_of(sheet, tank), FORCES if raw else COEFFICIENTS
+    raw = not ("kt" in sheet or "kq" in sheet or thrusts.filled_columns(sheet, COEFFICIENTS))
+    water, names = _water_of(sheet, tank), FORCES if raw else COEFFICIENTS
+    conditions = water._asdict()
     faults_of_water = len(sheet.faults)
     sheet, roles = _with_total_thrust(sheet, names, whole.get("ducted"))
     if len(sheet.faults) > faults_of_water:
@@ -100,7 +109,7 @@ def read_points(
     if not len(sheet.lines) or has_reversed_signs(sheet, RAW[2:] if raw else STORED[1:3]):
         return conditions, {}
     if raw:
-        reduce_runs(sheet, whole, tank, conditions)
+        _reduce_runs(sheet, whole, tank, water)
     else:
         sheet = _measured_rows(sheet)
     if "kt" in sheet.numbers and "kq" in sheet.numbers and "j" in sheet.numbers and not is_no_curve(sheet):
@@ -112,12 +121,12 @@ def read_points(
     order = np.lexsort([sheet.column(key) for key in ("kq", "kt", "j")])
     further = [key for key in STORED[3:] if key in sheet.numbers and np.isfinite(sheet.numbers[key]).any()]
     points = {key: sheet.column(key)[order] for key in (*STORED[:3], *further)}
-    return conditions | {"reynolds": mean_of(points.get("reynolds"))}, points
+    return conditions | {"reynolds": _mean_of(points.get("reynolds"))}, points
 
 
 def _with_total_thrust(sheet: Sheet, names: Thrusts, ducted: bool | None) -> tuple[Sheet, Roles]:
-    """The table with the total as its plain thrust, and which of its columns gave which thrust."""
-    given = thrusts.filled(sheet, names)
+    """Return the table with the total as its plain thrust, and which of its columns gave which thrust."""
+    given = thrusts.filled_columns(sheet, names)
     others = [key for key in (RAW if names is FORCES else STORED[:3]) if key != names.plain]
     if not given or not sheet.require(*others):
         return sheet, Roles(None)
@@ -129,7 +138,7 @@ def _with_total_thrust(sheet: Sheet, names: Thrusts, ducted: bool | None) -> tup
 
 def _with_total_reading(sheet: Sheet, of_coefficients: Roles) -> Sheet:
     """Readings that stand beside the coefficients are kept if they give the same thrust as KT: the total."""
-    given, is_ducted = thrusts.filled(sheet, FORCES), of_coefficients.is_ducted
+    given, is_ducted = thrusts.filled_columns(sheet, FORCES), of_coefficients.is_ducted
     if not given or (given == [FORCES.plain] and (not is_ducted or of_coefficients.total == COEFFICIENTS.plain)):
         return sheet
     if is_ducted and given == [FORCES.total]:
@@ -158,7 +167,7 @@ def _measured_rows(sheet: Sheet) -> Sheet:
 
 
 def _hub_runs(path: Source) -> HubRuns:
-    sheet = read_sheet(path, wanted=HUB_RUNS)
+    sheet = read_sheet(path, expected=HUB_RUNS)
     sheet.require(*HUB)
     sheet.faults.raise_any()
     for key in HUB:
@@ -171,21 +180,21 @@ def _hub_runs(path: Source) -> HubRuns:
     return HubRuns(*(sheet.column(key) for key in HUB))
 
 
-def reduce_runs(sheet: Sheet, whole: dict[str, Any], tank: Tank, conditions: dict[str, Any]) -> None:
+def _reduce_runs(sheet: Sheet, whole: dict[str, Any], tank: Tank, water: _TankWater) -> None:
     """Add J, KT and KQ to a sheet of raw runs, as the Potsdam report does."""
-    before, diameter = len(sheet.faults), whole.get("diameter_m")
+    before, diameter, density = len(sheet.faults), whole.get("diameter_m"), water.density_kg_m3
     for key in RAW:
         sheet.fault_where(np.isnan(sheet.column(key)), key, "the value is missing.")
     sheet.fault_where(sheet.column("revolutions_per_s") <= 0, "revolutions_per_s", "the propeller must turn ahead.")
     if diameter is None:
         option = Hint(say(" or as `diameter_m`"))
         sheet.fault(say("raw runs need the model's diameter, in a column headed diameter_m{}.", option))
-    if conditions["density_kg_m3"] is None:
+    if density is None:
         option = Hint(say(" or as `temperature_c`"))
         sheet.fault(say("raw runs need the water's temperature, in a column headed temperature_c{}.", option))
     if tank.hub_runs and not whole.get("correction"):
         sheet.fault(say("`hub_runs` needs `correction` with-hub or blades-only."))
-    if len(sheet.faults) > before or diameter is None or not len(sheet.lines):
+    if len(sheet.faults) > before or diameter is None or density is None or not len(sheet.lines):
         return
     speed, rate, thrust, torque = (sheet.column(key) for key in RAW)
     if assumed := [
@@ -194,7 +203,7 @@ def reduce_runs(sheet: Sheet, whole: dict[str, Any], tank: Tank, conditions: dic
         if key in sheet and not sheet.headings[key].unit
     ]:
         sheet.notes.append(f"{sheet.label}: no units are given, so it is read with {', '.join(assumed)}.")
-    if _wrong_units(sheet, diameter, conditions["density_kg_m3"], whole.get("pitch_ratio")):
+    if _wrong_units(sheet, diameter, density, whole.get("pitch_ratio")):
         return
     if tank.hub_runs:
         try:
@@ -203,16 +212,12 @@ def reduce_runs(sheet: Sheet, whole: dict[str, Any], tank: Tank, conditions: dic
             sheet.fault(str(error))
             return
         thrust, torque = thrust - force, torque - idle
-    j, kt, kq = coefficients(speed, rate, thrust, torque, diameter, conditions["density_kg_m3"])
+    j, kt, kq = coefficients(speed, rate, thrust, torque, diameter, density)
     sheet.numbers |= {"j": j, "kt": kt, "kq": kq, "thrust_n": thrust, "torque_nm": torque}
     if FORCES.nozzle in sheet:
-        sheet.numbers["ktn"] = sheet.column(FORCES.nozzle) / reference_force(
-            conditions["density_kg_m3"], rate, diameter
-        )
-    if tank.chord and conditions["viscosity_m2_s"]:
-        sheet.numbers["reynolds"] = section_reynolds(
-            speed, rate, diameter, tank.chord, conditions["viscosity_m2_s"], 0.7
-        )
+        sheet.numbers["ktn"] = sheet.column(FORCES.nozzle) / reference_force(density, rate, diameter)
+    if tank.chord and water.viscosity_m2_s:
+        sheet.numbers["reynolds"] = section_reynolds(speed, rate, diameter, tank.chord, water.viscosity_m2_s, 0.7)
 
 
 def _wrong_units(sheet: Sheet, diameter: float, density: float, pitch_ratio: float | None) -> bool:
@@ -230,33 +235,33 @@ def _wrong_units(sheet: Sheet, diameter: float, density: float, pitch_ratio: flo
         (sensible(n=1 / 60), "revolutions_per_s", "these seem to be rpm. If so, head the column n [rpm]."),
         (sensible(n=60), "revolutions_per_s", "these seem to be rev/s. If so, head the column n [rps]."),
         (sensible(t=1e3, q=1e3) or sensible(t=1e3), "thrust_n", "these seem to be kN. If so, head the column T [kN]."),
-        (sensible(t=9.81, q=9.81), "thrust_n", "these seem to be kp. If so, head the columns T [kp] and Q [kpm]."),
-        (sensible(v=0.5144), "speed_m_s", "these seem to be knots. If so, head the column V [kn]."),
-        (sensible(v=1e-3), "speed_m_s", "these seem to be mm/s. Give them in m/s."),
         (
-            True,
+            sensible(t=KILOPOND, q=KILOPOND),
             "thrust_n",
-            f"the runs do not suit a diameter of {diameter:g} m and this pitch. Check both, and the units.",
+            "these seem to be kp. If so, head the columns T [kp] and Q [kpm].",
         ),
+        (sensible(v=KNOT), "speed_m_s", "these seem to be knots. If so, head the column V [kn]."),
+        (sensible(v=1e-3), "speed_m_s", "these seem to be mm/s. Give them in m/s."),
     ]
-    _, key, cause = next(guess for guess in guesses if guess[0])
+    unexplained = f"the runs do not suit a diameter of {diameter:g} m and this pitch. Check both, and the units."
+    key, cause = next(((key, cause) for fits, key, cause in guesses if fits), ("thrust_n", unexplained))
     sheet.fault_in_headings(cause, key, 0)
     return True
 
 
-def water_of(sheet: Sheet, tank: Tank) -> dict[str, Any]:
-    keys = ("water_temperature_c", "density_kg_m3", "viscosity_m2_s")
+def _water_of(sheet: Sheet, tank: Tank) -> _TankWater:
+    keys = _TankWater._fields
     temperature, density, viscosity = (
-        (None,) * 3 if outside_limits(sheet, keys) else (mean_of(sheet.numbers.get(key)) for key in keys)
+        (None,) * 3 if outside_limits(sheet, keys) else (_mean_of(sheet.numbers.get(key)) for key in keys)
     )
     temperature = tank.temperature if temperature is None else temperature
     if temperature is not None:
         water = Water.at(tank.water, temperature)
         density, viscosity = density or water.density, viscosity or water.viscosity
-    return dict(zip(keys, (temperature, density, viscosity), strict=True))
+    return _TankWater(temperature, density, viscosity)
 
 
-def mean_of(values: Array | None) -> float | None:
+def _mean_of(values: Array | None) -> float | None:
     if values is None:
         return None
     known = values[np.isfinite(values)]

@@ -94,7 +94,7 @@ def meaning_of(heading: str) -> Meaning | None:
 
 
 def _named(name: str) -> Meaning | None:
-    """A heading that has no unit. A capital T or W alone is more often a thrust or a weight than a fraction."""
+    """Read a heading without a unit. A capital T or W alone is more often a thrust or a weight than a fraction."""
     word = squeezed(re.sub(r"[()]", "", name))
     if name in ("T", "W") or not (meaning := _BY_SPELLING.get(word) or _in_a_condition(word)):
         return None
@@ -123,7 +123,7 @@ def _with_unit(heading: str) -> Meaning | None:
 
 
 def _splits(heading: str) -> Iterator[tuple[str, str]]:
-    """Each way to take a heading such as ship_speed_m_s for a name and a unit."""
+    """Yield each way to take a heading such as ship_speed_m_s for a name and a unit."""
     for gap in re.finditer(r"[\s_/,]+", heading):
         yield heading[: gap.start()], heading[gap.end() :].replace("_", "/")
 

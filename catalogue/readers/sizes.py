@@ -6,7 +6,7 @@ from catalogue.errors import CatalogueError
 
 MOST_BYTES = 64_000_000
 MOST_UNPACKED_BYTES = 100_000_000
-"""Holds for a file's contents once decompressed, and again for its text with every repetition written out."""
+"""This holds for a file's contents once decompressed, and again for its text with every repetition written out."""
 MOST_ROWS = 1_100_000
 MOST_COLUMNS = 200
 MOST_CELLS = 8_000_000
@@ -47,17 +47,17 @@ def check_tables(label: str, count: int) -> None:
 
 
 def check_delimited(label: str, text: str) -> None:
-    """Before any line is split, so a delimiter within quotes counts too."""
+    """This runs before any line is split, so a delimiter within quotes counts too."""
     check_shape(label, rows=max(text.count("\n"), text.count("\r")), cells=max(map(text.count, ",;\t")))
 
 
 def check_json(label: str, text: str) -> None:
-    """Before anything is parsed, so a brace or comma within quotes counts too."""
+    """This runs before anything is parsed, so a brace or comma within quotes counts too."""
     check_shape(label, rows=text.count("{"), cells=text.count(","))
 
 
 def text_bytes(cells: Iterable[object]) -> int:
-    """The size of the text among some cells, in UTF-8."""
+    """Return the size of the text among some cells, in UTF-8."""
     return sum(len(cell) if cell.isascii() else len(cell.encode()) for cell in cells if isinstance(cell, str))
 
 

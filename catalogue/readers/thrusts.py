@@ -8,6 +8,7 @@ import numpy as np
 
 from catalogue.hydro.arrays import Array
 from catalogue.messages import say
+from catalogue.readers.tables.cells import decimals_written
 from catalogue.readers.tables.headings import is_thrust_in_newtons
 from catalogue.readers.tables.sheets import Sheet
 
@@ -55,17 +56,17 @@ class Roles(NamedTuple):
         return bool(self.propeller or self.nozzle)
 
     def may_mistake_the_total(self, names: Thrusts) -> bool:
-        """Whether a plain thrust is taken for the total with only the nozzle's beside it, and no sum to prove it."""
+        """Tell whether a plain thrust is taken for the total beside only the nozzle's, with no sum to prove it."""
         return self == (names.plain, None, names.nozzle)
 
 
-def filled(sheet: Sheet, names: Thrusts) -> list[str]:
+def filled_columns(sheet: Sheet, names: Thrusts) -> list[str]:
     """A column that is empty throughout counts as absent, so that one table can hold open and ducted propellers."""
     return [key for key in names.keys if np.isfinite(sheet.column(key)).any()]
 
 
 def roles_of(sheet: Sheet, names: Thrusts, given: Collection[str], *, ducted: bool | None) -> Roles | None:
-    """None after a fault. `ducted` is what an option or a column says, if any does."""
+    """Return None after a fault. `ducted` is what an option or a column says, if any does."""
     s, is_plain = names.symbol, names.plain in given
     total, propeller, nozzle = (key if key in given else None for key in names.keys[1:])
     if is_plain and total and propeller:
@@ -98,7 +99,7 @@ def roles_of(sheet: Sheet, names: Thrusts, given: Collection[str], *, ducted: bo
 
 
 def with_total(sheet: Sheet, names: Thrusts, roles: Roles) -> Sheet:
-    """The table with the total in the plain column, and the nozzle's share in its own only if there is one."""
+    """Return the table with the total in the plain column, and the nozzle's share, if any, in its own."""
     numbers = {key: values for key, values in sheet.numbers.items() if key not in names.keys}
     headings = {key: heading for key, heading in sheet.headings.items() if key not in names.keys}
     if leading := roles.total or roles.propeller:
@@ -124,8 +125,9 @@ def _total_and_share(sheet: Sheet, names: Thrusts, roles: Roles) -> tuple[Array,
     if len({sheet.headings[key].unit is None for key in filter(None, roles)}) > 1 and names is FORCES:
         sheet.fault("only some of the thrusts have a unit. Give each its own, as in TN [N].")
     if (lone := np.flatnonzero(np.isnan(total) & np.isfinite(propeller))).size:
-        lines = ", ".join(map(str, sheet.lines[lone[:10]])) + (" and more" if lone.size > 10 else "")
-        sheet.note(f"the propeller's thrust alone gives no total, so it is left out on line {lines}.")
+        sheet.note(
+            f"the propeller's thrust alone gives no total, so it is left out on line {sheet.line_numbers(lone)}."
+        )
     return total, nozzle
 
 
@@ -144,8 +146,6 @@ def _check_sum(sheet: Sheet, total: str, propeller: str, nozzle: str) -> None:
 
 
 def _last_digit(sheet: Sheet, key: str, largest: float) -> float:
-    """The step that a column is rounded to, in SI. Round figures are not taken for coarser than 5 % of the thrust."""
+    """Return a column's step of rounding, in SI. Round figures count as no coarser than 5 % of the thrust."""
     factor = sheet.headings[key].factor or 1.0
-    written = np.nan_to_num(sheet.column(key)) / factor
-    decimals = next((d for d in range(9) if np.allclose(written, written.round(d), rtol=1e-12, atol=0)), 9)
-    return min(factor * 10.0**-decimals, 0.05 * largest)
+    return min(factor * 10.0 ** -decimals_written(sheet.column(key) / factor), 0.05 * largest)

@@ -14,7 +14,7 @@ Count = Callable[[Iterable[object]], int]
 
 
 def json_tables(label: str, text: str, count: Count) -> Iterator[tuple[str, Rows]]:
-    """Each table's path of keys, and its rows with the headings first. `count` tells how many keys are known."""
+    """Return each table's path of keys, and its rows with the headings first. `count` tells how many keys are known."""
     sizes.check_json(label, text)
     try:
         for number, (path, rows) in enumerate(_within(json.loads(text), (), count), 1):
@@ -79,7 +79,7 @@ def _of_records(records: list[dict[str, Any]]) -> Rows:
 
 
 def _as_column(value: Any) -> list[Any] | None:
-    """An array of cells; or an object of them with the keys 0, 1, 2 and so on, as pandas writes."""
+    """A column is an array of cells, or an object of them with the keys 0, 1, 2 and so on, as pandas writes."""
     if isinstance(value, dict) and value and list(value) == [str(place) for place in range(len(value))]:
         value = list(value.values())
     return value if _is_flat_list(value) else None

@@ -19,10 +19,16 @@ _FOAM_MARKS = re.compile(r"[-+.\deE\s();]*")
 _MARKDOWN_RULE = re.compile(r"[\s|:]*-[-\s:]*\|[-\s|:]*")
 _YAML_ENTRY = re.compile(r"\s*(- |[^\s:,;][^:,;]{0,80}:(\s|$))")
 _NUMBERS_FIRST = re.compile(r"[\s(|\"]*[-+]?[.\d]")
+_RADIAL = ("r/R", "c/D", "P/D", "rake/D", "skew [deg]", "t/c", "f/c")
+_WHOLE = ("diameter [m]", "hub_ratio", "blades", "name")
+_MOST_RADII = _MOST_STATIONS = 500
+_SIZES_LINE = 5
+_AREA_AGREES, _SHAPE_AGREES = 0.03, 0.02
+Numbered = list[tuple[int, list[Any]]]
 
 
-def undressed(text: str, top: Sequence[str]) -> str:
-    """With every line in its place. `top` are the first lines, which show the syntax."""
+def without_markup(text: str, top: Sequence[str]) -> str:
+    """Take off the marks of OpenFOAM or Markdown, which the `top` lines show, and keep each line in its place."""
     if any(map(_FOAM_ROW.fullmatch, top)):
         return "\n".join(map(_without_brackets, re.split(r"\r\n|\r|\n", text)))
     if any(map(_MARKDOWN_RULE.fullmatch, top)):
@@ -44,17 +50,8 @@ def is_yaml(top: Sequence[str]) -> bool:
     return entries > max(0.8 * len(lines), 2) and not any(map(_NUMBERS_FIRST.match, lines))
 
 
-_RADIAL = ("r/R", "c/D", "P/D", "rake/D", "skew [deg]", "t/c", "f/c")
-_WHOLE = ("diameter [m]", "hub_ratio", "blades", "name")
-_MOST_RADII = _MOST_STATIONS = 500
-_SIZES_LINE = 5
-_AREA_AGREES, _SHAPE_AGREES = 0.03, 0.02
-
-Numbered = list[tuple[int, list[Any]]]
-
-
 def ist_table(label: str, text: str) -> tuple[Numbered, list[str]]:
-    """The radial table under its headings, with the particulars on its first row; and notes on the rest."""
+    """Return the radial table under its headings, with the particulars on its first row; and notes on the rest."""
     lines = text.splitlines()
     filled = ((line, words) for line, text in enumerate(lines, 1) if line > 3 and (words := text.split()))
     top = list(islice(filled, 2))
@@ -82,10 +79,10 @@ def ist_table(label: str, text: str) -> tuple[Numbered, list[str]]:
 
     rows: Numbered = [(line, values) for (line, _), values in zip(radial, table.tolist(), strict=True)]
     rows[0][1].extend([diameter, round(hub / diameter, 6), blades, lines[1].strip() or None])
-    notes = _on_the_area(label, table, blades, hub / diameter, stated_area)
+    notes = _notes_on_area(label, table, blades, hub / diameter, stated_area)
     if rest:
         nearest_07 = np.abs(table[:, 0] - 0.7).argmin()
-        notes.append(_on_the_sections(label, ordinates.reshape(len(table), -1, 3)[nearest_07]))
+        notes.append(_note_on_sections(label, ordinates.reshape(len(table), -1, 3)[nearest_07]))
     return [(top[1][0], [*_RADIAL, *_WHOLE]), *rows], notes
 
 
@@ -95,17 +92,18 @@ def _numbers(label: str, line: int, written: list[str], what: str, count: int) -
     return [cells.number(cell) for cell in written]
 
 
-def _on_the_area(label: str, table: Array, blades: float, hub_ratio: float, stated: float) -> list[str]:
+def _notes_on_area(label: str, table: Array, blades: float, hub_ratio: float, stated: float) -> list[str]:
     """A table that is out of order is refused later, with its line."""
     x, chord = table[:, 0], table[:, 1]
     if len(x) < 2 or (np.diff(x) <= 0).any() or x[-1] > 1 or not 0 <= hub_ratio < 1:
         return []
     area = expanded_area_ratio(x, chord, int(blades), hub_ratio)
-    differs = abs(stated - area) > _AREA_AGREES * area
-    return [f"{label}: it states an area ratio of {stated:g}, but its chords give {area:.3f}, which counts."] * differs
+    if abs(stated - area) > _AREA_AGREES * area:
+        return [f"{label}: it states an area ratio of {stated:g}, but its chords give {area:.3f}, which counts."]
+    return []
 
 
-def _on_the_sections(label: str, section: Array) -> str:
+def _note_on_sections(label: str, section: Array) -> str:
     """The ordinates at one radius show which of the known mean lines comes nearest."""
     said = f"{label}: of its sections only the greatest thickness and camber are used, not the ordinates."
     x, back, face = section.T

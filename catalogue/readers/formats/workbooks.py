@@ -24,7 +24,7 @@ _CHUNK = 65_536
 
 
 def workbook_sheets(label: str, data: bytes) -> Iterator[tuple[str, Iterator[tuple[int, list[Any]]]]]:
-    """Each sheet's title and its numbered rows."""
+    """Return each sheet's title and its numbered rows."""
     check_archive(label, data)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         formulas = {part.filename: _Uncomputed(label).scan(archive.open(part)) for part in archive.infolist()}
@@ -54,7 +54,7 @@ def workbook_sheets(label: str, data: bytes) -> Iterator[tuple[str, Iterator[tup
 
 
 def check_archive(label: str, data: bytes) -> None:
-    """The sizes that the archive states, then the true ones: zipfile may unpack a whole part before it compares."""
+    """Check the stated sizes, then the true ones, since zipfile may unpack a whole part before it compares."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         sizes.check_unpacked(label, sum(part.file_size for part in archive.infolist()))
         size = 0
@@ -73,7 +73,7 @@ class _NoSheetError(Exception):
 
 
 class _Uncomputed:
-    """Finds a sheet's formulas that have no result, and refuses a row of more cells than a spreadsheet has.
+    """This finds a sheet's formulas that have no result, and refuses a row of more cells than a spreadsheet has.
 
     openpyxl builds each row whole, and would write out a shared formula anew for every cell in it.
     """
@@ -92,7 +92,7 @@ class _Uncomputed:
         self._parser.EntityDeclHandler = self._give_up
 
     def scan(self, part: IO[bytes]) -> dict[int, list[tuple[int, str]]]:
-        """Columns and formulas by line. Of a part that is no sheet, or a damaged one, openpyxl is the judge."""
+        """Return columns and formulas by line. A part that is no sheet, or is damaged, is left to openpyxl."""
         with part, suppress(_NoSheetError, expat.ExpatError, LookupError, ValueError):
             while chunk := part.read(_CHUNK):
                 self._parser.Parse(chunk)
@@ -125,7 +125,7 @@ class _Uncomputed:
             self._parser.CharacterDataHandler = self._result.append
 
     def _end(self, tag: str) -> None:
-        """Called only from a formula to the end of its cell."""
+        """This is called only from a formula to the end of its cell."""
         self._parser.CharacterDataHandler = None
         if tag != _CELL or self._formula is None:
             return

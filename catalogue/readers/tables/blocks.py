@@ -36,7 +36,7 @@ class Block:
     caption: tuple[str, ...] = ()
 
     def by_its_numbers(self) -> "Block":
-        """For a user who names the columns: from the first numbers on, and without headings that do not fit them."""
+        """Return the table for a user who names its columns: from the first numbers on, without unfitting headings."""
         rows = self.grid.rows
         first = next((place for place in self.body[:_NEARBY] if any(map(cells.is_number, rows[place]))), None)
         if first is None:
@@ -54,8 +54,29 @@ class Block:
             faults.add(self.grid.label, cause, self.unmatched_units)
 
 
+def blocks_of(grid: Grid) -> list[Block]:
+    """Return every table of a grid about propellers, from the top down."""
+    found: list[Block] = []
+    block = first_block(grid, PROPELLERS)
+    while block:
+        sizes.check_tables(grid.label, len(found) + 1)
+        top = next(_later_headings(block), None)
+        block = replace(block, body=range(block.body.start, top or block.body.stop), caption=_caption(block))
+        end = _end_of_sections(block)
+        found.append(replace(block, body=range(block.body.start, end or block.body.stop)))
+        following = _block_at(grid, top, PROPELLERS) if top else None
+        block = _at_first_numbers(grid, end) if end else following
+    return found
+
+
+def first_block(grid: Grid, vocabulary: Vocabulary) -> Block | None:
+    """Return the first table, taken to run to the end of the grid."""
+    top = _header_row(grid, vocabulary)
+    return _at_first_numbers(grid, 0) if top is None else _block_at(grid, top, vocabulary)
+
+
 def data_rows(block: Block, numeric: Sequence[int], usual: int, faults: Faults, notes: list[str]) -> list[int]:
-    """The places of the rows that hold data. Text after the last of them is a note; text among them is a fault.
+    """Return the places of the rows that hold data. Text after the last of them is a note; text among them is a fault.
 
     A full row has at least the `usual` count of numbers.
     """
@@ -65,13 +86,9 @@ def data_rows(block: Block, numeric: Sequence[int], usual: int, faults: Faults, 
     first = numeric[0] if numeric else 0
     for place in block.body:
         row = grid.rows[place]
-        if (
-            len(row) == width
-            and isinstance(cell := row[first], str)
-            and cell[:1].isdigit()
-            and cell[-1:].isdigit()
-            and not str(row[0]).startswith("#")
-        ):
+        # Nearly all rows of a long text file pass this test, and are spared the slower ones below.
+        cell = row[first] if len(row) == width else None
+        if isinstance(cell, str) and cell[:1].isdigit() and cell[-1:].isdigit() and not str(row[0]).startswith("#"):
             kept.append(place)
             continue
         filled = [cell for cell in row if not cells.is_missing(cell)]
@@ -104,8 +121,8 @@ def texts_of(row: Sequence[Any]) -> list[str]:
     return ["" if cell is None else " ".join(str(cell).split()) for cell in row]
 
 
-def header_row(grid: Grid, vocabulary: Vocabulary) -> int | None:
-    """Before the numbers begin, the row with the most known headings.
+def _header_row(grid: Grid, vocabulary: Vocabulary) -> int | None:
+    """Find the row with the most known headings before the numbers begin.
 
     One that is mostly other words comes last, and so does a title with a row of headings between it and the numbers.
     """
@@ -120,14 +137,8 @@ def header_row(grid: Grid, vocabulary: Vocabulary) -> int | None:
     return best
 
 
-def first_block(grid: Grid, vocabulary: Vocabulary) -> Block | None:
-    """The first table, taken to run to the end of the grid."""
-    top = header_row(grid, vocabulary)
-    return _at_first_numbers(grid, 0) if top is None else _block_at(grid, top, vocabulary)
-
-
 def _block_at(grid: Grid, top: int, vocabulary: Vocabulary) -> Block:
-    """The table whose headings are on row `top`."""
+    """Return the table whose headings are on row `top`."""
     stop = len(grid.rows)
     titles, body, unmatched = texts_of(grid.rows[top]), top + 1, 0
     if grid.spaced and titles[0] in _MARKERS:
@@ -138,10 +149,11 @@ def _block_at(grid: Grid, top: int, vocabulary: Vocabulary) -> Block:
         units = [] if _is_rule(row) else _uncommented(row)
         units = units[1:] if grid.spaced and units and not units[0] else units
         if grid.spaced and units and len(units) != len(titles):
-            units = _spread(titles, units, vocabulary)
+            units = _units_by_heading(titles, units, vocabulary)
             unmatched = unmatched or (0 if units else grid.lines[body])
         for place, unit in enumerate(unit.strip(" []()") for unit in units[: len(titles)]):
-            headings[place] += f" [{unit}]" * (not NO_UNIT.fullmatch(unit.lower()))
+            if not NO_UNIT.fullmatch(unit.lower()):
+                headings[place] += f" [{unit}]"
         body += 1
     above = next((texts_of(row) for row in reversed(grid.rows[max(top - 2, 0) : top]) if not _is_blank(row)), [])
     return Block(grid, grid.lines[top], titles, headings, above, range(body, stop), unmatched)
@@ -158,8 +170,8 @@ def _are_units(row: Sequence[str]) -> bool:
     return all(map(is_unit, row)) or (named > 1 and not any(map(cells.is_number, row)))
 
 
-def _spread(titles: list[str], units: list[str], vocabulary: Vocabulary) -> list[str]:
-    """A unit for each heading, if those that are written fit the headings in order in just one way; else nothing."""
+def _units_by_heading(titles: list[str], units: list[str], vocabulary: Vocabulary) -> list[str]:
+    """Return a unit for each heading if those written fit the headings, in order, in just one way; else nothing."""
     named = [
         unit for unit in (unit.strip(" []()") for unit in units if unit not in _MARKERS) if not NO_UNIT.fullmatch(unit)
     ]
@@ -176,23 +188,8 @@ def _spread(titles: list[str], units: list[str], vocabulary: Vocabulary) -> list
     return [by_place.get(place, "") for place in places]
 
 
-def blocks_of(grid: Grid) -> list[Block]:
-    """Every table of a grid about propellers, from the top down."""
-    found: list[Block] = []
-    block = first_block(grid, PROPELLERS)
-    while block:
-        sizes.check_tables(grid.label, len(found) + 1)
-        top = next(_later_headings(block), None)
-        block = replace(block, body=range(block.body.start, top or block.body.stop), caption=_caption(block))
-        end = _end_of_sections(block)
-        found.append(replace(block, body=range(block.body.start, end or block.body.stop)))
-        following = _block_at(grid, top, PROPELLERS) if top else None
-        block = _at_first_numbers(grid, end) if end else following
-    return found
-
-
 def _caption(block: Block) -> tuple[str, ...]:
-    """The lines over the headings, up to the numbers of another table."""
+    """Return the lines over the headings, up to the numbers of another table."""
     grid, lines = block.grid, []
     for place in range(block.body.start - 1, max(block.body.start - HEADER_LINES, 0) - 1, -1):
         if _is_numeric(row := grid.rows[place]) and _is_plain_number(row[0]):
@@ -203,7 +200,7 @@ def _caption(block: Block) -> tuple[str, ...]:
 
 
 def _at_first_numbers(grid: Grid, start: int) -> Block | None:
-    """Where no headings are known: the table of the first numbers, under the words above them if these fit."""
+    """Where no headings are known, take the table of the first numbers, under the words above them if these fit."""
     rows = grid.rows
     first = next(
         (place for place in range(start, min(start + HEADER_LINES, len(rows))) if _is_numeric(rows[place])), None
@@ -223,7 +220,7 @@ def _at_first_numbers(grid: Grid, start: int) -> Block | None:
 
 
 def _later_headings(block: Block) -> Iterator[int]:
-    """Rows of words that head numbers of their own. One that could as well be a remark on this table is not one."""
+    """Yield the rows of words that head numbers of their own, unless they could be a remark on this table."""
     rows, has_data = block.grid.rows, False
     has_unknown_headings = bool(block.line) and PROPELLERS.count(block.headings) < 2
     for place in block.body:
@@ -231,7 +228,7 @@ def _later_headings(block: Block) -> Iterator[int]:
         if (row and _is_plain_number(row[-1])) or any(map(_is_plain_number, row)) or any(map(cells.is_number, row)):
             has_data = True
         elif has_data and _width(row) > 1 and (below := _numbers_under(rows, place)):
-            known, width = PROPELLERS.count(row), _width(row) - (str(row[0]) in _MARKERS)
+            known, width = PROPELLERS.count(row), _width(row[1:] if str(row[0]) in _MARKERS else row)
             if _COMMENT.match(str(row[0])) and texts_of(row)[-len(block.titles) :] == block.titles:
                 continue
             is_unlike = (
@@ -262,7 +259,7 @@ def _end_of_sections(block: Block) -> int | None:
         if not (column < len(row) and cells.is_number(row[column])):
             gap = gap or (place if len(radii) > 1 and (_is_blank(row) or not cells.is_number(row[0])) else None)
             continue
-        radius = cells.number(str(row[column]).rstrip("% "))
+        radius = cells.bare_number(row[column])
         if gap and (radius - radii[-1]) * (radii[-1] - radii[0]) <= 0:
             return gap
         radii.append(radius)

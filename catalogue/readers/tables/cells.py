@@ -1,4 +1,4 @@
-"""Cells as numbers and as text, however they were typed."""
+"""Cells as numbers and as text, however they were typed, and the list of a file's faults."""
 
 import math
 import re
@@ -16,6 +16,13 @@ from catalogue.vocabulary import FORMULA_STARTS
 
 MOST_LISTED = 40
 _MOST_ADVICE = 4
+_MISSING = re.compile(r"[-–—−]*|n/?a|n\.a\.|#n/a|nan|null|none", re.IGNORECASE)
+_PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[ '’.,])\d{3}((?P=mark)\d{3})*((?!(?P=mark))[.,]\d+)?", re.ASCII)
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_ANSWERS = dict.fromkeys(("yes", "y", "true", "t", "1", "x", "ja", "wahr", "ducted"), True)
+_ANSWERS |= dict.fromkeys(("no", "n", "false", "f", "0", "nein", "falsch", "open"), False)
+_NOT_PLAIN = re.compile(r"[^-+0-9.,eE\n ]")
 
 
 class Faults:
@@ -40,7 +47,7 @@ class Faults:
             self._messages.append((file, line, say("{}: {}", printable(", ".join(place)), text)))
 
     def advise(self, advice: str) -> None:
-        """A way on, said once after the faults if there are any."""
+        """Add a way on, which is said once after the faults if there are any."""
         if len(self._advice) < _MOST_ADVICE:
             self._advice[advice] = None
 
@@ -52,15 +59,6 @@ class Faults:
             )
 
 
-_MISSING = re.compile(r"[-–—−]*|n/?a|n\.a\.|#n/a|nan|null|none", re.IGNORECASE)
-_PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[ '’.,])\d{3}((?P=mark)\d{3})*((?!(?P=mark))[.,]\d+)?", re.ASCII)
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
-_ANSWERS = dict.fromkeys(("yes", "y", "true", "t", "1", "x", "ja", "wahr", "ducted"), True)
-_ANSWERS |= dict.fromkeys(("no", "n", "false", "f", "0", "nein", "falsch", "open"), False)
-_NOT_PLAIN = re.compile(r"[^-+0-9.,eE\n ]")
-
-
 def is_missing(cell: Any) -> bool:
     if isinstance(cell, str):
         return _MISSING.fullmatch(cell.strip()) is not None
@@ -68,7 +66,7 @@ def is_missing(cell: Any) -> bool:
 
 
 def number(cell: Any, decimal_marks: str | None = None) -> float:
-    """NaN for an empty cell or a dash. `decimal_marks` are those that the file's other cells prove it to use."""
+    """An empty cell or a dash gives NaN. `decimal_marks` are those that the file's other cells prove it to use."""
     if is_missing(cell):
         return math.nan
     if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < 1e300:
@@ -86,31 +84,42 @@ def number(cell: Any, decimal_marks: str | None = None) -> float:
 
 
 def may_be_grouped(cell: Any, mark: str) -> bool:
-    """Whether this mark may be either a decimal mark or a thousands separator, as in 1,065."""
+    """Tell whether this mark may be either a decimal mark or a thousands separator, as in 1,065."""
     return isinstance(cell, str) and _EITHER.fullmatch(cell.strip()) is not None and mark in cell
 
 
-def is_number(cell: Any) -> bool:
+def bare_number(cell: Any) -> float:
+    """Return the number as it is written, without any per cent sign, or NaN if the cell holds none."""
     try:
-        return not math.isnan(number(cell.rstrip("% ") if isinstance(cell, str) else cell))
+        return number(cell.rstrip("% ") if isinstance(cell, str) else cell)
     except ValueError:
-        return False
+        return math.nan
+
+
+def is_number(cell: Any) -> bool:
+    return not math.isnan(bare_number(cell))
+
+
+def decimals_written(values: Array, least: int = 0) -> int:
+    """Return to how many decimals, up to 9, a column is rounded."""
+    values = np.nan_to_num(values)
+    return next((digits for digits in range(least, 9) if np.allclose(values, values.round(digits), 1e-12, 0)), 9)
 
 
 def yes_or_no(cell: object) -> bool | None:
-    """None if it is neither."""
+    """Return None if the cell says neither."""
     return _ANSWERS.get(str(cell).strip().casefold())
 
 
 def decimal_marks(columns: Sequence[Sequence[Any]]) -> str:
-    """The marks that some cell uses in a way that can only be a decimal mark."""
+    """Return the marks that some cell uses in a way that can only be a decimal mark."""
     proofs = {mark: re.compile(rf"(?<![\d.,])0?[{mark}]\d|[{mark}](\d{{1,2}}|\d{{4,}})(?![\d.,])") for mark in ".,"}
     texts = ["\n".join(cell for cell in column if isinstance(cell, str)) for column in columns]
     return "".join(mark for mark, proof in proofs.items() if any(mark in text and proof.search(text) for text in texts))
 
 
 def plain_numbers(cells: Sequence[Any], marks: str) -> Array | None:
-    """The quick way, for a column of nothing but plain numbers in one style; None for any other."""
+    """Read a column of nothing but plain numbers in one style, quickly. Return None for any other."""
     try:
         text = "\n".join(cells)
         if _NOT_PLAIN.search(text) or any(mark in text and marks != mark for mark in ".,"):

@@ -52,7 +52,7 @@ class Columns:
         self.faults.add(self.label, cause, 0 if row is None else self.lines[row], column.name if column else None)
 
     def fault_in_headings(self, cause: str, column: Column | None = None) -> None:
-        """One that another heading would mend."""
+        """Add a fault that another heading would mend."""
         self.fault(cause, column)
         self.faults.advise(self.way_on)
 
@@ -61,7 +61,7 @@ class Columns:
             self.notes.append(note)
 
     def numbers(self, column: Column, per_cent: float | None = None) -> Array:
-        """As they are written; NaN where empty or faulty. `per_cent` is what 1% counts for, if it may stand here."""
+        """Return the numbers as written, or NaN if empty or faulty. `per_cent` is what 1% counts for, if allowed."""
         values = np.full(len(self.lines), math.nan)
         for row, cell in enumerate(column.cells):
             try:
@@ -113,7 +113,7 @@ def naming_hint(block: Block) -> Hint:
 
 
 def likely_headings(grid: Grid) -> list[str]:
-    """Where none are known: the words of the last row above the numbers."""
+    """Where no headings are known, return the words of the last row above the numbers."""
     above: list[list[str]] = []
     for row in grid.rows[:HEADER_LINES]:
         words = [text for text in texts_of(row) if text]

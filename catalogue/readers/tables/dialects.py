@@ -18,7 +18,7 @@ from catalogue.readers.tables.headings import (
 )
 
 Meanings = dict[int, Heading]
-"""By the place of the column."""
+"""The keys are the places of the columns."""
 
 CURVES = ("kt", "kq", "eta", "ktt", "ktp", "ktn")
 POWERS = ("j_power", "pitch_power", "area_power", "blades_power")
@@ -60,7 +60,7 @@ def _of_a_blade(row: Sequence[str], plain: Meanings) -> Meanings:
 
 
 def _of_terms(row: Sequence[str], plain: Meanings, above: Sequence[str]) -> Meanings:
-    """The usual notation: C·J^s·(P/D)^t·(AE/A0)^u·Z^v."""
+    """Read the headings of the usual notation, C·J^s·(P/D)^t·(AE/A0)^u·Z^v."""
     words = [squeezed(re.sub(r"\s*[(\[].*", "", cell[:80])) for cell in row]
     if "s" not in words or "t" not in words or any(heading.field.key == "j" for heading in plain.values()):
         return {}
@@ -72,9 +72,8 @@ def _of_terms(row: Sequence[str], plain: Meanings, above: Sequence[str]) -> Mean
     has_quantity = any(heading.field.key == "quantity" for heading in plain.values())
     for order, (place, own) in enumerate(coefficients.items()):
         from_above = named[order] if len(named) == len(coefficients) else None
-        known[place] = (
-            "coefficient" if has_quantity else {"t": "kt", "q": "kq"}.get(own, own) or from_above or "coefficient"
-        )
+        curve = {"t": "kt", "q": "kq"}.get(own, own) or from_above
+        known[place] = curve if curve and not has_quantity else "coefficient"
     # n numbers the terms here.
     kept = {place: heading for place, heading in plain.items() if heading.field.key != "revolutions_per_s"}
     return kept | {place: _as(name, row[place]) for place, name in known.items()}
@@ -97,7 +96,7 @@ def _of_a_test(row: Sequence[str], plain: Meanings, above: Sequence[str]) -> Mea
 
 
 def _with_its_pitch(cell: str) -> Heading | None:
-    """Such as KT (P/D=0.8), KT_0.8 and P/D 0.8 KT."""
+    """Read a heading such as KT (P/D=0.8), KT_0.8 and P/D 0.8 KT."""
     if len(cell) > 80 or cell[:1] in "0.-":
         return None
     plain = unicodedata.normalize("NFKC", cell).strip()
@@ -114,7 +113,7 @@ def _with_its_pitch(cell: str) -> Heading | None:
 
 
 def _pitches_above(above: Sequence[str]) -> dict[int, float]:
-    """Cells such as P/D = 0.8; or plain numbers, after a cell that says P/D."""
+    """Read cells such as P/D = 0.8, or plain numbers after a cell that says P/D."""
     is_labelled = any(re.fullmatch(_PITCH, cell.strip(" =:"), re.IGNORECASE) for cell in above)
     tags = {place: re.fullmatch(_PITCH_TAG, cell, re.IGNORECASE) for place, cell in enumerate(above) if len(cell) < 40}
     pitches = {place: tag[1] or tag[2] for place, tag in tags.items() if tag and (tag[1] or is_labelled)}
@@ -123,7 +122,7 @@ def _pitches_above(above: Sequence[str]) -> dict[int, float]:
 
 
 def pitch_named(lines: Iterable[str]) -> float | None:
-    """The one pitch ratio that some lines of a title state, as in P/D = 1.2."""
+    """Return the one pitch ratio that some lines of a title state, as in P/D = 1.2."""
     stated = {float(found.replace(",", ".")) for line in lines for found in _STATED_PITCH.findall(line[:500])}
     return stated.pop() if len(stated) == 1 else None
 
@@ -151,7 +150,7 @@ def _as(name: str, written: str) -> Heading:
 
 
 def kind_of(keys: Collection[str]) -> str:
-    """One of geometry, curve, particulars and points."""
+    """Return "geometry", "curve", "particulars" or "points"."""
     if any(key in keys for key in RADII):
         return "geometry"
     if "j_power" in keys or "coefficient" in keys:
@@ -162,7 +161,7 @@ def kind_of(keys: Collection[str]) -> str:
 
 
 def is_whole(keys: Collection[str]) -> bool:
-    """Whether these columns are the gist of a table of their kind, as those of a working sheet are not."""
+    """Tell whether these columns are the gist of a table of their kind, as those of a working sheet are not."""
     kind, has_both = kind_of(keys), "kq" in keys and any(key in keys for key in _THRUSTS)
     if kind == "geometry":
         return "chord" in map(quantity_of, keys)
@@ -173,7 +172,7 @@ def is_whole(keys: Collection[str]) -> bool:
 
 
 def _count(row: Iterable[object]) -> int:
-    """How many different columns of numbers a row would head. Words such as "test" are too common in titles."""
+    """Count the columns of numbers that a row would head. Words such as "test" are too common in titles."""
     words = [cell for cell in row if isinstance(cell, str) and not (cell[-1:].isdigit() and cell[:1] in "-0123456789")]
     if len(words) < 2:
         words = words if words and recognise(words[0]) else []

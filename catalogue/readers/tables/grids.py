@@ -16,7 +16,7 @@ from catalogue.errors import CatalogueError, InputError
 from catalogue.messages import printable, say
 from catalogue.readers import sizes
 from catalogue.readers.formats.nested_json import json_tables
-from catalogue.readers.formats.text import is_yaml, undressed
+from catalogue.readers.formats.text import is_yaml, ist_table, without_markup
 from catalogue.readers.tables.cells import is_number
 from catalogue.readers.tables.dialects import PROPELLERS
 from catalogue.readers.tables.headings import Vocabulary
@@ -24,10 +24,15 @@ from catalogue.readers.tables.headings import Vocabulary
 FileOrStream = Path | str | IO[bytes]
 _UNNAMED = "The table"
 _LONGEST_NAME = 80
+HEADER_LINES = 200
+"""The headings must stand within this many lines of the top."""
+SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".json", ".parquet")
+_CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 932, 936, 949, 950)]
+_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 
 
 class Upload:
-    """As much of a Path as the readers use."""
+    """A stream with as much of a Path as the readers use."""
 
     def __init__(self, stream: IO[bytes]) -> None:
         self._data = stream.read(sizes.MOST_BYTES + 1)
@@ -55,14 +60,6 @@ def as_source(source: FileOrStream) -> Source:
     if not hasattr(source, "read"):
         raise InputError(f"Give the path of a file, or a stream of bytes; not {source!r:.40}.")
     return Upload(source)
-
-
-HEADER_LINES = 200
-"""The headings must stand within this many lines of the top."""
-SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".json", ".parquet")
-
-_CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 932, 936, 949, 950)]
-_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 
 
 @dataclass
@@ -94,7 +91,7 @@ class Grid:
 
 
 def read_grids(path: Source, encoding: str | None = None, vocabulary: Vocabulary = PROPELLERS) -> list[Grid]:
-    """One grid a file, or one a sheet. The format is told by content, since suffixes lie."""
+    """Return a grid for the file, or one for each sheet. The format is told by content, since suffixes lie."""
     try:
         with path.open("rb") as file:
             data = file.read(sizes.MOST_BYTES + 1)
@@ -129,7 +126,7 @@ def stream_grids(label: str, stream: IO[str], vocabulary: Vocabulary) -> list[Gr
 
 
 def mapping_grid(label: str, columns: Iterable[tuple[object, Any]]) -> Grid:
-    """From headings and their values. A lone value stands on the first row, which is line 1."""
+    """Make a grid from headings and their values. A lone value stands on the first row, which is line 1."""
     names, values, lengths = [], [], {}
     for heading, given in columns:
         names.append(" ".join(map(str, heading)) if isinstance(heading, tuple) else str(heading))
@@ -158,7 +155,7 @@ def _text(label: str, text: str, vocabulary: Vocabulary) -> list[Grid]:
         raise CatalogueError(
             f"{label} is YAML, which is not read. Save its lists as the columns of a CSV file, or as JSON."
         )
-    return [_delimited(label, undressed(text, top), vocabulary)]
+    return [_delimited(label, without_markup(text, top), vocabulary)]
 
 
 def _top_lines(text: str) -> list[str]:
@@ -191,6 +188,7 @@ def decoded(label: str, data: bytes, encoding: str | None) -> tuple[str, str | N
 
 
 def _delimited(label: str, text: str, vocabulary: Vocabulary) -> Grid:
+    """Split by the delimiter that gives the best table. csv.Sniffer finds none where there are title lines."""
     top = _top_lines(text)
 
     def fitness(delimiter: str | None) -> tuple[bool, bool, bool, int, int]:
@@ -229,7 +227,7 @@ def _is_all_numbers(row: Sequence[str]) -> bool:
 
 
 def _lines_up(rows: Sequence[Sequence[str]], vocabulary: Vocabulary) -> bool:
-    """Whether some line of headings has as many cells as some line of numbers."""
+    """Tell whether some line of headings has as many cells as some line of numbers."""
     rows = [row for row in rows if len(row) <= sizes.MOST_COLUMNS]
     widths = {len(row) for row in rows if sum(map(is_number, row)) > 1}
     return any(len(row) in widths and vocabulary.count(row) for row in rows)
@@ -246,7 +244,7 @@ def _numbered(label: str, reader: Any) -> Iterator[tuple[int, list[str]]]:
 
 
 def _words(line: str, vocabulary: Vocabulary) -> list[str]:
-    """Cells between spaces, with headings such as `10 KQ` and `V [m/s]` kept whole."""
+    """Split a line at its spaces, but keep headings such as `10 KQ` and `V [m/s]` whole."""
     words = line.split(None, sizes.MOST_COLUMNS)
     if not words or not re.search("[A-DF-Za-df-zη]", line):
         return words
@@ -273,20 +271,16 @@ def _workbook(label: str, data: bytes) -> list[Grid]:
 
 
 def _json(label: str, text: str, vocabulary: Vocabulary) -> list[Grid]:
-    found = [
-        Grid(f"{label}, table {path}" if path else label, title=path or None, form="JSON", exact=True).fill(
-            enumerate(rows, 1)
-        )
-        for path, rows in json_tables(label, text, vocabulary.count)
-    ]
-    for grid in found:
-        grid.notes += [f"{grid.label}: what stands outside this table is not used."] * bool(grid.title)
+    found = []
+    for path, rows in json_tables(label, text, vocabulary.count):
+        grid = Grid(f"{label}, table {path}" if path else label, title=path or None, form="JSON", exact=True)
+        if path:
+            grid.notes.append(f"{grid.label}: what stands outside this table is not used.")
+        found.append(grid.fill(enumerate(rows, 1)))
     return found or [Grid(label, form="JSON")]
 
 
 def _ist(label: str, text: str) -> Grid:
-    from catalogue.readers.formats.text import ist_table
-
     sizes.check_delimited(label, text)
     rows, notes = ist_table(label, text)
     return Grid(label, form="IST geometry", exact=True, notes=notes).fill(rows)

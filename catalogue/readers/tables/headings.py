@@ -23,7 +23,7 @@ class Field:
 
 
 def _shares(symbols: str, words: str, letters: str) -> str:
-    """The spellings of one share of the thrust: KTN, KT nozzle and nozzle KT."""
+    """Return the spellings of one share of the thrust: KTN, KT nozzle and nozzle KT."""
     lettered = [symbols.split()[0] + letter for letter in letters]
     worded = [f"{symbol}{word} {word}{symbol}" for symbol in symbols.split() for word in words.split()]
     return " ".join(lettered + worded)
@@ -91,7 +91,7 @@ class Heading:
     derived: bool = False
 
     def to_si(self, values: Array) -> Array:
-        """Rounded to 14 figures, so that a 10 KQ of 0.3217 becomes the very number that 0.03217 is read as."""
+        """Round to 14 figures, so that a 10 KQ of 0.3217 becomes the very number that 0.03217 is read as."""
         if self.factor in (None, 1.0):
             return values
         values = values * (self.factor or 1.0)
@@ -100,7 +100,7 @@ class Heading:
         return np.asarray(np.round(values * shift) / shift)
 
     def in_unit(self, unit: str) -> "Heading":
-        """The same column, with a unit from its heading or from a row of units."""
+        """Return the same column, with a unit from its heading or from a row of units."""
         unit = unicodedata.normalize("NFKC", unit).strip(" []()").replace("−", "-")
         dimension = self.field.dimension
         if dimension == "text" or NO_UNIT.fullmatch(unit.lower()):
@@ -124,7 +124,7 @@ _BY_SPELLING = {squeezed(word): field for field in FIELDS for word in (field.key
 
 @lru_cache(maxsize=1024)
 def recognise(written: str) -> Heading | None:
-    """What a heading means, if it is known."""
+    """Return what a heading means, if it is known."""
     written = written.strip()
     if (defined := _DEFINED.fullmatch(written[:200])) and (bare := recognise(defined[1] or defined[2])):
         return replace(bare, written=written)
@@ -158,14 +158,14 @@ def is_thrust_in_newtons(written: str) -> bool:
 
 
 def _share_in_brackets(bare: Heading, bracketed: str) -> Field | None:
-    """Headings such as KT (nozzle). One letter is no share, since T [N] has a unit."""
+    """Read a heading such as KT (nozzle). One letter is no share, since T [N] has a unit."""
     symbol = {"kt": "kt", "thrust_n": "t"}.get(bare.field.key)
     field = _BY_SPELLING.get(squeezed(symbol + bracketed)) if symbol and len(bracketed.strip()) > 1 else None
     return field if field in _SHARES else None
 
 
 def _with_unit_appended(written: str) -> Heading | None:
-    """Headings such as thrust_kn, nozzle_thrust_kn, n/rpm and eta %."""
+    """Read a heading such as thrust_kn, nozzle_thrust_kn, n/rpm and eta %."""
     for bare, unit, _ in bare_and_units(written):
         if (field := _BY_SPELLING.get(squeezed(bare))) and field.dimension != "text":
             heading = Heading(field, written).in_unit(unit)
@@ -175,7 +175,7 @@ def _with_unit_appended(written: str) -> Heading | None:
 
 
 def bare_and_units(written: str) -> Iterator[tuple[str, str, bool]]:
-    """Each way to part a heading into a name and a unit, and whether brackets set that unit apart."""
+    """Yield each way to part a heading into a name and a unit, and whether brackets set that unit apart."""
     if parts := _BRACKETED.fullmatch(written):
         yield parts[1], parts[2] or parts[3] or parts[4] or "", True
     for gap in re.finditer(r"[\s_/,]+(?=.)|(?=[%°]$)", written):
@@ -184,14 +184,15 @@ def bare_and_units(written: str) -> Iterator[tuple[str, str, bool]]:
 
 
 def spare_thrusts(headings: Iterable[Heading]) -> int:
-    """How many columns of thrust a table has beyond the one that an open propeller's rows fill."""
+    """Return how many columns of thrust a table has beyond the one that an open propeller's rows fill."""
     fields = [heading.field for heading in headings]
     has_plain = any(field.key in ("kt", "thrust_n") for field in fields)
-    return max(sum(field in _SHARES for field in fields) - (not has_plain), 0)
+    shares = sum(field in _SHARES for field in fields)
+    return shares if has_plain else max(shares - 1, 0)
 
 
 def is_unit(cell: str) -> bool:
-    """Whether a cell below the headings belongs to a row of units."""
+    """Tell whether a cell below the headings belongs to a row of units."""
     bare = unicodedata.normalize("NFKC", cell).strip().replace("−", "-")
     if bare[:1] + bare[-1:] in ("[]", "()") or bare in ("", "-", "–", "—", "%"):
         return True
@@ -212,6 +213,9 @@ class Vocabulary:
     continues: Callable[[str, str], bool]
     has_phrases: bool = False
     takes: Callable[[str, str], bool] = lambda heading, unit: True
+
+
+# A blade table's heading is a quantity, and what that is measured in or divided by.
 
 
 def _greatest(words: str) -> str:
@@ -249,7 +253,7 @@ RADII = ("r_over_r", "radius_m")
 
 
 def quantity_of(key: str) -> str | None:
-    """Of a field of a blade table, such as "chord" for chord_over_d. Any other field has none."""
+    """Return the quantity of a blade table's field, such as "chord" for chord_over_d. Any other field has none."""
     stem = re.sub(r"_(over_\w+|m|deg)$", "", key)
     return "radius" if key == RADII[0] else stem if stem in _SPELLINGS else None
 
@@ -295,7 +299,7 @@ def _meaning(word: str, unit: str) -> Heading | None:
 
 
 def _ratio(word: str) -> Heading | None:
-    """Such as c/D, c_D, cD and chord_over_d. What is over the radius is kept over the diameter."""
+    """Read a ratio such as c/D, c_D, cD and chord_over_d. What is over the radius is kept over the diameter."""
     for cut in range(len(word) - 1, 0, -1):
         quantity = _QUANTITIES.get(word[:cut])
         divisor = _DIVISORS.get(re.sub(r"^(/|over|to|by|o)", "", word[cut:]))

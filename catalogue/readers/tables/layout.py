@@ -35,7 +35,7 @@ AS_IT_STANDS = Layout()
 
 
 @dataclass(frozen=True)
-class Headed:
+class HeadedTable:
     """A table with its columns' meanings. `first` is the position of its first column, and `number` its own."""
 
     block: Block
@@ -54,7 +54,7 @@ class Headed:
         return shown_columns(self.block, self.first)
 
 
-class Named(NamedTuple):
+class PickedTable(NamedTuple):
     """A table that the layout picks: its number, the position of its first column, and what is `said` by place."""
 
     block: Block
@@ -63,10 +63,10 @@ class Named(NamedTuple):
     said: dict[int, str]
 
 
-def named(name: str, blocks: Sequence[Block], layout: Layout) -> list[Named]:
-    """The tables of the file `name` that the layout picks. Positions run on through the tables of one sheet."""
+def picked_tables(name: str, blocks: Sequence[Block], layout: Layout) -> list[PickedTable]:
+    """Return the tables of the file `name` that the layout picks. Positions run on through the tables of one sheet."""
     said = {str(key).strip(): str(value).strip() for key, value in (layout.column or {}).items()}
-    found: list[Named] = []
+    found: list[PickedTable] = []
     used: set[str] = set()
     for number, whole in _picked(name, blocks, layout.sheet):
         block = whole.by_its_numbers() if said else whole
@@ -79,28 +79,28 @@ def named(name: str, blocks: Sequence[Block], layout: Layout) -> list[Named]:
         if len(set(places.values())) < len(places):
             raise InputError(say("`column` names one column of {} twice.", block.grid.label))
         used |= set(places)
-        found.append(Named(block, number, first, {place: said[key] for key, place in places.items()}))
+        found.append(PickedTable(block, number, first, {place: said[key] for key, place in places.items()}))
     if found and (missing := [key for key in said if key not in used]):
         columns = "; ".join(shown_columns(table.block, table.first) for table in found[:5])
         raise CatalogueError(say("`column` names {!r:.60}, but the columns of {} are: {}.", missing[0], name, columns))
     return found
 
 
-def headed(name: str, blocks: Sequence[Block], layout: Layout) -> list[Headed]:
-    """Likewise, for tables about propellers, with what each column means."""
+def headed_tables(name: str, blocks: Sequence[Block], layout: Layout) -> list[HeadedTable]:
+    """Return the picked tables of a file about propellers, with what each column means."""
     for key, quantity in (layout.column or {}).items():
         _require_known(str(key), str(quantity).strip().removeprefix("-"))
-    return [_with_meanings(*table) for table in named(name, blocks, layout)]
+    return [_with_meanings(*table) for table in picked_tables(name, blocks, layout)]
 
 
 def shown_columns(block: Block, first: int = 1) -> str:
-    """With their positions, as a refusal shows them. One without a heading has its first cell."""
+    """List the columns with their positions, for a refusal. One without a heading has its first cell."""
     block = block.by_its_numbers()
     sample = texts_of(block.grid.rows[block.body.start]) if block.body else []
     cells = zip_longest(block.headings[:_MOST_SHOWN], sample[:_MOST_SHOWN], fillvalue="")
     names = [heading[:40] or (cell and f"({cell[:12]}, …)") for heading, cell in cells]
     shown = [f"{first + place} {name}" for place, name in enumerate(names[: len(block.headings)]) if name]
-    return printable(", ".join(shown)) + ", …" * (len(block.headings) > _MOST_SHOWN)
+    return printable(", ".join(shown)) + (", …" if len(block.headings) > _MOST_SHOWN else "")
 
 
 def _require_known(key: str, quantity: str) -> None:
@@ -125,17 +125,17 @@ def _picked(name: str, blocks: Sequence[Block], sheet: str | None) -> list[tuple
     if picked := picked or [(number, block) for number, block in numbered if str(number) == wanted]:
         return picked
     raise CatalogueError(
-        say("{} has no table in a sheet {!r:.60}. It has: {}.", name, sheet, listed(numbered) or "none")
+        say("{} has no table in a sheet {!r:.60}. It has: {}.", name, sheet, table_names(numbered) or "none")
     )
 
 
-def listed(numbered: Sequence[tuple[int, Block]]) -> str:
-    """The tables as `sheet` can name them."""
+def table_names(numbered: Sequence[tuple[int, Block]]) -> str:
+    """List the tables as `sheet` can name them."""
     names = [
         f"{number} ({block.grid.title or f'from line {block.line or block.grid.lines[block.body.start]}'})"
         for number, block in numbered[:_MOST_SHOWN]
     ]
-    return printable(", ".join(names)) + ", …" * (len(numbered) > _MOST_SHOWN)
+    return printable(", ".join(names)) + (", …" if len(numbered) > _MOST_SHOWN else "")
 
 
 def _place_of(key: str, block: Block, first: int) -> int | None:
@@ -152,7 +152,7 @@ def _place_of(key: str, block: Block, first: int) -> int | None:
     return places[0] if places else None
 
 
-def _with_meanings(block: Block, number: int, first: int, said: dict[int, str]) -> Headed:
+def _with_meanings(block: Block, number: int, first: int, said: dict[int, str]) -> HeadedTable:
     """A column that the user names takes its quantity from any other that has it."""
     row = list(block.headings)
     for place, quantity in said.items():
@@ -169,7 +169,7 @@ def _with_meanings(block: Block, number: int, first: int, said: dict[int, str]) 
     unheaded = [place for place, cell in enumerate(sample[: len(row)]) if is_number(cell) and not row[place]]
     unknown += [f"{first + place} (no heading)" for place in unheaded if place not in said]
     kept = {place: heading for place, heading in found.items() if place not in aside}
-    return Headed(block, number, first, kept, unknown, [f"{first + place} ({row[place]})" for place in aside])
+    return HeadedTable(block, number, first, kept, unknown, [f"{first + place} ({row[place]})" for place in aside])
 
 
 def _with_own_unit(quantity: str, written: str) -> str:

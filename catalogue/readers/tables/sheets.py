@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from catalogue.hydro.arrays import Array, Index, Mask
 from catalogue.messages import Hint, Parameter, say
@@ -15,92 +16,8 @@ from catalogue.readers.tables.dialects import AERONAUTICAL, CURVES, POWERS, Mean
 from catalogue.readers.tables.grids import Grid
 from catalogue.readers.tables.headings import Field, Heading, spare_thrusts
 
-Column = tuple[Heading, Any]
-Group = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Stacked:
-    """`repeated` has each column that was left out for meaning the same as another, with that other."""
-
-    headings: dict[str, Heading]
-    columns: Group
-    lines: Index
-    repeated: list[tuple[Heading, Heading]]
-
-
-def stacked(label: str, columns: list[Column], lines: Index) -> Stacked:
-    """What belongs to no group holds for all. Rows that a group leaves empty are dropped."""
-    has_terms = any(heading.field.key == POWERS[0] for heading, _ in columns)
-    grouped = (*POWERS, *CURVES) if has_terms else ("j", *CURVES)
-    columns, repeated = _without_repeats(columns, POWERS if has_terms else ("j",))
-    own = [column for column in columns if column[0].field.key in grouped]
-    groups = _groups_of_terms(own) if has_terms else _groups_of_curves(own)
-    shared = {heading.field.key: values for heading, values in columns if heading.field.key not in grouped}
-    headings: dict[str, Heading] = {}
-    for heading, _ in columns:
-        headings.setdefault(heading.field.key, heading)
-    if tagged := next((heading for heading, _ in own if heading.pitch_ratio), None):
-        headings["pitch_ratio"] = Heading(Field("pitch_ratio"), tagged.written, derived=True)
-        headings |= {
-            key: replace(h, written=f"{h.written} and the like") for key, h in headings.items() if h.pitch_ratio
-        }
-    if len(groups) < 2:
-        return Stacked(headings, shared | (groups[0] if groups else {}), lines, repeated)
-
-    sizes.check_shape(label, cells=len(groups) * len(lines) * len(headings))
-    empty = np.full(len(lines), np.nan)
-    long = {key: np.concatenate([(shared | group).get(key, empty) for group in groups]) for key in headings}
-    shows = CURVES if tagged else grouped
-    filled = np.isfinite([long[key] for key in shows if key in long]).any(axis=0)
-    return Stacked(
-        headings, {key: values[filled] for key, values in long.items()}, np.tile(lines, len(groups))[filled], repeated
-    )
-
-
-def _without_repeats(
-    columns: list[Column], may_repeat: tuple[str, ...]
-) -> tuple[list[Column], list[tuple[Heading, Heading]]]:
-    """J, or a power, may come again after a curve. A curve may come again at another pitch."""
-    kept, repeated, since_curve = [], [], dict[str, Heading]()
-    seen: dict[tuple[str, float | None], Heading] = {}
-    tagged = next((heading for heading, _ in columns if heading.pitch_ratio), None)
-    for heading, values in columns:
-        key = heading.field.key
-        first = since_curve.get(key) if key in may_repeat else seen.get((key, heading.pitch_ratio))
-        lacks_its_pitch = key == "pitch_ratio" or (key in CURVES and not heading.pitch_ratio)
-        if first := first or (tagged if lacks_its_pitch else None):
-            repeated.append((heading, first))
-            continue
-        seen[key, heading.pitch_ratio] = heading
-        since_curve = {} if key in CURVES else since_curve | {key: heading}
-        kept.append((heading, values))
-    return kept, repeated
-
-
-def _groups_of_curves(columns: list[Column]) -> list[Group]:
-    """Each curve goes with the J to its left, or else with the first, and with the other curves of its pitch."""
-    places = [place for place, (heading, _) in enumerate(columns) if heading.field.key == "j"]
-    groups: dict[tuple[int | None, float | None], Group] = {}
-    for place, (heading, values) in enumerate(columns):
-        if heading.field.key != "j":
-            j = max((other for other in places if other < place), default=places[0] if places else None)
-            group = groups.setdefault((j, heading.pitch_ratio), {} if j is None else {"j": columns[j][1]})
-            group[heading.field.key] = values
-            group |= {"pitch_ratio": np.full(len(values), heading.pitch_ratio)} if heading.pitch_ratio else {}
-    return list(groups.values()) or [{"j": columns[place][1]} for place in places[:1]]
-
-
-def _groups_of_terms(columns: list[Column]) -> list[Group]:
-    """With one set of powers there is one group. Otherwise each starts as the first does."""
-    if sum(heading.field.key == POWERS[0] for heading, _ in columns) < 2:
-        return [{heading.field.key: values for heading, values in columns}]
-    groups: list[Group] = []
-    starts = CURVES if columns[0][0].field.key in CURVES else (columns[0][0].field.key,)
-    for heading, values in columns:
-        groups += [{}] * (heading.field.key in starts)
-        groups[-1][heading.field.key] = values
-    return groups
+_Column = tuple[Heading, NDArray[Any]]
+_Group = dict[str, NDArray[Any]]
 
 
 @dataclass
@@ -130,27 +47,30 @@ class Sheet:
         return self.numbers[key] if key in self.numbers else np.full(len(self.lines), np.nan)
 
     def cells(self, key: str) -> tuple[Any, Mask]:
-        """A column of either kind, and which of its cells are filled."""
+        """Return a column of either kind, and which of its cells are filled."""
         if key in self.texts:
             return self.texts[key], self.texts[key].astype(bool)
         return self.column(key), np.isfinite(self.column(key))
 
     def single(self, key: str) -> Any:
-        """The value of a column that describes the whole table. It may stand on every row or just on one."""
+        """Return the value of a column that describes the whole table. It may stand on every row or just on one."""
         if key not in self:
             return None
         column, mask = self.cells(key)
         if not (filled := np.flatnonzero(mask)).size:
             return None
         if (other := filled[column[filled] != column[filled[0]]]).size:
-            (self.fault_in_headings if self.headings[key].derived else self.fault)(
-                f"{column[other[0]]} differs from {column[filled[0]]} on line {self.lines[filled[0]]}.", key, other[0]
-            )
+            report = self.fault_in_headings if self.headings[key].derived else self.fault
+            first, second = filled[0], other[0]
+            report(f"{column[second]} differs from {column[first]} on line {self.lines[first]}.", key, second)
         return column[filled[:1]].tolist()[0]
 
     def take(self, rows: Index | Mask) -> "Sheet":
         numbers, texts = ({key: values[rows] for key, values in part.items()} for part in (self.numbers, self.texts))
         return replace(self, lines=self.lines[rows], numbers=numbers, texts=texts)
+
+    def line_numbers(self, rows: Index) -> str:
+        return ", ".join(map(str, self.lines[rows[:10]])) + (" and more" if len(rows) > 10 else "")
 
     def derive(self, key: str, values: Array, source: str) -> None:
         """Add a column that is made from another, whose heading its faults will name."""
@@ -158,7 +78,7 @@ class Sheet:
         self.headings[key] = Heading(Field(key), self.headings[source].written, derived=True)
 
     def note(self, text: str) -> None:
-        """Once for a table, however many tests or blades it has."""
+        """Add a note once for a table, however many tests or blades it has."""
         if (note := f"{self.label}: {text}") not in self.notes:
             self.notes.append(note)
 
@@ -167,22 +87,22 @@ class Sheet:
         self.faults.add(self.label, cause, 0 if row is None else int(self.lines[row]), column)
 
     def fault_in_headings(self, cause: str, key: str | None = None, row: int | None = None) -> None:
-        """One that another heading would mend."""
+        """Add a fault that another heading would mend."""
         self.fault(cause, key, row)
         self.faults.advise(self.way_on)
 
     def as_written(self, key: str, value: float) -> float:
-        """A value in SI, in the column's own terms."""
+        """Return a value in SI, in the column's own terms."""
         return value / (self.headings[key].factor or 1.0) if key in self.headings else value
 
     def fault_where(self, wrong: Mask, key: str, cause: str) -> None:
-        """A fault for each wrong row; `{}` in the cause is the value as it was written."""
+        """Add a fault for each wrong row. `{}` in the cause is the value as it was written."""
         made = f" as {key}" if key in self.headings and self.headings[key].derived else ""
         for row in wrong.nonzero()[0].tolist():
             self.fault(cause.replace("{}", f"{self.as_written(key, self.column(key)[row]):g}{made}"), key, row)
 
     def require(self, *keys: str) -> bool:
-        """Whether all these columns are there; a fault for each that is not."""
+        """Tell whether all these columns are there, and add a fault for each that is not."""
         for key in keys:
             if key not in self:
                 self.fault_in_headings(f"there is no column {key}.")
@@ -216,7 +136,7 @@ def sheet_of(block: Block, headings: Meanings, sheet: Sheet) -> Sheet:
     if torque := next((h.convention for h in headings.values() if h.convention in ("CP", "CQ")), None):
         sheet.notes.append(f"{grid.label}: {AERONAUTICAL.format(torque, 'CP/2π' if torque == 'CP' else torque)}")
 
-    table = stacked(grid.label, columns, sheet.lines)
+    table = _stack_groups(grid.label, columns, sheet.lines)
     for heading, first in table.repeated:
         faults.add(
             grid.label, f"it means the same as column {first.written}. Keep one of them.", block.line, heading.written
@@ -233,12 +153,9 @@ def _clear_ratios_to_no_chord(headings: Meanings, raw: dict[int, list[Any]]) -> 
     chords = [raw[place] for place, heading in headings.items() if heading.field.key in ("chord_over_d", "chord_m")]
     ratios = [(raw[place], h.factor or 1.0) for place, h in headings.items() if h.field.key.endswith("_over_chord")]
     for row, chord in enumerate(chords[0] if chords and ratios else ()):
-        if cells.is_number(chord) and cells.number(str(chord).rstrip("% ")) == 0:
+        if cells.bare_number(chord) == 0:
             for column, factor in ratios:
-                if (
-                    not cells.is_number(cell := column[row])
-                    or abs(cells.number(str(cell).rstrip("% "))) * factor > 0.15
-                ):
+                if not cells.is_number(column[row]) or abs(cells.bare_number(column[row])) * factor > 0.15:
                     column[row] = None
 
 
@@ -255,7 +172,8 @@ def _numbers(sheet: Sheet, heading: Heading, column: list[Any], marks: str) -> A
                 values[row] = cells.number(cell.rstrip()[:-1] if per_cent else cell, marks)
             except ValueError as error:
                 sheet.faults.add(sheet.label, str(error), int(sheet.lines[row]), heading.written)
-            values[row] /= 100 if per_cent and heading.unit != "%" else 1
+            if per_cent and heading.unit != "%":
+                values[row] /= 100
     return heading.to_si(values)
 
 
@@ -272,3 +190,89 @@ def _texts(sheet: Sheet, grid: Grid, heading: Heading, column: list[Any]) -> Any
 
 def _hashable(cell: Any) -> Any:
     return str(cell) if isinstance(cell, list | dict) else cell
+
+
+@dataclass(frozen=True)
+class _Stacked:
+    """`repeated` has each column that was left out for meaning the same as another, with that other."""
+
+    headings: dict[str, Heading]
+    columns: _Group
+    lines: Index
+    repeated: list[tuple[Heading, Heading]]
+
+
+def _stack_groups(label: str, columns: list[_Column], lines: Index) -> _Stacked:
+    """What belongs to no group holds for all. Rows that a group leaves empty are dropped."""
+    has_terms = any(heading.field.key == POWERS[0] for heading, _ in columns)
+    grouped = (*POWERS, *CURVES) if has_terms else ("j", *CURVES)
+    columns, repeated = _without_repeats(columns, POWERS if has_terms else ("j",))
+    own = [column for column in columns if column[0].field.key in grouped]
+    groups = _groups_of_terms(own) if has_terms else _groups_of_curves(own)
+    shared = {heading.field.key: values for heading, values in columns if heading.field.key not in grouped}
+    headings: dict[str, Heading] = {}
+    for heading, _ in columns:
+        headings.setdefault(heading.field.key, heading)
+    if tagged := next((heading for heading, _ in own if heading.pitch_ratio), None):
+        headings["pitch_ratio"] = Heading(Field("pitch_ratio"), tagged.written, derived=True)
+        headings |= {
+            key: replace(h, written=f"{h.written} and the like") for key, h in headings.items() if h.pitch_ratio
+        }
+    if len(groups) < 2:
+        return _Stacked(headings, shared | (groups[0] if groups else {}), lines, repeated)
+
+    sizes.check_shape(label, cells=len(groups) * len(lines) * len(headings))
+    empty = np.full(len(lines), np.nan)
+    long = {key: np.concatenate([(shared | group).get(key, empty) for group in groups]) for key in headings}
+    shows = CURVES if tagged else grouped
+    filled = np.isfinite([long[key] for key in shows if key in long]).any(axis=0)
+    return _Stacked(
+        headings, {key: values[filled] for key, values in long.items()}, np.tile(lines, len(groups))[filled], repeated
+    )
+
+
+def _without_repeats(
+    columns: list[_Column], may_repeat: tuple[str, ...]
+) -> tuple[list[_Column], list[tuple[Heading, Heading]]]:
+    """J, or a power, may come again after a curve. A curve may come again at another pitch."""
+    kept, repeated, since_curve = [], [], dict[str, Heading]()
+    seen: dict[tuple[str, float | None], Heading] = {}
+    tagged = next((heading for heading, _ in columns if heading.pitch_ratio), None)
+    for heading, values in columns:
+        key = heading.field.key
+        first = since_curve.get(key) if key in may_repeat else seen.get((key, heading.pitch_ratio))
+        lacks_its_pitch = key == "pitch_ratio" or (key in CURVES and not heading.pitch_ratio)
+        if first := first or (tagged if lacks_its_pitch else None):
+            repeated.append((heading, first))
+            continue
+        seen[key, heading.pitch_ratio] = heading
+        since_curve = {} if key in CURVES else since_curve | {key: heading}
+        kept.append((heading, values))
+    return kept, repeated
+
+
+def _groups_of_curves(columns: list[_Column]) -> list[_Group]:
+    """Each curve goes with the J to its left, or else with the first, and with the other curves of its pitch."""
+    places = [place for place, (heading, _) in enumerate(columns) if heading.field.key == "j"]
+    groups: dict[tuple[int | None, float | None], _Group] = {}
+    for place, (heading, values) in enumerate(columns):
+        if heading.field.key != "j":
+            j = max((other for other in places if other < place), default=places[0] if places else None)
+            group = groups.setdefault((j, heading.pitch_ratio), {} if j is None else {"j": columns[j][1]})
+            group[heading.field.key] = values
+            if heading.pitch_ratio:
+                group["pitch_ratio"] = np.full(len(values), heading.pitch_ratio)
+    return list(groups.values()) or [{"j": columns[place][1]} for place in places[:1]]
+
+
+def _groups_of_terms(columns: list[_Column]) -> list[_Group]:
+    """With one set of powers there is one group. Otherwise each starts as the first does."""
+    if sum(heading.field.key == POWERS[0] for heading, _ in columns) < 2:
+        return [{heading.field.key: values for heading, values in columns}]
+    groups: list[_Group] = []
+    starts = CURVES if columns[0][0].field.key in CURVES else (columns[0][0].field.key,)
+    for heading, values in columns:
+        if heading.field.key in starts:
+            groups.append({})
+        groups[-1][heading.field.key] = values
+    return groups
