@@ -2,6 +2,9 @@
 
 A few bytes can stand for a million copies of a long value, or for as many items of a list. The headers of the pages
 bound what they decode to; only where that bound is too high is the text measured, without writing it all out.
+
+pyarrow decodes by those headers, but neither shows them nor limits what it decodes. The sizes that it does show are the
+footer's, which nothing holds to the pages. So each `PageHeader` of parquet.thrift is read here, with Apache Thrift.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,26 +13,25 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 from pyarrow.parquet import ParquetFile
+from thrift.protocol.TCompactProtocol import TCompactProtocol
+from thrift.Thrift import TException, TType
+from thrift.transport.TTransport import TMemoryBuffer
 
 from catalogue.readers import sizes
 
 _WIDEST_NUMBER = 16
-"""Bytes of a decimal, which is stored as a binary of fixed length. Numbers are held by the limit on cells."""
+"""A decimal is stored as a binary of up to this many bytes. Numbers are held by the limit on cells."""
 _BATCH_BYTES = 16_000_000
-# The sizes in the footer are only a summary, and nothing holds them to the pages. A header is the `PageHeader` of
-# parquet.thrift, in Thrift's compact protocol.
 
-DICTIONARY_ENCODINGS = (2, 8)
-DELTA_LENGTH, DELTA_PREFIX = 6, 7
+_DICTIONARY_ENCODINGS = (2, 8)
+_DELTA_LENGTH, _DELTA_PREFIX = 6, 7
 """The encodings DELTA_LENGTH_BYTE_ARRAY and DELTA_BYTE_ARRAY."""
 _DICTIONARY_PAGE = 2
 _DATA_PAGES = {0: (5, 2), 3: (8, 4)}
 """For each version, the field that holds its own header, and the field in that which holds the encoding."""
-_TRUE, _FALSE, _BYTE, _I16, _I32, _I64, _DOUBLE, _BINARY, _LIST, _SET = range(1, 11)
-_STRUCT = 12
 
 
-class Page(NamedTuple):
+class _Page(NamedTuple):
     """`size` is in bytes, decompressed and with the header. `values` counts nulls and each item of a list."""
 
     size: int
@@ -67,7 +69,7 @@ class _Text:
 
 
 def parquet_rows(label: str, data: bytes) -> list[Sequence[Any]]:
-    """The headings, then the rows."""
+    """Return the headings, then the rows."""
     check_parquet(label, data)
     columns = ParquetFile(pa.BufferReader(data)).read().to_pydict()
     return [list(columns), *zip(*columns.values(), strict=True)]
@@ -84,14 +86,14 @@ def check_parquet(label: str, data: bytes) -> None:
 
 
 def _surveyed(label: str, data: bytes, file: ParquetFile) -> tuple[int, list[_Text]]:
-    """Checks what the headers tell. Gives the bytes of text that they fix, and the text that they only bound."""
+    """Check what the headers tell. Return the bytes of text that they fix, and the text that they only bound."""
     leaves, texts = _leaves(file), []
     unpacked = cells = known = 0
     for group in range(file.num_row_groups):
         chunks = file.metadata.row_group(group)
         for column, leaf in enumerate(leaves):
             stored, pages = file.schema.column(column), []
-            for page in pages_of(data, chunks.column(column)):
+            for page in _pages_of(data, chunks.column(column)):
                 unpacked += page.size
                 sizes.check_unpacked(label, unpacked)
                 pages.append(page)
@@ -127,16 +129,16 @@ def _within(kind: Any, leaf: _Leaf) -> Iterator[_Leaf]:
         yield replace(leaf, is_dictionary=pa.types.is_dictionary(kind))
 
 
-def _bounded(group: int, column: int, pages: Sequence[Page], *, is_list: bool) -> _Text:
+def _bounded(group: int, column: int, pages: Sequence[_Page], *, is_list: bool) -> _Text:
     """No value is longer than the page that spells it out: the dictionary, or else its own."""
     dictionary = max((page.size for page in pages if page.is_dictionary), default=0)
     most = 0
     for page in pages:
-        if page.encoding in DICTIONARY_ENCODINGS:
+        if page.encoding in _DICTIONARY_ENCODINGS:
             most += page.values * dictionary
         elif page.values:
-            most += page.size * (page.values if page.encoding == DELTA_PREFIX else 1)
-    is_delta = any(page.encoding in (DELTA_LENGTH, DELTA_PREFIX) for page in pages)
+            most += page.size * (page.values if page.encoding == _DELTA_PREFIX else 1)
+    is_delta = any(page.encoding in (_DELTA_LENGTH, _DELTA_PREFIX) for page in pages)
     return _Text(group, column, max(page.size for page in pages), most, is_delta, is_list)
 
 
@@ -166,7 +168,7 @@ def _check_text(label: str, data: bytes, file: ParquetFile, size: int, texts: Se
 
 
 def _text_bytes(array: Any) -> int:
-    """Of an array that was read from one leaf."""
+    """Measure the text of an array that was read from one leaf."""
     kind = array.type
     if pa.types.is_string(kind) or pa.types.is_binary(kind):
         return int(array.view(pa.binary()).total_values_length)
@@ -185,71 +187,45 @@ def _text_bytes(array: Any) -> int:
     return int(lengths.sum().as_py() or 0)
 
 
-def pages_of(data: bytes, chunk: Any) -> Iterator[Page]:
-    """The pages of one column in one row group, given pyarrow's metadata of it."""
+def _pages_of(data: bytes, chunk: Any) -> Iterator[_Page]:
+    """Return the pages of one column in one row group, given pyarrow's metadata of it."""
     place, left = chunk.data_page_offset, chunk.num_values
     if chunk.has_dictionary_page and 0 < chunk.dictionary_page_offset < place:
         place = chunk.dictionary_page_offset
     while left > 0:
-        reader = _Thrift(data, place)
-        header = reader.struct()
+        stream = TMemoryBuffer(data, place)
+        header, end = _read_header(stream), stream.cstringio_buf.tell()
         kind, unpacked, packed = header[1], header[2], header[3]
-        page = Page(reader.place - place + max(unpacked, packed), is_dictionary=kind == _DICTIONARY_PAGE)
+        page = _Page(end - place + max(unpacked, packed), is_dictionary=kind == _DICTIONARY_PAGE)
         if kind in _DATA_PAGES:
             own, encoding = _DATA_PAGES[kind]
-            page = Page(page.size, header[own][1], header[own][encoding])
+            page = _Page(page.size, header[own][1], header[own][encoding])
         if min(place, unpacked, packed, page.values) < 0:
             raise ValueError("a page has a negative size.")
         yield page
-        place, left = reader.place + packed, left - page.values
+        place, left = end + packed, left - page.values
 
 
-class _Thrift:
-    """Reads whole numbers and structs of them, and passes over the rest."""
+def _read_header(stream: TMemoryBuffer) -> dict[int, Any]:
+    try:
+        return _read_struct(TCompactProtocol(stream))
+    except EOFError:
+        raise ValueError("a page is cut off.") from None
+    except (KeyError, TException):
+        raise ValueError("the header of a page is damaged.") from None
 
-    def __init__(self, data: bytes, place: int) -> None:
-        self._data, self.place = data, place
 
-    def struct(self) -> dict[int, Any]:
-        fields, number = {}, 0
-        while head := self._byte():
-            number = number + (head >> 4) if head >> 4 else self._signed()
-            fields[number] = None if head & 15 in (_TRUE, _FALSE) else self._value(head & 15)
-        return fields
-
-    def _value(self, kind: int) -> Any:
-        if kind in (_I16, _I32, _I64):
-            return self._signed()
-        if kind == _STRUCT:
-            return self.struct()
-        if kind in (_TRUE, _FALSE, _BYTE):
-            self._byte()
-        elif kind in (_DOUBLE, _BINARY):
-            length = 8 if kind == _DOUBLE else self._unsigned()
-            self.place += length
-        elif kind in (_LIST, _SET):
-            head = self._byte()
-            for _ in range(self._unsigned() if head >> 4 == 15 else head >> 4):
-                self._value(head & 15)
+def _read_struct(protocol: TCompactProtocol) -> dict[int, Any]:
+    """Return the 32-bit integers of a Thrift struct, and the structs within it, by the numbers of their fields."""
+    fields = {}
+    protocol.readStructBegin()
+    for _, kind, number in iter(protocol.readFieldBegin, (None, TType.STOP, 0)):
+        if kind in (TType.I32, TType.STRUCT):
+            fields[number] = protocol.readI32() if kind == TType.I32 else _read_struct(protocol)
+        elif kind == TType.STRING:
+            protocol.readBinary()  # `skip` would decode it, but a page's statistics are not UTF-8.
         else:
-            raise ValueError("the header of a page is damaged.")
-        return None
-
-    def _signed(self) -> int:
-        zigzag = self._unsigned()
-        return (zigzag >> 1) ^ -(zigzag & 1)
-
-    def _unsigned(self) -> int:
-        value = 0
-        for shift in range(0, 70, 7):
-            byte = self._byte()
-            value |= (byte & 127) << shift
-            if byte < 128:
-                return value
-        raise ValueError("the header of a page is damaged.")
-
-    def _byte(self) -> int:
-        if self.place >= len(self._data):
-            raise ValueError("a page is cut off.")
-        self.place += 1
-        return self._data[self.place - 1]
+            protocol.skip(kind)
+        protocol.readFieldEnd()
+    protocol.readStructEnd()
+    return fields

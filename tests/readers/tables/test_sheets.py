@@ -1,9 +1,5 @@
 """Files as people save them give the clean file's numbers, or a message with line, column and cause."""
 
-import subprocess
-import sys
-import zipfile
-
 import numpy as np
 import openpyxl
 import pytest
@@ -11,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from catalogue import CatalogueError
-from catalogue.readers import sizes
 from catalogue.readers.point_file import read_curve
 from catalogue.readers.resistance_file import read_resistance
 
@@ -152,27 +147,3 @@ def test_a_lone_thousands_separator_is_not_taken_for_a_decimal_mark(tmp_path):
 
 def test_eta_in_per_cent_is_read_once_the_heading_says_so(read):
     assert read(table("J,KT,KQ,eta [%]", lambda j, t, q: (j, t, q, 15.915 * j * t / q))) == ROWS[:4]
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on a process's memory")
-@pytest.mark.parametrize("kind", ["bytes", "unpacked", "rows", "columns", "cells"])
-def test_past_a_limit_the_refusal_fits_in_1_gb(own_sqlite, tmp_path, kind):
-    path = tmp_path / "big"
-    if kind == "bytes":
-        with path.open("wb") as file:
-            file.truncate(5 * 10**9)
-    elif kind == "unpacked":
-        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-            archive.writestr("xl/sharedStrings.xml", b" " * (sizes.MOST_UNPACKED_BYTES + 1))
-    else:
-        body = {
-            "rows": "0,1,1\n" * sizes.MOST_ROWS,
-            "columns": "1," * 5_000_000,
-            "cells": ("11," * 150 + "\n") * 100_000,
-        }
-        path.write_text("J,KT,KQ\n" + body[kind])
-    script = "import resource as r; r.setrlimit(r.RLIMIT_DATA, (10**9,) * 2); from catalogue.cli.main import run; run()"
-    done = subprocess.run(
-        [sys.executable, "-c", script, "import", path, "--db", own_sqlite], capture_output=True, text=True
-    )
-    assert (done.returncode, "limit" in done.stderr) == (1, True), done.stderr

@@ -1,6 +1,7 @@
 """However a file packs its contents, what they decode to is held to the limits, and honest files still pass."""
 
 import io
+import re
 import struct
 import subprocess
 import sys
@@ -81,7 +82,7 @@ BOMBS = {
     "row groups": (lambda: as_parquet(repeated(LONG), row_group_size=100), UNPACKED),
     "fixed length": (lambda: as_parquet(chunks(pa.array([LONG], pa.binary(len(LONG))))), UNPACKED),
     "null of fixed length": (lambda: as_parquet(chunks(pa.nulls(1, pa.binary(len(LONG))))), UNPACKED),
-    "delta": (lambda: as_parquet(chunks(pa.array([LONG])), **DELTA), UNPACKED),
+    "delta": (lambda: as_parquet(chunks(pa.array([LONG])), data_page_version="1.0", **DELTA), UNPACKED),
     "delta, version 2": (lambda: as_parquet(chunks(pa.array([LONG])), data_page_version="2.0", **DELTA), UNPACKED),
     "list of text": (lambda: as_parquet(one_list(repeated(LONG))), UNPACKED),
     "list of delta": (lambda: as_parquet(chunks(pa.array([[LONG]])), **DELTA), UNPACKED),
@@ -118,14 +119,34 @@ def test_json_within_parquet_is_measured_too(read):
         read(as_parquet(chunks(pa.array([LONG], pa.json_()))))
 
 
+IMPORT_WITHIN_1_GB = """
+import resource, sys
+resource.setrlimit(resource.RLIMIT_DATA, (10**9, 10**9))
+from catalogue.cli.main import main
+print(*(main(["import", path, "--db", sys.argv[1]]) for path in sys.argv[2:]))
+"""
+
+
+@pytest.mark.long
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on a process's memory")
-def test_the_command_refuses_20_gb_of_repeated_text_within_1_gb(own_sqlite, tmp_path):
-    (path := tmp_path / "f.parquet").write_bytes(as_parquet(repeated(LONG, 200_000)))
-    script = "import resource as r; r.setrlimit(r.RLIMIT_DATA, (10**9,) * 2); from catalogue.cli.main import run; run()"
-    done = subprocess.run(
-        [sys.executable, "-c", script, "import", path, "--db", own_sqlite], capture_output=True, text=True
-    )
-    assert (done.returncode, UNPACKED in done.stderr) == (1, True), done.stderr
+def test_past_each_limit_the_commands_refusal_fits_in_1_gb(own_sqlite, tmp_path):
+    folder = tmp_path / "big"
+    folder.mkdir()
+    with (folder / "bytes").open("wb") as file:
+        file.truncate(5 * 10**9)
+    with zipfile.ZipFile(folder / "unpacked", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/sharedStrings.xml", b" " * (sizes.MOST_UNPACKED_BYTES + 1))
+    (folder / "repeated").write_bytes(as_parquet(repeated(LONG, 200_000)))
+    (folder / "rows").write_text("J,KT,KQ\n" + "0,1,1\n" * sizes.MOST_ROWS)
+    (folder / "columns").write_text("J,KT,KQ\n" + "1," * 5_000_000)
+    (folder / "cells").write_text("J,KT,KQ\n" + ("11," * 150 + "\n") * 100_000)
+    limits = {"bytes": "limit of 64 MB", "unpacked": UNPACKED, "repeated": UNPACKED, "cells": CELLS}
+    limits |= {"rows": "limit of 1,100,000 rows", "columns": "limit of 200 columns"}
+    command = [sys.executable, "-c", IMPORT_WITHIN_1_GB, own_sqlite, *(folder / name for name in limits)]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.stdout.split() == ["1"] * len(limits), done.stderr
+    for name, limit in limits.items():
+        assert re.search(f"{name} is .* {limit}", done.stderr), done.stderr
 
 
 @pytest.mark.parametrize(
@@ -167,6 +188,29 @@ def test_a_footer_that_understates_the_pages_is_not_believed(read, monkeypatch):
     monkeypatch.setattr(sizes, "MOST_UNPACKED_BYTES", 100_000)
     with pytest.raises(CatalogueError, match=r"limit of 0\.1 MB unpacked"):
         read(data)
+
+
+def test_a_page_size_that_pyarrow_passes_over_is_not_believed(read, monkeypatch):
+    data = as_parquet(pa.repeat(0.5, 20_000), use_dictionary=False, data_page_version="1.0", write_page_checksum=True)
+    # The header's checksum gives way to a second field 2, the unpacked size, of 64 bits instead of 32 and with 1 in it.
+    checksum = re.match(rb"PAR1(?:\x15[\x80-\xff]*[\0-\x7f]){3}(\x15[\x80-\xff]{2,}[\0-\x7f]\x1c)", data)
+    start, end = checksum.span(1)
+    data = data[:start] + b"\x06\x04\x82".ljust(end - start - 2, b"\x80") + b"\x00\x3c" + data[end:]
+    assert parquet.read_table(io.BytesIO(data)).num_rows == 20_000
+    monkeypatch.setattr(sizes, "MOST_UNPACKED_BYTES", 100_000)
+    with pytest.raises(CatalogueError, match=r"limit of 0\.1 MB unpacked"):
+        read(data)
+
+
+@pytest.mark.parametrize(
+    ("header", "cause"),
+    [(b"\x1e", "the header of a page is damaged"), (b"\x18\xff\x7f", "a page is cut off")],
+    ids=["unknown type", "longer than the file"],
+)
+def test_a_damaged_page_is_refused_with_the_cause(read, header, cause):
+    data = as_parquet(pa.array([0.5]))
+    with pytest.raises(CatalogueError, match=cause):
+        read(b"PAR1" + header + data[4 + len(header) :])
 
 
 def test_an_archive_that_understates_a_part_is_not_believed(read, monkeypatch):
