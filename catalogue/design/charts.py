@@ -4,8 +4,8 @@ import numpy as np
 from sqlalchemy import Connection
 
 from catalogue.cad.charts import blade_diagram
+from catalogue.design.flow import SOURCE
 from catalogue.design.offsets import blade_of
-from catalogue.design.starting_point import SOURCE
 from catalogue.lookup.browse import citations
 from catalogue.render.figure import Chart
 from catalogue.table import Design

@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 from catalogue.curves import conventions
 from catalogue.curves.family import families
 from catalogue.design.case import Ship
-from catalogue.design.starting_point import BestSize
+from catalogue.design.flow import BestSize
 from catalogue.errors import InputError, OutOfRangeError
 from catalogue.hydro.criteria import KELLER_MARGINS, keller_area_ratio
 from catalogue.hydro.water import Water

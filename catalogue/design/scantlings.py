@@ -9,8 +9,7 @@ from scipy.optimize import brentq
 
 from catalogue.design import chart_readings
 from catalogue.design.case import RADII, Faired, X
-from catalogue.design.circulation import Circulation
-from catalogue.design.starting_point import Start
+from catalogue.design.flow import Circulation, Start
 from catalogue.errors import CatalogueError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.criteria import KELLER_MARGINS, keller_area_ratio

@@ -11,8 +11,8 @@ from catalogue.curves.charts import FINE_STEP, curve_panel
 from catalogue.curves.estimate import Method, estimate
 from catalogue.curves.tabulation import whole_curve
 from catalogue.design.case import Case
+from catalogue.design.flow import SOURCE
 from catalogue.design.offsets import blade_of
-from catalogue.design.starting_point import SOURCE
 from catalogue.errors import OutOfRangeError
 from catalogue.hydro.criteria import KELLER_MARGINS
 from catalogue.hydro.openwater import reference_force

@@ -7,9 +7,8 @@ import numpy as np
 
 from catalogue.design import chart_readings
 from catalogue.design.case import AT_07, STRENGTH_KEYS, Faired, Readings, Ship, X
-from catalogue.design.circulation import Circulation, check_read_efficiency, circulation_for
+from catalogue.design.flow import Circulation, Start, check_read_efficiency, circulation_for
 from catalogue.design.scantlings import LARGEST_AREA, ROOT, Scantlings, Suction, check_fairing, scantlings_for
-from catalogue.design.starting_point import Start
 from catalogue.errors import CatalogueError, OutOfRangeError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.design import equations_1956 as theory

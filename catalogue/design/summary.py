@@ -7,11 +7,11 @@ from catalogue.archive.entries import CurveEntry, Entry, Origin
 from catalogue.curves.estimate import Method, outside_validation, sample, stored_terms
 from catalogue.design import cautions, chart_readings, steps
 from catalogue.design.case import Case, X
+from catalogue.design.flow import PaperTables, Series, Start, start_of
 from catalogue.design.offsets import blade_of, geometry, ordinates
 from catalogue.design.rivals import comparison
 from catalogue.design.scantlings import ROOT
 from catalogue.design.solver_check import Opinion, second_opinion
-from catalogue.design.starting_point import PaperTables, Series, Start, start_of
 from catalogue.design.steps import Procedure
 from catalogue.errors import OutOfRangeError
 from catalogue.hydro.arrays import Array
