@@ -25,7 +25,7 @@ def on_the_hand(hand: str, *, asked: str | None, stored: str | None) -> str:
 
 
 def on_faults(blade: Blade, solid: Solid) -> Iterator[str]:
-    """What may make the solid unfit, and so is said first."""
+    """Say what may make the solid unfit. These notes come first."""
     for name, x in likely_slips(blade.r_over_r, pitch=blade.pitch, chord=blade.chord, thickness=blade.thickness):
         yield f"The stored {name} has a kink at r/R {x:g}, and so has the mesh. Check it there."
     if solid.blades_meet:
@@ -33,7 +33,7 @@ def on_faults(blade: Blade, solid: Solid) -> Iterator[str]:
 
 
 def on_the_table(propeller: Any, blade: Blade, sections: Sequence[Record]) -> Iterator[str]:
-    """What the table of sections lacks."""
+    """Say what the table of sections lacks."""
 
     def has(*columns: str) -> bool:
         return any(section[column] is not None for section in sections for column in columns)
@@ -56,7 +56,7 @@ def on_the_table(propeller: Any, blade: Blade, sections: Sequence[Record]) -> It
 
 
 def on_the_particulars(propeller: Any, made: Record) -> Iterator[str]:
-    """Where the solid, whose row is `made`, is not what the propeller's particulars say."""
+    """Say where the solid, whose row is `made`, is not what the propeller's particulars say."""
     low, high = propeller.pitch_ratio_min, propeller.pitch_ratio_max
     if not low * (1 - SAME_PITCH) <= made["pitch_ratio"] <= high * (1 + SAME_PITCH):
         yield f"The sections give a pitch ratio of {made['pitch_ratio']:.3f}, though the particulars say {low:g}."
@@ -67,8 +67,8 @@ def on_the_particulars(propeller: Any, made: Record) -> Iterator[str]:
         )
 
 
-def on_the_rest(propeller: Any, blade: Blade, solid: Solid, diameter_m: float) -> Iterator[str]:
-    """The hub, and what is left to the maker."""
+def on_the_hub_and_finish(propeller: Any, blade: Blade, solid: Solid, diameter_m: float) -> Iterator[str]:
+    """Describe the hub, and what is left to the maker."""
     if propeller.diameter_m and abs(diameter_m / propeller.diameter_m - 1) > 1e-6:
         yield f"It is scaled from its stored diameter of {propeller.diameter_m:g} m."
     yield "Assumed: the hub is a plain cylinder a little longer than the roots, with no bore, taper or fillets."

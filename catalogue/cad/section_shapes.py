@@ -84,7 +84,7 @@ def _segments(blade: Blade, sections: Sequence[Record]) -> Shapes:
 
 
 def _from_form(propeller: Any, blade: Blade, cells: dict[str, float], edges: Array) -> Shapes:
-    """As the design procedure has them. `edges` are the trailing edges over the greatest thickness."""
+    """Shape them as the design procedure does. `edges` are the trailing edges over the greatest thickness."""
     labels = sorted(cells.keys() - {_NOSE}, key=float)
     stations, form = np.array(labels, dtype=float), np.array([cells[label] for label in labels])
     notes = [

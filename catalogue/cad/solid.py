@@ -29,7 +29,14 @@ from catalogue.vocabulary import DIAMETER, HANDS, PITCH_RATIO
 MM = 1e3
 _LAST_DIGIT = 5e-4
 _DEEPEST_HUB = 0.05
-"""Over the radius: how far inside the first section a hub may lie that is found from the area."""
+"""How far inside the first section, over the radius, a hub may lie that is found from the area."""
+_HEADER = b"Propeller; unit mm; x forward along the shaft, z along a blade".ljust(80)
+"""Readers take a header that starts with `solid` for a text file, and look for colours in it. So it holds no name."""
+_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
+_AXES = (
+    "The unit is mm. x points forward along the shaft, y to port, and z up along the first blade's generator line, "
+    "which without rake lies at x = 0."
+)
 
 
 @dataclass(frozen=True)
@@ -41,8 +48,15 @@ class Order:
     hand: str | None = None
 
 
+def export_stl(connection: Connection, path: Path, name: str, order: Order) -> Table:
+    mesh, answer = meshed(connection, name, order)
+    with replacing(path) as scratch:
+        scratch.write_bytes(_binary(mesh))
+    return Table(answer.columns, (f"Wrote {path}. {_AXES}", *notes_of(answer)))
+
+
 def meshed(connection: Connection, name: str, order: Order) -> tuple[Mesh, Table]:
-    """The mesh is in mm."""
+    """Return the mesh, in mm, and the row that describes it."""
     propeller = find_propeller(connection, name)
     stored = stored_hand(connection, propeller)
     hand = one_of(Parameter("hand"), (stored or HANDS[0]) if order.hand is None else order.hand, HANDS)
@@ -76,13 +90,13 @@ def meshed(connection: Connection, name: str, order: Order) -> tuple[Mesh, Table
         *shapes.notes,
         *assumptions.on_the_table(propeller, blade, sections),
         *assumptions.on_the_particulars(propeller, row),
-        *assumptions.on_the_rest(propeller, blade, solid, diameter),
+        *assumptions.on_the_hub_and_finish(propeller, blade, solid, diameter),
     ]
     return solid.mesh if hand == "right" else solid.mesh.mirrored(), tabulate(row, [row], notes)
 
 
 def stored_hand(connection: Connection, propeller: Any) -> str | None:
-    """From the attribute `rotation`, as in left-handed or LH."""
+    """Read it from the attribute `rotation`, as in left-handed or LH."""
     rotation = attributes_of(connection, propeller.id).get("rotation", "").casefold()
     return next((hand for hand in HANDS if rotation.startswith(hand) or rotation == f"{hand[0]}h"), None)
 
@@ -90,7 +104,7 @@ def stored_hand(connection: Connection, propeller: Any) -> str | None:
 def _pitched_blade(
     connection: Connection, propeller: Any, sections: Sequence[Record], asked: float | None
 ) -> tuple[Blade, float]:
-    """With its nominal pitch ratio. A group's blade takes any in its range; any other has only the one it is set to."""
+    """Return the blade and its nominal pitch ratio. A group's blade takes any in its range, and any other only one."""
     if any(section["pitch_factor"] for section in sections):
         pitch = own_pitch(propeller, None if asked is None else one_number("Pitch ratio", asked, PITCH_RATIO))
         return stored_blade(connection, propeller, pitch), pitch
@@ -145,22 +159,6 @@ def _pitch_at_07(blade: Blade) -> float:
 
 def _area(blade: Blade, hub_ratio: float) -> float:
     return expanded_area_ratio(blade.r_over_r, blade.chord, blade.blades, hub_ratio)
-
-
-_HEADER = b"Propeller; unit mm; x forward along the shaft, z along a blade".ljust(80)
-"""Readers take a header that starts with `solid` for a text file, and look for colours in it. So it holds no name."""
-_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
-_AXES = (
-    "The unit is mm. x points forward along the shaft, y to port, and z up along the first blade's generator line, "
-    "which without rake lies at x = 0."
-)
-
-
-def export_stl(connection: Connection, path: Path, name: str, order: Order) -> Table:
-    mesh, answer = meshed(connection, name, order)
-    with replacing(path) as scratch:
-        scratch.write_bytes(_binary(mesh))
-    return Table(answer.columns, (f"Wrote {path}. {_AXES}", *notes_of(answer)))
 
 
 def _binary(mesh: Mesh) -> bytes:

@@ -1,4 +1,7 @@
-"""A case for the 1956 design procedure, read from TOML and checked. Quantities are in m, m/s, kN, kW and rpm."""
+"""A case for the 1956 design procedure, read from TOML, and the checks on what it reads from charts or fairs by eye.
+
+Quantities are in m, m/s, kN, kW and rpm.
+"""
 
 import re
 import tomllib
@@ -9,7 +12,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, ValidationError, model_validator
 
 from catalogue.errors import CatalogueError, InputError
-from catalogue.hydro.arrays import Real
+from catalogue.hydro.arrays import Array, Real
 from catalogue.hydro.design import equations_1956 as theory
 from catalogue.hydro.water import ATMOSPHERE, GRAVITY, Water
 from catalogue.readers.tables.cells import Faults
@@ -27,6 +30,29 @@ STRENGTH_KEYS = {
 _SEA = Water.at("salt", 15)
 _SINGLE_SCREW_ROTATIVE = 1.02
 _SLOWEST = 1e-3
+_NOTED_AND_REFUSED = {
+    "ideal_efficiency": (0.04, 0.12),
+    "kappa": (0.03, 0.10),
+    "thickness_ratio": (0.05, 0.15),
+    "effective_camber": (0.10, 0.30),
+    "k1": (0.12, 0.25),
+}
+"""The paper's own readings pass without a note. Its charts and the program's sections are not quite alike."""
+_K1_LEEWAY = np.where(X > 0.85, 2.5, 1.0)
+"""Near the tip the chart and the lattice differ by this many times as much as further in."""
+MOST_BYTES = 100_000
+_QUANTITIES = {
+    ("ship", "speed"): ("speed", "m/s"),
+    ("ship", "thrust"): ("force", "kN"),
+    ("ship", "power"): ("power", "kW"),
+    ("ship", "brake_power"): ("power", "kW"),
+    ("ship", "rpm"): ("revolutions", "rpm"),
+    ("ship", "depth"): ("length", "m"),
+    ("propeller", "diameter"): ("length", "m"),
+    ("propeller", "max_diameter"): ("length", "m"),
+    ("propeller", "trailing_edge"): ("length", "m"),
+}
+_PLAINER = {"missing": "it is missing", "extra_forbidden": "there is no such key", "model_type": "it must be a [table]"}
 
 Positive = Annotated[float, Field(gt=0, lt=1e6)]
 Share = Annotated[float, Field(gt=0, lt=1)]
@@ -109,7 +135,7 @@ class Ship(Part):
 
     @property
     def load(self) -> float:
-        """What the design starts from: the thrust in N, or the power in W."""
+        """Return what the design starts from: the thrust in N, or the power in W."""
         power = 1e3 * (self.power or 0)
         if self.from_power:
             return power
@@ -122,7 +148,7 @@ class Ship(Part):
         )
 
     def head(self, above_shaft: Real = 0.0) -> Real:
-        """Static minus vapour pressure, in Pa."""
+        """Return static minus vapour pressure, in Pa."""
         surface = self.surface_pressure_pa or ATMOSPHERE - _SEA.vapour_pressure
         return surface + self.density * GRAVITY * (self.depth - above_shaft)
 
@@ -175,6 +201,15 @@ class Readings(Part):
     k1: Annotated[list[Factor], FromThirdTenth] | None = None
     k1_slope: Annotated[float, Field(ge=-3, le=3)] = 0.0
 
+    def by_radius(self, name: str) -> Array:
+        """Return a list's values at each radius, with NaN where the case reads nothing."""
+        values = np.array([0, *(getattr(self, name) or [0] * (len(X) - 1))], dtype=float)
+        return np.where(values > 0, values, np.nan)
+
+    def origin(self, name: str) -> str:
+        values = np.atleast_1d(getattr(self, name) or 0)
+        return "given" if values.all() else "partly given" if values.any() else "computed"
+
 
 class Faired(Part):
     """What the paper's designer fairs by eye, in m."""
@@ -206,23 +241,8 @@ CHOICES: dict[tuple[str, str], tuple[str, ...]] = {
 """The words that each key of a choice takes, by table and key."""
 
 
-MOST_BYTES = 100_000
-_QUANTITIES = {
-    ("ship", "speed"): ("speed", "m/s"),
-    ("ship", "thrust"): ("force", "kN"),
-    ("ship", "power"): ("power", "kW"),
-    ("ship", "brake_power"): ("power", "kW"),
-    ("ship", "rpm"): ("revolutions", "rpm"),
-    ("ship", "depth"): ("length", "m"),
-    ("propeller", "diameter"): ("length", "m"),
-    ("propeller", "max_diameter"): ("length", "m"),
-    ("propeller", "trailing_edge"): ("length", "m"),
-}
-_PLAINER = {"missing": "it is missing", "extra_forbidden": "there is no such key", "model_type": "it must be a [table]"}
-
-
 def read_case(source: Path | IO[str]) -> Case:
-    """From a file, or from its text as a stream."""
+    """Read it from a file, or from its text as a stream."""
     if isinstance(source, Path):
         with source.open("rb") as file:
             name, data = source.name, file.read(MOST_BYTES + 1)
@@ -240,11 +260,10 @@ def read_case(source: Path | IO[str]) -> Case:
     faults, unread = Faults(), set()
     for (table, key), (dimension, unit) in _QUANTITIES.items():
         if isinstance(tables.get(table), dict) and key in tables[table]:
+            written = str(tables[table][key])
             try:
-                _require_its_kind_of_power(key, str(tables[table][key]))
-                tables[table][key] = parse_quantity(
-                    f"{table}.{key}", str(tables[table][key]), dimension, unit, dimension != "speed"
-                )
+                _require_its_kind_of_power(key, written)
+                tables[table][key] = parse_quantity(f"{table}.{key}", written, dimension, unit, dimension != "speed")
             except InputError as error:
                 faults.add(name, str(error))
                 unread.add((table, key))
@@ -275,3 +294,35 @@ def _respell_choices(tables: dict[str, Any]) -> None:
 
 def _letters(text: str) -> str:
     return re.sub(r"[\s_=-]", "", text).casefold()
+
+
+def read_or_computed(name: str, read: Array, computed: Array) -> tuple[Array, list[str]]:
+    """Return the readings with the computed values in their gaps, and a note if the worst reading is doubtful."""
+    values = np.where(np.isnan(read), computed, read)
+    if np.isnan(read).all():
+        return values, []
+    difference = np.abs(read / computed - 1) / (_K1_LEEWAY if name == "k1" else 1.0)
+    worst = np.nanargmax(difference)
+    words = (
+        f"readings.{name} gives {read[worst]:.3g} at {X[worst]}R, where the program finds {computed[worst]:.3g} "
+        f"({read[worst] / computed[worst] - 1:+.0%})."
+    )
+    return values, check_reading(name, difference[worst], words)
+
+
+def check_reading(name: str, difference: float, words: str) -> list[str]:
+    """Refuse a reading that lies far from the computed value, and return the words as a note if it is doubtful."""
+    noted, refused = _NOTED_AND_REFUSED[name]
+    if difference > refused:
+        raise CatalogueError(f"{words} Read the chart again, or leave the reading out to have it computed.")
+    return [words] if difference > noted else []
+
+
+def check_kinks(key: str, values: Array, kinks: Array, noted_and_refused: tuple[float, float]) -> list[str]:
+    """A slip in one value of a list shows as a kink there, or beside it at an end."""
+    worst = int(kinks.argmax())
+    around = ", ".join(f"{value:g}" for value in values[max(worst - 1, 0) : worst + 2])
+    words = f"{key} has a kink at {X[worst]}R: {around}."
+    if kinks[worst] > noted_and_refused[1]:
+        raise CatalogueError(f"{words} The blade would have it too. Check these values, and fair them.")
+    return [words] if kinks[worst] > noted_and_refused[0] else []

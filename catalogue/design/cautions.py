@@ -2,7 +2,7 @@
 
 from catalogue.design.case import X
 from catalogue.design.scantlings import HIGHEST_LIFT, MIDDLE, ROOT
-from catalogue.design.solver_check import Opinion
+from catalogue.design.solver_check import SolverCheck
 from catalogue.design.steps import Procedure
 from catalogue.hydro import criteria
 from catalogue.hydro.design.equations_1956 import thrust_loading
@@ -74,18 +74,18 @@ def _on_burrill(done: Procedure, pitch_ratio: float) -> list[str]:
     line = criteria.burrill_limit(sigma, _BURRILL_PER_CENT)
     if loading <= line:
         return []
-    unsure = f" The line is unsure at a cavitation number of {sigma:.2f}." * bool(sigma < criteria.LOWEST_SURE)
+    unsure = f" The line is unsure at a cavitation number of {sigma:.2f}." if sigma < criteria.LOWEST_SURE else ""
     return [
         f"The thrust loading is {loading:.3f}, above Burrill's line for {_BURRILL_PER_CENT:g} % back cavitation at "
         f"{line:.3f}. propeller.least_area_ratio widens the blade.{unsure}"
     ]
 
 
-def on_the_pitch(done: Procedure, opinion: Opinion) -> list[str]:
+def on_the_pitch(done: Procedure, check: SolverCheck) -> list[str]:
     ship, papers = done.start.ship, done.pitch_ratio
     load = "power" if ship.from_power else "thrust"
-    found, band = getattr(opinion.found, load), getattr(opinion.band, load)
-    excess, doubt, corrected = found / ship.load - 1, band / ship.load, opinion.pitch_factor * papers
+    found, band = getattr(check.found, load), getattr(check.band, load)
+    excess, doubt, corrected = found / ship.load - 1, band / ship.load, check.pitch_factor * papers
     if done.start.propeller.correct_pitch:
         return [
             f"The pitch ratio is corrected from the paper's {papers:.3f} to {corrected:.3f}, where the solver finds "

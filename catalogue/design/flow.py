@@ -2,33 +2,52 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol, Self
+from typing import Self
 
 import numpy as np
 from sqlalchemy import Connection
 
-from catalogue.design import chart_readings
-from catalogue.design.case import DIAMETERS, RADII, Case, Faired, Propeller, Readings, Ship, Strength, X
-from catalogue.design.chart_readings import check_kinks
+from catalogue.design.case import (
+    DIAMETERS,
+    RADII,
+    Case,
+    Faired,
+    Propeller,
+    Readings,
+    Ship,
+    Strength,
+    X,
+    check_kinks,
+    check_reading,
+    read_or_computed,
+)
+from catalogue.design.rivals import SeriesSearch
 from catalogue.errors import CatalogueError, OutOfRangeError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.design import equations_1956 as theory
 from catalogue.hydro.design.blade_forces import Forces
-from catalogue.hydro.design.equations_1956 import disc_mean
 from catalogue.hydro.outline import kinks
 from catalogue.hydro.solver.lifting_surface import Constants
 from catalogue.hydro.solver.vortices import goldstein_factor, ideal_thrust_loading
 from catalogue.store.database import rows
-from catalogue.table import Table
 
 SOURCE = "sspa-1956"
 _CELLS = "SELECT reference, quantity, row_label, value FROM reference_value WHERE source = :key"
+_BEHIND_A_HULL = 0.95
+"""The best diameter behind a hull over that in open water (section 2)."""
+_WAKE_NOTED, _WAKE_REFUSED = 0.015, 0.04
+_WAKE_KINK = (0.04, 0.08)
+_WAKE_LEEWAY = np.where(X < 0.35, 2.5, 1.0)
+"""Behind a shaft or a boss, the wake can fall steeply from the hub."""
+_WAKE_ROUNDING = 0.005
+_STILL_WATER = 0.9
 
 
 @dataclass(frozen=True)
 class PaperTables:
-    """By radius: k2, the share of the chord ahead of the generator line, and the typical wake over its mean.
+    """What the procedure takes from the paper's tables.
 
+    `k2`, the share of the chord `forward` of the generator line, and the `typical_wake` over its mean are by radius.
     The rest are the forms of a propeller's sections, from Table 10.
     """
 
@@ -66,34 +85,6 @@ class PaperTables:
         )
 
 
-_BEHIND_A_HULL = 0.95
-"""The best diameter behind a hull over that in open water (section 2)."""
-_WAKE_NOTED, _WAKE_REFUSED = 0.015, 0.04
-_WAKE_KINK = (0.04, 0.08)
-_WAKE_LEEWAY = np.where(X < 0.35, 2.5, 1.0)
-"""Behind a shaft or a boss, the wake can fall steeply from the hub."""
-_WAKE_ROUNDING = 0.005
-_STILL_WATER = 0.9
-
-
-class BestSize(NamedTuple):
-    """The best diameter in open water, in m, and whether that propeller is at an end of the series' pitches."""
-
-    series: str
-    diameter: float
-    at_an_end: bool
-
-
-class Series(Protocol):
-    """What a design asks of the series. A selection answers it, and that lies outside this folder."""
-
-    def best_size(self, ship: Ship, blades: int) -> BestSize:
-        """In the widest published series."""
-
-    def best(self, ship: Ship, blades: int, diameter: float) -> Table | None:
-        """The best propeller of each series with Keller's area, best first; None if there is none."""
-
-
 @dataclass(frozen=True)
 class Start:
     """All that the steps work from. `notes` say what was chosen for the case, and what is doubtful in it."""
@@ -108,59 +99,6 @@ class Start:
     wake: Array
     diameter: float
     notes: tuple[str, ...]
-
-
-def start_of(case: Case, paper: PaperTables, constants: Constants, series: Series) -> Start:
-    wake, on_wake = _wake(case.ship, paper)
-    diameter, on_diameter = _diameter(case.ship, case.propeller, series)
-    notes = (*on_wake, *on_diameter)
-    return Start(**dict(case), paper=paper, constants=constants, wake=wake, diameter=diameter, notes=notes)
-
-
-def _wake(ship: Ship, paper: PaperTables) -> tuple[Array, list[str]]:
-    if ship.wake_by_radius is None:
-        return np.full(len(X), ship.wake), []
-    if ship.wake_by_radius == "typical":
-        wake = ship.wake * paper.typical_wake
-        if wake.max() >= _STILL_WATER:
-            raise OutOfRangeError(
-                f"With ship.wake {ship.wake:g}, the typical wake would be {wake.max():.2f} at the root, where it must "
-                f"stay below {_STILL_WATER}. Give her own ship.wake_by_radius."
-            )
-        return wake, ["The wake along the radius is that of the paper's single-screw tanker, scaled to ship.wake."]
-    wake = np.array(ship.wake_by_radius)
-    on_kinks, mean = (
-        check_kinks("ship.wake_by_radius", wake, kinks(X, wake) / _WAKE_LEEWAY, _WAKE_KINK),
-        disc_mean(X, wake),
-    )
-    differ = f"ship.wake is {ship.wake:g}, but ship.wake_by_radius has a mean of {mean:.3f} over the disc."
-    is_among = wake.min() - _WAKE_ROUNDING <= ship.wake <= wake.max() + _WAKE_ROUNDING
-    if abs(mean - ship.wake) > _WAKE_REFUSED or not is_among:
-        raise CatalogueError(
-            f"{differ} The list runs from 0.2R outwards. If it is a nominal wake, scale it to the effective one."
-        )
-    return wake, on_kinks + [differ] * (abs(mean - ship.wake) > _WAKE_NOTED)
-
-
-def _diameter(ship: Ship, propeller: Propeller, series: Series) -> tuple[float, list[str]]:
-    if propeller.diameter:
-        return propeller.diameter, []
-    best = series.best_size(ship, propeller.blades)
-    reduced = _BEHIND_A_HULL * best.diameter
-    diameter = min(reduced, propeller.max_diameter or np.inf)
-    chosen = (
-        f"The best diameter in {best.series} is {best.diameter:.3f} m, "
-        f"and the paper takes {1 - _BEHIND_A_HULL:.0%} less behind a hull: {reduced:.3f} m."
-    ) + f" propeller.max_diameter holds it to {diameter:g} m." * (diameter < reduced)
-    if not DIAMETERS[0] <= diameter <= DIAMETERS[1]:
-        raise OutOfRangeError(f"{chosen} A design is for {DIAMETERS[0]:g} to {DIAMETERS[1]:g} m.")
-    if diameter > 2 * ship.depth:
-        raise OutOfRangeError(
-            f"{chosen} At ship.depth {ship.depth:g} m it breaks the surface. "
-            f"Give propeller.max_diameter as {2 * ship.depth:g} m or less."
-        )
-    at_an_end = " The series' best is at an end of its pitches, so another rpm would suit better."
-    return diameter, [chosen + at_an_end * (best.at_an_end and diameter == reduced)]
 
 
 @dataclass(frozen=True)
@@ -196,6 +134,62 @@ class Circulation:
         return Forces(X, start.diameter, lift, self.beta_i, drag_ratio)
 
 
+def start_of(case: Case, paper: PaperTables, constants: Constants, series: SeriesSearch) -> Start:
+    wake, on_wake = _wake(case.ship, paper)
+    diameter, on_diameter = _diameter(case.ship, case.propeller, series)
+    notes = (*on_wake, *on_diameter)
+    return Start(**dict(case), paper=paper, constants=constants, wake=wake, diameter=diameter, notes=notes)
+
+
+def _wake(ship: Ship, paper: PaperTables) -> tuple[Array, list[str]]:
+    if ship.wake_by_radius is None:
+        return np.full(len(X), ship.wake), []
+    if ship.wake_by_radius == "typical":
+        wake = ship.wake * paper.typical_wake
+        if wake.max() >= _STILL_WATER:
+            raise OutOfRangeError(
+                f"With ship.wake {ship.wake:g}, the typical wake would be {wake.max():.2f} at the root, where it must "
+                f"stay below {_STILL_WATER}. Give her own ship.wake_by_radius."
+            )
+        return wake, ["The wake along the radius is that of the paper's single-screw tanker, scaled to ship.wake."]
+    wake = np.array(ship.wake_by_radius)
+    notes = check_kinks("ship.wake_by_radius", wake, kinks(X, wake) / _WAKE_LEEWAY, _WAKE_KINK)
+    mean = theory.disc_mean(X, wake)
+    differ = f"ship.wake is {ship.wake:g}, but ship.wake_by_radius has a mean of {mean:.3f} over the disc."
+    is_among = wake.min() - _WAKE_ROUNDING <= ship.wake <= wake.max() + _WAKE_ROUNDING
+    if abs(mean - ship.wake) > _WAKE_REFUSED or not is_among:
+        raise CatalogueError(
+            f"{differ} The list runs from 0.2R outwards. If it is a nominal wake, scale it to the effective one."
+        )
+    if abs(mean - ship.wake) > _WAKE_NOTED:
+        notes.append(differ)
+    return wake, notes
+
+
+def _diameter(ship: Ship, propeller: Propeller, series: SeriesSearch) -> tuple[float, list[str]]:
+    if propeller.diameter:
+        return propeller.diameter, []
+    best = series.best_size(ship, propeller.blades)
+    reduced = _BEHIND_A_HULL * best.diameter
+    diameter = min(reduced, propeller.max_diameter or np.inf)
+    chosen = (
+        f"The best diameter in {best.series} is {best.diameter:.3f} m, "
+        f"and the paper takes {1 - _BEHIND_A_HULL:.0%} less behind a hull: {reduced:.3f} m."
+    )
+    if diameter < reduced:
+        chosen += f" propeller.max_diameter holds it to {diameter:g} m."
+    if not DIAMETERS[0] <= diameter <= DIAMETERS[1]:
+        raise OutOfRangeError(f"{chosen} A design is for {DIAMETERS[0]:g} to {DIAMETERS[1]:g} m.")
+    if diameter > 2 * ship.depth:
+        raise OutOfRangeError(
+            f"{chosen} At ship.depth {ship.depth:g} m it breaks the surface. "
+            f"Give propeller.max_diameter as {2 * ship.depth:g} m or less."
+        )
+    if best.at_an_end and diameter == reduced:
+        chosen += " The series' best is at an end of its pitches, so another rpm would suit better."
+    return diameter, [chosen]
+
+
 def circulation_for(start: Start, drag_ratio: float) -> Circulation:
     """`drag_ratio` is the mean of the sections'."""
     ship, blades, diameter = start.ship, start.propeller.blades, start.diameter
@@ -221,9 +215,7 @@ def circulation_for(start: Start, drag_ratio: float) -> Circulation:
         )
     beta, beta_i = np.arctan(tan_beta), np.arctan(tan_beta_i)
     goldstein = goldstein_factor(X, theory.induced_advance_coefficient(advance, efficiency), blades)
-    read = chart_readings.given(start.readings, "kappa")
-    notes = chart_readings.check_along("kappa", read, goldstein)
-    kappa = chart_readings.read_or(read, goldstein)
+    kappa, notes = read_or_computed("kappa", start.readings.by_radius("kappa"), goldstein)
 
     velocity = theory.resultant_velocity(ship.speed * (1 - start.wake), beta, beta_i)
     return Circulation(
@@ -252,4 +244,4 @@ def check_read_efficiency(read: float, computed: Circulation, blades: int) -> li
         f"readings.ideal_efficiency is {read:g}, where the program finds {computed.ideal_efficiency:.3f} before "
         f"equation 7. That changes the thrust by {more_thrust:+.0%}."
     )
-    return chart_readings.check("ideal_efficiency", abs(more_thrust), words)
+    return check_reading("ideal_efficiency", abs(more_thrust), words)

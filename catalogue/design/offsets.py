@@ -14,7 +14,7 @@ from catalogue.table import Table, tabulate
 
 
 def geometry(done: Procedure, pitch_factor: float = 1.0) -> Table:
-    """Rows of a geometry file, closed at the tip. The pitch is the procedure's times a factor."""
+    """Return the rows of a geometry file, closed at the tip. The pitch is the procedure's times a factor."""
     start, blade, propeller = done.start, done.sizing.blade, done.start.propeller
     pitch, chord = pitch_factor * done.pitch.length / start.diameter, blade.chord / start.diameter
     columns = {
@@ -41,7 +41,7 @@ def blade_of(geometry: Table) -> Blade:
 
 
 def ordinates(done: Procedure) -> Table:
-    """Table 7 for every radius. As at SSPA, thickness is laid off at right angles to the nose-to-tail line."""
+    """Make Table 7 for every radius. As at SSPA, thickness is laid off at right angles to the nose-to-tail line."""
     paper, blade = done.start.paper, done.sizing.blade
     chord, camber, thickness = (1e3 * part[:, None] for part in (blade.chord, done.camber.height, blade.thickness))
     middle = camber * paper.camber_form

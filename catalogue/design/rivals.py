@@ -9,7 +9,6 @@ from sqlalchemy import Connection
 from catalogue.curves import conventions
 from catalogue.curves.family import families
 from catalogue.design.case import Ship
-from catalogue.design.flow import BestSize
 from catalogue.errors import InputError, OutOfRangeError
 from catalogue.hydro.criteria import KELLER_MARGINS, keller_area_ratio
 from catalogue.hydro.water import Water
@@ -26,17 +25,50 @@ from catalogue.vocabulary import WATERS
 _PITCHES, _AREA_PASSES = 46, 6
 _SHARPNESS = 600
 """A propeller that is 0.1 % less efficient than the best counts about half as much."""
+COLUMNS = (
+    *("series", "blades", "area_ratio", "pitch_ratio", "diameter_m", "thrust_kn", "power_kw", "eta"),
+    *("eta_uncertainty", "root_thickness_m", "basis", "pitch_basis", "area_basis", "scaling", "nearest_model"),
+)
+
+
+class Likeness(NamedTuple):
+    """Bounds on the design's value over the series propeller's, and what to say below and above them."""
+
+    low: float
+    high: float
+    if_less: str
+    if_more: str
+
+
+_ONE_THICKNESS = "A series has one thickness for all loads; check the power and the material."
+_PLAUSIBLE = {
+    "power for its thrust": Likeness(0.9, 1.1, "Do not count on that gain.", "The series propeller may be the better."),
+    "pitch": Likeness(
+        0.88, 1.12, "Camber stands in for pitch here, so neither pitch suits the other blade.", "Check the wake."
+    ),
+    "area": Likeness(0.8, 1.4, "Check it for cavitation.", "Sections free of cavitation need more than Keller's area."),
+    "root thickness": Likeness(0.6, 1.6, _ONE_THICKNESS, _ONE_THICKNESS),
+}
+
+
+class BestSize(NamedTuple):
+    """The best diameter in open water, in m, and whether that propeller is at an end of the series' pitches."""
+
+    series: str
+    diameter: float
+    at_an_end: bool
 
 
 @dataclass(frozen=True)
 class SeriesSearch:
-    """It answers `starting_point.Series`."""
+    """What a design asks of the series."""
 
     connection: Connection
 
     def best_size(self, ship: Ship, blades: int) -> BestSize:
-        """As tested, like the design charts that the paper reads, and with the tested area nearest to Keller's.
+        """Find it in the widest published series, with the tested area nearest to Keller's.
 
+        The series is taken as tested, like the design charts that the paper reads.
         The efficiency can have two peaks along the pitch, and the higher one would jump from one to the other. So
         the diameter is a mean over the pitches, weighted steeply towards the best.
         """
@@ -61,7 +93,10 @@ class SeriesSearch:
         return BestSize(family.series, diameter, at_an_end=int(merit.argmax()) in (0, _PITCHES - 1))
 
     def best(self, ship: Ship, blades: int, diameter: float) -> Table | None:
-        """At a ship's scale, like the design, unless it is as small as a model."""
+        """Return the best propeller of each series with Keller's area, best first, or None if there is none.
+
+        They are at a ship's scale, like the design, unless it is as small as a model.
+        """
         duty, denser = _duty(ship)
         duty = replace(duty, diameter_m=diameter, scale="ittc" if diameter >= SMALLEST_SHIP_PROPELLER else "model")
         limits = Limits(screws=ship.screws)
@@ -95,32 +130,6 @@ def _duty(ship: Ship) -> tuple[Duty, float]:
     return duty, denser
 
 
-COLUMNS = (
-    *("series", "blades", "area_ratio", "pitch_ratio", "diameter_m", "thrust_kn", "power_kw", "eta"),
-    *("eta_uncertainty", "root_thickness_m", "basis", "pitch_basis", "area_basis", "scaling", "nearest_model"),
-)
-
-
-class Likeness(NamedTuple):
-    """Bounds on the design's value over the series propeller's, and what to say below and above them."""
-
-    low: float
-    high: float
-    if_less: str
-    if_more: str
-
-
-_ONE_THICKNESS = "A series has one thickness for all loads; check the power and the material."
-_PLAUSIBLE = {
-    "power for its thrust": Likeness(0.9, 1.1, "Do not count on that gain.", "The series propeller may be the better."),
-    "pitch": Likeness(
-        0.88, 1.12, "Camber stands in for pitch here, so neither pitch suits the other blade.", "Check the wake."
-    ),
-    "area": Likeness(0.8, 1.4, "Check it for cavitation.", "Sections free of cavitation need more than Keller's area."),
-    "root thickness": Likeness(0.6, 1.6, _ONE_THICKNESS, _ONE_THICKNESS),
-}
-
-
 def comparison(connection: Connection, own: Record, found: Table | None) -> Table:
     """The design's row comes first. Pitch is at 0.7R and area expanded, wherever a series' own can be converted."""
     own = dict.fromkeys(COLUMNS) | own | {"basis": "design", "pitch_basis": "0.7r", "area_basis": "expanded"}
@@ -146,7 +155,7 @@ def _on_the_designs_basis(row: Record, own: conventions.Conventions | None) -> R
 
 
 def _root(connection: Connection, row: Record) -> Record:
-    """The thickness at 0.2R of the series' nearest model, at this diameter."""
+    """Return the thickness at 0.2R of the series' nearest model, at this diameter."""
     name = row["nearest_model"]
     sections = sections_of(connection, find_propeller(connection, name).id) if name else []
     known = [(each["r_over_r"], each["thickness_over_d"]) for each in sections if each["thickness_over_d"]]
@@ -155,7 +164,7 @@ def _root(connection: Connection, row: Record) -> Record:
 
 
 def _differences(own: Record, rivals: list[Record]) -> list[str]:
-    """Against the best. For the root, that is the best whose thickness is known."""
+    """Hold the design against the best rival. For the root, that is the best whose thickness is known."""
     best = rivals[0]
     ratios = [
         ("power for its thrust", best, best["eta"] / own["eta"]),

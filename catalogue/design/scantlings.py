@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from catalogue.design import chart_readings
-from catalogue.design.case import RADII, Faired, X
+from catalogue.design.case import RADII, Faired, X, check_kinks, read_or_computed
 from catalogue.design.flow import Circulation, Start
 from catalogue.errors import CatalogueError
 from catalogue.hydro.arrays import Array
@@ -22,12 +21,12 @@ from catalogue.hydro.solver.blade import speed_ups
 
 ROOT, MIDDLE = RADII.index(0.2), RADII.index(0.6)
 HIGHEST_LIFT = np.where(X == 0.2, 0.71, 0.65)
-"""Just above the highest CL of the paper's tanker: 0.708 at its root, and 0.623 elsewhere."""
+"""This is just above the highest CL of the paper's tanker: 0.708 at its root, and 0.623 elsewhere."""
 THICKEST = 0.2
-"""s/l where the paper starts its root section."""
+"""The s/l at which the paper starts its root section."""
 LARGEST_AREA = 1.2
 _WIDEST_CHECKED = 1.095
-"""Just within the area ratios that the solver takes."""
+"""This is just within the area ratios that the solver takes."""
 _SHORTEST_MIDDLE = 0.75
 """The chord at 0.6R that the thickness is sized for, over the mean chord of the least area."""
 _HAIR = 1e-4
@@ -37,7 +36,7 @@ _CANTILEVER_SHARE = 0.95
 _FAIRING = 0.01
 """How far a faired value may fall short: the paper prints two or three figures."""
 _KINKS = {"thickness": (0.1, 0.25), "chord": (0.15, 0.3)}
-"""Noted and refused, as shares of the value."""
+"""The kinks that are noted and refused, as shares of the value."""
 _LIKE_A_CANTILEVER = (0.6, 2.0)
 
 
@@ -50,7 +49,7 @@ class SectionStrength(NamedTuple):
 
 @dataclass(frozen=True)
 class Scantlings:
-    """Lengths in m. `rule_thickness` is that at 0.2R and 0.6R before fairing.
+    """Lengths are in m. `rule_thickness` is that at 0.2R and 0.6R before fairing.
 
     `needed_chord` is the least at which the suction stays within `cavitation_factor` times the cavitation number.
     """
@@ -133,12 +132,12 @@ def _sections(
 
 
 def _narrowest_usual(blades: int) -> float:
-    """The area ratio of the narrowest tested B-series propeller: from B2-30 and B3-35 to B7-55."""
+    """Return the area ratio of the narrowest tested B-series propeller: from B2-30 and B3-35 to B7-55."""
     return 0.2 + 0.05 * blades
 
 
 def _strength(start: Start, flow: Circulation, forces: Forces, power: float) -> SectionStrength:
-    """The rule, with a cantilever under the blade's own load as a floor.
+    """Apply the rule, with a cantilever under the blade's own load as a floor.
 
     The rule says nothing between its radii, and at a high pitch it asks for next to nothing.
     """
@@ -180,20 +179,21 @@ class Suction:
         form = None if propeller.pressure_as_circular_arc else (paper.stations, paper.thickness_form)
         self._rises, self._lift_chord = speed_ups(form, propeller.mean_line), flow.lift_chord
         self._allowed = cavitation_factor * flow.sigma
-        self._read = chart_readings.given(start.readings, "thickness_ratio")
+        self._read = start.readings.by_radius("thickness_ratio")
 
     def chords(self, thickness: Array) -> Array:
-        return chart_readings.read_or(thickness / self._read, self._computed(thickness))
+        return np.where(np.isnan(self._read), self._computed(thickness), thickness / self._read)
 
     def middle_chord(self, needed_strength: float) -> float:
-        """At 0.6R, where thickness and chord must meet both demands at once. Each pass at least halves the error."""
+        """Find the chord at 0.6R that meets strength and cavitation at once. Each pass at least halves the error."""
         chord = 1.0
         for _ in range(40):
             chord = self.chords(np.full(len(X), needed_strength / np.sqrt(chord)))[MIDDLE]
         return float(chord)
 
     def check_readings(self, thickness: Array) -> list[str]:
-        return chart_readings.check_along("thickness_ratio", self._read, thickness / self._computed(thickness))
+        _, notes = read_or_computed("thickness_ratio", self._read, thickness / self._computed(thickness))
+        return notes
 
     def _computed(self, thickness: Array) -> Array:
         return theory.chord_against_cavitation(thickness, self._lift_chord, self._allowed, self._rises)
@@ -222,5 +222,5 @@ def check_fairing(start: Start, blade: Scantlings) -> list[str]:
     for name, bounds in _KINKS.items():
         if getattr(start.faired, name):
             values = getattr(blade, name)
-            notes += chart_readings.check_kinks(f"faired.{name}", values, kinks(X, values) / values, bounds)
+            notes += check_kinks(f"faired.{name}", values, kinks(X, values) / values, bounds)
     return notes

@@ -24,13 +24,13 @@ _TRIAL_STEP, _MOST_CORRECTION = 0.06, 0.25
 
 
 class Loads(NamedTuple):
-    """In N and W."""
+    """Thrust in N and power in W."""
 
     thrust: float
     power: float
 
 
-class Opinion(NamedTuple):
+class SolverCheck(NamedTuple):
     """What the solver finds, with its uncertainty; and the factor on the paper's pitch that meets the duty."""
 
     found: Loads
@@ -39,7 +39,22 @@ class Opinion(NamedTuple):
     corrected: Loads
 
 
-class Trial:
+def check_with_solver(method: Method, done: Procedure) -> tuple[SolverCheck | None, list[str]]:
+    """Check the blade that the case asks for: the paper's, or the corrected one. If that fails, a note says why."""
+    corrects = done.start.propeller.correct_pitch
+    try:
+        if unvalidated := outside_validation(blade_of(geometry(done)))[0]:
+            raise OutOfRangeError(unvalidated[0])
+        return _check(method, done, corrects=corrects), []
+    except CatalogueError as error:
+        if corrects:
+            raise OutOfRangeError(
+                f"{error} So the pitch cannot be corrected: leave out propeller.correct_pitch."
+            ) from None
+        return None, [f"{error} So the solver has not checked this blade."]
+
+
+class _TrialBlade:
     """The blade at a multiple of the paper's pitch, in uniform flow at the speed of advance and at the ship's size."""
 
     def __init__(self, method: Method, done: Procedure, pitch_factor: float) -> None:
@@ -66,41 +81,26 @@ class Trial:
 
 
 def _scale_effect(blade: Blade, diameter: float) -> Pair:
-    """What ITTC 1978 adds, as to a series' curve."""
+    """Return what ITTC 1978 adds, as to a series' curve."""
     section = blade.at(np.array([0.75]))
     thickness = section.thickness / section.chord
     drag_lost = model_drag(REFERENCE_REYNOLDS, thickness) - ship_drag(section.chord * diameter, thickness)
     return Pair(*map(np.asarray, drag_correction(drag_lost, section.pitch, section.chord * blade.blades)))
 
 
-def second_opinion(method: Method, done: Procedure) -> tuple[Opinion | None, list[str]]:
-    """For the blade that the case asks for: the paper's, or the corrected one. Where there is none, a note says why."""
-    corrects = done.start.propeller.correct_pitch
-    try:
-        if unvalidated := outside_validation(blade_of(geometry(done)))[0]:
-            raise OutOfRangeError(unvalidated[0])
-        return _opinion(method, done, corrects=corrects), []
-    except CatalogueError as error:
-        if corrects:
-            raise OutOfRangeError(
-                f"{error} So the pitch cannot be corrected: leave out propeller.correct_pitch."
-            ) from None
-        return None, [f"{error} So the solver has not checked this blade."]
-
-
-def _opinion(method: Method, done: Procedure, *, corrects: bool) -> Opinion:
+def _check(method: Method, done: Procedure, *, corrects: bool) -> SolverCheck:
     """A blade that is built to the corrected pitch gets a lattice of its own, so that its figures are a real check."""
-    papers = Trial(method, done, 1.0)
+    papers = _TrialBlade(method, done, 1.0)
     found = papers.loads()
     extra_pitch, corrected = _pitch_for_duty(papers, found, done.start.ship)
     if not corrects:
-        return Opinion(found, papers.bands(), 1 + extra_pitch, corrected)
-    built = Trial(method, done, 1 + extra_pitch)
+        return SolverCheck(found, papers.bands(), 1 + extra_pitch, corrected)
+    built = _TrialBlade(method, done, 1 + extra_pitch)
     found = built.loads()
-    return Opinion(found, built.bands(), 1 + extra_pitch, found)
+    return SolverCheck(found, built.bands(), 1 + extra_pitch, found)
 
 
-def _pitch_for_duty(trial: Trial, found: Loads, ship: Ship) -> tuple[float, Loads]:
+def _pitch_for_duty(trial: _TrialBlade, found: Loads, ship: Ship) -> tuple[float, Loads]:
     """Thrust and power are all but parabolas in the pitch, so two more points are enough."""
     extra = np.array([-_TRIAL_STEP, 0.0, _TRIAL_STEP])
     loads = np.array([trial.loads(extra[0]), found, trial.loads(extra[2])])

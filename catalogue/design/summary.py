@@ -5,13 +5,13 @@ from sqlalchemy import Connection
 
 from catalogue.archive.entries import CurveEntry, Entry, Origin
 from catalogue.curves.estimate import Method, outside_validation, sample, stored_terms
-from catalogue.design import cautions, chart_readings, steps
+from catalogue.design import cautions, steps
 from catalogue.design.case import Case, X
-from catalogue.design.flow import PaperTables, Series, Start, start_of
+from catalogue.design.flow import PaperTables, Start, start_of
 from catalogue.design.offsets import blade_of, geometry, ordinates
-from catalogue.design.rivals import comparison
+from catalogue.design.rivals import SeriesSearch, comparison
 from catalogue.design.scantlings import ROOT
-from catalogue.design.solver_check import Opinion, second_opinion
+from catalogue.design.solver_check import SolverCheck, check_with_solver
 from catalogue.design.steps import Procedure
 from catalogue.errors import OutOfRangeError
 from catalogue.hydro.arrays import Array
@@ -27,31 +27,31 @@ from catalogue.store.derived import Record
 from catalogue.table import Design, Table, tabulate
 
 
-def design(connection: Connection, case: Case, series: Series) -> Design:
+def design(connection: Connection, case: Case, series: SeriesSearch) -> Design:
     method = Method.stored(connection)
     start = start_of(case, PaperTables.stored(connection, case.propeller), method.constants, series)
     done = steps.run(start)
-    opinion, unchecked = second_opinion(method, done)
-    pitch_factor = opinion.pitch_factor if opinion and case.propeller.correct_pitch else 1.0
+    check, unchecked = check_with_solver(method, done)
+    pitch_factor = check.pitch_factor if check and case.propeller.correct_pitch else 1.0
 
-    summary = _summary(done, opinion, pitch_factor)
+    summary = _summary(done, check, pitch_factor)
     particulars = Particulars(summary["blades"], summary["area_ratio"], summary["pitch_ratio"])
     rivals = series.best(case.ship, case.propeller.blades, start.diameter)
     compared = comparison(connection, _as_a_rival(done, summary), rivals)
     notes = (
         *_on_origins(start),
-        *steps.unused(start),
+        *steps.unused_keys(start),
         *start.notes,
         *steps.doubts(case.ship, done.sizing),
         *done.notes,
         *cautions.on_the_load(done),
         *cautions.on_the_sections(done, pitch_factor),
-        *(cautions.on_the_pitch(done, opinion) if opinion else unchecked),
+        *(cautions.on_the_pitch(done, check) if check else unchecked),
         *compared.notes,
         cautions.HISTORY,
     )
     return Design(
-        _tables(done, opinion, pitch_factor),
+        _tables(done, check, pitch_factor),
         notes,
         summary=tabulate(summary, [summary]),
         ordinates=ordinates(done),
@@ -61,8 +61,8 @@ def design(connection: Connection, case: Case, series: Series) -> Design:
     )
 
 
-def _tables(done: Procedure, opinion: Opinion | None, pitch_factor: float) -> dict[str, Array]:
-    """Tables 1 to 6, side by side."""
+def _tables(done: Procedure, check: SolverCheck | None, pitch_factor: float) -> dict[str, Array]:
+    """Put the paper's Tables 1 to 6 side by side."""
     start, flow, blade, camber, pitch = done.start, done.sizing.flow, done.sizing.blade, done.camber, done.pitch
     return {
         "r_over_r": X,
@@ -93,17 +93,17 @@ def _tables(done: Procedure, opinion: Opinion | None, pitch_factor: float) -> di
         "basis": np.full(len(X), "design", dtype=object),
         "drag_ratio": done.sizing.forces.drag_ratio,
         "least_thickness_m": blade.strength.needed / np.sqrt(blade.chord),
-        "corrected_pitch_m": (opinion.pitch_factor if opinion else np.nan) * pitch.length,
+        "corrected_pitch_m": (check.pitch_factor if check else np.nan) * pitch.length,
         "blade_angle_deg": np.degrees(np.arctan(pitch_factor * pitch.length / (np.pi * X * start.diameter))),
     }
 
 
-def _summary(done: Procedure, opinion: Opinion | None, pitch_factor: float) -> Record:
+def _summary(done: Procedure, check: SolverCheck | None, pitch_factor: float) -> Record:
     start, sizing = done.start, done.sizing
     ship, flow, blade, performance = start.ship, sizing.flow, sizing.blade, sizing.performance
     papers_pitch = done.pitch_ratio
     # The sections' sums hold for the paper's pitch. A blade with the corrected pitch is checked by the solver alone.
-    checked = opinion.found if opinion and start.propeller.correct_pitch else performance
+    checked = check.found if check and start.propeller.correct_pitch else performance
     ideal_loading = frictionless_thrust_loading(flow.loading, flow.drag_ratio, flow.advance)
     return {
         "blades": start.propeller.blades,
@@ -128,8 +128,8 @@ def _summary(done: Procedure, opinion: Opinion | None, pitch_factor: float) -> R
         "strength_0_6": blade.strength.by_rule[1],
         "thickness_0_2_m": blade.rule_thickness[0],
         "thickness_0_6_m": blade.rule_thickness[1],
-        "estimated_thrust_kn": opinion and opinion.found.thrust / 1e3,
-        "estimated_thrust_uncertainty_kn": opinion and opinion.band.thrust / 1e3,
+        "estimated_thrust_kn": check and check.found.thrust / 1e3,
+        "estimated_thrust_uncertainty_kn": check and check.band.thrust / 1e3,
         **{f"{name}_origin": origin for name, origin in _origins(start).items()},
         "basis": "design",
         "diameter_chosen": start.propeller.diameter is None,
@@ -140,21 +140,19 @@ def _summary(done: Procedure, opinion: Opinion | None, pitch_factor: float) -> R
         "strength_power_kw": sizing.strength_power / 1e3,
         "keller_area_ratio": blade.keller_area_ratio,
         "cavitation_factor": blade.cavitation_factor,
-        "estimated_power_kw": opinion and opinion.found.power / 1e3,
-        "estimated_power_uncertainty_kw": opinion and opinion.band.power / 1e3,
+        "estimated_power_kw": check and check.found.power / 1e3,
+        "estimated_power_uncertainty_kw": check and check.band.power / 1e3,
         "paper_pitch_ratio": papers_pitch,
-        "corrected_pitch_ratio": opinion and opinion.pitch_factor * papers_pitch,
-        "corrected_power_kw": opinion and opinion.corrected.power / 1e3,
+        "corrected_pitch_ratio": check and check.pitch_factor * papers_pitch,
+        "corrected_power_kw": check and check.corrected.power / 1e3,
         "thickness_form": start.propeller.thickness_form,
     }
 
 
 def _origins(start: Start) -> dict[str, str]:
-    read = {
-        name: chart_readings.origin(start.readings, name) for name in ("ideal_efficiency", "kappa", "thickness_ratio")
-    }
-    faired = {name: "given" if getattr(start.faired, name) else "computed" for name in ("thickness", "chord")}
-    return read | faired | {name: chart_readings.origin(start.readings, name) for name in ("effective_camber", "k1")}
+    origins = {name: start.readings.origin(name) for name in ("ideal_efficiency", "kappa", "thickness_ratio")}
+    origins |= {name: "given" if getattr(start.faired, name) else "computed" for name in ("thickness", "chord")}
+    return origins | {name: start.readings.origin(name) for name in ("effective_camber", "k1")}
 
 
 def _on_origins(start: Start) -> list[str]:
@@ -175,30 +173,24 @@ def _as_a_rival(done: Procedure, summary: Record) -> Record:
 
 
 def entry_for(connection: Connection, found: Design, name: str) -> Entry:
-    """The design as an entry of the company's, with its estimated curve."""
+    """Return the design as an entry of the company's, with its estimated curve."""
     method, blade, (whole,) = Method.stored(connection), blade_of(found.geometry), found.summary
     if unvalidated := outside_validation(blade)[0]:
         raise OutOfRangeError("\n".join([*unvalidated, "So no curve can be estimated, and the design is not saved."]))
-    terms = stored_terms(
-        method,
-        blade.mean_line,
-        {whole["pitch_ratio"]: sample(Solver(Lattice(blade), method.constants, REFERENCE_REYNOLDS))},
-    )
+    points = sample(Solver(Lattice(blade), method.constants, REFERENCE_REYNOLDS))
+    terms = stored_terms(method, blade.mean_line, {whole["pitch_ratio"]: points})
     origin = Origin("a design case", citation="Designed by the procedure of Lindgren & Johnsson (1956)")
-    given = {key: whole[key] for key in ("blades", "area_ratio", "pitch_ratio", "diameter_m")} | {
-        "mean_line": blade.mean_line,
-        "section_type": whole.get("thickness_form"),
-    }
+    given = {key: whole[key] for key in ("blades", "area_ratio", "pitch_ratio", "diameter_m")}
+    given |= {"mean_line": blade.mean_line, "section_type": whole.get("thickness_form")}
     rate, thrust = whole["rpm"] / 60, 1e3 * (whole["thrust_kn"] or whole["checked_thrust_kn"])
     force = reference_force(whole["density_kg_m3"], rate, whole["diameter_m"]).item()
     point = {"j": np.pi * whole["lambda"], "kt": thrust / force}
     point |= {"speed_m_s": whole["advance_speed_m_s"], "revolutions_per_s": rate, "thrust_n": thrust}
-    curve = CurveEntry(
-        origin, "estimate", {"basis": "estimated", "method": "lifting surface", "reynolds": REFERENCE_REYNOLDS}, terms
-    )
+    curve = {"basis": "estimated", "method": "lifting surface", "reynolds": REFERENCE_REYNOLDS}
     sections = [{key: value for key, value in row.items() if key not in given} for row in found.geometry]
     edges = {row["r_over_r"]: 2e-3 * row["half_thickness_mm"] for row in found.ordinates if row["station"] == 1}
     for section in sections:
         edge, thickness = edges.get(section["r_over_r"]), section["thickness_over_d"] * whole["diameter_m"]
         section["trailing_edge_thickness"] = edge and min(edge / thickness, 1.0)
-    return Entry(origin, name, given, [], sections, [curve], point)
+    curves = [CurveEntry(origin, "estimate", curve, terms)]
+    return Entry(origin, name, given, sections=sections, curves=curves, design_point=point)
