@@ -4,11 +4,9 @@ import re
 
 import numpy as np
 
-KNOT = 1852 / 3600
-
 
 def drawn(axes, gid):
-    """The points of each line of that kind."""
+    """Return the points of each line of that kind."""
     return [line.get_xydata() for line in axes.lines if line.get_gid() == gid]
 
 
@@ -22,7 +20,7 @@ def caption(figure):
 
 
 def stated(figure, *names):
-    """The number that first follows each name in the caption."""
+    """Return the number that first follows each name in the caption."""
     return [float(re.search(rf"(?<!\S){re.escape(name)} (-?[\d.]*\d)", caption(figure))[1]) for name in names]
 
 

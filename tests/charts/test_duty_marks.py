@@ -6,7 +6,8 @@ import pytest
 from catalogue import Duty, InputError, OutOfRangeError, Particulars
 from catalogue.hydro.loads import taylor_thrust_constant
 from catalogue.hydro.water import Water
-from tests.charts.figures import KNOT, caption, credit, drawn, marks, stated
+from tests.charts.figures import caption, credit, drawn, marks, stated
+from tests.ships import KNOT
 
 B4_55 = {"series": "wageningen-b", "blades": 4, "area_ratio": 0.55}
 SHIP = Duty(speed_m_s=12 * KNOT, wake=0.25)

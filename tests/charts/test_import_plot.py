@@ -4,6 +4,8 @@ import pytest
 from tests.support import contents
 from tests.tank import coefficients, measured, sheet
 
+pytestmark = pytest.mark.usefixtures("without_layout")
+
 
 def test_a_dry_run_reports_and_draws_the_fit_and_stores_nothing(propcat, own_url, local, tmp_path):
     rows, before = measured(local, "mau", 1, noise=0.002), contents(own_url)

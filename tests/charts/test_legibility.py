@@ -2,13 +2,12 @@ from contextlib import nullcontext
 from itertools import combinations
 
 import pytest
-from matplotlib.axis import Axis
 from matplotlib.text import Text
 
 from catalogue import Drive, Duty, Particulars
 from catalogue.render.figure import is_narrow, narrow, new_figure
 from catalogue.render.lettering import width_of, wrapped
-from tests.charts.figures import KNOT
+from tests.ships import KNOT
 from tests.support import ROOT
 
 DUTY = Duty(speed_m_s=12 * KNOT, wake=0.25, thrust_kn=150, rpm=160, depth_m=3)
@@ -33,14 +32,8 @@ CHARTS = {
 }
 
 
-@pytest.fixture(autouse=True)
-def _without_minor_ticks(monkeypatch):
-    """They bear no text, and are half the time of a layout."""
-    monkeypatch.setattr(Axis, "get_minorticklocs", lambda axis: [])
-
-
 def faults(figure, monkeypatch):
-    """Of the texts that are drawn: any two that overlap, any off the page, and any legend inside a panel."""
+    """List the drawn texts that overlap or lie off the page, and any legend inside a panel."""
     seen = {}
 
     def record(text, renderer):

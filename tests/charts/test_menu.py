@@ -3,6 +3,8 @@ import pytest
 
 from catalogue import Duty
 
+pytestmark = pytest.mark.usefixtures("without_layout")
+
 
 @pytest.mark.parametrize(
     ("line", "words"),
@@ -36,5 +38,5 @@ def test_the_suffix_chooses_the_format(propcat, tmp_path):
         propcat("chart kd-cavitation --plot", tmp_path / name)
         assert (tmp_path / name).read_bytes().startswith(start)
     assert propcat("chart kd-cavitation --plot", tmp_path / "c.bmp").status == 2
-    assert "no such folder" in propcat("chart kd-cavitation --plot", tmp_path / "absent" / "c.png").err
+    assert "no such folder" in propcat("chart kd-cavitation --plot", tmp_path / "absent" / "c.svg").err
     assert "range of pitch ratios" in propcat("chart bp-delta VP1304").err

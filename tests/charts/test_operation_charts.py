@@ -3,8 +3,8 @@ import pytest
 
 from catalogue import Drive, Duty, InputError, Particulars
 from catalogue.render.figure import render
+from tests.ships import KNOT
 
-KNOT = 1852 / 3600
 COASTER = {"V [kn]": [9, 10, 11, 12, 13.5], "R [kN]": [126, 155.5, 188.2, 223.9, 283.4]}
 HULL = {"resistance": COASTER, "thrust_deduction": 0.2, "propellers": 2}
 ENGINE = Drive(engine_power_kw=1000, engine_rpm=750, gear_ratio=5, shaft_efficiency=0.97)
@@ -58,6 +58,7 @@ def test_rows_are_drawn_over_only_the_limits_that_are_known(local, drive, limits
     assert "Not drawn: 1 of the 4 rows" in figure.get_supxlabel()
 
 
+@pytest.mark.usefixtures("without_layout")
 def test_the_towing_chart_gives_the_bollard_pull_in_tonnes_and_sets_the_assumed_resistance_apart(local):
     drive = Drive(engine_power_kw=1200, engine_rpm=1000, gear_ratio=4.9)
     answer = local.operate("Ka4-70", Duty(diameter_m=2.6, wake=0.2), pitch_ratio=1, **HULL, drive=drive, towing=True)

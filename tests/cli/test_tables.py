@@ -16,7 +16,7 @@ WORKBOAT = (
 
 
 def first_table(out):
-    """Its headings' last line and its rows, as words."""
+    """Return its headings' last line and its rows, as words."""
     lines = out.split("\n\n")[1].splitlines()
     start = next(place for place, line in enumerate(lines) if "diameter" in line)
     return lines[start].split(), [line.split() for line in lines[start + 2 :] if "  " in line]
@@ -71,6 +71,7 @@ def test_tables_say_whose_basis_they_give(propcat):
     assert "curve" in hits.splitlines()[0]
 
 
+@pytest.mark.long
 @pytest.mark.skipif(os.name == "nt", reason="It needs a pseudo-terminal.")
 def test_the_installed_command_fits_a_real_terminal_notes_and_all(sqlite_url):
     import pty

@@ -12,7 +12,7 @@ from pypdf import PdfReader
 
 from catalogue import Drive, Duty, InputError
 from catalogue.render.command_line import command, lines_of, repeating
-from catalogue.render.sheet import Contents, typeset
+from catalogue.render.sheet import Contents, Panel, typeset
 from catalogue.sheets import contents_of
 from catalogue.ship.question import Question
 from catalogue.store.database import Database
@@ -39,6 +39,7 @@ def contents(sqlite_url):
     database.close()
 
 
+@pytest.mark.long
 def test_a_colleague_gets_the_choice_on_one_sheet_and_can_repeat_it(propcat, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
@@ -128,6 +129,7 @@ def test_a_long_table_says_that_it_is_thinned_and_the_duty_point_is_one_that_the
     assert "resistance.csv first" in sheet.on_the_command
 
 
+@pytest.mark.long
 def test_a_design_has_its_own_figures_and_its_own_water(local, contents):
     found = local.design(io.StringIO((ROOT / "examples/tanker-1956.toml").read_text(encoding="utf-8")))
     sheet, (whole,) = contents(found), found.summary
@@ -175,9 +177,24 @@ def test_values_that_are_no_range_are_not_passed_off_as_one():
     assert (words, "first row" in remark) == (["operate", "--rpm", "100"], True)
 
 
+def bare_sheet(**parts):
+    empty = {"kind": "", "subject": "", "standing": "", "facts": [], "above": [], "panels": [], "sources": []}
+    return typeset(Contents(**empty | parts, headline=[("a", "b")], command=["propcat"]))
+
+
+def test_each_chart_is_drawn_once_and_stands_between_its_heading_and_its_remark():
+    drawn = []
+    panels = [Panel(f"Chart {n}", lambda axes, n=n: drawn.append(axes) or [f"Remark {n}"]) for n in (0, 1)]
+    figure = bare_sheet(panels=panels, notes=[])
+    assert drawn == figure.axes
+    places = {text.get_text(): text.get_position() for text in figure.texts}
+    for n, box in enumerate(axes.get_position() for axes in drawn):
+        assert places[f"Remark {n}"][1] < box.y0 < box.y1 < places[f"Chart {n}"][1]
+        assert n / 2 < box.x0 < box.x1 < (n + 1) / 2
+
+
 def test_too_many_notes_stay_on_the_page_and_the_sheet_says_what_is_missing():
-    parts = {"kind": "", "subject": "", "standing": "", "facts": [], "above": [], "panels": [], "sources": []}
-    figure = typeset(Contents(**parts, headline=[("a", "b")], notes=["A warning. " * 60] * 30, command=["propcat"]))
+    figure = bare_sheet(notes=["A warning. " * 60] * 30)
     assert min(text.get_position()[1] for text in figure.texts) > 10 / 297
     assert any("more notes have no room here" in text.get_text() for text in figure.texts)
 

@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from catalogue.columns import cells_of
+from catalogue import Duty, Table
+from catalogue.columns import COLUMNS, Column, cells_of, operation_columns, selection_columns, title
 from catalogue.render.text_table import TextColumn, text_table, width_of
 
 WORDS = st.text("abc선박", min_size=1, max_size=30)
@@ -67,3 +68,15 @@ def test_the_largest_number_of_a_column_keeps_four_figures(values):
     shown = cells_of("power_kw", values)
     assert float(shown[values.index(max(values))]) == pytest.approx(max(values), rel=5.01e-4)
     assert len({len(re.sub(r"e.*", "", cell).partition(".")[2]) for cell in shown}) == 1
+
+
+def test_one_entry_places_a_new_column_in_select_and_operate_and_its_name_heads_it(local, monkeypatch):
+    monkeypatch.setitem(COLUMNS, "shaft_loss_kw", Column(place="engine"))
+    duty = Duty(speed_m_s=5, thrust_kn=100, diameter_m=3)
+    selected, at_work = (
+        Table({**found.columns, "shaft_loss_kw": 0.02 * found["power_kw"]})
+        for found in (local.select(duty, series="mau", blades=4), local.operate("B4-55", duty, pitch_ratio=0.9))
+    )
+    assert "shaft_loss_kw" in selection_columns(selected)
+    assert "shaft_loss_kw" in operation_columns(at_work, towing=False)
+    assert title("shaft_loss_kw", "imperial") == "Shaft loss, hp"
