@@ -17,8 +17,8 @@ from catalogue.particulars import checked_blades, checked_diameter
 from catalogue.readers import blade_file, coefficient_file, point_file
 from catalogue.readers.point_file import HUB, Tank
 from catalogue.readers.tables.cells import Faults, yes_or_no
-from catalogue.readers.tables.dialects import kind_of, pitch_named
 from catalogue.readers.tables.grids import SUFFIXES, Source
+from catalogue.readers.tables.heading_rows import kind_of, pitch_named
 from catalogue.readers.tables.headings import Field, Heading
 from catalogue.readers.tables.layout import Layout
 from catalogue.readers.tables.reading import read_sheets

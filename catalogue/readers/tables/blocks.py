@@ -8,8 +8,8 @@ from typing import Any
 from catalogue.readers import sizes
 from catalogue.readers.tables import cells
 from catalogue.readers.tables.cells import Faults
-from catalogue.readers.tables.dialects import PROPELLERS, meanings, pitch_named
 from catalogue.readers.tables.grids import HEADER_LINES, Grid
+from catalogue.readers.tables.heading_rows import PROPELLERS, meanings, pitch_named
 from catalogue.readers.tables.headings import NO_UNIT, RADII, Vocabulary, is_unit
 
 _COMMENT = re.compile(r"\s*(//|[!%]|#(?!VALUE!|DIV/0!|REF!|NAME\?|NUM!|NULL!))")

@@ -18,7 +18,7 @@ from catalogue.readers import sizes
 from catalogue.readers.formats.nested_json import json_tables
 from catalogue.readers.formats.text import is_yaml, ist_table, without_markup
 from catalogue.readers.tables.cells import is_number
-from catalogue.readers.tables.dialects import PROPELLERS
+from catalogue.readers.tables.heading_rows import PROPELLERS
 from catalogue.readers.tables.headings import Vocabulary
 
 FileOrStream = Path | str | IO[bytes]

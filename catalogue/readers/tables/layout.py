@@ -9,7 +9,7 @@ from catalogue.errors import CatalogueError, InputError
 from catalogue.messages import printable, say
 from catalogue.readers.tables.blocks import Block, texts_of
 from catalogue.readers.tables.cells import is_number
-from catalogue.readers.tables.dialects import Meanings, any_heading, meanings
+from catalogue.readers.tables.heading_rows import Meanings, any_heading, meanings
 from catalogue.readers.tables.headings import bare_and_units, blade_heading, is_unit, recognise, squeezed
 
 ColumnNames = Mapping[str, str] | Mapping[int, str] | Mapping[str | int, str]

@@ -8,8 +8,8 @@ from catalogue.errors import CatalogueError
 from catalogue.messages import Hint, Parameter, joined, printable, say
 from catalogue.readers.tables.blocks import blocks_of
 from catalogue.readers.tables.cells import Faults
-from catalogue.readers.tables.dialects import CURVES, is_whole, kind_of
 from catalogue.readers.tables.grids import HEADER_LINES, Source, read_grids
+from catalogue.readers.tables.heading_rows import CURVES, is_whole, kind_of
 from catalogue.readers.tables.headings import RADII, quantity_of
 from catalogue.readers.tables.layout import AS_IT_STANDS, HeadedTable, Layout, headed_tables, table_names
 from catalogue.readers.tables.sheets import Sheet, sheet_of

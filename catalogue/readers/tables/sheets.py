@@ -12,8 +12,8 @@ from catalogue.readers import sizes
 from catalogue.readers.tables import cells
 from catalogue.readers.tables.blocks import Block, data_rows
 from catalogue.readers.tables.cells import Faults
-from catalogue.readers.tables.dialects import AERONAUTICAL, CURVES, POWERS, Meanings
 from catalogue.readers.tables.grids import Grid
+from catalogue.readers.tables.heading_rows import AERONAUTICAL, CURVES, POWERS, Meanings
 from catalogue.readers.tables.headings import Field, Heading, spare_thrusts
 
 _Column = tuple[Heading, NDArray[Any]]
