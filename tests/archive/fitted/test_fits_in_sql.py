@@ -1,9 +1,10 @@
 """With the company's curves of every kind in the catalogue, the views and functions still give the Python answers."""
 
 import shutil
+from collections import defaultdict
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import event, given, settings
 from hypothesis import strategies as st
 
 from catalogue import Catalogue, OutOfRangeError, Particulars
@@ -35,8 +36,19 @@ def central(server, template, local, tmp_path_factory):
 
 @pytest.fixture
 def ask_central(central):
-    with session(central[0]) as ask:
+    """Give one session for all examples. At the end, most calls of each function must have had rows."""
+    answered = defaultdict(list)
+    with session(central[0]) as run:
+
+        def ask(call, **parameters):
+            found, function = run(f"SELECT * FROM {call}", **parameters), call.partition("(")[0]
+            answered[function].append(bool(found))
+            event(f"{function}: {'rows' if found else 'no rows'}")
+            return found
+
         yield ask
+    assert len(answered) == 3
+    assert all(sum(each) > 0.55 * len(each) for each in answered.values())
 
 
 @pytest.fixture(scope="module")
@@ -52,6 +64,7 @@ def assert_same(sql_rows, python_rows, columns=COLUMNS):
         assert {c: getattr(theirs, c) for c in columns} == pytest.approx({c: ours[c] for c in columns}, abs=1e-9)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("engine", ["central", "on_disk"])
 def test_the_views_give_each_propeller_the_curve_and_band_of_python(request, engine):
     url, catalogue = request.getfixturevalue(engine)
@@ -63,6 +76,7 @@ def test_the_views_give_each_propeller_the_curve_and_band_of_python(request, eng
         assert_same(rows, catalogue.curve(name, [row.j for row in rows], pitch_ratio=pitch))
 
 
+@pytest.mark.long
 @settings(max_examples=60)
 @given(
     st.sampled_from(["ours", "ours", "kd", "sspa", "wageningen-b"]),
@@ -86,4 +100,4 @@ def test_the_functions_give_the_answers_of_python(central, ask_central, series, 
             expected = list(answer())
         except OutOfRangeError:
             expected = []
-        assert_same(ask_central(f"SELECT * FROM {query}", **given), expected, columns)
+        assert_same(ask_central(query, **given), expected, columns)
