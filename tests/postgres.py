@@ -118,7 +118,8 @@ class Server:
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
             # Since version 15 the copy goes through the log, which is slower unless a checkpoint waits for the disk.
             by_files = connection.info.server_version >= 150000 and not self._durable
-            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}" + " STRATEGY file_copy" * by_files)
+            strategy = " STRATEGY file_copy" if by_files else ""
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}{strategy}")
         return self.url(name)
 
     def drop_database(self, url):

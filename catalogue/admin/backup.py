@@ -27,7 +27,7 @@ FORMAT = 1
 _MANIFEST = "manifest.json"
 _LONGEST_MANIFEST = 1_000_000
 TABLES = [*metadata.sorted_tables, *journal.KEPT]
-"""Parents first."""
+"""A backup holds these, parents first."""
 
 
 class TableEntry(BaseModel):
@@ -54,12 +54,10 @@ class Backup(NamedTuple):
 
 def back_up(database: Database, path: Path, *, replace: bool) -> Manifest:
     """Write one consistent state of the database. The file appears only once it is whole."""
-    if path.exists() and (not replace or path.resolve() == database.path):
-        raise CatalogueError(
-            f"{path} is the database itself."
-            if replace
-            else say("{} exists. To overwrite it, add `replace=True`.", path)
-        )
+    if path.exists() and not replace:
+        raise CatalogueError(say("{} exists. To overwrite it, add `replace=True`.", path))
+    if path.exists() and path.resolve() == database.path:
+        raise CatalogueError(f"{path} is the database itself.")
     entries = []
     with (
         database.snapshot() as connection,

@@ -20,6 +20,7 @@ from catalogue.store.seeds.verify import MOST_NAMED, verify
 from catalogue.table import Table as Answer
 from catalogue.table import tabulate
 
+_LOST = "Deleted in plain SQL"
 _MISFITS = {
     int: "typeof({0}) NOT IN ('integer', 'null') OR {0} NOT BETWEEN -2147483648 AND 2147483647",
     bool: "{0} NOT IN (0, 1)",
@@ -37,20 +38,8 @@ class Orphan(NamedTuple):
     parent: str
 
 
-def orphans(connection: Connection) -> list[Orphan]:
-    if connection.dialect.name != "sqlite":
-        return []
-    found = connection.exec_driver_sql("PRAGMA foreign_key_check")
-    return [Orphan(*row[:3]) for row in found if row[0] in metadata.tables]
-
-
-def require_restorable(connection: Connection) -> None:
-    if faults := list(_against_the_schema(connection)):
-        raise CatalogueError(joined("\n", ["No backup was written, as it could not be restored.", *faults]))
-
-
 def verify_all(connection: Connection) -> Answer:
-    """One row a check, of the published data and then of the company's. The notes name the first that fail."""
+    """Check the published data and then the company's, one row a check. The notes name the first that fail."""
     own = {
         "own curves up to date": ("regression", list(_outdated(connection))),
         "own propellers found by name": (
@@ -71,6 +60,29 @@ def verify_all(connection: Connection) -> Answer:
     return tabulate(published.columns, results, notes)
 
 
+def repair(connection: Connection) -> Answer:
+    """Mend what can be mended, and return the change's rows in the history."""
+    with recorded(connection, Change("repair")) as number:
+        notes = (
+            clear_orphans(connection) + mend_keys(connection) + bring_up_to_date(connection) + make_missing(connection)
+        )
+    left = [curve.why_outdated() for curve in regressions.outdated(connection) if not curve.rests_on_tests]
+    done = one_change(connection, number, [*notes, *capped(left)])
+    return done if len(done) or done.notes else one_change(connection, number, ["There is nothing to repair."])
+
+
+def require_restorable(connection: Connection) -> None:
+    if faults := list(_against_the_schema(connection)):
+        raise CatalogueError(joined("\n", ["No backup was written, as it could not be restored.", *faults]))
+
+
+def _orphans(connection: Connection) -> list[Orphan]:
+    if connection.dialect.name != "sqlite":
+        return []
+    found = connection.exec_driver_sql("PRAGMA foreign_key_check")
+    return [Orphan(*row[:3]) for row in found if row[0] in metadata.tables]
+
+
 def _outdated(connection: Connection) -> Iterator[str]:
     for curve in regressions.outdated(connection):
         owner = rows(connection, "SELECT name FROM propeller WHERE id = :id", id=curve.propeller_id or 0)
@@ -81,7 +93,7 @@ def _outdated(connection: Connection) -> Iterator[str]:
 def _against_the_schema(connection: Connection) -> Iterator[str]:
     if connection.dialect.name != "sqlite":
         return
-    for (table, parent), count in Counter((row.table, row.parent) for row in orphans(connection)).items():
+    for (table, parent), count in Counter((row.table, row.parent) for row in _orphans(connection)).items():
         yield say(
             "Rows of {} ({:,}) have lost their {}, which was deleted with foreign keys off. To bring it back, use "
             "`undo()`; to clear what is left of it, `db repair()`.",
@@ -105,24 +117,10 @@ def _misfits(connection: Connection, table: Table) -> Iterator[str]:
         yield say("{}.{} has a value of the wrong type, at rowid {}. {}", table.name, column, rowid, way_on)
 
 
-_LOST = "Deleted in plain SQL"
-
-
-def repair(connection: Connection) -> Answer:
-    """The change's rows in the history, if there was anything to do."""
-    with recorded(connection, Change("repair")) as number:
-        notes = (
-            clear_orphans(connection) + mend_keys(connection) + bring_up_to_date(connection) + make_missing(connection)
-        )
-    left = [curve.why_outdated() for curve in regressions.outdated(connection) if not curve.rests_on_tests]
-    done = one_change(connection, number, [*notes, *capped(left)])
-    return done if len(done) or done.notes else one_change(connection, number, ["There is nothing to repair."])
-
-
 def clear_orphans(connection: Connection) -> list[str]:
     """Finish deleting what has lost its propeller, test or curve. A lost source or series is put back instead."""
     cleared = Counter[str]()
-    while found := orphans(connection):
+    while found := _orphans(connection):
         connection.exec_driver_sql("PRAGMA defer_foreign_keys = ON")
         for orphan in found:
             for row in rows(connection, f"SELECT * FROM {orphan.table} WHERE rowid = {orphan.rowid:d}"):
@@ -137,13 +135,13 @@ def _clear(connection: Connection, orphan: Orphan, row: derived.Record) -> str:
         connection.exec_driver_sql(f"DELETE FROM {orphan.table} WHERE rowid = {orphan.rowid:d}")
         return f"Removed the rows of {orphan.table} whose {orphan.parent} was gone"
     key = row[orphan.parent]
-    if not bring_back(connection, schema.metadata.tables[orphan.parent], key):
+    if not bring_back(connection, metadata.tables[orphan.parent], key):
         _stand_in(connection, orphan.parent, key)
     return f"Put back the {orphan.parent} of rows of {orphan.table}"
 
 
 def _stand_in(connection: Connection, table: str, key: str) -> None:
-    """For a source or a series that went before there was a history."""
+    """Make a stand-in for a source or a series that was deleted before there was a history."""
     source = key if table == "source" else f"lost-{key}"
     row = {"key": source, "citation": f"{_LOST}: {key}", "provenance": f"{_LOST}.", "seeded": False}
     connection.execute(schema.source.insert(), row)

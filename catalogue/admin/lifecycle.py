@@ -1,4 +1,4 @@
-"""Opening a database for use: checking its revision, and making or upgrading a SQLite file on the way."""
+"""Opening a database for use: finding the catalogue in it, checking its revision, and making or upgrading it."""
 
 import sqlite3
 from contextlib import closing
@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection
 
-from catalogue.admin.locating import require_none_out_of_sight, settle_schema
 from catalogue.errors import DatabaseError
 from catalogue.messages import say
 from catalogue.store.atomic import replacing
-from catalogue.store.database import Database, connect_sqlite, rows
+from catalogue.store.database import Database, connect_sqlite, rows, survey
 from catalogue.store.resources import revisions, seeds_digest
 
 if TYPE_CHECKING:
@@ -24,32 +23,11 @@ _TABLES = {
         SELECT relname FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
         WHERE relkind = 'r' AND nspname = current_schema()""",
 }
-
-
-def revision(database: Database, connection: Connection) -> str | None:
-    """The schema revision, or None where there is no catalogue yet. Anything this program cannot use is refused."""
-    tables = {name for (name,) in rows(connection, _TABLES[connection.dialect.name])}
-    stamped = rows(connection, "SELECT version_num FROM catalogue_version") if "catalogue_version" in tables else []
-    if not stamped:
-        if database.path is None:
-            require_none_out_of_sight(database, connection)
-        if database.path and tables - {"catalogue_version"}:
-            raise DatabaseError(say("{} is a database of something else. Name another file with `url`.", database))
-        return None
-    found: str = stamped[0][0]
-    if found not in revisions():
-        raise DatabaseError(
-            f"{database} has schema {found}, newer than this program's {revisions()[-1]}. Upgrade propeller-catalogue."
-        )
-    return found
-
-
-def require_current(database: Database, connection: Connection) -> None:
-    """Refuse a database whose schema is missing or behind."""
-    found = revision(database, connection)
-    if found != revisions()[-1]:
-        state = f"has schema {found}, behind this program's {revisions()[-1]}" if found else "holds no catalogue"
-        raise DatabaseError(say("{} {}. An admin runs `db init()`.", database, state))
+_SCHEMA = """
+    SELECT (SELECT has_schema_privilege(oid, 'USAGE') FROM pg_namespace WHERE nspname = :name),
+           quote_ident(:name), quote_ident(current_user)"""
+_PATH_SET_BY = "SELECT source FROM pg_settings WHERE name = 'search_path'"
+_OWNS_ALL = "SELECT bool_and(pg_has_role(relowner, 'USAGE')) FROM pg_class WHERE relname = 'catalogue_version'"
 
 
 def make_ready(database: Database) -> list[str]:
@@ -67,6 +45,32 @@ def make_ready(database: Database) -> list[str]:
         if not seeds_are_current(connection):
             notes.append(say("The database holds other seeds than this program. An admin runs `db seed()`."))
     return notes
+
+
+def revision(database: Database, connection: Connection) -> str | None:
+    """Return the schema revision, or None where there is no catalogue yet. Refuse what this program cannot use."""
+    tables = {name for (name,) in rows(connection, _TABLES[connection.dialect.name])}
+    stamped = rows(connection, "SELECT version_num FROM catalogue_version") if "catalogue_version" in tables else []
+    if not stamped:
+        if database.path is None:
+            _refuse_catalogue_off_the_path(database, connection)
+        elif tables - {"catalogue_version"}:
+            raise DatabaseError(say("{} is a database of something else. Name another file with `url`.", database))
+        return None
+    found: str = stamped[0][0]
+    if found not in revisions():
+        raise DatabaseError(
+            f"{database} has schema {found}, newer than this program's {revisions()[-1]}. Upgrade propeller-catalogue."
+        )
+    return found
+
+
+def require_current(database: Database, connection: Connection) -> None:
+    """Refuse a database whose schema is missing or behind."""
+    found = revision(database, connection)
+    if found != revisions()[-1]:
+        state = f"has schema {found}, behind this program's {revisions()[-1]}" if found else "holds no catalogue"
+        raise DatabaseError(say("{} {}. An admin runs `db init()`.", database, state))
 
 
 def seeds_are_current(connection: Connection) -> bool:
@@ -119,7 +123,7 @@ def create_if_missing(database: Database) -> None:
     Filling it is one locked transaction, so a kill or a race leaves it usable.
     """
     if database.path is None:
-        settle_schema(database)
+        _settle_schema(database)
     elif not database.path.exists():
         try:
             database.path.parent.mkdir(parents=True, exist_ok=True)
@@ -133,3 +137,56 @@ def _copy(path: Path, old_revision: str | None) -> Path:
     with replacing(target) as scratch, closing(connect_sqlite(path)) as old, closing(sqlite3.connect(scratch)) as new:
         old.backup(new)
     return target
+
+
+def _refuse_catalogue_off_the_path(database: Database, connection: Connection) -> None:
+    """Where no catalogue is in sight, refuse if there is one that the user may have meant."""
+    found = survey(connection)
+    if database.schema is not None:
+        _require_usable(database, connection, database.schema)
+    elif found.catalogues and not found.on_path:
+        if len(found.catalogues) == 1:
+            _require_usable(database, connection, found.catalogues[0])
+        raise DatabaseError(_off_the_path(database, found.catalogues))
+
+
+def _settle_schema(database: Database) -> None:
+    """Choose the schema for a new catalogue, so that one off the search path is neither doubled nor taken over."""
+    if database.schema is not None:
+        return
+    with database.plain() as connection:
+        found = survey(connection)
+        if found.on_path or not found.catalogues:
+            return
+        set_by = rows(connection, _PATH_SET_BY)[0][0]
+        is_owner = rows(connection, _OWNS_ALL)[0][0]
+    if set_by == "client" and found.path:
+        database.choose_schema(found.path[0])
+    elif set_by in ("client", "user", "database user") or not is_owner or len(found.catalogues) > 1:
+        raise DatabaseError(f"{_off_the_path(database, found.catalogues)} To make another, name an empty schema there.")
+
+
+def _off_the_path(database: Database, catalogues: list[str]) -> str:
+    where = f"catalogues in the schemas {', '.join(catalogues)}"
+    if len(catalogues) == 1:
+        where = f"a catalogue in the schema {catalogues[0]}"
+    return f"{database} holds {where}, off this user's search path. To choose, put schema=NAME in the URL."
+
+
+def _require_usable(database: Database, connection: Connection, name: str) -> None:
+    usable, schema, user = rows(connection, _SCHEMA, name=name)[0]
+    if usable is None:
+        raise DatabaseError(
+            f"{database} has no schema {name}. Correct the URL, or have an admin run: "
+            f"CREATE SCHEMA {schema} AUTHORIZATION {user};"
+        )
+    if not usable:
+        raise DatabaseError(
+            say(
+                "{}: permission denied for the catalogue's schema. {} needs USAGE on the schema {}, "
+                "which an admin gives with `db grant()`.",
+                database,
+                user,
+                schema,
+            )
+        )

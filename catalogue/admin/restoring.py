@@ -4,13 +4,13 @@ In a database that has a catalogue, rows are only ever inserted, updated and del
 wait, and sees all of the old catalogue or all of the new.
 """
 
+import dataclasses
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext
-from dataclasses import replace as changed
 from pathlib import Path
 
-from sqlalchemy import Connection, MetaData, Table, select, text
+from sqlalchemy import Connection, MetaData, Table, select
 
 from catalogue.admin.backup import TABLES, Backup, Manifest, back_up, load, opened
 from catalogue.admin.damage import clear_orphans
@@ -29,61 +29,7 @@ from catalogue.store.schema import metadata
 from catalogue.store.seeds.seeder import natural_key, seed
 
 _IDENTITY = "made_at, made_by, action, detail, checksum"
-"""The same in every database that has the change, whatever its number there."""
-
-
-def merge_history(connection: Connection, prefix: str) -> None:
-    """From temporary tables named with the prefix, take the changes after the last that both have.
-
-    They are numbered on from ours, and marked as brought by the next change, which the caller makes. The numbers in the
-    temporary table of curves are changed to match.
-    """
-    ours = {
-        tuple(row[1:]): row[0] for row in connection.execute(text(f"SELECT change, {_IDENTITY} FROM propcat_change"))
-    }
-    theirs = connection.execute(text(f"SELECT change, {_IDENTITY} FROM {prefix}propcat_change")).all()
-    common = {row[0]: ours[tuple(row[1:])] for row in theirs if tuple(row[1:]) in ours}
-    last_common, last_here = max(common, default=0), newest(connection)
-    new = sorted(row[0] for row in theirs if row[0] > last_common)
-    shift = max(last_here + 1 - new[0], 0) if new else 0
-
-    connection.exec_driver_sql(f"CREATE TEMPORARY TABLE {prefix}number (theirs integer PRIMARY KEY, ours integer)")
-    insert_rows(connection, f"{prefix}number", ("theirs", "ours"), [*common.items(), *((n, n + shift) for n in new)])
-
-    def here(column: str) -> str:
-        return f"(SELECT ours FROM {prefix}number WHERE theirs = {column})"
-
-    renumbered = {
-        "change": f"change + {shift}",
-        "undoes": here("undoes"),
-        "brought_by": f"coalesce({here('brought_by')}, {new[-1] + shift + 1 if new else 0})",
-        "outdated_by": f"coalesce({here('outdated_by')}, outdated_by)",
-    }
-    for table in journal.KEPT:
-        columns = table.columns.keys()
-        values = ", ".join(renumbered.get(column, column) for column in columns)
-        connection.exec_driver_sql(
-            f"""INSERT INTO {table.name} ({", ".join(columns)})
-                SELECT {values} FROM {prefix}{table.name} WHERE change > {last_common}"""
-        )
-    connection.exec_driver_sql(
-        f"UPDATE {prefix}regression SET outdated_by = {renumbered['outdated_by']} WHERE outdated_by IS NOT NULL"
-    )
-    connection.exec_driver_sql(f"DROP TABLE {prefix}number")
-
-
-def close_history(connection: Connection) -> None:
-    """Before all rows are replaced, ids and all. The changes so far stay on record by name, but cannot be undone."""
-    connection.execute(journal.changes.update().values(reversible=False))
-    # The ids are about to mean other propellers, so these move below all others.
-    subject = journal.subjects.c
-    lowest = min(connection.scalar(select(subject.propeller_id).order_by(subject.propeller_id).limit(1)) or 0, 0)
-    moved = journal.subjects.update().where(subject.propeller_id > 0).values(propeller_id=lowest - subject.propeller_id)
-    connection.execute(moved)
-    for twin in journal.twins.values():
-        connection.execute(twin.delete())
-
-
+"""These are the same in every database that has the change, whatever its number there."""
 _INCOMING, _DIFFERING = "propcat_in_", "propcat_differing_"
 _FOLLOWING = {
     "sqlite": """SELECT name, lower("table") FROM sqlite_master, pragma_foreign_key_list(name)
@@ -136,7 +82,7 @@ def _upgraded(backup: Backup) -> Iterator[tuple[Backup, list[str]]]:
 
 
 def _load_as_it_was(connection: Connection, backup: Backup) -> None:
-    """Into the tables of the backup's own revision. If that keeps a history, the backup brings it."""
+    """Load the tables of the backup's own revision. If that keeps a history, the backup brings it."""
     found = MetaData()
     found.reflect(connection, only=lambda name, _: name != "catalogue_version")
     with unrecorded(connection) if journal.writer.name in found.tables else nullcontext():
@@ -144,11 +90,10 @@ def _load_as_it_was(connection: Connection, backup: Backup) -> None:
 
 
 def _fill(connection: Connection, backup: Backup, change: Change) -> None:
-    """Into tables that this transaction has just made."""
+    """Load the backup into tables that this transaction has just made."""
     with unrecorded(connection), _foreign_keys_last(connection):
         load(connection, backup, TABLES)
-    with recorded(connection, changed(change, reversible=False), even_if_empty=True):
-        pass
+    _record_as_final(connection, change)
 
 
 def _overwrite(
@@ -165,7 +110,9 @@ def _overwrite(
             number = _store_differences(connection, change)
             return [say("This is change {}. `undo()` brings back what it replaced.", number)] if has_own else []
         _replace_everything(connection, change)
-    return ["The backup has other published rows, so neither this nor any earlier change can be undone."] * has_own
+    if has_own:
+        return ["The backup has other published rows, so neither this nor any earlier change can be undone."]
+    return []
 
 
 def _same_seeded_ids(connection: Connection, table: Table) -> bool:
@@ -175,8 +122,8 @@ def _same_seeded_ids(connection: Connection, table: Table) -> bool:
 
 
 def _store_differences(connection: Connection, change: Change) -> int:
-    """Only rows that differ are written, so the restore is a change like any other. Returns its number."""
-    merge_history(connection, _INCOMING)
+    """Write only the rows that differ, so that the restore is a change like any other, and return its number."""
+    _merge_history(connection)
     differences = {_DIFFERING + table.name: _differing(table) for table in metadata.sorted_tables}
     with _temporary(connection, differences), recorded(connection, change, even_if_empty=True) as number:
         rewind(connection, metadata.sorted_tables, lambda table: _DIFFERING + table.name)
@@ -199,16 +146,70 @@ def _replace_everything(connection: Connection, change: Change) -> None:
             f"This backup numbers its rows otherwise, and replacing ours would empty or alter {', '.join(foreign)} "
             "through a foreign key. Drop that key first, or restore into a new database. Nothing was changed."
         )
-    close_history(connection)
-    merge_history(connection, _INCOMING)
+    _close_history(connection)
+    _merge_history(connection)
     with unrecorded(connection):
         for table in reversed(metadata.sorted_tables):
             connection.execute(table.delete())
         for table in metadata.sorted_tables:
             columns = _columns(table)
             connection.exec_driver_sql(f"INSERT INTO {table.name} ({columns}) SELECT * FROM {_INCOMING}{table.name}")
-    with recorded(connection, changed(change, reversible=False), even_if_empty=True):
+    _record_as_final(connection, change)
+
+
+def _record_as_final(connection: Connection, change: Change) -> None:
+    with recorded(connection, dataclasses.replace(change, reversible=False), even_if_empty=True):
         pass
+
+
+def _merge_history(connection: Connection) -> None:
+    """Take the backup's changes after the last that both histories have.
+
+    They are numbered on from ours, and marked as brought by the next change, which the caller makes. The numbers in the
+    incoming curves are changed to match.
+    """
+    ours = {tuple(row[1:]): row[0] for row in rows(connection, f"SELECT change, {_IDENTITY} FROM propcat_change")}
+    theirs = rows(connection, f"SELECT change, {_IDENTITY} FROM {_INCOMING}propcat_change")
+    common = {row[0]: ours[tuple(row[1:])] for row in theirs if tuple(row[1:]) in ours}
+    last_common, last_here = max(common, default=0), newest(connection)
+    new = sorted(row[0] for row in theirs if row[0] > last_common)
+    shift = max(last_here + 1 - new[0], 0) if new else 0
+
+    connection.exec_driver_sql(f"CREATE TEMPORARY TABLE {_INCOMING}number (theirs integer PRIMARY KEY, ours integer)")
+    insert_rows(connection, f"{_INCOMING}number", ("theirs", "ours"), [*common.items(), *((n, n + shift) for n in new)])
+
+    def here(column: str) -> str:
+        return f"(SELECT ours FROM {_INCOMING}number WHERE theirs = {column})"
+
+    renumbered = {
+        "change": f"change + {shift}",
+        "undoes": here("undoes"),
+        "brought_by": f"coalesce({here('brought_by')}, {new[-1] + shift + 1 if new else 0})",
+        "outdated_by": f"coalesce({here('outdated_by')}, outdated_by)",
+    }
+    for table in journal.KEPT:
+        columns = table.columns.keys()
+        values = ", ".join(renumbered.get(column, column) for column in columns)
+        connection.exec_driver_sql(
+            f"""INSERT INTO {table.name} ({", ".join(columns)})
+                SELECT {values} FROM {_INCOMING}{table.name} WHERE change > {last_common}"""
+        )
+    connection.exec_driver_sql(
+        f"UPDATE {_INCOMING}regression SET outdated_by = {renumbered['outdated_by']} WHERE outdated_by IS NOT NULL"
+    )
+    connection.exec_driver_sql(f"DROP TABLE {_INCOMING}number")
+
+
+def _close_history(connection: Connection) -> None:
+    """Keep the changes so far on record by name but past undoing, as all rows are to be replaced, ids and all."""
+    connection.execute(journal.changes.update().values(reversible=False))
+    # The ids are about to mean other propellers, so these move below all others.
+    subject = journal.subjects.c
+    lowest = min(connection.scalar(select(subject.propeller_id).order_by(subject.propeller_id).limit(1)) or 0, 0)
+    moved = journal.subjects.update().where(subject.propeller_id > 0).values(propeller_id=lowest - subject.propeller_id)
+    connection.execute(moved)
+    for twin in journal.twins.values():
+        connection.execute(twin.delete())
 
 
 def _columns(table: Table) -> str:
@@ -217,7 +218,7 @@ def _columns(table: Table) -> str:
 
 @contextmanager
 def _temporary(connection: Connection, queries: dict[str, str]) -> Iterator[None]:
-    """After a failure, the rollback drops them."""
+    """Make a temporary table of each query. After a failure, the rollback drops them."""
     for name, query in queries.items():
         connection.exec_driver_sql(f"CREATE TEMPORARY TABLE {name} AS {query}")
     yield

@@ -23,7 +23,7 @@ _COUNTS = {
 
 
 def status(database: Database) -> Table:
-    """The state of a database as it is, without creating or upgrading it."""
+    """Report the state of a database as it is, without creating or upgrading it."""
     newest = revisions()[-1]
     report: dict[str, Any] = {"database": str(database), "schema": None, "newest_schema": newest, "seeds": None}
     report |= dict.fromkeys(_COUNTS)

@@ -1,1 +1,1 @@
-"""The database, and the only code that writes to it; connections, the schema and shared reading are at the top."""
+"""The database: connections, the schema, its SQL and seeds, and the reading that all jobs share."""

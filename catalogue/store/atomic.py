@@ -11,7 +11,7 @@ from catalogue.errors import CatalogueError
 
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
-    """A scratch file that takes the place of `target` once it is complete."""
+    """Yield a scratch file that takes the place of `target` once it is complete."""
     if not target.parent.is_dir() or target.is_dir():
         raise CatalogueError(
             f"Cannot write {target}: {'it is a folder' if target.is_dir() else 'there is no such folder'}."

@@ -22,7 +22,7 @@ def attributes_of(connection: Connection, propeller_id: int) -> dict[str, str]:
 
 
 def set_attributes(connection: Connection, propeller_id: int, values: Mapping[str, str | None]) -> None:
-    """None takes one away."""
+    """Set a propeller's attributes. A value of None takes one away."""
     for key, value in values.items():
         row = {"id": propeller_id, "key": key, "value": value}
         connection.execute(text("DELETE FROM propeller_attribute WHERE propeller_id = :id AND key = :key"), row)
@@ -31,7 +31,7 @@ def set_attributes(connection: Connection, propeller_id: int, values: Mapping[st
 
 
 def checked_value(key: str, value: object) -> str | None:
-    """As it is stored and searched for: text with single spaces, or None if it is empty."""
+    """Return the value as it is stored and searched for: text with single spaces, or None if it is empty."""
     words = "" if value is None else " ".join(str(value).split())
     if len(words) > LONGEST_VALUE or not words.isprintable():
         raise InputError(f"The {key} {words!r:.60} must be at most {LONGEST_VALUE} printable characters.")
@@ -39,7 +39,7 @@ def checked_value(key: str, value: object) -> str | None:
 
 
 def conditions_from(connection: Connection, where: Mapping[str, object] | None) -> dict[str, str]:
-    """The parameters for `having`, two a condition. A key that no propeller has is more likely misspelt than meant."""
+    """Return the parameters for `having`, two a condition. Refuse a key that no propeller has, as likely misspelt."""
     if len(where or {}) > MOST_CONDITIONS:
         raise InputError(say("`where` takes at most {} conditions.", MOST_CONDITIONS))
     parameters: dict[str, str] = {}
@@ -56,7 +56,7 @@ def conditions_from(connection: Connection, where: Mapping[str, object] | None) 
 
 
 def having(propeller_id: ColumnElement[Any], count: int, dialect: str) -> list[ColumnElement[bool]]:
-    """That a propeller has so many attributes with the values asked for, whatever the case of their ASCII letters."""
+    """Return the conditions that a propeller's attributes have the values asked for, ignoring ASCII case."""
 
     def folded(words: ColumnElement[Any]) -> ColumnElement[Any]:
         return func.lower(alphabetical(words, dialect))

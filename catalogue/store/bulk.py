@@ -28,7 +28,7 @@ _READERS: dict[type, Callable[[str], Any]] = {bool: lambda cell: cell == "t", st
 
 
 def copy_out(connection: Connection, table: str, columns: dict[str, type]) -> Iterator[bytes]:
-    """The table's rows, in blocks of whole lines."""
+    """Yield the table's rows, in blocks of whole lines."""
     raw, names = driver(connection), ", ".join(columns)
     if connection.dialect.name == "postgresql":
         raw.execute("SET LOCAL extra_float_digits = 1")
@@ -61,7 +61,7 @@ def copy_in(connection: Connection, table: str, columns: dict[str, type], text: 
 
 
 def insert_rows(connection: Connection, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """The quickest way in for rows of Python values."""
+    """Insert rows of Python values in the quickest way that the engine has."""
     raw, names = driver(connection), ", ".join(columns)
     if connection.dialect.name == "sqlite":
         # Each statement has to set up the table's triggers, which takes longer than a row does.
@@ -75,7 +75,7 @@ def insert_rows(connection: Connection, table: str, columns: Sequence[str], rows
 
 
 def unused_number(connection: Connection, table: str) -> int:
-    """An id above all that the table has had. An undo may bring an old one back, and an orphan may still bear it."""
+    """Return an id above all that the table has had, since an undo may bring one back or an orphan bear it."""
     ours = metadata.tables[table].c.id
     bearers = [(table, "id"), (f"propcat_old_{table}", "id")]
     bearers += [(t.name, k.parent.name) for t in metadata.tables.values() for k in t.foreign_keys if k.column is ours]

@@ -1,6 +1,7 @@
 """Connections to SQLite and PostgreSQL: from an address to a transaction in the catalogue's schema.
 
 Nothing is left in a server's session, since behind a pooler the next transaction may be given another.
+An address may hold a password, so no message repeats it.
 """
 
 import os
@@ -12,20 +13,21 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
+from urllib.parse import unquote
 
-from sqlalchemy import URL, ColumnElement, Connection, Engine, Select, create_engine, event, text
-from sqlalchemy.exc import DBAPIError, SQLAlchemyError
+from sqlalchemy import URL, ColumnElement, Connection, Engine, Select, create_engine, event, make_url, text
+from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
 from sqlalchemy.pool import QueuePool
 
 from catalogue.errors import CatalogueError, DatabaseError, InputError
-from catalogue.store.addresses import default_file, parse, setting, without_secrets
 
 Query: TypeAlias = Select[Any]
 
 URL_VARIABLE = "PROPCAT_DATABASE_URL"
 CONNECT_SECONDS = 5
 LOCK_SECONDS = 120
+_ADVICE = "Give a file name, sqlite:///FILE or postgresql://USER@HOST/DATABASE."
 _WRITER_LOCK = int.from_bytes(b"propcat")
 _SNAPSHOTS_TURN = threading.RLock()
 _SURVEY = """
@@ -48,7 +50,7 @@ class Survey(NamedTuple):
 
 
 class _SearchPaths(NamedTuple):
-    """Empty where the user's own will do. A writer sees the catalogue's schema alone, a reader the user's after it."""
+    """A path is empty where the user's own will do. A writer sees only our schema, a reader the user's too."""
 
     reading: str = ""
     writing: str = ""
@@ -62,16 +64,16 @@ class Database:
     """
 
     def __init__(self, url: str | os.PathLike[str] | None = None) -> None:
-        self.url = parse(os.fspath(url) if url else os.environ.get(URL_VARIABLE) or default_file())
+        self.url = _parse(os.fspath(url) if url else os.environ.get(URL_VARIABLE) or _default_file())
         self.path = Path(self.url.database or "") if self.url.get_backend_name() == "sqlite" else None
         self.engine = _postgresql_engine(self.url) if self.path is None else _sqlite_engine(self.path)
-        self.schema = setting(self.url, "schema")
+        self.schema = _setting(self.url, "schema")
         self._search_paths: _SearchPaths | None = None
 
     def __str__(self) -> str:
         if self.path is not None:
             return str(self.path)
-        return without_secrets(self.url) + (f"?schema={self.schema}" if self.schema else "")
+        return _without_secrets(self.url) + (f"?schema={self.schema}" if self.schema else "")
 
     def close(self) -> None:
         self.engine.dispose()
@@ -81,27 +83,27 @@ class Database:
 
     @contextmanager
     def plain(self) -> Iterator[Connection]:
-        """Like `reading`, but with the user's own search path, wherever the catalogue is."""
+        """Yield a connection as `reading` does, but with the user's own search path, wherever the catalogue is."""
         with self._explained(), self._connect(self._ping) as connection:
             yield connection
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
-        """A connection on which each statement stands alone."""
+        """Yield a connection on which each statement stands alone."""
         with self.plain() as connection, _each_statement_in(connection, self._paths(connection).reading):
             yield connection
 
     @contextmanager
     def snapshot(self) -> Iterator[Connection]:
-        """A connection that sees one state of the database throughout, whatever others write."""
+        """Yield a connection that sees one state of the database throughout, whatever others write."""
         # A read-only transaction has nothing to undo, and ROLLBACK would make psycopg drop its prepared statements.
         end = "ROLLBACK" if self.path else "COMMIT"
-        with self._explained(), self._giving_way(), self._transaction(self._begin_reading, end) as connection:
+        with self._explained(), self._taking_turns(), self._transaction(self._begin_reading, end) as connection:
             yield connection
 
     @contextmanager
     def writing(self, *, keep: bool = True) -> Iterator[Connection]:
-        """A transaction that holds the writer's lock: all of it is stored, or none. A rehearsal does not `keep` it."""
+        """Yield a transaction under the writer's lock, stored whole or not at all. A dry run does not `keep` it."""
         with self._explained(), self._transaction(self._begin_writing, "COMMIT" if keep else "ROLLBACK") as connection:
             if self.path is None:
                 run_sql(connection, f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})")
@@ -146,7 +148,7 @@ class Database:
                 raise
 
     @contextmanager
-    def _giving_way(self) -> Iterator[None]:
+    def _taking_turns(self) -> Iterator[None]:
         """A process has one shared lock on a SQLite file, which never drops while its threads' snapshots overlap.
 
         So they take turns while a writer, known by its journal, may be waiting for that.
@@ -205,17 +207,17 @@ def survey(connection: Connection) -> Survey:
 
 
 def rows(connection: Connection, sql: str, **parameters: Any) -> list[Any]:
-    """The rows of a query whose parameters are written :name, on either engine."""
+    """Return the rows of a query whose parameters are written :name, on either engine."""
     return list(connection.execute(text(sql), parameters).all())
 
 
 def alphabetical(column: ColumnElement[Any], dialect: str) -> ColumnElement[Any]:
-    """A text column for ORDER BY, so that both engines sort it alike."""
+    """Collate a text column for ORDER BY, so that both engines sort it alike."""
     return column.collate("C") if dialect == "postgresql" else column
 
 
 def driver(connection: Connection) -> Any:
-    """The sqlite3 or psycopg connection underneath, for COPY and for statements with quoted names."""
+    """Return the sqlite3 or psycopg connection underneath, for COPY and for statements with quoted names."""
     return connection.connection.driver_connection
 
 
@@ -255,7 +257,7 @@ def _each_statement_in(connection: Connection, path: str) -> Iterator[None]:
 
 @cache
 def _cursor_in(path: str) -> type:
-    """A cursor that gives each statement a transaction of its own, with this search path."""
+    """Make a cursor class that gives each statement a transaction of its own, with this search path."""
     from psycopg import Cursor, errors
 
     class CursorInSchema(Cursor[Any]):
@@ -302,7 +304,7 @@ def _sqlite_engine(path: Path) -> Engine:
 def _postgresql_engine(url: URL) -> Engine:
     defaults = {"connect_timeout": CONNECT_SECONDS, "application_name": "propcat", "client_encoding": "utf8"}
     arguments: dict[str, Any] = {name: value for name, value in defaults.items() if name not in url.query}
-    threshold = setting(url, "prepare_threshold")
+    threshold = _setting(url, "prepare_threshold")
     if threshold is not None:
         if not re.fullmatch("none|[0-9]+", threshold.lower()):
             raise InputError("In the database address, prepare_threshold is none or a whole number.")
@@ -323,3 +325,75 @@ def _prepare_only_if_direct(raw: Any, _: object) -> None:
     """Prepared statements halve the time of `nearest`, but they live in the server's session."""
     if not _is_direct(raw):
         raw.prepare_threshold = None
+
+
+def _default_file() -> str:
+    from platformdirs import user_data_path
+
+    return str(user_data_path("propeller-catalogue", appauthor=False) / "catalogue.sqlite")
+
+
+def _parse(address: str) -> URL:
+    if "://" not in address:
+        if "password=" in address or (":" in address[2:] and "@" in address):
+            raise InputError(f"The database address is not a URL. {_ADVICE}")
+        return URL.create("sqlite", database=str(Path(address).expanduser().resolve()))
+    try:
+        if re.match(r"postgres(ql)?(\+\w+)?://", address):
+            return _parse_postgresql(address.partition("://")[2])
+        url = make_url(address)
+    except InputError:
+        raise
+    except (ArgumentError, ValueError):
+        raise InputError(f"The database address cannot be read. {_ADVICE}") from None
+    if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
+        return URL.create("sqlite", database=str(Path(url.database or "").expanduser().resolve()))
+    raise InputError(f"The catalogue lives in a SQLite file or in PostgreSQL. {_ADVICE}")
+
+
+def _parse_postgresql(address: str) -> URL:
+    """Read libpq's form. SQLAlchemy cannot read its hosts, so they move to the settings `host` and `port`."""
+    # The settings are set apart first, since an @ among them does not end a password.
+    settings = re.search(r"[@/][^@]*?(\?\w+=.*)", address) or re.fullmatch(r"[^@?]*(\?[^@]*)", address)
+    front, query = (address[: settings.start(1)], settings[1]) if settings else (address, "")
+    parts = re.fullmatch(r"([^:/?]*(?::[^@]*)?@)?([^/?@]*)(/[^@]*)?", front)
+    if parts is None or re.search("[?&]password=", front):
+        raise InputError("The database address has an @ too many. In a password, write @ as %40.")
+    user, listed, name = parts.groups(default="")
+    url = make_url(f"postgresql+psycopg://{user}{name or '/'}").set(query=make_url(f"postgresql:///{query}").query)
+    hosts, ports = zip(*map(_host_and_port, listed.split(",")), strict=True)
+    hosts = tuple(map(unquote, hosts))
+    if "host" in url.query:
+        hosts, own_ports = zip(*map(_host_setting, ",".join(url.normalized_query["host"]).split(",")), strict=True)
+        ports = own_ports if any(own_ports) or not any(ports) else ports
+    if "port" in url.query:
+        ports = tuple(str(int(port)) if port else "" for port in ",".join(url.normalized_query["port"]).split(","))
+    if len(ports) not in (1, len(hosts)):
+        raise InputError(f"The database address has {len(hosts)} hosts but {len(ports)} ports.")
+    ports = ports * len(hosts) if len(ports) == 1 else ports
+    places = {"host": ",".join(hosts), "port": ",".join(ports)}
+    return url.difference_update_query(places).update_query_dict({k: v for k, v in places.items() if v.strip(",")})
+
+
+def _host_and_port(place: str) -> tuple[str, str]:
+    parts = re.fullmatch(r"(?:\[([^\]]+)\]|([^:\[\]]*))(?::([0-9]*))?", place)
+    if parts is None:
+        raise ValueError("not a host and a port")
+    return parts[1] or parts[2], parts[3] or ""
+
+
+def _host_setting(place: str) -> tuple[str, str]:
+    """As a setting, a host may be an IPv6 address without brackets, or have its port as SQLAlchemy writes it."""
+    return (place, "") if place.count(":") > 1 and not place.startswith("[") else _host_and_port(place)
+
+
+def _setting(url: URL, name: str) -> str | None:
+    return url.normalized_query[name][-1] if name in url.query else None
+
+
+def _without_secrets(url: URL) -> str:
+    hosts = [f"[{host}]" if ":" in host else host for host in (_setting(url, "host") or "").split(",")]
+    ports = (_setting(url, "port") or "," * (len(hosts) - 1)).split(",")
+    places = [host.replace("/", "%2F") + (port and f":{port}") for host, port in zip(hosts, ports, strict=False)]
+    user = URL.create("postgresql", url.username, url.password).render_as_string(hide_password=True)
+    return f"{user}{','.join(places)}/{url.database or ''}".removesuffix("/")

@@ -19,12 +19,12 @@ NO_POWERS = dict(Term._field_defaults)
 
 
 def tidy(value: float) -> float:
-    """Twelve significant figures, so that a derived value is the same on every machine."""
+    """Round to twelve significant figures, so that a derived value is the same on every machine."""
     return float(f"{value:.12g}")
 
 
 def complete_section(section: Record) -> Record:
-    """Thickness over both chord and diameter. At a pointed tip only the second exists."""
+    """Give the thickness over both chord and diameter. At a pointed tip only the second exists."""
     chord, over_chord, over_d = (section.get(f) for f in ("chord_over_d", "thickness_over_chord", "thickness_over_d"))
     if chord and over_chord is None and over_d is not None:
         return section | {"thickness_over_chord": tidy(over_d / chord)}
@@ -34,7 +34,7 @@ def complete_section(section: Record) -> Record:
 
 
 def complete_propeller(propeller: Record, series: Record, sections: Sequence[Record]) -> Record:
-    """The series' conventions, and the other pitch and area where the geometry or the series gives them."""
+    """Add the series' conventions, and the other pitch and area where the geometry or the series gives them."""
     given = {name: value for name, value in _spread(propeller, "pitch_ratio").items() if value is not None}
     conventions = {"pitch_basis": series["pitch_basis"], "area_basis": series["area_basis"]}
     row: Record = {"systematic": True, "ducted": False} | conventions | given
@@ -56,7 +56,7 @@ def complete_propeller(propeller: Record, series: Record, sections: Sequence[Rec
 
 
 def checked_factors(propeller: Record, sections: Sequence[Record]) -> Record:
-    """The pitch factors that a new geometry gives a propeller, if its chords and pitch bear out the particulars."""
+    """Return the pitch factors of a new geometry. Refuse chords or a pitch that contradict the particulars."""
     x, chord = _distribution(sections, "chord_over_d")
     hub = propeller.get("hub_ratio") or x[0]
     area = expanded_area_ratio(x, chord, propeller["blades"], hub)
@@ -66,17 +66,13 @@ def checked_factors(propeller: Record, sections: Sequence[Record]) -> Record:
     pitches = {"0.7r": float(np.interp(0.7, x, pitch)), "mean": mean_pitch(x, pitch, hub)}
     own, low, high = pitches[propeller["pitch_basis"]], propeller["pitch_ratio_min"], propeller["pitch_ratio_max"]
     if not 0.98 * low <= own <= 1.02 * high:
-        raise CatalogueError(
-            say(
-                "The sections give a pitch ratio of {:.3f} ({}), not {:g}. {}",
-                *(own, propeller["pitch_basis"], low, Hint(say("See `pitch_basis`."))),
-            )
-        )
+        basis, hint = propeller["pitch_basis"], Hint(say("See `pitch_basis`."))
+        raise CatalogueError(say("The sections give a pitch ratio of {:.3f} ({}), not {:g}. {}", own, basis, low, hint))
     return {"pitch_07_factor": tidy(pitches["0.7r"] / own), "mean_pitch_factor": tidy(pitches["mean"] / own)}
 
 
 def complete_regression(regression: Record, propeller: Record | None) -> Record:
-    """The validity box: as given, or else that of the one propeller described."""
+    """Fill in the validity box from the one propeller described, wherever it is not given."""
     row = {name: value for name, value in regression.items() if value is not None}
     box: Record = {"serves_series": True, "j_min": 0.0}
     if propeller:
@@ -87,7 +83,7 @@ def complete_regression(regression: Record, propeller: Record | None) -> Record:
 
 
 def subseries(members: Sequence[tuple[Record, Sequence[Record]]]) -> Record:
-    """What these propellers of one series and blade number, each with its sections, have in common."""
+    """Return what these propellers of one series and blade number, each with its sections, have in common."""
     propellers = [propeller for propeller, _ in members]
     areas = [
         area for propeller in propellers for area in (propeller["area_ratio"], propeller.get("area_ratio_max")) if area
@@ -107,7 +103,7 @@ def subseries(members: Sequence[tuple[Record, Sequence[Record]]]) -> Record:
 
 
 def section_at_075(propeller: Record, sections: Sequence[Record]) -> tuple[float, float]:
-    """c·Z/D over the area ratio, and thickness over diameter, at 0.75R."""
+    """Return c·Z/D over the area ratio, and thickness over diameter, at 0.75R."""
     chord, thickness = (np.interp(0.75, *_distribution(sections, f)) for f in ("chord_over_d", "thickness_over_d"))
     return float(chord * propeller["blades"] / propeller["area_ratio"]), float(thickness)
 

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from catalogue.messages import joined, say
 
 Ask: TypeAlias = Callable[..., list[Any]]
-"""Runs a query with :named parameters on the database that failed. It gives no rows if that fails too."""
+"""This runs a query with :named parameters on the database that failed. It gives no rows if that fails too."""
 
 _WRITE = re.compile(r'\s*(INSERT|UPDATE|DELETE|TRUNCATE)\s+(?:INTO\s+|FROM\s+|TABLE\s+)?"?(\w+)', re.IGNORECASE)
 _RIGHTS_ON_TABLE = """
@@ -33,7 +33,7 @@ _REFERRING = """
 
 
 def explain(database: str, error: BaseException, statement: str, ask: Ask) -> str:
-    """`statement` is the one that failed, or empty if that is not known."""
+    """Word a driver's error as a refusal. `statement` is the one that failed, or empty if that is not known."""
     cause = (str(error).strip().splitlines() or [type(error).__name__])[0]
     if "file is not a database" in cause:
         return say("{} is not a SQLite database. Name another file with `url`.", database)

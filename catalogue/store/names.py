@@ -18,7 +18,7 @@ from catalogue.vocabulary import LONGEST_NAME, keys_of, name_key
 _CANDIDATES = 500
 _MOST_BESIDE = 6
 _USUAL_ENDING = re.compile(r"(?P<digits>[0-9]{1,2})(?P<mark>[-.])(?P<per_cent>(?:[12][0-9]|[0-9])[0-9](?:\.[0-9]+)?)$")
-"""Of a usual name: the blade number, and the area ratio in per cent."""
+"""A usual name, such as B4-65, ends in the blade number and the area ratio in per cent."""
 
 _RANGES = """
     SELECT p.*, expanded_area_linear, expanded_area_quadratic FROM propeller p JOIN series s ON s.key = p.series
@@ -86,7 +86,7 @@ class UnlistedError(NotFoundError):
 
 
 def find_propeller(connection: Connection, name: str) -> Any:
-    """A catalogued propeller, and nothing else. Whatever writes, or reads what is stored, finds it here."""
+    """Find a catalogued propeller, and nothing else. Whatever writes, or reads what is stored, finds it here."""
     found = find_named(connection, name)
     if isinstance(found, Unlisted):
         refusal = UnlistedError(_nothing_stored(connection, name, found))
@@ -96,7 +96,7 @@ def find_propeller(connection: Connection, name: str) -> Any:
 
 
 def find_named(connection: Connection, name: str) -> Any:
-    """The catalogued propeller of this name, or else the Unlisted member of a series."""
+    """Find the catalogued propeller of this name, or else the Unlisted member of a series."""
     key, in_sql = keys_of(name[: 2 * LONGEST_NAME])
     for each in dict.fromkeys((key, in_sql)):
         if found := rows(connection, "SELECT * FROM propeller WHERE name_key = :key", key=each):
@@ -114,12 +114,12 @@ def find_named(connection: Connection, name: str) -> Any:
 
 
 def _is_catalogued(connection: Connection, name: str) -> bool:
-    sql = "SELECT 1 FROM propeller WHERE name_key IN (:key, :in_sql)"
-    return bool(rows(connection, sql, **dict(zip(("key", "in_sql"), keys_of(name), strict=True))))
+    key, in_sql = keys_of(name)
+    return bool(rows(connection, "SELECT 1 FROM propeller WHERE name_key IN (:key, :in_sql)", key=key, in_sql=in_sql))
 
 
 def _fate(connection: Connection, key: str) -> tuple[int | None, str | None]:
-    """The change by which a propeller lost this name, and what became of it."""
+    """Return the change by which a propeller lost this name, and what became of it."""
     for former in rows(connection, _FORMERLY, key=key):
         fate = f"It is now named {former.name}." if former.name else say("It was removed; see `history()`.")
         return former.change, fate
@@ -143,7 +143,7 @@ def _by_usual_name(connection: Connection, typed: str, key: str) -> Unlisted | N
 
 
 def _series_called(connection: Connection, prefix: str, *, seeded: bool) -> tuple[Any, str, str] | None:
-    """The series with this key, or whose members' usual names start so; how they start; and their dash or point."""
+    """Return the series with this key or this start to its members' names, that start, and their dash or point."""
     styles: dict[str, tuple[str, str]] = {}
     for member in rows(connection, _SPELLING_THEIR_PARTICULARS, prefix=prefix, seeded=seeded) if prefix else []:
         if ending := _USUAL_ENDING.search(member.name_key):
@@ -160,7 +160,7 @@ def _series_called(connection: Connection, prefix: str, *, seeded: bool) -> tupl
 
 
 def _start_of(name: str, prefix: str) -> str:
-    """The prefix as this name writes it, with the space or dash that follows."""
+    """Return the prefix as this name writes it, with the space or dash that follows."""
     starts = (name[:end] for end in range(len(name), 0, -1))
     return next((start for start in starts if name_key(start).replace("-", "") == prefix), prefix)
 
@@ -184,12 +184,12 @@ def _nothing_stored(connection: Connection, typed: str, member: Unlisted) -> str
 
 
 def area_ranges(connection: Connection) -> Sequence[Any]:
-    """The rows that stand for a range of area ratios, with their series' formula for the expanded one."""
+    """Return the rows that stand for a range of area ratios, with their series' formula for the expanded one."""
     return rows(connection, _RANGES)
 
 
 def name_in_range(name: str, area_ratio: float) -> str:
-    """Such a row's name ends in an area ratio, and any other in its range may stand there."""
+    """Name one member of a range of areas, by putting its area ratio at the end of the range's name."""
     return f"{name.rpartition(' ')[0]} {int(1000 * area_ratio + 0.5) / 1000:g}"
 
 
@@ -214,19 +214,17 @@ def find_series(connection: Connection, name: str) -> Any:
         return found[0]
     keys = sorted(row.key for row in rows(connection, "SELECT key FROM series ORDER BY seeded DESC LIMIT 30"))
     advice = _suggestion(key, {key: key for key in keys})
-    raise NotFoundError(
-        " ".join(filter(None, [f"No series is named {name!r:.110}.", advice, f"There are: {', '.join(keys)}."]))
-    )
+    raise NotFoundError(joined(" ", [f"No series is named {name!r:.110}.", advice, f"There are: {', '.join(keys)}."]))
 
 
 def series_is_ducted(connection: Connection, key: str) -> bool | None:
-    """Its members and curves are all open or all ducted. None if it has none, as the series of one-off designs."""
+    """Tell whether a series is ducted. None means that it has no members or curves, as that of one-off designs."""
     found = rows(connection, _FIRST_MEMBER, key=key) or rows(connection, _FIRST_CURVE, key=key)
     return bool(found[0][0]) if found else None
 
 
 def wants_ducted(connection: Connection, ducted: bool, series: str | None, *, otherwise: bool = False) -> bool:
-    """Whether a search is among ducted propellers: if `ducted` is asked for, or as its series is, or `otherwise`."""
+    """Tell whether to search among ducted propellers: as `ducted` asks, or as the series is, or `otherwise`."""
     if ducted not in (True, False):
         raise InputError(say("`ducted` is True or False, not {!r:.40}.", ducted))
     of_series = None if series is None else series_is_ducted(connection, series)

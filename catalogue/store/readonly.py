@@ -19,7 +19,7 @@ _LONGEST_VALUE = 50_000_000
 
 @contextmanager
 def run_query(database: Database, statement: str, seconds: float) -> Iterator[Result]:
-    """The column names, and the rows as they arrive."""
+    """Yield the column names, and the rows as they arrive."""
     with (_in_sqlite if database.path else _in_postgresql)(database, statement, seconds) as result:
         yield result
 

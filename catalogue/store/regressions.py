@@ -53,12 +53,12 @@ class Regression:
 
     @property
     def is_publication(self) -> bool:
-        """A published regression that ships with the program, which nothing of the company's may displace."""
+        """Tell whether it is published and ships with the program, so that nothing of the company's displaces it."""
         return bool(self.seeded) and self.basis == "published"
 
     @property
     def rests_on_tests(self) -> bool:
-        """Whether the catalogue made it from the company's tests, and can make it again."""
+        """Tell whether the catalogue made it from the company's tests, and can make it again."""
         return not self.seeded and (self.basis == "fitted" or self.method == CORRECTED)
 
     @property
@@ -75,7 +75,7 @@ class Regression:
             raise OutOfDateError(self.why_outdated())
 
     def why_outdated(self) -> str:
-        """With the way on."""
+        """Say why it gives no answer, and name the way on."""
         if self.seeded:
             way_on = say("An admin runs `db seed()`.")
         elif self.rests_on_tests:
@@ -101,7 +101,7 @@ class Regression:
 
     @cached_property
     def degree(self) -> int:
-        """That of KT, KQ and their bands."""
+        """Return the highest power of J in KT, KQ and their bands."""
         return max((term.j_power for term in self.terms if term.quantity != "ktn"), default=0)
 
     @cached_property
@@ -110,11 +110,11 @@ class Regression:
 
     @cached_property
     def pair(self) -> Callable[[tuple[str, str], int, int], TermPair]:
-        """The terms of two quantities, by degree in J and blade number. Each is built once."""
+        """Give the terms of two quantities, by degree in J and blade number. Each pair is built once."""
         return cache(partial(TermPair, self.terms))
 
     def curves(self, blades: int, area: Array, pitch: Array, *, degree: int) -> Curves:
-        """Its curves at some area and pitch ratios, with polynomials padded to a degree, and their limits in J."""
+        """Return its curves at some area and pitch ratios, padded to a degree, with their limits in J."""
         polynomials = Pair(*self.pair(("kt", "kq"), degree, blades).collapse(pitch, area))
         half_widths = None
         if self.has_band:
@@ -129,7 +129,7 @@ class Regression:
         return Curves(polynomials, half_widths, j_min, j_max, nozzle=nozzle)
 
     def nearest_curves(self, blades: int, area: Array, pitch: Array, *, degree: int, beyond: float = 0.0) -> Curves:
-        """The nearest curves inside its box, or so far `beyond` it in pitch, stretched to the pitch asked for."""
+        """Return the nearest curves inside its box, or so far `beyond` it in pitch, stretched to the pitch asked."""
         inside = np.clip(pitch, self.pitch_ratio_min - beyond, self.pitch_ratio_max + beyond)
         blades = min(max(blades, self.blades_min), self.blades_max)
         curves = self.curves(blades, np.clip(area, self.area_ratio_min, self.area_ratio_max), inside, degree=degree)
@@ -165,7 +165,7 @@ _UNSEEDED = say("The database lacks the published series. An admin runs `db seed
 _WITHHELD = """NOT regression.seeded AND regression.series IN (
     SELECT series FROM regression WHERE serves_series AND seeded AND basis = 'published')"""
 OWN_PROPELLER_BASES = ("fitted", "published", "estimated")
-"""The order of preference for a propeller of the company's: its tests come first."""
+"""This is the order of preference for a propeller of the company's: its tests come first."""
 
 
 class OfPropeller(NamedTuple):
@@ -176,27 +176,27 @@ class OfPropeller(NamedTuple):
 
 
 def of_series(connection: Connection, series: str | None, blades: int | None = None) -> list[Regression]:
-    """The curves that answer look-ups by particulars. Beside a publication, none of the company's do."""
+    """Return the curves that answer look-ups by particulars. Beside a publication, none of the company's do."""
     query = _serving(in_series=series is not None, with_blades=blades is not None)
     read = _read_many if series is None else _read
     return sorted(read(connection, query, series=series, blades=blades), key=_rank_in_series)
 
 
 def withheld_from_series(connection: Connection, series: str, blades: int) -> list[Regression]:
-    """The company's curves that `of_series` leaves out."""
+    """Return the company's curves that `of_series` leaves out."""
     query = _SERVING.where(_curve.series == bindparam("series"), _HAS_BLADES, text(_WITHHELD))
     return sorted(_read(connection, query, series=series, blades=blades), key=_rank_in_series)
 
 
 def of_propeller(connection: Connection, propeller: Any) -> OfPropeller:
-    """A propeller's own curves, and those of its series if it is a member."""
+    """Return a propeller's own curves, and those of its series if it is a member."""
     query = _OF_MEMBER if propeller.systematic else _OF_PROPELLER
     found = _read(connection, query, id=propeller.id, series=propeller.series, blades=propeller.blades)
     return _in_order(propeller, found)
 
 
 def of_propellers(connection: Connection, propellers: Sequence[Any]) -> list[OfPropeller]:
-    """What `of_propeller` gives for each, with a series read once for all its members. It needs a snapshot."""
+    """Return what `of_propeller` gives for each, reading each series only once. This needs a snapshot."""
     own = defaultdict(list)
     for r in _read_many(connection, _OF_PROPELLERS, ids=[p.id for p in propellers]) if propellers else []:
         own[r.propeller_id].append(r)
@@ -223,21 +223,21 @@ def shipped_estimates(connection: Connection) -> list[Regression]:
 
 
 def widest_publication(connection: Connection) -> Regression:
-    """The published regression that spans the most blade numbers, and then areas. Its trends stand for all series'."""
+    """Return the publication that spans the most blade numbers, and then areas. Its trends stand for all series'."""
     if not (found := _read(connection, _WITH_TERMS.where(_curve.id == _WIDEST))):
         raise DatabaseError(_UNSEEDED)
     return found[0]
 
 
 def ducted_publication(connection: Connection, blades: int) -> Regression:
-    """The published regression in a nozzle that is nearest in blade number. Its trends stand for all ducted ones'."""
+    """Return the publication in a nozzle that is nearest in blade number. Its trends stand for all ducted ones'."""
     if not (found := _read(connection, _WITH_TERMS.where(_DUCTED_PUBLICATIONS))):
         raise DatabaseError(_UNSEEDED)
     return min(found, key=lambda r: (max(r.blades_min - blades, blades - r.blades_max, 0), r.label))
 
 
 def of_tested(connection: Connection, *, series: str | None, blades: int | None) -> list[Regression]:
-    """The curves that rest on single propellers' own tests."""
+    """Return the curves that rest on single propellers' own tests."""
     query = _WITH_TERMS.where(text(OF_A_TESTED_PROPELLER))
     query = query if series is None else query.where(_curve.series == series)
     return _read(connection, query if blades is None else query.where(_curve.blades_min == blades))
@@ -252,7 +252,7 @@ def own_fits(connection: Connection) -> list[Regression]:
 
 
 def outdated(connection: Connection, propeller: Mapping[str, Any] | None = None) -> list[Regression]:
-    """The company's curves that give no answer, oldest first: all, or one propeller's and those of its series."""
+    """Return the company's curves that give no answer, oldest first: all, or those of a propeller and its series."""
     lacks = "NOT EXISTS (SELECT 1 FROM regression_term t WHERE t.regression_id = regression.id AND t.quantity = '{}')"
     other_kind = f"(SELECT ducted FROM propeller WHERE id = propeller_id) = ({lacks.format('ktn')})"
     condition = f"(outdated_by IS NOT NULL OR {lacks.format('kt')} OR {lacks.format('kq')} OR {other_kind})"
@@ -264,7 +264,7 @@ def outdated(connection: Connection, propeller: Mapping[str, Any] | None = None)
 
 
 def of_one(connection: Connection, propeller_id: int) -> list[Regression]:
-    """A propeller's own curves, oldest first."""
+    """Return a propeller's own curves, oldest first."""
     return _read(connection, _OF_PROPELLER, id=propeller_id)
 
 
@@ -273,7 +273,7 @@ def by_number(connection: Connection, regression_id: int) -> Regression:
 
 
 def terms_of(connection: Connection, regression_id: int) -> list[Term]:
-    """A damaged curve may have none."""
+    """Return a curve's terms. A damaged curve may have none."""
     query = select(*_term[Term._fields]).where(_term.regression_id == regression_id)
     return [Term._make(term) for term in connection.execute(query)]
 
@@ -301,7 +301,7 @@ def _read(connection: Connection, query: Executable, **parameters: Any) -> list[
 
 
 def _read_many(connection: Connection, query: Query, **parameters: Any) -> list[Regression]:
-    """What `_read` gives, without the cost of a regression's row beside each of its terms. It needs a snapshot."""
+    """Return what `_read` does, without the cost of a regression's row beside each term. This needs a snapshot."""
     of_heads, of_terms = _apart(query)
     terms = defaultdict(list)
     for row in connection.execute(of_terms, parameters).all():
@@ -314,7 +314,7 @@ def _read_many(connection: Connection, query: Query, **parameters: Any) -> list[
 
 @cache
 def _apart(query: Query) -> tuple[Query, Query]:
-    """A statement for the regressions that meet this one's conditions, and one for their terms."""
+    """Return a statement for the regressions that meet this one's conditions, and one for their terms."""
     assert query.whereclause is not None
     heads = _HEADS.where(query.whereclause)
     terms = select(_term.regression_id, *_term[Term._fields])
@@ -327,7 +327,7 @@ def _rank_in_series(r: Regression) -> tuple[float, ...]:
 
 
 def rank_by_name(propeller: Any, r: Regression) -> tuple[float, ...]:
-    """The view `propcat_applying` has the same order."""
+    """Rank a curve among those for a propeller's name. The view `propcat_applying` has the same order."""
     of_series, automatic = r.propeller_id is None, r.method == AUTOMATIC
     if not propeller.seeded:
         across_tests = automatic and r.test_id is None
@@ -342,7 +342,7 @@ def _among_equals(r: Regression) -> tuple[float, ...]:
 
 
 def method_constants(connection: Connection, group: str) -> dict[str, float]:
-    """Those named `group.NAME`, by NAME."""
+    """Return the constants named `group.NAME`, by NAME."""
     found = rows(connection, "SELECT name, value FROM method_constant WHERE name LIKE :start", start=f"{group}.%")
     if not found:
         raise DatabaseError(say("The database lacks the {} constants. An admin runs `db seed()`.", group))

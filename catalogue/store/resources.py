@@ -19,12 +19,12 @@ EXAMPLES = _folder("examples")
 
 @cache
 def revisions() -> list[str]:
-    """The schema revisions this program knows, oldest first, read from file names to spare importing Alembic."""
+    """Return the schema revisions, oldest first. They are read from file names to spare importing Alembic."""
     return sorted(path.name.split("_")[0] for path in (MIGRATIONS / "versions").glob("[0-9]*.py"))
 
 
 def seeds_digest(folder: Path = SEEDS) -> str:
-    """A fingerprint of the seed files that does not depend on their line endings."""
+    """Return a fingerprint of the seed files that does not depend on their line endings."""
     digest = hashlib.sha256()
     for name in sorted(f"{path.parent.name}/{path.name}" for path in folder.glob("*/*.*")):
         if name.endswith((".csv", ".toml")):

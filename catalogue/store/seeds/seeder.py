@@ -10,50 +10,12 @@ from sqlalchemy import ColumnElement, Connection, Table, and_, select
 from sqlalchemy.exc import IntegrityError
 
 from catalogue.errors import CatalogueError
-from catalogue.store import schema
 from catalogue.store.bulk import insert_rows, unused_number
+from catalogue.store.derived import Record
 from catalogue.store.resources import SEEDS
 from catalogue.store.schema import metadata
-from catalogue.store.seeds.source_folders import LINKS, Record, read_seeds
+from catalogue.store.seeds.source_folders import LINKS, read_seeds
 from catalogue.vocabulary import name_key
-
-
-def give_way(connection: Connection, seeds: dict[str, list[Record]]) -> None:
-    """Rename such seeds in place. One that was renamed before stays so, since the company's tests may rest on it."""
-    names = [row["name"] for row in seeds["propeller"]]
-    propellers = _other_names(connection, "propeller", "name_key", names, _published_name)
-    series = _other_names(connection, "series", "key", [row["key"] for row in seeds["series"]], "{}-published".format)
-    if not propellers and not series:
-        return
-    renamed = {"propeller": propellers, "series": series}
-    for table, records in seeds.items():
-        for record in records:
-            record |= {link: names[record[link]] for link, names in renamed.items() if record.get(link) in names}
-            if table == "series":
-                record["key"] = series.get(record["key"], record["key"])
-            elif table == "propeller" and record["name"] in propellers:
-                record |= {"name": (name := propellers[record["name"]]), "name_key": name_key(name)}
-
-
-def _published_name(name: str) -> str:
-    """In front, because the name of a range of areas ends in one of them."""
-    return f"Published {name}"
-
-
-def _other_names(
-    connection: Connection, table: str, key: str, names: list[str], other: Callable[[str], str]
-) -> dict[str, str]:
-    columns = schema.metadata.tables[table].c
-    keys = [name_key(spelling) for name in names for spelling in (name, other(name))]
-    is_seeded = {
-        row[0]: row[1] for row in connection.execute(select(columns[key], columns.seeded).where(columns[key].in_(keys)))
-    }
-    return {
-        name: other(name)
-        for name in names
-        if not is_seeded.get(name_key(name), True) or is_seeded.get(name_key(other(name)))
-    }
-
 
 _NATURAL_KEYS = {
     "propeller": ("name_key",),
@@ -103,9 +65,9 @@ def seed(connection: Connection, folder: Path = SEEDS) -> list[Difference]:
 
 
 def differences(connection: Connection, folder: Path = SEEDS) -> Iterator[Difference]:
-    """Table by table, parents first. Each is worked out only when asked for, so it sees the parents just stored."""
+    """Yield each table's difference, parents first. Each is worked out late, so it sees the parents just stored."""
     seeds = read_seeds(folder)
-    give_way(connection, seeds)
+    _rename_taken(connection, seeds)
     for table in metadata.sorted_tables:
         key_of, names = itemgetter(*natural_key(table)), table.columns.keys()
         found = connection.execute(select(table).where(table.c.seeded)).all()
@@ -121,12 +83,12 @@ def differences(connection: Connection, folder: Path = SEEDS) -> Iterator[Differ
 
 
 def natural_key(table: Table) -> tuple[str, ...]:
-    """The columns by which a row is the same row in every database."""
+    """Return the columns by which a row is the same row in every database."""
     return _NATURAL_KEYS.get(table.name, tuple(table.primary_key.columns.keys()))
 
 
 def _numbered(connection: Connection, table: Table, records: list[Record]) -> list[Record]:
-    """Full rows, with the names of parents replaced by their numbers."""
+    """Return full rows, with the names of parents replaced by their numbers."""
     numbers = {link: _parent_numbers(connection, link) for link in LINKS if f"{link}_id" in table.columns}
     defaults = {column.name: getattr(column.default, "arg", None) for column in table.columns if column.name != "id"}
     empty = defaults | {"seeded": True}
@@ -158,3 +120,40 @@ def _parent_numbers(connection: Connection, link: str) -> dict[str, int]:
 
 def _same_row(table: Table, stored: Record) -> ColumnElement[Any]:
     return and_(*(column == stored[column.name] for column in table.primary_key))
+
+
+def _rename_taken(connection: Connection, seeds: dict[str, list[Record]]) -> None:
+    """Rename the seeds whose names the company has taken. One renamed before stays so, as tests may rest on it."""
+    names = [row["name"] for row in seeds["propeller"]]
+    propellers = _other_names(connection, "propeller", "name_key", names, _published_name)
+    series = _other_names(connection, "series", "key", [row["key"] for row in seeds["series"]], "{}-published".format)
+    if not propellers and not series:
+        return
+    renamed = {"propeller": propellers, "series": series}
+    for table, records in seeds.items():
+        for record in records:
+            record |= {link: names[record[link]] for link, names in renamed.items() if record.get(link) in names}
+            if table == "series":
+                record["key"] = series.get(record["key"], record["key"])
+            elif table == "propeller" and record["name"] in propellers:
+                record |= {"name": (name := propellers[record["name"]]), "name_key": name_key(name)}
+
+
+def _published_name(name: str) -> str:
+    """Put the word in front, because the name of a range of areas ends in one of them."""
+    return f"Published {name}"
+
+
+def _other_names(
+    connection: Connection, table: str, key: str, names: list[str], other: Callable[[str], str]
+) -> dict[str, str]:
+    columns = metadata.tables[table].c
+    keys = [name_key(spelling) for name in names for spelling in (name, other(name))]
+    is_seeded = {
+        row[0]: row[1] for row in connection.execute(select(columns[key], columns.seeded).where(columns[key].in_(keys)))
+    }
+    return {
+        name: other(name)
+        for name in names
+        if not is_seeded.get(name_key(name), True) or is_seeded.get(name_key(other(name)))
+    }

@@ -7,17 +7,17 @@ import tomllib
 from collections import Counter, defaultdict
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ValidationError
 from simpleeval import InvalidExpression, SimpleEval
 
 from catalogue.errors import CatalogueError
 from catalogue.store import derived
+from catalogue.store.derived import Record
 from catalogue.store.resources import SEEDS, seeds_digest
 from catalogue.store.schema import metadata
 
-Record: TypeAlias = dict[str, Any]
 LINKS = ("propeller", "test", "regression")
 """In seeds a row names its parents; the database numbers them."""
 
@@ -25,19 +25,15 @@ _FUNCTIONS = {"pi": math.pi, "hypot": math.hypot, "degrees": math.degrees}
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e[+-]?\d+)?")
 
 
-class Blank(BaseModel):
+class Blank(BaseModel, extra="forbid"):
     """What stands in for an empty cell that a formula cannot do without, and what the row's reference says of it."""
-
-    model_config = ConfigDict(extra="forbid")
 
     use: str
     note: str
 
 
-class TableSpec(BaseModel):
+class TableSpec(BaseModel, extra="forbid"):
     """One [[table]] of a source.toml."""
-
-    model_config = ConfigDict(extra="forbid")
 
     into: str
     file: str | None = None
@@ -49,23 +45,21 @@ class TableSpec(BaseModel):
     unused: list[str] = []
 
 
-class SourceSpec(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
+class SourceSpec(BaseModel, extra="forbid"):
     source: Record
     series: Record | None = None
     table: list[TableSpec]
 
 
 def read_seeds(folder: Path = SEEDS) -> dict[str, list[Record]]:
-    """Every seeded row by table, complete with what follows from the printed figures."""
+    """Return every seeded row by table, complete with what follows from the printed figures."""
     tables = _read_folder(folder, seeds_digest(folder))
     return defaultdict(list, {name: [dict(row) for row in records] for name, records in tables.items()})
 
 
 @lru_cache(maxsize=2)
 def _read_folder(folder: Path, digest: str) -> dict[str, list[Record]]:
-    """Worked out once for as long as the files stay the same. Callers get copies."""
+    """Read the folder once for as long as its digest stays the same. Callers get copies."""
     tables: dict[str, list[Record]] = defaultdict(list)
     for path in sorted(folder.glob("*/source.toml")):
         try:

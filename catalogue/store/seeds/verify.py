@@ -3,7 +3,7 @@
 A tolerance is what the printed rounding can explain, or the source's own scatter where it says so.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -20,6 +20,9 @@ from catalogue.table import Table, tabulate
 from catalogue.vocabulary import POWER
 
 MOST_NAMED = 20
+_POINTS = """
+    SELECT p.name, p.diameter_m, t.label, t.density_kg_m3, o.* FROM open_water_point o
+    JOIN open_water_test t ON t.id = o.test_id JOIN propeller p ON p.id = t.propeller_id WHERE """
 
 
 class Finding(NamedTuple):
@@ -29,9 +32,32 @@ class Finding(NamedTuple):
     tolerance: float
 
 
-_POINTS = """
-    SELECT p.name, p.diameter_m, t.label, t.density_kg_m3, o.* FROM open_water_point o
-    JOIN open_water_test t ON t.id = o.test_id JOIN propeller p ON p.id = t.propeller_id WHERE """
+def verify(connection: Connection) -> Table:
+    """Run the checks, one row each. The notes name the first figures that fail."""
+    checks = {
+        "η from J, KT and KQ": _efficiencies,
+        "J, KT and KQ from raw readings": _readings,
+        "polynomials against points": _polynomials,
+        "area ratios from chords": _areas,
+        "edges summing to widths": _edges,
+        "ducted propellers against terms for KTN": _nozzles,
+    }
+    results, faults = [], []
+    for name, check in checks.items():
+        findings = list(check(connection))
+        failed = [f for f in findings if f.stored is None or not abs(f.stored - f.recomputed) <= f.tolerance]
+        results.append({"check": name, "checked": len(findings), "failed": len(failed)})
+        faults += [f"{name}: {f.place} has {f.stored}, recomputed {f.recomputed:.6g}." for f in failed[:MOST_NAMED]]
+    unlike, checked = [], 0
+    for difference in differences(connection):
+        table = difference.table
+        checked += rows(connection, f"SELECT count(*) FROM {table.name} WHERE seeded")[0][0]
+        states = {"missing": difference.missing, "not in the seeds": difference.surplus}
+        states["unlike the seeds"] = [stored for stored, _ in difference.changed]
+        for state, records in states.items():
+            unlike += [f"{table.name} {tuple(row[c] for c in natural_key(table))} is {state}." for row in records]
+    results.append({"check": "seeded rows against the seeds", "checked": checked, "failed": len(unlike)})
+    return tabulate(("check", "checked", "failed"), results, faults + unlike[:MOST_NAMED])
 
 
 def _place(point: Any) -> str:
@@ -83,7 +109,7 @@ def _edges(connection: Connection) -> Iterator[Finding]:
 
 
 def _nozzles(connection: Connection) -> Iterator[Finding]:
-    """1 for ducted and 0 for open: as each propeller is marked, and as its curves' terms have it."""
+    """Compare each propeller's mark with its curves' terms, as 1 for ducted and 0 for open."""
     sql = """SELECT p.name, p.ducted, r.label,
                     EXISTS (SELECT 1 FROM regression_term WHERE regression_id = r.id AND quantity = 'ktn') AS has_ktn
              FROM regression r JOIN propeller p ON p.id = r.propeller_id
@@ -94,33 +120,3 @@ def _nozzles(connection: Connection) -> Iterator[Finding]:
                    WHERE r.propeller_id IS NULL AND r.seeded AND p.seeded AND p.area_ratio = r.area_ratio_min"""
     for row in rows(connection, f"{sql} UNION ALL {of_groups}"):
         yield Finding(f"{row.name} with the curve {row.label!r}", int(row.ducted), int(row.has_ktn), 0)
-
-
-_CHECKS: dict[str, Callable[[Connection], Iterator[Finding]]] = {
-    "η from J, KT and KQ": _efficiencies,
-    "J, KT and KQ from raw readings": _readings,
-    "polynomials against points": _polynomials,
-    "area ratios from chords": _areas,
-    "edges summing to widths": _edges,
-    "ducted propellers against terms for KTN": _nozzles,
-}
-
-
-def verify(connection: Connection) -> Table:
-    """One row a check. The notes name the first figures that fail."""
-    results, faults = [], []
-    for name, check in _CHECKS.items():
-        findings = list(check(connection))
-        failed = [f for f in findings if f.stored is None or not abs(f.stored - f.recomputed) <= f.tolerance]
-        results.append({"check": name, "checked": len(findings), "failed": len(failed)})
-        faults += [f"{name}: {f.place} has {f.stored}, recomputed {f.recomputed:.6g}." for f in failed[:MOST_NAMED]]
-    unlike, checked = [], 0
-    for difference in differences(connection):
-        table = difference.table
-        checked += rows(connection, f"SELECT count(*) FROM {table.name} WHERE seeded")[0][0]
-        states = {"missing": difference.missing, "not in the seeds": difference.surplus}
-        states["unlike the seeds"] = [stored for stored, _ in difference.changed]
-        for state, records in states.items():
-            unlike += [f"{table.name} {tuple(row[c] for c in natural_key(table))} is {state}." for row in records]
-    results.append({"check": "seeded rows against the seeds", "checked": checked, "failed": len(unlike)})
-    return tabulate(("check", "checked", "failed"), results, faults + unlike[:MOST_NAMED])
