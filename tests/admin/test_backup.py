@@ -33,6 +33,7 @@ def rewritten(backup, change):
     return backup
 
 
+@pytest.mark.long
 def test_every_row_comes_back_from_sqlite_to_postgresql_and_back(propcat, backup, own_sqlite, server, tmp_path):
     central, again = server.new_database(), str(tmp_path / "again.sqlite")
     assert propcat("db restore", backup, db=central).status == 0
@@ -43,6 +44,7 @@ def test_every_row_comes_back_from_sqlite_to_postgresql_and_back(propcat, backup
     assert sql(central, "SELECT kt FROM open_water('mau', 4, 0.55, 1, 0.6)") == [(pytest.approx(0.231496, abs=5e-7),)]
 
 
+@pytest.mark.long
 def test_nothing_is_overwritten_unless_told(propcat, backup, own_sqlite, own_postgresql):
     add_own_test(own_postgresql, "Precious")
     before = contents(own_postgresql)
@@ -78,6 +80,7 @@ def test_a_manifest_that_does_not_fit_is_refused(propcat, backup, own_postgresql
     assert contents(own_postgresql) == before
 
 
+@pytest.mark.long
 def test_a_backup_of_an_older_schema_is_restored_and_upgraded(propcat, backup, own_sqlite, own_postgresql):
     later = {"series": "section_type", "propeller": "area_ratio_max ducted", "open_water_point": "ktn"}
     later["regression"] = "j_min_per_pitch outdated_by"
@@ -121,6 +124,7 @@ def with_ducted_by_name(url):
     }
 
 
+@pytest.mark.long
 def test_an_older_sqlite_file_is_copied_and_then_upgraded_whole(propcat, own_sqlite):
     add_own_test(own_sqlite)
     before, database = with_ducted_by_name(own_sqlite), Database(own_sqlite)
@@ -137,6 +141,7 @@ def test_an_older_sqlite_file_is_copied_and_then_upgraded_whole(propcat, own_sql
     assert sql(str(copy), "SELECT * FROM catalogue_version") == [("0001",)]
 
 
+@pytest.mark.long
 def test_a_backup_is_one_snapshot_while_others_write(propcat, own_postgresql, tmp_path):
     add_own_test(own_postgresql)
     stop, writes = threading.Event(), []

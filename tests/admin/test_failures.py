@@ -11,18 +11,21 @@ import pytest
 
 from catalogue import Catalogue, CatalogueError
 from catalogue.admin.migrating import migrate_down
+from catalogue.cli.main import main
 from catalogue.store.database import Database, rows
 from tests.postgres import Server
 from tests.support import ROOT, add_own_test, contents, finish, sql, stalled, start, wait_until
 
 
+@pytest.mark.long
 def test_two_admins_migrate_and_seed_at_once(server, postgresql_url):
     url = server.new_database()
     assert [finish(process).status for process in [start(url, "db", "init") for _ in range(2)]] == [0, 0]
     assert contents(url) == contents(postgresql_url)
 
 
-def test_a_client_killed_during_a_seed_changes_nothing(own_postgresql):
+@pytest.mark.long
+def test_a_client_killed_during_a_seed_changes_nothing(propcat, own_postgresql):
     sql(own_postgresql, "UPDATE source SET citation = 'stale'")
     sql(own_postgresql, "DELETE FROM regression_term")
     before = contents(own_postgresql)
@@ -30,10 +33,11 @@ def test_a_client_killed_during_a_seed_changes_nothing(own_postgresql):
         process.kill()
     finish(process)
     assert contents(own_postgresql) == before
-    assert finish(start(own_postgresql, "db", "verify")).status == 1
-    assert finish(start(own_postgresql, "db", "seed")).status == 0
+    assert propcat("db verify", db=own_postgresql).status == 1
+    assert propcat("db seed", db=own_postgresql).status == 0
 
 
+@pytest.mark.long
 def test_a_client_killed_during_a_restore_changes_nothing(propcat, own_postgresql, tmp_path):
     propcat("db backup", tmp_path / "seeds.zip")
     add_own_test(own_postgresql)
@@ -52,12 +56,13 @@ def test_a_client_killed_during_a_restore_changes_nothing(propcat, own_postgresq
 def primary():
     with Server() as running:
         url = running.new_database()
-        assert finish(start(url, "db", "init")).status == 0
+        assert main(["db", "init", "--db", url]) == 0
         name = url.rpartition("/")[2]
         sql(running.url("postgres"), f"CREATE DATABASE {name}_template TEMPLATE {name}")
         yield running, url
 
 
+@pytest.mark.long
 def test_a_server_stopped_hard_during_a_write_keeps_what_was_committed_and_no_more(primary):
     server, url = primary
     add_own_test(url, "Committed")
@@ -99,8 +104,9 @@ def everything(url):
         return {name: set(rows(connection, f"SELECT * FROM {name}")) for (name,) in rows(connection, tables)}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", MIDWAY)
-def test_a_change_is_whole_or_absent_after_its_client_is_killed_and_its_server_stopped_hard(primary, kind):
+def test_a_change_is_whole_or_absent_after_its_client_is_killed_and_its_server_stopped_hard(propcat, primary, kind):
     (server, seeded), (command, lock) = primary, MIDWAY[kind]
     url = server.new_database(seeded.rpartition("/")[2] + "_template")
     # Until a checkpoint, PostgreSQL does not log the next numbers of a copied sequence, and a crash would lose them.
@@ -117,12 +123,13 @@ def test_a_change_is_whole_or_absent_after_its_client_is_killed_and_its_server_s
     run = finish(process)
     server.start()
     assert (run.status, everything(url)) == (1, before)
-    assert finish(start(url, *command)).status == 0
+    assert propcat("", *command, db=url).status == 0
     assert everything(url) != before
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", MIDWAY)
-def test_a_change_killed_midway_in_sqlite_leaves_the_file_as_it_was(own_sqlite, kind):
+def test_a_change_killed_midway_in_sqlite_leaves_the_file_as_it_was(propcat, own_sqlite, kind):
     ready_for(kind, own_sqlite)
     before, command = everything(own_sqlite), MIDWAY[kind][0]
     # A reader keeps the writer from finishing, so the kill cannot come too late.
@@ -134,7 +141,7 @@ def test_a_change_killed_midway_in_sqlite_leaves_the_file_as_it_was(own_sqlite, 
         process.kill()
         assert finish(process).status < 0
     assert everything(own_sqlite) == before
-    assert finish(start(own_sqlite, *command)).status == 0
+    assert propcat("", *command, db=own_sqlite).status == 0
 
 
 def test_of_two_editors_at_once_on_one_propeller_one_wins_and_the_other_is_told(own_url, monkeypatch):
@@ -160,6 +167,7 @@ def test_of_two_editors_at_once_on_one_propeller_one_wins_and_the_other_is_told(
         assert list(pool.map(edit, ["P1", "P2"], "cd")) == ["c", "d"]
 
 
+@pytest.mark.long
 def test_an_edit_waits_for_an_editors_plain_sql_and_is_then_told(own_postgresql):
     ready_for("edit", own_postgresql)
     with psycopg.connect(own_postgresql) as other:
@@ -169,6 +177,7 @@ def test_an_edit_waits_for_an_editors_plain_sql_and_is_then_told(own_postgresql)
     assert "admin changed P1 at the same time (change 2, sql)" in finish(process).err
 
 
+@pytest.mark.long
 def test_look_ups_work_on_a_hot_standby(propcat, primary, tmp_path):
     server, url = primary
     with Server(primary=server) as standby:

@@ -12,6 +12,7 @@ from tests.support import add_own_test, contents, finish, sql, start, wait_until
 LOOK_UP = ("nearest", "--like", "KP214", "--format", "json")
 
 
+@pytest.mark.long
 def test_eight_first_runs_at_once_all_answer(tmp_path, sqlite_url):
     url = str(tmp_path / "new folder" / "first?#%.sqlite")
     runs = [finish(process) for process in [start(url, *LOOK_UP) for _ in range(8)]]
@@ -19,13 +20,14 @@ def test_eight_first_runs_at_once_all_answer(tmp_path, sqlite_url):
     assert contents(url) == contents(sqlite_url)
 
 
-def test_a_first_run_killed_midway_leaves_nothing_that_breaks_the_next(tmp_path, sqlite_url):
+@pytest.mark.long
+def test_a_first_run_killed_midway_leaves_nothing_that_breaks_the_next(propcat, tmp_path, sqlite_url):
     url = str(tmp_path / "killed.sqlite")
     process = start(url, *LOOK_UP)
     wait_until(Path(f"{url}-journal").exists)
     process.kill()
     assert finish(process).status < 0
-    assert finish(start(url, *LOOK_UP)).rows
+    assert propcat("", *LOOK_UP, db=url).rows
     assert contents(url) == contents(sqlite_url)
 
 
@@ -33,7 +35,7 @@ def test_without_any_setting_the_catalogue_is_made_in_the_users_data_folder(tmp_
     monkeypatch.delenv("PROPCAT_DATABASE_URL")
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.delenv("XDG_DATA_HOME", raising=False)
-    assert finish(start("", *LOOK_UP)).rows
+    assert main(list(LOOK_UP)) == 0
     assert len(list(tmp_path.rglob("propeller-catalogue/catalogue.sqlite"))) == 1
 
 
@@ -84,18 +86,7 @@ def test_a_password_never_appears_in_output(propcat, server, postgresql_url):
     assert server.password not in propcat("db status", db=postgresql_url).out
 
 
-def test_a_users_views_on_functions_that_gained_a_column_outlive_the_upgrade(own_postgresql):
-    database = Database(own_postgresql)
-    with database.writing() as connection:
-        migrate_down(connection, "0003")
-    database.close()
-    sql(own_postgresql, "CREATE VIEW mine AS SELECT * FROM compare_series(5, 0.78, 1.635, 1.0)")
-    sql(own_postgresql, "CREATE VIEW near AS SELECT * FROM nearest_propeller(5, 0.78, 1.6, 1, 'pptc')")
-    assert main(["db", "init", "--db", own_postgresql]) == 0
-    assert [row.series for row in sql(own_postgresql, "SELECT * FROM mine")] == ["mau (carried)", "VP1304", "combined"]
-    assert sql(own_postgresql, "SELECT name FROM near") == [("VP1304",)]
-
-
+@pytest.mark.long
 def test_a_users_table_named_history_stays_theirs_and_ours_gives_way(propcat, own_url):
     database = Database(own_url)
     with database.writing() as connection:
@@ -107,3 +98,16 @@ def test_a_users_table_named_history_stays_theirs_and_ours_gives_way(propcat, ow
     assert sql(own_url, "SELECT * FROM history") == [(1,)]
     assert sql(own_url, "SELECT DISTINCT name FROM catalogue_history WHERE name IS NOT NULL") == [("Ours",)]
     assert propcat("history Ours", db=own_url).rows
+
+
+@pytest.mark.long
+def test_a_users_views_on_functions_that_gained_a_column_outlive_the_upgrade(own_postgresql):
+    database = Database(own_postgresql)
+    with database.writing() as connection:
+        migrate_down(connection, "0003")
+    database.close()
+    sql(own_postgresql, "CREATE VIEW mine AS SELECT * FROM compare_series(5, 0.78, 1.635, 1.0)")
+    sql(own_postgresql, "CREATE VIEW near AS SELECT * FROM nearest_propeller(5, 0.78, 1.6, 1, 'pptc')")
+    assert main(["db", "init", "--db", own_postgresql]) == 0
+    assert [row.series for row in sql(own_postgresql, "SELECT * FROM mine")] == ["mau (carried)", "VP1304", "combined"]
+    assert sql(own_postgresql, "SELECT name FROM near") == [("VP1304",)]

@@ -32,6 +32,7 @@ def site(server, propcat, monkeypatch):
     return SimpleNamespace(owner=owner, user=user, as_superuser=server.url(owner), succeeds=succeeds, **urls)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("way", ["role", "options", "name", "setting"])
 def test_a_reader_finds_the_catalogue_wherever_its_owner_put_it(propcat, site, way):
     schema = {"name": site.owner, "setting": '"Hy%dro :a"'}.get(way, "hydro")
@@ -51,6 +52,7 @@ def test_a_reader_finds_the_catalogue_wherever_its_owner_put_it(propcat, site, w
     assert sql(site.as_superuser, SCHEMAS) == [(schema.strip('"'),)]
 
 
+@pytest.mark.long
 def test_statements_that_run_in_no_transaction_find_the_tables_too(site):
     site.succeeds(f"{site.as_owner}?schema=hydro", "db init")
     file = "SELECT pg_relation_filenode('hydro.propeller')"
@@ -60,6 +62,7 @@ def test_statements_that_run_in_no_transaction_find_the_tables_too(site):
     assert sql(site.as_owner, file) != before
 
 
+@pytest.mark.long
 def test_a_second_catalogue_is_made_only_where_the_url_says_and_then_readers_choose(propcat, site, tmp_path):
     site.succeeds(f"{site.as_owner}?schema=hydro", "db init")
     site.succeeds(site.as_owner, "db backup", tmp_path / "b.zip")
@@ -78,6 +81,7 @@ def test_a_second_catalogue_is_made_only_where_the_url_says_and_then_readers_cho
     assert propcat("sql", "SELECT current_schema() AS s", db=f"{site.as_owner}?schema=hydro").rows == [{"s": "hydro"}]
 
 
+@pytest.mark.long
 def test_a_users_own_table_does_not_stand_in_for_the_catalogues(propcat, site):
     site.succeeds(f"{site.as_owner}?schema=hydro", "db init")
     sql(site.as_owner, "CREATE TABLE spare.propeller (a int); CREATE TABLE spare.mine AS SELECT 1 AS a")
@@ -85,6 +89,7 @@ def test_a_users_own_table_does_not_stand_in_for_the_catalogues(propcat, site):
     assert propcat("sql", "SELECT count(*) AS n FROM propeller, mine", db=url).rows == [{"n": 66}]
 
 
+@pytest.mark.long
 def test_everything_works_through_a_pooler_and_leaves_nothing_in_its_session(propcat, server, site, tmp_path):
     left = """SELECT current_setting('search_path'), current_setting('lock_timeout'), current_setting('work_mem'),
                   (SELECT count(*) FROM pg_prepared_statements),

@@ -1,19 +1,28 @@
 """The sqlite3 shell has foreign keys off, and takes any type in any column."""
 
+import shutil
 import sqlite3
 from contextlib import closing
 
 import pytest
 
+from catalogue.cli.main import main
 from tests.support import ROOT, contents
 
 P1 = "--name P1 --blades 4 --area-ratio 0.55 --pitch-ratio 1.0"
 
 
-@pytest.fixture
-def run(propcat, own_sqlite):
+@pytest.fixture(scope="module")
+def with_p1(sqlite_url, tmp_path_factory):
+    path = str(shutil.copy(sqlite_url, tmp_path_factory.mktemp("p1")))
     for file in ("tank-test.csv", "blade.csv"):
-        assert propcat(f"import {P1} --series ours", ROOT / "examples" / file, db=own_sqlite).status == 0
+        assert main(["import", *P1.split(), "--series", "ours", str(ROOT / "examples" / file), "--db", path]) == 0
+    return path
+
+
+@pytest.fixture
+def run(propcat, own_sqlite, with_p1):
+    shutil.copy(with_p1, own_sqlite)
     return lambda *line: propcat(*line, db=own_sqlite)
 
 
@@ -22,6 +31,7 @@ def in_the_shell(path, statement):
         shell.execute(statement)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("table", ["propeller", "open_water_test", "regression", "source", "series"])
 def test_a_backup_that_could_not_be_restored_is_refused_with_the_repair(run, propcat, own_sqlite, tmp_path, table):
     before, file = contents(own_sqlite), tmp_path / "backup.zip"

@@ -6,6 +6,7 @@ import psycopg
 import pytest
 
 from catalogue import Catalogue, CatalogueError
+from catalogue.admin.backup import back_up
 from catalogue.admin.restoring import restore
 from catalogue.store.database import Database
 from tests import tank
@@ -15,10 +16,21 @@ TEST = ROOT / "examples/tank-test.csv"
 RIGHT = {"blades": 4, "area_ratio": 0.55, "pitch_ratio": 0.9}
 
 
+@pytest.fixture(scope="module")
+def renumbered(tmp_path_factory):
+    """A backup whose published rows have other ids than a new database's, as they have after an upgrade."""
+    folder = tmp_path_factory.mktemp("renumbered")
+    with closing(Database(folder / "old.sqlite")) as database:
+        restore(database, ROOT / "tests/promises/releases/f4d0e9e/backup.zip", replace=False)
+        back_up(database, folder / "old.zip", replace=False)
+    return folder / "old.zip"
+
+
 def story(catalogue):
     return [(row["change"], row["action"], row["name"]) for row in catalogue.history()]
 
 
+@pytest.mark.long
 def test_a_backup_carries_the_history_to_the_other_engine(propcat, own, own_sqlite, own_postgresql, server, tmp_path):
     own.import_(TEST, name="A", **RIGHT)
     whole = repr(contents(own_sqlite))
@@ -35,6 +47,7 @@ def test_a_backup_carries_the_history_to_the_other_engine(propcat, own, own_sqli
         assert repr(contents(url)) == whole
 
 
+@pytest.mark.long
 def test_a_restore_keeps_the_later_history_and_can_be_undone(propcat, own_url, tmp_path):
     with Catalogue.open(own_url) as catalogue:
         catalogue.import_(TEST, name="Kept", **RIGHT)
@@ -51,6 +64,7 @@ def test_a_restore_keeps_the_later_history_and_can_be_undone(propcat, own_url, t
         assert contents(own_url) == now
 
 
+@pytest.mark.long
 def test_another_databases_history_is_numbered_on_and_both_can_be_undone(
     propcat, own, own_sqlite, own_postgresql, tmp_path
 ):
@@ -79,25 +93,24 @@ def test_another_databases_history_is_numbered_on_and_both_can_be_undone(
             central.undo(3)
 
 
-def test_a_backup_with_other_published_rows_closes_the_history_and_says_so(propcat, own_url):
-    old = ROOT / "tests/promises/releases/f4d0e9e/backup.zip"
+def test_a_backup_with_other_published_rows_closes_the_history_and_says_so(propcat, own_url, renumbered):
     with Catalogue.open(own_url) as catalogue:
         catalogue.import_(TEST, name="Ours", **RIGHT)
-        assert "can be undone" in propcat("db restore --replace", old, db=own_url).err
+        assert "can be undone" in propcat("db restore --replace", renumbered, db=own_url).err
         assert catalogue.history("Ours")["action"].tolist() == ["import"]
         with pytest.raises(CatalogueError, match="replaced the whole catalogue"):
             catalogue.undo(1)
         assert catalogue.import_(TEST, name="Next", **RIGHT)["status"].tolist() == ["added"]
 
 
-def test_a_restore_does_not_empty_another_applications_table_through_its_foreign_key(propcat, own_url):
+def test_a_restore_does_not_empty_another_applications_table_through_its_foreign_key(propcat, own_url, renumbered):
     sql(own_url, "CREATE TABLE fleet (propeller integer REFERENCES propeller (id) ON DELETE CASCADE)")
     sql(own_url, "INSERT INTO fleet SELECT id FROM propeller WHERE name = 'KP214'")
-    old = ROOT / "tests/promises/releases/f4d0e9e/backup.zip"
-    assert "would empty or alter fleet" in propcat("db restore", old, db=own_url).err
+    assert "would empty or alter fleet" in propcat("db restore", renumbered, db=own_url).err
     assert sql(own_url, "SELECT count(*) FROM fleet") == [(1,)]
 
 
+@pytest.mark.long
 def test_ten_restores_under_sixteen_readers_give_no_error_and_no_other_answer(propcat, own_url, local, tmp_path):
     files, right = [tmp_path / "first.zip", tmp_path / "second.zip"], []
 
@@ -132,10 +145,12 @@ def test_ten_restores_under_sixteen_readers_give_no_error_and_no_other_answer(pr
         assert set().union(*readers) == set(right)
 
 
-def test_a_reader_in_mid_transaction_neither_holds_a_restore_up_nor_sees_it(propcat, own_postgresql, tmp_path):
+@pytest.mark.long
+def test_a_reader_in_mid_transaction_neither_holds_a_restore_up_nor_sees_it(
+    propcat, own_postgresql, renumbered, tmp_path
+):
     propcat("db backup", tmp_path / "seeds.zip")
-    old = ROOT / "tests/promises/releases/f4d0e9e/backup.zip"
-    for file in (old, tmp_path / "seeds.zip"):
+    for file in (renumbered, tmp_path / "seeds.zip"):
         before = sql(own_postgresql, "SELECT count(*) FROM measured_points")
         with psycopg.connect(own_postgresql) as reader:
             reader.isolation_level = psycopg.IsolationLevel.REPEATABLE_READ

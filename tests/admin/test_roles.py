@@ -43,6 +43,7 @@ def refused(url, statement):
         sql(url, statement)
 
 
+@pytest.mark.long
 def test_an_analyst_reads_everything_and_changes_nothing(propcat, user, own_postgresql):
     add_own_test(own_postgresql)
     analyst, before = user("analyst"), contents(own_postgresql)
@@ -56,6 +57,7 @@ def test_an_analyst_reads_everything_and_changes_nothing(propcat, user, own_post
     assert contents(analyst) == before
 
 
+@pytest.mark.long
 def test_an_editor_changes_the_companys_data_and_nothing_else(user, own_postgresql):
     editor, before = user("editor"), contents(own_postgresql)
     add_own_test(editor)
@@ -68,6 +70,7 @@ def test_an_editor_changes_the_companys_data_and_nothing_else(user, own_postgres
     assert contents(own_postgresql) == before
 
 
+@pytest.mark.long
 def test_rights_survive_migrations_and_reach_no_later_table_of_the_owners(propcat, user, own_postgresql):
     analyst, editor = user("analyst"), user("editor")
     database = Database(own_postgresql)
@@ -100,6 +103,7 @@ def test_users_that_cannot_be_restricted_are_refused(propcat, own_postgresql, na
     assert message in propcat("db grant --role analyst", name, db=own_postgresql).err
 
 
+@pytest.mark.long
 def test_an_owner_who_is_no_superuser_sets_it_up_and_an_editor_imports(propcat, server, monkeypatch, tmp_path):
     owner, editor = (f"{kind}_{secrets.token_hex(4)}" for kind in ("owner", "tank"))
     sql(server.url("postgres"), f"CREATE ROLE {owner} LOGIN CREATEROLE PASSWORD 'own'")

@@ -8,6 +8,7 @@ import pytest
 
 from catalogue.admin.migrating import migrate, migrate_down
 from catalogue.admin.roles import our_relations
+from catalogue.cli.main import main
 from catalogue.store.database import Database, rows
 from catalogue.store.resources import revisions
 from tests.support import ROOT, sql
@@ -28,18 +29,40 @@ DEFAULTS = """
     SELECT pg_get_userbyid(grantee), defaclobjtype::text, privilege_type FROM pg_default_acl, aclexplode(defaclacl)"""
 
 
-@pytest.fixture
-def firm(server, monkeypatch):
-    """An owner who is no superuser, with a payroll. The schema has the same rights on every version of the server."""
-    monkeypatch.delenv("PROPCAT_USER_PASSWORD", raising=False)
-    owner, erp, clerk, bystander = (f"{kind}_{secrets.token_hex(4)}" for kind in ("owner", "erp", "clerk", "bystander"))
-    sql(server.url("postgres"), f"CREATE ROLE {owner} LOGIN CREATEROLE PASSWORD 'own'")
+def new_firm(server, owner, template):
+    erp, clerk, bystander, name = (f"{kind}_{secrets.token_hex(4)}" for kind in ("erp", "clerk", "bystander", "firm"))
     sql(server.url("postgres"), f"CREATE ROLE {erp}; CREATE ROLE {clerk}; CREATE ROLE {bystander}")
-    sql(server.url("postgres"), f"CREATE DATABASE {owner} OWNER {owner}")
-    url, superuser = server.url(owner, owner, "own"), server.url(owner)
-    sql(superuser, f"ALTER SCHEMA public OWNER TO {owner}; REVOKE CREATE ON SCHEMA public FROM PUBLIC")
-    sql(url, "CREATE TABLE payroll (id serial, salary int)")
-    return SimpleNamespace(url=url, superuser=superuser, owner=owner, erp=erp, clerk=clerk, bystander=bystander)
+    sql(server.url("postgres"), f"CREATE DATABASE {name} OWNER {owner} TEMPLATE {template}")
+    urls = {"url": server.url(name, owner, "own"), "superuser": server.url(name)}
+    return SimpleNamespace(database=name, owner=owner, erp=erp, clerk=clerk, bystander=bystander, **urls)
+
+
+@pytest.fixture(autouse=True)
+def _no_password(monkeypatch):
+    monkeypatch.delenv("PROPCAT_USER_PASSWORD", raising=False)
+
+
+@pytest.fixture(scope="module")
+def payroll_only(server):
+    """An owner who is no superuser, with a payroll. The schema has the same rights on every version of the server."""
+    owner = f"owner_{secrets.token_hex(4)}"
+    sql(server.url("postgres"), f"CREATE ROLE {owner} LOGIN CREATEROLE PASSWORD 'own'")
+    made = new_firm(server, owner, "template0")
+    sql(made.superuser, f"ALTER SCHEMA public OWNER TO {owner}; REVOKE CREATE ON SCHEMA public FROM PUBLIC")
+    sql(made.url, "CREATE TABLE payroll (id serial, salary int)")
+    return made
+
+
+@pytest.fixture(scope="module")
+def with_catalogue(server, payroll_only):
+    made = new_firm(server, payroll_only.owner, payroll_only.database)
+    assert main(["db", "init", "--db", made.url]) == 0
+    return made
+
+
+@pytest.fixture
+def firm(server, with_catalogue):
+    return new_firm(server, with_catalogue.owner, with_catalogue.database)
 
 
 def foreign_rights(firm):
@@ -56,13 +79,15 @@ def succeeds(propcat, firm, *line):
     return run.err
 
 
-def test_no_command_changes_what_anyone_may_do_with_other_tables(propcat, firm, tmp_path):
+@pytest.mark.long
+def test_no_command_changes_what_anyone_may_do_with_other_tables(propcat, server, payroll_only, tmp_path):
+    firm = new_firm(server, payroll_only.owner, payroll_only.database)
     sql(
         firm.url,
         f"""CREATE VIEW report AS SELECT count(*) FROM payroll;
             GRANT INSERT ON payroll TO {firm.erp}; GRANT USAGE ON payroll_id_seq TO {firm.erp};
             GRANT SELECT ON report TO PUBLIC; GRANT UPDATE ON report TO {firm.erp};
-            GRANT CREATE ON SCHEMA public TO PUBLIC, {firm.erp}; GRANT CREATE ON DATABASE {firm.owner} TO {firm.erp};
+            GRANT CREATE ON SCHEMA public TO PUBLIC, {firm.erp}; GRANT CREATE ON DATABASE {firm.database} TO {firm.erp};
             ALTER DEFAULT PRIVILEGES IN SCHEMA public GRANT SELECT ON TABLES TO {firm.clerk}""",
     )
     before = foreign_rights(firm)
@@ -94,8 +119,8 @@ def test_our_objects_are_all_that_the_migrations_make_at_each_revision(server):
     database.close()
 
 
+@pytest.mark.long
 def test_the_upgrade_withdraws_the_old_default_once_and_lists_the_tables_to_review(propcat, firm):
-    succeeds(propcat, firm, "db init")
     succeeds(propcat, firm, f"db grant {firm.erp} --role analyst")
     database = Database(firm.url)
     with database.writing() as connection:
@@ -122,7 +147,6 @@ def test_the_upgrade_withdraws_the_old_default_once_and_lists_the_tables_to_revi
 
 @pytest.mark.parametrize("through", ["PUBLIC", "{erp}", "{clerk}"])
 def test_a_user_who_can_still_create_tables_is_reported_with_the_step_that_stops_it(propcat, firm, through):
-    succeeds(propcat, firm, "db init")
     sql(firm.superuser, f"GRANT {firm.clerk} TO {firm.erp}")
     sql(firm.url, f"GRANT CREATE ON SCHEMA public TO {through.format(**vars(firm))}")
     notes = succeeds(propcat, firm, f"db grant {firm.erp} --role analyst")
@@ -132,11 +156,10 @@ def test_a_user_who_can_still_create_tables_is_reported_with_the_step_that_stops
     assert "create tables" not in succeeds(propcat, firm, f"db grant {firm.erp} --role analyst")
 
 
-@pytest.mark.parametrize("door", ["USAGE ON SCHEMA public", "CONNECT ON DATABASE {owner}"])
+@pytest.mark.parametrize("door", ["USAGE ON SCHEMA public", "CONNECT ON DATABASE {database}"])
 @pytest.mark.parametrize("dormant", ["SELECT ON payroll TO PUBLIC", "UPDATE (salary) ON payroll TO {erp}"])
 def test_a_grant_that_would_wake_rights_on_other_tables_is_refused(propcat, firm, door, dormant):
     door, dormant = door.format(**vars(firm)), dormant.format(**vars(firm))
-    succeeds(propcat, firm, "db init")
     sql(firm.url, f"CREATE VIEW report AS SELECT 1; REVOKE {door} FROM PUBLIC")
     succeeds(propcat, firm, f"db grant {firm.clerk} --role analyst")
     assert {(firm.clerk, "schema", "USAGE"), (firm.clerk, "database", "CONNECT")} <= foreign_rights(firm)
@@ -150,7 +173,6 @@ def test_a_grant_that_would_wake_rights_on_other_tables_is_refused(propcat, firm
 
 
 def test_a_right_that_the_owner_cannot_give_is_named_with_the_superusers_step(propcat, firm):
-    succeeds(propcat, firm, "db init")
     sql(firm.superuser, "ALTER SCHEMA public OWNER TO admin; REVOKE ALL ON SCHEMA public FROM PUBLIC")
     sql(firm.superuser, f"GRANT ALL ON SCHEMA public TO {firm.owner}")
     run = propcat(f"db grant new_{firm.erp} --role analyst", db=firm.url)

@@ -30,6 +30,7 @@ def inner_points(answered, name, test=None):
     return [p for p in answered["shown"]["points"][name] if test in (None, p["test"]) and p["kt"] > 0.02]
 
 
+@pytest.mark.long
 def test_an_old_database_opens_and_takes_new_data(old_sqlite, answered):
     with Catalogue.open(old_sqlite) as catalogue:
         catalogue.import_(ROOT / "examples/tank-test.csv", name="New", blades=4, area_ratio=0.55, pitch_ratio=0.9)
@@ -94,6 +95,7 @@ def test_a_pickle_of_the_first_release_finds_its_class(where):
     assert pickle.loads(f"ccatalogue.query.{module}\n{name}\n.".encode()) is getattr(package, name)
 
 
+@pytest.mark.long
 @only_for("f4d0e9e")
 def test_an_upgrade_tells_which_fits_moved_and_by_how_much(propcat, old_sqlite, answered):
     run = propcat("db init", db=old_sqlite)
@@ -145,6 +147,7 @@ def test_a_removal_by_the_release_can_still_be_undone(old_sqlite, answered):
         assert_near(catalogue.curve("Removed", true.j), list(true))
 
 
+@pytest.mark.long
 @only_for("f4d0e9e")
 def test_what_plain_sql_did_before_the_upgrade_leaves_no_stale_answer(propcat, old_sqlite):
     of = "(SELECT id FROM {} WHERE propeller_id = (SELECT id FROM propeller WHERE name = '{}'))".format
@@ -165,10 +168,11 @@ def test_what_plain_sql_did_before_the_upgrade_leaves_no_stale_answer(propcat, o
     assert propcat("db verify", db=old_sqlite).status == 0
 
 
+@pytest.mark.long
 @only_for("f4d0e9e")
-def test_an_old_backup_with_rows_of_a_deleted_propeller_is_restored_without_them(
-    propcat, old_backup, empty_url, tmp_path
-):
+def test_an_old_backup_with_rows_of_a_deleted_propeller_is_restored_without_them(propcat, old_backup, tmp_path):
+    # They are cleared in a scratch SQLite file, whichever engine the backup is restored to.
+    empty_url = str(tmp_path / "empty.sqlite")
     with zipfile.ZipFile(old_backup) as old, zipfile.ZipFile(tmp_path / "orphans.zip", "w") as new:
         members = {name: old.read(name) for name in old.namelist()}
         kept = [line for line in members["propeller.tsv"].splitlines(True) if b"\tBlade\t" not in line]

@@ -81,6 +81,7 @@ def port_reached(server, hosts, settings=""):
     return int(sql(url, "SHOW port")[0][0])
 
 
+@pytest.mark.long
 def test_of_several_hosts_the_first_that_fits_is_taken_and_each_failure_is_named(pair):
     primary, standby = pair
     with socket.socket() as deaf:

@@ -190,6 +190,7 @@ def test_sqlite_keeps_a_users_trigger_on_a_view_that_changes(own_sqlite, edit):
         sql(own_sqlite, "DELETE FROM errata WHERE seeded")
 
 
+@pytest.mark.long
 def test_a_revision_leaves_users_what_is_theirs_under_either_name_of_a_view(own_url, edit):
     with writing(own_url) as connection:
         migrate_down(connection, "0004")

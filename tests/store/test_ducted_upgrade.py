@@ -66,6 +66,7 @@ def test_the_way_down_restores_the_views_and_functions(empty_url):
             assert connection.exec_driver_sql(query).all() == released
 
 
+@pytest.mark.long
 def test_data_history_and_users_views_are_kept_and_an_earlier_change_can_be_undone(own_url):
     add_propeller(own_url, "Ours", OPEN, ducted=False)
     step(own_url, migrate_down, "0005")
@@ -82,6 +83,7 @@ def test_data_history_and_users_views_are_kept_and_an_earlier_change_can_be_undo
     assert sql(own_url, "SELECT diameter_m, ducted FROM propellers WHERE name = 'Ours'") == [(None, False)]
 
 
+@pytest.mark.long
 def test_a_backup_with_a_history_is_restored_with_that_history(own_sqlite, own_postgresql, tmp_path, monkeypatch):
     add_propeller(own_sqlite, "Ours", OPEN, ducted=False)
     step(own_sqlite, migrate_down, "0005")
@@ -92,6 +94,7 @@ def test_a_backup_with_a_history_is_restored_with_that_history(own_sqlite, own_p
         assert sql(own_postgresql, query) == sql(own_sqlite, query) != []
 
 
+@pytest.mark.long
 def test_users_views_on_the_functions_of_either_earlier_revision_give_what_they_gave(own_postgresql):
     calls = {
         "open_water": "'mau', 4, 0.55, 1, 0.6",

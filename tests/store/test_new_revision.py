@@ -100,8 +100,6 @@ def restore_and_go_down(url, backup, stored, released):
         assert (depths(url), sql(url, "SELECT * FROM remark")) == ({0.25}, [])
         restore(database, Path("before.zip"), replace=True)
         assert depths(url) == {None}
-        restore(database, ROOT / "tests/promises/releases/f4d0e9e/backup.zip", replace=True)
-        assert sql(url, "SELECT DISTINCT depth_m FROM measured_points WHERE name = 'One-off'") == [(None,)]
     tables = {name: len(rows) for name, rows in contents(url).items() if name != "remark"}
     with writing(url) as connection:
         migrate_down(connection, revisions()[-2])
@@ -120,3 +118,6 @@ if __name__ == "__main__":
     # Each backup goes to the other engine.
     for arguments in zip(empty_urls, reversed(backups), reversed(stored), released, strict=True):
         restore_and_go_down(*arguments)
+    with closing(Database(urls[1])) as database:
+        restore(database, ROOT / "tests/promises/releases/f4d0e9e/backup.zip", replace=True)
+    assert sql(urls[1], "SELECT DISTINCT depth_m FROM measured_points WHERE name = 'One-off'") == [(None,)]

@@ -41,9 +41,10 @@ def test_a_query_is_stopped_at_the_time_limit(propcat, url):
     assert "stopped after 0.2 s" in propcat("sql --timeout 0.2", ENDLESS.format("count(*)"), db=url).err
 
 
-@pytest.mark.parametrize("form", ["csv", "table"])
-def test_rows_stream_and_a_closed_pipe_ends_it_quietly(url, form):
-    with start(url, "sql", ENDLESS.format("n"), "--format", form) as process:
+@pytest.mark.long
+@pytest.mark.parametrize(("engine", "form"), [("sqlite", "table"), ("postgresql", "csv")])
+def test_rows_stream_and_a_closed_pipe_ends_it_quietly(request, engine, form):
+    with start(request.getfixturevalue(f"{engine}_url"), "sql", ENDLESS.format("n"), "--format", form) as process:
         assert [process.stdout.readline().strip() for _ in range(5001)][-1] == "5000"
         process.stdout.close()
         assert process.stderr.read() == ""

@@ -54,6 +54,7 @@ def test_a_refusal_names_the_right_and_a_role_only_if_it_has_that_right(propcat,
     assert "needs CONNECT" in propcat("list", db=url).err
 
 
+@pytest.mark.long
 def test_a_would_be_owner_is_told_of_create_and_createrole(propcat, server, login, monkeypatch):
     name, _ = login
     empty = server.new_database()

@@ -88,6 +88,7 @@ def test_cavitation_gives_the_clearance_and_names_the_doubtful_pressures_it_pass
         assert used[f"kd-{per_cent}"] != condition
 
 
+@pytest.mark.long
 def test_the_pages_give_the_rotation_the_clearance_and_the_doubts(sqlite_url):
     with serving(sqlite_url) as (address, _):
         potsdam, kd = (get(f"{address}/propeller?name={name}")[2] for name in ("VP1304", "KP210"))

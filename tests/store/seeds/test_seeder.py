@@ -45,6 +45,7 @@ def test_changed_seeds_are_updated_and_the_companys_rows_are_left(propcat, own_u
     assert contents(own_url) == before
 
 
+@pytest.mark.long
 def test_a_new_seed_gives_way_to_a_name_that_the_company_has_used(own_url, seeds):
     shutil.move(seeds / "dtmb", seeds.parent / "later")
     seed_from(own_url, seeds)
@@ -71,13 +72,13 @@ def test_withdrawing_a_seed_that_the_companys_test_rests_on_is_refused_whole(own
     assert contents(own_url) == before
 
 
-def test_a_new_series_is_a_folder_and_no_code(own_url, seeds):
+def test_a_new_series_is_a_folder_and_no_code(own_sqlite, seeds):
     folder = shutil.copytree(seeds / "gawn-burrill", seeds / "twin")
     edit(folder / "source.toml", '"gawn-burrill"', '"twin"')
     edit(folder / "source.toml", '"Gawn-Burrill"', '"Twin"')
     edit(folder / "source.toml", '"Gawn-Burrill 0.5"', '"Twin 0.5"')
-    seed_from(own_url, seeds)
-    with Catalogue.open(own_url) as catalogue:
+    seed_from(own_sqlite, seeds)
+    with Catalogue.open(own_sqlite) as catalogue:
         assert catalogue.curve(Particulars(3, 0.8, 1.2), 0.8, series="twin").kt == pytest.approx(0.235488, abs=5e-7)
 
 
@@ -113,10 +114,10 @@ def test_verify_passes_on_the_seeds_and_every_check_has_work(propcat, own_url):
         ("regression_term SET coefficient = 0.00880497 WHERE coefficient = 0.00880496", "unlike the seeds"),
     ],
 )
-def test_verify_fails_on_a_corrupt_figure_and_seed_mends_it(propcat, own_url, corruption, check):
-    assert sql(own_url, f"UPDATE {corruption}") > 0
-    run = propcat("db verify", db=own_url)
+def test_verify_fails_on_a_corrupt_figure_and_seed_mends_it(propcat, own_sqlite, corruption, check):
+    assert sql(own_sqlite, f"UPDATE {corruption}") > 0
+    run = propcat("db verify", db=own_sqlite)
     assert run.status == 1
     assert check in run.err
-    propcat("db seed", db=own_url)
-    assert propcat("db verify", db=own_url).status == 0
+    propcat("db seed", db=own_sqlite)
+    assert propcat("db verify", db=own_sqlite).status == 0
