@@ -13,9 +13,8 @@ if TYPE_CHECKING:
     from catalogue.archive.trial import Trial
     from catalogue.curves.tabulation import Curve
     from catalogue.particulars import Particulars
-    from catalogue.selection.limits import Limits
-    from catalogue.ship.demand import Duty
-    from catalogue.ship.engine import Drive
+    from catalogue.selection.request import Limits
+    from catalogue.ship.request import Drive, Duty
     from catalogue.simulation.model import Loads, Model
     from catalogue.table import Design, Table
 
@@ -43,9 +42,9 @@ _HOMES = {
     "Catalogue": "api",
     "Curve": "curves.tabulation",
     "Design": "table",
-    "Drive": "ship.engine",
-    "Duty": "ship.demand",
-    "Limits": "selection.limits",
+    "Drive": "ship.request",
+    "Duty": "ship.request",
+    "Limits": "selection.request",
     "Loads": "simulation.model",
     "Model": "simulation.model",
     "Particulars": "particulars",

@@ -1,27 +1,26 @@
-"""What a user asks with, checked against physical limits before anything is computed."""
+"""A propeller's particulars, and the options that several jobs declare in the same way."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from catalogue import vocabulary as words
-from catalogue.checks import checked, one_of
+from catalogue.checks import one_number
 from catalogue.errors import InputError
 from catalogue.hydro.arrays import Array, Index
+from catalogue.hydro.ittc import HIGHEST_REYNOLDS, LOWEST_REYNOLDS
 from catalogue.messages import Parameter, joined, say
+from catalogue.options import Count, Flag, Number, Numbers, OneOf, Option, Pairs, Unstated
+from catalogue.units import SYSTEMS, UNITS
 
-if TYPE_CHECKING:
-    from catalogue.hydro.water import Water
+PROPELLER, WHICH_CURVE, WATER, FILE = "Propeller", "Which curve", "Scale and water", "Reading the file"
+"""The groups of options that several jobs have."""
 
-_UNITS = (
-    ("inches", 0.0254, 0, 120),
-    ("feet", 0.3048, 0, 40),
-    ("centimetres", 0.01, 0, 120),
-    ("millimetres", 0.001, 50, np.inf),
-)
-"""What a diameter too large for metres may be in, likeliest first: the unit, its size in m, and for which numbers."""
+_TOO_LARGE_FOR_METRES = {"in": (0, 120), "ft": (0, 40), "cm": (0, 120), "mm": (50, np.inf)}
+"""The numbers that a diameter can have in each other unit, likeliest first."""
+_IN_WORDS = {"in": "inches", "ft": "feet", "cm": "centimetres", "mm": "millimetres"}
 
 
 @dataclass(frozen=True)
@@ -40,37 +39,138 @@ class Bases:
     pitch: str = "nominal"
     area: str = "nominal"
 
-    def __post_init__(self) -> None:
-        one_of("Pitch basis", self.pitch, ("nominal", *words.PITCH_BASES))
-        one_of("Area basis", self.area, ("nominal", *words.AREA_BASES))
+
+class Diameter(Number):
+    def check(self, value: Any, *, signed: bool = False) -> Any:
+        return checked_diameter(value, self.mention)
 
 
-@dataclass(frozen=True)
-class Diameters:
-    """The sizes that a search keeps to, in m. With either limit, a propeller of unknown diameter is left out."""
+NAME = Option(
+    help="A propeller's name, in any case and spacing.",
+    group=PROPELLER,
+    metavar="NAME",
+    example="B4-55",
+    positional=True,
+)
+SERIES = Option(help="A series, such as wageningen-b, kd, sspa or mau.", group=PROPELLER, metavar="KEY", example="kd")
+BLADES = Number(
+    help="Number of blades.",
+    limits=words.BLADES,
+    whole=True,
+    group=PROPELLER,
+    metavar="Z",
+    noun="Blade number",
+    example="4",
+)
+AREA_RATIO = Number(
+    help="Blade area ratio, such as 0.55.",
+    limits=words.AREA_RATIO,
+    group=PROPELLER,
+    metavar="A",
+    noun="Area ratio",
+    example="0.55",
+)
+PITCH_RATIO = Number(
+    help="Pitch ratio P/D, such as 0.9.",
+    limits=words.PITCH_RATIO,
+    group=PROPELLER,
+    metavar="P",
+    noun="Pitch ratio",
+    example="0.9",
+)
+DIAMETER = Diameter(
+    help="Diameter, in m or as 250mm or 22ft.",
+    limits=words.DIAMETER,
+    group=PROPELLER,
+    metavar="LENGTH",
+    noun="Diameter",
+)
+PITCH_BASIS = OneOf(
+    help="What the pitch ratio means: nominal (the series' own label), mean or 0.7r.",
+    choices={"nominal": "each series’ own", "mean": "the mean", "0.7r": "at 0.7R"},
+    group=WHICH_CURVE,
+    metavar="BASIS",
+    label="The pitch is",
+    noun="Pitch basis",
+)
+AREA_BASIS = OneOf(
+    help="What the area ratio means: nominal (the series' own), expanded or developed.",
+    choices={"nominal": "each series’ own", "expanded": "expanded", "developed": "developed"},
+    group=WHICH_CURVE,
+    metavar="BASIS",
+    label="The area is",
+    noun="Area basis",
+)
+VARIANT = Option(
+    help="One of a propeller's curves, by the label that `show` lists it under.",
+    group=WHICH_CURVE,
+    metavar="LABEL",
+    label="Curve",
+    remark="by its name",
+)
+DUCTED = Flag(
+    help="Propellers in nozzles, in place of open ones.",
+    words=("open", "in a nozzle"),
+    group=PROPELLER,
+    label="The propeller is",
+)
+HUB_RATIO = Number(
+    help="Hub diameter over diameter. Else the first radius.", limits=(0, 1), group=PROPELLER, noun="Hub ratio"
+)
+MEAN_LINE = Option(help=f"Shape of the camber: {', '.join(words.MEAN_LINES)}. Else the first.", group=PROPELLER)
+HAND = OneOf(
+    help="Of a blade: right (clockwise from astern) or left. Else its stored rotation, or right.",
+    choices={hand: hand for hand in words.HANDS},
+    unset="as stored",
+    group=PROPELLER,
+    metavar="SIDE",
+)
 
-    least: float | None = None
-    greatest: float | None = None
+ADVANCE_RATIOS = Numbers(
+    help="Advance ratios: 0.5, or 0.2,0.4, or 0:0.8:0.05. Else the whole curve.",
+    limits=words.ADVANCE_RATIO,
+    typed="list",
+    metavar="J",
+    label="J",
+    noun="J",
+    example="0:0.8:0.1",
+)
+REYNOLDS = Number(
+    help="Reynolds number at 0.75R to bring the curve to.",
+    limits=(LOWEST_REYNOLDS, HIGHEST_REYNOLDS),
+    metavar="RN",
+    label="Reynolds number",
+    noun="Reynolds number",
+)
+EXTRAPOLATE = Flag(help="Answer outside the range too, and mark each such row.")
+KIND_OF_WATER = OneOf(help="fresh or salt.", choices={kind: kind for kind in words.WATERS}, group=WATER)
+TEMPERATURE = Number(help="Temperature of the water.", limits=words.TEMPERATURES, group=WATER, metavar="°C")
 
-    def __bool__(self) -> bool:
-        return self.least is not None or self.greatest is not None
+SYSTEM_OF_UNITS = OneOf(
+    help="They apply to what is shown. A bare number that is typed is metric either way.",
+    choices={system: system for system in SYSTEMS},
+)
+LIMIT = Count(help="How many rows to give.", limits=(1, 2**31 - 1), noun="Limit")
+REPLACE = Flag(help="Overwrite what is already there.")
+SHEET = Option(help="The one sheet or table of the file to read.", group=FILE, metavar="NAME", in_answer=False)
+COLUMN = Pairs(
+    help="What a column is, by its heading or its position: x=J, 3=10KQ, Mx=-Q[Nm], 5=ignore. It can be repeated.",
+    group=FILE,
+    metavar="HEADING=QUANTITY",
+    label="Columns",
+    example="1=J, 3=10KQ",
+    in_answer=False,
+)
 
-    def ends(self) -> tuple[float, float]:
-        """Checked, and wider by what converting a unit can lose."""
-        low = 0.0 if self.least is None else checked_diameter(self.least)
-        high = words.DIAMETER[1] if self.greatest is None else checked_diameter(self.greatest)
-        if low > high:
-            raise InputError(say("`min_diameter_m` is above `max_diameter_m`."))
-        return low - 1e-9, high + 1e-9
 
-    def notes(self) -> list[str]:
-        return ["Propellers without a stored diameter are left out."] if self else []
+def or_array(option: Number) -> Numbers:
+    """Return the same option for a job to which Python may give an array."""
+    return Numbers(**vars(option))
 
 
-ANY_SIZE = Diameters()
-
-
-def particulars_from(blades: float | None, area_ratio: float | None, pitch_ratio: float | None) -> Particulars:
+def particulars_from(
+    blades: ArrayLike | None, area_ratio: ArrayLike | None, pitch_ratio: ArrayLike | None
+) -> Particulars:
     if blades is None or area_ratio is None or pitch_ratio is None:
         given = {"blades": blades, "area_ratio": area_ratio, "pitch_ratio": pitch_ratio}
         lacking = [Parameter(name) for name, value in given.items() if value is None]
@@ -78,71 +178,34 @@ def particulars_from(blades: float | None, area_ratio: float | None, pitch_ratio
     return Particulars(blades, area_ratio, pitch_ratio)
 
 
-def name_or_particulars(
-    name: str | None, blades: float | None, area_ratio: float | None, pitch_ratio: float | None
-) -> tuple[Particulars | str, float | None]:
-    """The propeller meant, and the pitch ratio that goes with a name."""
-    if name is None:
-        return particulars_from(blades, area_ratio, pitch_ratio), None
-    if blades is not None or area_ratio is not None:
-        raise InputError("A named propeller has its own blade number and area ratio. Leave out the name or those two.")
-    return name, pitch_ratio
-
-
-def propeller_arguments(
-    name: str | None, like: str | None, blades: float | None, area_ratio: float | None, pitch_ratio: float | None
-) -> dict[str, Any]:
-    """What a front end was given to single out a propeller, as keyword arguments of the API."""
-    if like is None:
-        what, pitch = name_or_particulars(name, blades, area_ratio, pitch_ratio)
-        return {"propeller": what, "pitch_ratio": pitch}
-    if blades is None:
-        return {"propeller": name, "like": like, "area_ratio": area_ratio, "pitch_ratio": pitch_ratio}
-    if name is not None or area_ratio is None or pitch_ratio is None:
-        raise InputError(say("With `like`, the blade number is that propeller's own. Leave out `blades`."))
-    return {"propeller": Particulars(blades, area_ratio, pitch_ratio), "like": like}
-
-
-def checked_particulars(particulars: Particulars) -> tuple[Index, Array, Array]:
-    """Blade number, area ratio and pitch ratio as arrays."""
-    if not isinstance(particulars, Particulars):
-        raise InputError(f"Give one propeller's name, or Particulars, which may hold arrays; not {particulars!r:.40}.")
-    return (
-        checked_blades(particulars.blades),
-        checked("Area ratio", particulars.area_ratio, words.AREA_RATIO),
-        checked("Pitch ratio", particulars.pitch_ratio, words.PITCH_RATIO),
-    )
+def as_arrays(particulars: Particulars) -> tuple[Index, Array, Array]:
+    """Return the blade number, the area ratio and the pitch ratio of particulars that a request has checked."""
+    area, pitch = np.asarray(particulars.area_ratio, dtype=float), np.asarray(particulars.pitch_ratio, dtype=float)
+    return np.asarray(particulars.blades, dtype=np.int16), area, pitch
 
 
 def single(particulars: Particulars) -> tuple[int, float, float]:
-    """The particulars of exactly one propeller."""
-    blades, area, pitch = checked_particulars(particulars)
+    """Return the particulars of exactly one propeller."""
+    blades, area, pitch = as_arrays(particulars)
     if blades.size * area.size * pitch.size != 1:
         raise InputError("This takes one propeller at a time, not arrays of particulars.")
     return int(blades.item()), area.item(), pitch.item()
 
 
-def checked_blades(value: ArrayLike) -> Index:
-    given = checked("Blade number", value, words.BLADES)
-    blades = given.astype(np.int16)
-    if (fractional := blades != given).any():
-        raise InputError(f"Blade number {given[fractional].flat[0]:g} is not a whole number.")
-    return blades
-
-
-def checked_water(kind: str, temperature_c: float) -> "Water":
-    # Every look-up loads this module, and none has time to fit the properties of water.
-    from catalogue.hydro.water import Water
-    from catalogue.vocabulary import TEMPERATURES, WATERS
-
-    return Water.at(
-        one_of(Parameter("water"), kind, WATERS),
-        checked(Parameter("temperature_c"), temperature_c, TEMPERATURES, "°C").item(),
-    )
-
-
-def checked_diameter(value: float) -> float:
-    if isinstance(value, int | float) and words.DIAMETER[1] < value <= 1000 * words.DIAMETER[1]:
-        readings = [f"in {unit} it is {value * size:g} m" for unit, size, low, high in _UNITS if low <= value <= high]
+def checked_diameter(value: float, what: str | Parameter = "Diameter") -> float:
+    greatest = words.DIAMETER[1]
+    if isinstance(value, int | float) and greatest < value <= 1000 * greatest:
+        readings = [
+            f"in {_IN_WORDS[unit]} it is {value * UNITS['length'][unit]:g} m"
+            for unit, (low, high) in _TOO_LARGE_FOR_METRES.items()
+            if low <= value <= high
+        ]
         raise InputError(f"A diameter of {value:g} m seems to be in another unit: {'; '.join(readings)}.")
-    return checked("Diameter", value, words.DIAMETER, "m").item()
+    return one_number(what, value, words.DIAMETER, "m")
+
+
+NO_WAKE = NO_DEDUCTION = Unstated(0.0)
+
+
+AS_IN_OPEN_WATER = Unstated(1.0)
+"""Where a factor is left at one of these, a resistance table's column takes its place."""

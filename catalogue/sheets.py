@@ -11,9 +11,10 @@ from catalogue.lookup.sheet import of_curve, of_propeller
 from catalogue.messages import Parameter
 from catalogue.render.figure import render
 from catalogue.render.sheet import Contents, typeset
+from catalogue.selection.request import SelectRequest
 from catalogue.selection.sheet import of_select
+from catalogue.ship.answer import Answered
 from catalogue.ship.operate import Operation
-from catalogue.ship.question import Answered
 from catalogue.ship.sheet import of_operate
 from catalogue.store.atomic import replacing
 from catalogue.table import Design, Table
@@ -31,10 +32,10 @@ def sheet_of(connection: Connection, answer: Table, path: Path | str | None, uni
 
 
 def contents_of(connection: Connection, answer: Table, units: str) -> Contents:
-    if isinstance(answer, Operation) and answer.question:
-        return of_operate(connection, answer, answer.question, units)
-    if isinstance(answer, Answered) and answer.question and answer.question.command == "select":
-        return of_select(connection, answer, answer.question, units)
+    if isinstance(answer, Operation):
+        return of_operate(connection, answer, units)
+    if isinstance(answer, Answered) and isinstance(answer.request, SelectRequest):
+        return of_select(connection, answer, answer.request, units)
     if isinstance(answer, Design) and answer._case:
         return of_design(connection, answer, *answer._case, units)
     if isinstance(answer, Table) and len(answer) and "provenance" in answer.columns and "name" in answer.columns:

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from catalogue import Duty, InputError, OutOfRangeError
-from catalogue.cli.flags import spell, terminal
+from catalogue.cli.session import spell, terminal
 from catalogue.messages import Command, Hint, Parameter, joined, notes_of, say, without
 from catalogue.web.wording import for_pages, for_programs
 from tests.support import ROOT

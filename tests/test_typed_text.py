@@ -3,8 +3,11 @@
 import pytest
 
 from catalogue import InputError
+from catalogue.curves.request import Choice
 from catalogue.design.case import read_case
-from catalogue.typed_options import typed_drive, typed_duty, typed_limits, typed_pitch_ratio
+from catalogue.options import options_of
+from catalogue.selection.request import SelectRequest
+from catalogue.typed_options import read_request
 from catalogue.typed_text import parse_quantity
 from tests.support import ROOT
 
@@ -34,23 +37,29 @@ def test_a_doubtful_length_is_refused(text):
 
 
 @pytest.mark.parametrize(
-    ("typed", "option", "field", "units", "size"),
+    ("name", "units", "size"),
     [
-        (typed_duty, "speed", "speed_m_s", ["kts"], KNOT),
-        (typed_duty, "speed", "speed_m_s", ["mph"], MPH),
-        (typed_limits, "max_tip_speed", "max_tip_speed_m_s", ["kts"], KNOT),
-        (typed_limits, "max_tip_speed", "max_tip_speed_m_s", ["mph"], MPH),
-        (typed_duty, "thrust", "thrust_kn", ["lb", "lbs"], POUND / 1e3),
-        (typed_duty, "power", "power_kw", ["bhp", "shp"], HORSEPOWER / 1e3),
-        (typed_drive, "engine_power", "engine_power_kw", ["bhp", "shp"], HORSEPOWER / 1e3),
-        (typed_duty, "torque", "torque_knm", ["lbft", "lb-ft", "ft-lb", "lb·ft", "lb ft", "ft-lbs"], POUND_FOOT / 1e3),
-        (typed_drive, "max_torque", "max_torque_knm", ["lbft", "lb-ft", "ft-lbf", "lb⋅ft"], POUND_FOOT / 1e3),
+        ("speed_m_s", ["kts"], KNOT),
+        ("speed_m_s", ["mph"], MPH),
+        ("max_tip_speed_m_s", ["kts"], KNOT),
+        ("max_tip_speed_m_s", ["mph"], MPH),
+        ("thrust_kn", ["lb", "lbs"], POUND / 1e3),
+        ("power_kw", ["bhp", "shp"], HORSEPOWER / 1e3),
+        ("engine_power_kw", ["bhp", "shp"], HORSEPOWER / 1e3),
+        ("torque_knm", ["lbft", "lb-ft", "ft-lb", "lb·ft", "lb ft", "ft-lbs"], POUND_FOOT / 1e3),
+        ("max_torque_knm", ["lbft", "lb-ft", "ft-lbf", "lb⋅ft"], POUND_FOOT / 1e3),
     ],
 )
-def test_each_option_takes_the_units_of_the_trade_in_any_case(typed, option, field, units, size):
+def test_each_option_takes_the_units_of_the_trade_in_any_case(name, units, size):
+    (option,) = (option for option in options_of(SelectRequest) if option.name == name)
     spellings = [f"20{space}{case(unit)}" for unit in units for case in (str, str.upper) for space in ("", " ")]
-    read = {text: typed({option: text})[field] for text in spellings}
+    read = {text: option.parse(text) for text in spellings}
     assert read == dict.fromkeys(spellings, pytest.approx(20 * size, rel=1e-6))
+
+
+def with_a_pitch(ratio):
+    typed = {"pitch_ratio": [str(ratio)], "pitch": ["15in"], "diameter": ["14in"]}
+    return read_request(Choice, typed, None, [].append).pitch_ratio
 
 
 def test_a_case_file_takes_them_too(tmp_path):
@@ -108,10 +117,10 @@ def test_the_stored_diameter_stands_in_for_a_missing_one(propcat):
 @pytest.mark.parametrize(("ratio", "agrees"), [(1.07, True), (1.071, True), (1.1, False), (1, False), (1.073, False)])
 def test_a_ratio_beside_them_must_be_theirs_rounded(ratio, agrees):
     if agrees:
-        assert typed_pitch_ratio(ratio, "15in", "14in")[0] == pytest.approx(15 / 14, rel=1e-14)
+        assert with_a_pitch(ratio) == pytest.approx(15 / 14, rel=1e-14)
     else:
         with pytest.raises(InputError, match=r"is pitch ratio 1\.071, but"):
-            typed_pitch_ratio(ratio, "15in", "14in")
+            with_a_pitch(ratio)
 
 
 @pytest.mark.parametrize(
@@ -125,7 +134,7 @@ def test_a_ratio_beside_them_must_be_theirs_rounded(ratio, agrees):
         ("curve B4-70 --pitch -15in --diameter 14in", "not possible"),
         ("curve B4-70 --pitch 15in --diameter 0", "Diameter 0 m is not possible"),
         ("curve B4-70 --pitch-ratio 1 --diameter 14in", "--diameter only turns --pitch"),
-        ("nearest --curve any.csv --diameter 14in", "by nothing else"),
+        ("nearest --curve any.csv --pitch 15in --diameter 14in", "by nothing else"),
     ],
 )
 def test_a_pitch_that_makes_no_ratio_is_a_wrong_call(propcat, line, words):

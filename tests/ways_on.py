@@ -7,7 +7,6 @@ import typer
 
 from catalogue import vocabulary
 from catalogue.cli.main import app
-from catalogue.ship.demand import SCALES
 from catalogue.vocabulary import WATERS
 
 VALUES = {
@@ -18,7 +17,7 @@ VALUES = {
     "--method": ("polynomial", "lerbs"),
     "--pitch-basis": ("nominal", *vocabulary.PITCH_BASES),
     "--role": ("analyst", "editor", "none"),
-    "--scale": SCALES,
+    "--scale": ("model", "ittc", "series"),
     "--units": ("metric", "imperial"),
     "--water": WATERS,
 }

@@ -9,7 +9,8 @@ from sqlalchemy import Connection
 from catalogue.archive.entries import Outcome
 from catalogue.archive.trial import THIS_TEST, Trial
 from catalogue.curves.charts import FINE_STEP, draw_open_water, quantities_of
-from catalogue.curves.subject import Choice, resolve
+from catalogue.curves.request import Choice
+from catalogue.curves.subject import resolve
 from catalogue.curves.tabulation import curve, whole_curve
 from catalogue.errors import InputError, OutOfRangeError
 from catalogue.hydro.arrays import Array
@@ -39,8 +40,10 @@ def import_diagram(connection: Connection, outcomes: Sequence[Outcome]) -> Chart
         points = points_of_test(connection, test.name, test.label or "", most=MOST_POINTS)
         pitch, variants = float(points["pitch_ratio"][0]), part_of(connection, test.name, "curves")["variant"]
         # A published test has a curve of its own name or none; the company's always has one.
-        choice = Choice(pitch_ratio=pitch, variant=test.label if test.label in variants.tolist() else None)
-        fitted = curve(resolve(connection, test.name, choice), None, step=FINE_STEP)
+        choice = Choice(
+            name=test.name, pitch_ratio=pitch, variant=test.label if test.label in variants.tolist() else None
+        )
+        fitted = curve(resolve(connection, choice), None, step=FINE_STEP)
         axes = figure.add_subplot(lines, columns, place)
         remarks += draw_open_water(axes, [fitted], points)
         panel_title(axes, f"{test.name}, {test.label}")

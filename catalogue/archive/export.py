@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, case, exists, func, literal, select
 
+from catalogue.archive.request import ExportRequest
 from catalogue.checks import one_of
 from catalogue.errors import CatalogueError, InputError
 from catalogue.lookup.browse import answer
@@ -45,42 +46,29 @@ TEMPLATES = {
 }
 
 
-class ExportRequest(NamedTuple):
-    """The arguments of an export. `series` and `part` are only for tables, and the last three only for a mesh."""
-
-    name: str | None
-    series: str | None
-    part: str | None
-    pitch_ratio: float | None
-    diameter_m: float | None
-    hand: str | None
-
-    def given(self, *names: str) -> Message:
-        return joined(" and ", [Parameter(name) for name in names if getattr(self, name) is not None])
-
-
 def is_mesh(path: Path) -> bool:
     return path.suffix.lower() == MESH
 
 
-def export(connection: Connection, path: Path | None, request: ExportRequest, *, replace: bool) -> Table:
+def export(connection: Connection, request: ExportRequest) -> Table:
+    path = Path(request.path) if request.path else None
     if path and is_mesh(path):
-        return _export_mesh(connection, path, request, replace=replace)
+        return _export_mesh(connection, path, request)
     if path and path.suffix.lower() not in FORMATS:
         raise InputError(f"{path.name} must end in one of {', '.join((*FORMATS, MESH))}.")
-    if unused := request.given("pitch_ratio", "diameter_m", "hand"):
+    if unused := _given(request, "pitch_ratio", "diameter_m", "hand"):
         raise InputError(say("Tables are exported as they are stored. Leave out {}, or name an .stl file.", unused))
-    return _export_tables(connection, path, request, replace=replace)
+    return _export_tables(connection, path, request)
 
 
-def _export_mesh(connection: Connection, path: Path, request: ExportRequest, *, replace: bool) -> Table:
+def _export_mesh(connection: Connection, path: Path, request: ExportRequest) -> Table:
     from catalogue.cad.solid import Order, export_stl
 
-    if unused := request.given("series", "part"):
+    if unused := _given(request, "series", "part"):
         raise InputError(say("An .stl file holds one whole propeller, chosen by `name`. Leave out {}.", unused))
     if request.name is None:
         raise InputError(say("An .stl file holds one propeller. Choose it with `name`."))
-    _require_free(path, replace=replace)
+    _require_free(path, replace=request.replace)
     return export_stl(connection, path, request.name, Order(request.pitch_ratio, request.diameter_m, request.hand))
 
 
@@ -89,7 +77,7 @@ def _require_free(path: Path, *, replace: bool) -> None:
         raise CatalogueError(say("{} exists. To overwrite it, add `replace=True`.", path))
 
 
-def _export_tables(connection: Connection, path: Path | None, request: ExportRequest, *, replace: bool) -> Table:
+def _export_tables(connection: Connection, path: Path | None, request: ExportRequest) -> Table:
     """Unless `part` is given, a workbook gets all the parts and anything else the first. The answer is the first."""
     name, series, part = request.name, request.series, request.part
     usual = PARTS if path and path.suffix.lower() == ".xlsx" else PARTS[:1]
@@ -102,7 +90,7 @@ def _export_tables(connection: Connection, path: Path | None, request: ExportReq
     first = next(iter(tables.values()))
     notes: list[str | None] = []
     if path is not None:
-        write_tables(tables, path, replace=replace)
+        write_tables(tables, path, replace=request.replace)
         notes += [f"Wrote {len(table):,} rows of {each} to {path}." for each, table in tables.items()]
         notes.append(_oversize_note(tables, path, narrower=_narrower(name, series)))
     if not part:
@@ -110,6 +98,10 @@ def _export_tables(connection: Connection, path: Path | None, request: ExportReq
         others = {each: _owners(connection, _query(connection, each, name, series)) for each in left_out}
         notes.append(_left_out(first, {each: names for each, names in others.items() if names}))
     return Table(first.columns, tuple(filter(None, notes)))
+
+
+def _given(request: ExportRequest, *names: str) -> Message:
+    return joined(" and ", [Parameter(name) for name in names if getattr(request, name) is not None])
 
 
 def _narrower(name: str | None, series: str | None) -> Message | None:

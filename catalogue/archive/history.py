@@ -12,7 +12,7 @@ from typing import Any
 
 from sqlalchemy import Connection, text
 
-from catalogue.checks import checked
+from catalogue.archive.request import HistoryRequest
 from catalogue.errors import CatalogueError, InputError
 from catalogue.messages import say
 from catalogue.store import journal
@@ -171,9 +171,9 @@ def _refuse_if_overtaken(connection: Connection, seen: int, found: int) -> None:
         )
 
 
-def history(connection: Connection, name: str | None, limit: int) -> Table:
+def history(connection: Connection, request: HistoryRequest) -> Table:
     """List the newest changes: all, or those to any propeller that has or has had this name."""
-    most = int(checked("Limit", limit, (1, 1_000_000_000)).item())
+    name, most = request.name, request.limit
     if name is None:
         found = rows(connection, _LINES.format("LEFT JOIN", _NEWEST), most=most + 1)
     else:

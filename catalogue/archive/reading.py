@@ -9,11 +9,11 @@ import numpy as np
 
 from catalogue import vocabulary as words
 from catalogue.archive.entries import Conditions, CurveEntry, Entry, Origin, TestEntry
-from catalogue.checks import checked, checked_range, one_of
+from catalogue.checks import checked, one_of
 from catalogue.errors import CatalogueError, InputError, message_of
 from catalogue.hydro.outline import expanded_area_ratio
 from catalogue.messages import say
-from catalogue.particulars import checked_blades, checked_diameter
+from catalogue.particulars import BLADES, checked_diameter
 from catalogue.readers import blade_file, coefficient_file, point_file
 from catalogue.readers.point_file import HUB, Tank
 from catalogue.readers.tables.cells import Faults, yes_or_no
@@ -75,7 +75,6 @@ class Reading:
             for k, value in self.given.items()
             if value is not None and k not in unstated
         }
-        self.pitch_range = checked_range("Pitch ratio", self.pitch_range, words.PITCH_RATIO)
         for file in _files(path, self.notes):
             try:
                 sheets = read_sheets(file, self.faults, self.layout)
@@ -189,7 +188,7 @@ class Reading:
 def checked_particular(key: str, value: Any) -> Any:
     """Return a particular in the form that it is stored in, or raise an InputError."""
     if key == "blades":
-        return int(checked_blades(value).item())
+        return BLADES.check(value)
     if key == "ducted":
         if (answer := yes_or_no(value)) is None:
             raise InputError(f"Ducted is yes or no, not {value!r:.60}.")

@@ -1,8 +1,7 @@
 """Fitting curves afresh: on request, or each by the method it had after what they rest on has changed."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from sqlalchemy import Connection
 
@@ -18,8 +17,8 @@ from catalogue.archive.fitted.group_fits import (
     require_sound,
 )
 from catalogue.archive.membership import refresh_subseries, series_for
-from catalogue.checks import checked, checked_range, one_of
-from catalogue.errors import CatalogueError, InputError, message_of
+from catalogue.archive.request import FitRequest
+from catalogue.errors import CatalogueError, message_of
 from catalogue.hydro.fitting.plausibility import unlike_its_pitch
 from catalogue.messages import say, without
 from catalogue.store import derived, regressions, schema
@@ -28,7 +27,7 @@ from catalogue.store.derived import Record
 from catalogue.store.names import find_propeller, sections_of
 from catalogue.store.regressions import Regression
 from catalogue.table import Table, tabulate
-from catalogue.vocabulary import PITCH_RATIO, POWER, degree_of, name_key
+from catalogue.vocabulary import degree_of, name_key
 
 _EMPTY_TESTS = """
     SELECT * FROM open_water_test t
@@ -54,47 +53,18 @@ _UNDESCRIBED_SERIES = """
     EXCEPT SELECT series, blades FROM subseries"""
 
 
-@dataclass(frozen=True, kw_only=True)
-class FitRequest:
-    test: str | None
-    group: bool
-    method: str
-    degree: int | None
-    pitch_range: tuple[float, float] | None
-
-    @classmethod
-    def checked(
-        cls, *, test: str | None, group: bool, method: str, degree: int | None, pitch_range: tuple[float, float] | None
-    ) -> Self:
-        lerbs = one_of("Method", method, ("polynomial", "lerbs")) == "lerbs"
-        if (degree is not None and lerbs) or (pitch_range and not lerbs) or (test and (group or lerbs)):
-            raise InputError(
-                say(
-                    "`degree` goes with polynomials, `pitch_range` with `method=lerbs`, "
-                    "and `test` with neither that nor `group=True`."
-                )
-            )
-        return cls(
-            test=test,
-            group=group or lerbs,
-            method=method,
-            degree=None if degree is None else int(checked("Degree", degree, (1, POWER[1])).item()),
-            pitch_range=checked_range("Pitch ratio", pitch_range, PITCH_RATIO),
-        )
-
-
 class NamedFits(NamedTuple):
     name: str
     fits: list[Fitted]
     notes: list[str]
 
 
-def fit(connection: Connection, name: str, request: FitRequest) -> NamedFits:
+def fit(connection: Connection, request: FitRequest) -> NamedFits:
     """Fit a propeller's tests or its group. Whatever else of its own is out of date is fitted afresh as well."""
-    notes = bring_up_to_date(connection, find_propeller(connection, name)._asdict())
-    propeller = find_propeller(connection, name)._asdict()
+    notes = bring_up_to_date(connection, find_propeller(connection, request.name)._asdict())
+    propeller = find_propeller(connection, request.name)._asdict()
     expectations, degree = Expectations(connection), request.degree
-    if request.group:
+    if request.is_of_the_group:
         method = Method(lerbs=request.method == "lerbs", degree=degree, pitch_range=request.pitch_range)
         return NamedFits(propeller["name"], [GroupFits(connection, expectations).fit(propeller, method)], notes)
     tests = rows(connection, "SELECT * FROM open_water_test WHERE propeller_id = :id ORDER BY id", id=propeller["id"])

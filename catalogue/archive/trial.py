@@ -26,8 +26,8 @@ from catalogue.hydro.openwater import efficiency
 from catalogue.lookup import matching
 from catalogue.lookup.browse import citations
 from catalogue.lookup.compare import COLUMNS, FINE_STEP, compare
+from catalogue.lookup.request import CompareRequest
 from catalogue.messages import Background, notes_of, say
-from catalogue.particulars import Bases, Particulars
 from catalogue.store.derived import Record, complete_regression
 from catalogue.store.regressions import Regression
 from catalogue.table import Table, tabulate
@@ -146,7 +146,7 @@ def _picked(entries: Sequence[Entry], pick: int | None) -> tuple[Entry, TestEntr
         raise CatalogueError(
             say("The file has {:,} tests. Give `pick` the number of one:\n{}", len(tests), _menu(tests))
         )
-    if pick is not None and (not isinstance(pick, int) or not 1 <= pick <= len(tests)):
+    if pick is not None and not 1 <= pick <= len(tests):
         raise InputError(say("`pick` {!r:.20} is not the number of a test. The file has:\n{}", pick, _menu(tests)))
     entry, test = tests[(pick or 1) - 1]
     notes = []
@@ -238,12 +238,11 @@ def _comparison(connection: Connection, test: Mapping[str, Any]) -> Table:
         footing = Background(
             f"The others are brought to the test's Reynolds number, {reynolds:.3g}, where they can be."
         )
-    particulars = Particulars(test["blades"], test["area_ratio"], test["pitch_ratio"])
-    bases = Bases(test["pitch_basis"], test["area_basis"])
+    alike = {
+        name: test[name] for name in ("blades", "area_ratio", "pitch_ratio", "pitch_basis", "area_basis", "ducted")
+    }
     try:
-        found = compare(
-            connection, particulars, None, reynolds=reynolds, bases=bases, ducted=test["ducted"], step=FINE_STEP
-        )
+        found = compare(connection, CompareRequest(**alike, reynolds=reynolds), FINE_STEP)
     except OutOfRangeError as error:
         return tabulate(COLUMNS, [], [message_of(error)])
     return Table(found.columns, (footing, *notes_of(found)))

@@ -8,8 +8,7 @@ from sqlalchemy import Connection, Table, select
 from catalogue.archive.history import Change, recorded
 from catalogue.archive.membership import is_mixed, refresh_subseries
 from catalogue.archive.removal import prune
-from catalogue.checks import checked
-from catalogue.errors import CatalogueError, InputError, NotFoundError
+from catalogue.errors import CatalogueError, NotFoundError
 from catalogue.messages import say
 from catalogue.store import journal, schema
 from catalogue.store.database import rows
@@ -82,11 +81,9 @@ _CONFLICTS = (
 )
 
 
-def undo(connection: Connection, asked: int) -> int:
+def undo(connection: Connection, number: int) -> int:
     """Put back every row as the change found it, as a new change, and return the number of that."""
-    if (number := checked("Change", asked, (1, 2**31 - 1)).item()) % 1:
-        raise InputError(f"Change {number:g} is not a whole number.")
-    change, is_last = _undoable(connection, int(number))
+    change, is_last = _undoable(connection, number)
 
     def images(table: Table) -> str:
         return f"(SELECT * FROM {journal.twins[table.name].name} WHERE change = {change.change:d})"

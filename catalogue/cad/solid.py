@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 
 from catalogue.cad import assumptions
 from catalogue.cad.section_shapes import shapes_of
-from catalogue.checks import one_number, one_of
+from catalogue.checks import one_number
 from catalogue.curves.geometry import Record, stored_blade
 from catalogue.curves.subject import own_pitch
 from catalogue.errors import CatalogueError, InputError, OutOfRangeError
@@ -19,7 +19,7 @@ from catalogue.hydro.outline import expanded_area_ratio
 from catalogue.hydro.solid.mesh import Mesh
 from catalogue.hydro.solid.union import propeller_solid
 from catalogue.hydro.solver.blade import Blade
-from catalogue.messages import Parameter, notes_of, say
+from catalogue.messages import notes_of, say
 from catalogue.store.atomic import replacing
 from catalogue.store.attributes import attributes_of
 from catalogue.store.names import find_propeller, sections_of
@@ -59,7 +59,7 @@ def meshed(connection: Connection, name: str, order: Order) -> tuple[Mesh, Table
     """Return the mesh, in mm, and the row that describes it."""
     propeller = find_propeller(connection, name)
     stored = stored_hand(connection, propeller)
-    hand = one_of(Parameter("hand"), (stored or HANDS[0]) if order.hand is None else order.hand, HANDS)
+    hand = order.hand or stored or HANDS[0]
     sections = sections_of(connection, propeller.id)
     blade, pitch_ratio = _pitched_blade(connection, propeller, sections, order.pitch_ratio)
     diameter = _diameter(propeller, order.diameter_m)

@@ -10,9 +10,8 @@ from catalogue.cad.charts import blade_diagram
 from catalogue.cad.solid import stored_hand
 from catalogue.charts.design_charts import load_chart, open_water_chart, optimum_chart
 from catalogue.charts.marked_point import duty_point, one_demand
-from catalogue.charts.request import CAVITATION_KINDS, KINDS, Wanted, unused
+from catalogue.charts.request import CAVITATION_KINDS, ChartRequest, unused
 from catalogue.charts.subject import charted
-from catalogue.checks import one_number, one_of
 from catalogue.curves import conventions
 from catalogue.curves.geometry import stored_blade
 from catalogue.curves.ranges import unknown_pitch
@@ -25,10 +24,9 @@ from catalogue.render.figure import Chart, noted
 from catalogue.render.lettering import amount, describe, listed
 from catalogue.ship.cavitation import cavitation, observed
 from catalogue.ship.cavitation_charts import burrill_diagram, cavitation_diagram, on_the_point
-from catalogue.ship.demand import Duty
+from catalogue.ship.request import Duty
 from catalogue.store.names import find_propeller, sections_of
 from catalogue.table import Table
-from catalogue.vocabulary import PITCH_RATIO
 
 _SCREWS = "single"
 """It sets only Keller's margin, which neither chart shows."""
@@ -41,47 +39,47 @@ class _Checked(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def cavitation_chart(connection: Connection, kind: str, wanted: Wanted) -> Chart:
+def cavitation_chart(connection: Connection, kind: str, request: ChartRequest) -> Chart:
     title = "Burrill diagram" if kind == "burrill" else "KD-cavitation chart"
     answer, paragraphs, notes = None, [], []
-    if duty := wanted.duty_to_mark:
-        checked = _checked(connection, wanted, duty)
+    if duty := request.duty_to_mark:
+        checked = _checked(connection, request, duty)
         answer, title, paragraphs = checked.answer, f"{title}. {checked.title}", list(checked.paragraphs)
         notes = [*checked.notes, *on_the_point(answer)]
     if kind == "burrill":
-        return noted(burrill_diagram(title, answer, wanted.units, *paragraphs), *notes)
+        return noted(burrill_diagram(title, answer, request.units, *paragraphs), *notes)
     found, seen = observed(connection)
     cited = citations(connection, np.array([row.source for row in found]))
-    return noted(cavitation_diagram(title, seen, cited, answer, wanted.units, *paragraphs), *notes)
+    return noted(cavitation_diagram(title, seen, cited, answer, request.units, *paragraphs), *notes)
 
 
-def _checked(connection: Connection, wanted: Wanted, duty: Duty) -> _Checked:
+def _checked(connection: Connection, request: ChartRequest, duty: Duty) -> _Checked:
     demand = one_demand(duty)
     if demand.depth is None:
         raise InputError(say("Cavitation needs `depth_m`, that of the shaft."))
-    depth = f"shaft {amount(demand.depth, 'm', wanted.units)} deep"
-    if wanted.name is None and wanted.series is None and wanted.has_particulars:
-        return _without_a_curve(connection, wanted, duty, depth)
-    group = charted(connection, wanted, scaled=True)
+    depth = f"shaft {amount(demand.depth, 'm', request.units)} deep"
+    if request.name is None and request.series is None and request.has_particulars:
+        return _without_a_curve(connection, request, duty, depth)
+    group = charted(connection, request, scaled=True)
     size = demand.diameter or group.subject.diameter
     if group.has_pitch and size and "thrust" in demand.loads and demand.revolutions is not None:
-        stated = listed(group.pitch_in_words, f"D {amount(size, 'm', wanted.units)}", depth)
+        stated = listed(group.pitch_in_words, f"D {amount(size, 'm', request.units)}", depth)
         answer = cavitation(connection, group.subject, duty, _SCREWS)
         return _Checked(answer, group.title, (f"Thrust and rpm as given: {stated}",), group.subject.notes)
     point = duty_point(connection, group, duty)
     answer = cavitation(connection, point.propeller.subject, point.duty, _SCREWS)
     scaling = "" if point.row["scaling"] == "none" else f"scaled by {point.row['scaling']}"
-    figures = f"{point.how}: {point.figures(wanted.units)}, {listed(depth, scaling)}"
+    figures = f"{point.how}: {point.figures(request.units)}, {listed(depth, scaling)}"
     cautions = point.cautions_beyond(on_the_point(answer))
     return _Checked(answer, group.title, (figures, *cautions), (*group.subject.notes, *cautions))
 
 
-def _without_a_curve(connection: Connection, wanted: Wanted, duty: Duty, depth: str) -> _Checked:
-    if wanted.bases != Bases() or wanted.variant is not None:
+def _without_a_curve(connection: Connection, request: ChartRequest, duty: Duty, depth: str) -> _Checked:
+    if request.bases != Bases() or request.variant is not None:
         raise InputError(say("`pitch_basis`, `area_basis` and `variant` need a name or a `series`."))
-    particulars = particulars_from(wanted.blades, wanted.area_ratio, wanted.pitch_ratio)
+    particulars = particulars_from(request.blades, request.area_ratio, request.pitch_ratio)
     answer = cavitation(connection, particulars, duty, _SCREWS)
-    size = f"D {amount(float(duty.diameter_m or 0), 'm', wanted.units)}"
+    size = f"D {amount(float(duty.diameter_m or 0), 'm', request.units)}"
     title = describe(vars(particulars) | {"pitch_basis": "as given"})
     return _Checked(answer, title, (f"Thrust and rpm as given: {listed(size, depth)}",))
 
@@ -89,35 +87,35 @@ def _without_a_curve(connection: Connection, wanted: Wanted, duty: Duty, depth: 
 _LACKED = ("like", "basis", "extrapolate")
 
 
-def chart(connection: Connection, kind: str, wanted: Wanted) -> Chart:
-    is_bare = one_of("Chart", kind, KINDS) in CAVITATION_KINDS and wanted.duty_to_mark is None
-    if wanted.name is not None and wanted.has_particulars and not is_bare:
+def chart(connection: Connection, request: ChartRequest) -> Chart:
+    is_bare = request.kind in CAVITATION_KINDS and request.duty_to_mark is None
+    if request.name is not None and request.has_particulars and not is_bare:
         raise InputError(say("Give a name, or `series` with particulars, not both."))
     with lacking(*_LACKED):
-        figure = _drawn(connection, kind, wanted)
-    return noted(figure, *(without(_LACKED, note) for note in notes_of(figure)), *unused(kind, wanted))
+        figure = _drawn(connection, request.kind, request)
+    return noted(figure, *(without(_LACKED, note) for note in notes_of(figure)), *unused(request))
 
 
-def _drawn(connection: Connection, kind: str, wanted: Wanted) -> Chart:
+def _drawn(connection: Connection, kind: str, request: ChartRequest) -> Chart:
     if kind in CAVITATION_KINDS:
-        return cavitation_chart(connection, kind, wanted)
+        return cavitation_chart(connection, kind, request)
     if kind == "blade":
-        return _blade(connection, wanted)
+        return _blade(connection, request)
     if kind == "optimum":
-        return optimum_chart(connection, wanted)
+        return optimum_chart(connection, request)
     if kind == "open-water":
-        return open_water_chart(connection, wanted)
-    return load_chart(connection, kind, wanted)
+        return open_water_chart(connection, request)
+    return load_chart(connection, kind, request)
 
 
-def _blade(connection: Connection, wanted: Wanted) -> Chart:
-    if wanted.name is None:
-        instead = ", in place of a series and particulars" if wanted.has_particulars else ""
+def _blade(connection: Connection, request: ChartRequest) -> Chart:
+    if request.name is None:
+        instead = ", in place of a series and particulars" if request.has_particulars else ""
         raise InputError(f"The blade chart needs a propeller's name{instead}.")
-    propeller = find_propeller(connection, wanted.name)
-    blade = stored_blade(connection, propeller, _pitch_of_blade(connection, propeller, wanted))
+    propeller = find_propeller(connection, request.name)
+    blade = stored_blade(connection, propeller, _pitch_of_blade(connection, propeller, request))
     stored = stored_hand(connection, propeller)
-    hand = wanted.hand or stored
+    hand = request.hand or stored
     on_the_hand = f"The hand is {'the stored one' if hand == stored else 'the mirror image of the stored one'}."
     lacks = assumptions.on_the_table(propeller, blade, sections_of(connection, propeller.id))
     remarks = [
@@ -128,16 +126,16 @@ def _blade(connection: Connection, wanted: Wanted) -> Chart:
     title = f"{propeller.name}, P0.7/D {blade.at(np.array([0.7])).pitch.item():.4g}"
     cited = citations(connection, np.array([propeller.source]))
     figure = blade_diagram(title, blade, propeller.basis, cited, *remarks, hand=hand)
-    return noted(figure, assumptions.on_the_hand(hand or "right", asked=wanted.hand, stored=stored))
+    return noted(figure, assumptions.on_the_hand(hand or "right", asked=request.hand, stored=stored))
 
 
-def _pitch_of_blade(connection: Connection, propeller: Any, wanted: Wanted) -> float:
+def _pitch_of_blade(connection: Connection, propeller: Any, request: ChartRequest) -> float:
     """Nominal. A group is drawn at the middle of its range, unless a pitch is given."""
-    if wanted.pitch_ratio is None:
+    if request.pitch_ratio is None:
         return own_pitch(propeller, (propeller.pitch_ratio_min + propeller.pitch_ratio_max) / 2)
-    own, asked = conventions.of_propeller(connection, propeller, with_section=False), wanted.pitch_ratio
-    given = np.array(one_number("Pitch ratio", asked, PITCH_RATIO))
-    pitch = own.nominal_pitch(given, np.array(propeller.area_ratio), wanted.bases.pitch).item()
+    own, asked = conventions.of_propeller(connection, propeller, with_section=False), request.pitch_ratio
+    given = np.array(asked)
+    pitch = own.nominal_pitch(given, np.array(propeller.area_ratio), request.bases.pitch).item()
     if np.isnan(pitch):
-        raise OutOfRangeError(unknown_pitch(wanted.bases, propeller.name))
+        raise OutOfRangeError(unknown_pitch(request.bases, propeller.name))
     return own_pitch(propeller, pitch)

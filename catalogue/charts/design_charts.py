@@ -8,9 +8,8 @@ from sqlalchemy import Connection
 from catalogue.charts.load_diagrams import load_diagram, optimum_diagram, scale_of
 from catalogue.charts.load_maps import extended_in_pitch, load_map
 from catalogue.charts.marked_point import DutyPoint, duty_point, one_demand
-from catalogue.charts.request import LEAST_J, Wanted
+from catalogue.charts.request import LEAST_J, ChartRequest
 from catalogue.charts.subject import Charted, charted
-from catalogue.checks import checked, one_number
 from catalogue.curves.charts import FINE_STEP, draw_open_water, mark_duty
 from catalogue.curves.family import Family, families
 from catalogue.curves.ranges import span, unknown_pitch
@@ -25,10 +24,9 @@ from catalogue.messages import notes_of, say
 from catalogue.particulars import Bases
 from catalogue.render.figure import Chart, caption, credit, is_narrow, new_figure, noted
 from catalogue.render.lettering import listed
-from catalogue.ship.demand import Duty
+from catalogue.ship.request import Duty
 from catalogue.store.names import find_series
 from catalogue.table import Table
-from catalogue.vocabulary import AREA_RATIO, PITCH_RATIO
 
 _NO_LINES = "At this area ratio there are curves only at single pitch ratios, so the chart has no lines."
 _NEAR_THE_BOLLARD = (
@@ -36,9 +34,9 @@ _NEAR_THE_BOLLARD = (
 )
 
 
-def open_water_chart(connection: Connection, wanted: Wanted) -> Chart:
+def open_water_chart(connection: Connection, request: ChartRequest) -> Chart:
     """A duty singles out one propeller of the group."""
-    group, duty = charted(connection, wanted), _as_tested(wanted)
+    group, duty = charted(connection, request), _as_tested(request)
     point = duty_point(connection, group, duty) if duty else None
     group, points = point.propeller if point else group, _points_of(connection, group)
     tested = np.unique(points["pitch_ratio"].astype(float))
@@ -57,16 +55,16 @@ def open_water_chart(connection: Connection, wanted: Wanted) -> Chart:
     remarks = draw_open_water(axes, curves, points.take(shown))
     if point:
         mark_duty(axes, point.row["j"], point.row["kt"], point.row["kq"])
-        caption(axes, f"{point.how}: {point.figures(wanted.units)}", point.forces(wanted.units))
+        caption(axes, f"{point.how}: {point.figures(request.units)}", point.forces(request.units))
         remarks += point.remarks(remarks)
     bases = [*(str(found["basis"][0]) for found in curves), *(["measured (circles)"] if shown.any() else [])]
     credit(figure, bases, citations(connection, np.append(sources, points["source"][shown])), *remarks)
     return noted(figure, *(note for found in curves for note in notes_of(found)), *_further_cautions(group, point))
 
 
-def load_chart(connection: Connection, kind: str, wanted: Wanted) -> Chart:
-    duty, scale = _as_tested(wanted), scale_of(kind, wanted.units)
-    group = charted(connection, wanted, uses_pitch=duty is not None)
+def load_chart(connection: Connection, kind: str, request: ChartRequest) -> Chart:
+    duty, scale = _as_tested(request), scale_of(kind, request.units)
+    group = charted(connection, request, uses_pitch=duty is not None)
     if group.family.pitch_range[0] == group.family.pitch_range[1]:
         title = " ".join(group.title.split())
         raise OutOfRangeError(f"A design chart needs a range of pitch ratios, and {title} has one.")
@@ -74,18 +72,18 @@ def load_chart(connection: Connection, kind: str, wanted: Wanted) -> Chart:
     loads = scale.taking_in([point.load(scale.coefficient, scale.power)] if point else [])
     mapped = load_map(group.family, group.area, scale.coefficient, scale.power, loads)
     cited = citations(connection, np.append(mapped.sources, [point.row["source"]] if point else []))
-    figure = load_diagram(group.title, scale, mapped, cited, point, wanted.units)
+    figure = load_diagram(group.title, scale, mapped, cited, point, request.units)
     is_empty = np.isfinite(mapped.j).any(axis=1).sum() < 3
     return noted(figure, *group.subject.notes, *_further_cautions(group, point), _NO_LINES if is_empty else "")
 
 
-def optimum_chart(connection: Connection, wanted: Wanted) -> Chart:
-    if wanted.series is None or wanted.area_ratio is None:
-        instead = "" if wanted.name is None else ", in place of a name"
+def optimum_chart(connection: Connection, request: ChartRequest) -> Chart:
+    if request.series is None or request.area_ratio is None:
+        instead = "" if request.name is None else ", in place of a name"
         raise InputError(say("The optimum chart needs `series` and `area_ratio`{}.", instead))
-    key, asked = find_series(connection, wanted.series).key, checked("Area ratio", wanted.area_ratio, AREA_RATIO)
-    groups, scale = _groups_at(connection, key, wanted, asked), scale_of("kq-j5", wanted.units)
-    points, notes = _points_by_blades(connection, [group for group, _ in groups], wanted)
+    key, asked = find_series(connection, request.series).key, np.array(request.area_ratio)
+    groups, scale = _groups_at(connection, key, request, asked), scale_of("kq-j5", request.units)
+    points, notes = _points_by_blades(connection, [group for group, _ in groups], request)
     loads = scale.taking_in([point.load(scale.coefficient, scale.power) for point in points.values()])
     maps = [
         load_map(group.family, group.area, scale.coefficient, scale.power, loads, extended=is_extended)
@@ -93,13 +91,15 @@ def optimum_chart(connection: Connection, wanted: Wanted) -> Chart:
     ]
     first, cited = groups[0][0], citations(connection, np.concatenate([mapped.sources for mapped in maps]))
     area = listed(f"{first.family.conventions.area_basis} area ratio {first.area:.3g}")
-    figure = optimum_diagram(f"{key}: propellers of optimum diameter, {area}", scale, maps, cited, points, wanted.units)
+    figure = optimum_diagram(
+        f"{key}: propellers of optimum diameter, {area}", scale, maps, cited, points, request.units
+    )
     return noted(figure, *first.subject.notes, *notes)
 
 
-def _as_tested(wanted: Wanted) -> Duty | None:
+def _as_tested(request: ChartRequest) -> Duty | None:
     """The lines of a chart are for no size, so a corrected point would not lie on them."""
-    return wanted.duty_to_mark and replace(wanted.duty_to_mark, scale="model")
+    return request.duty_to_mark and replace(request.duty_to_mark, scale="model")
 
 
 def _further_cautions(group: Charted, point: DutyPoint | None) -> list[str]:
@@ -139,11 +139,11 @@ def _round_pitches(group: Charted, tested: Array) -> Array:
     return covered if covered.size else np.array([group.pitch])
 
 
-def _groups_at(connection: Connection, key: str, wanted: Wanted, asked: Array) -> list[tuple[Charted, bool]]:
+def _groups_at(connection: Connection, key: str, request: ChartRequest, asked: Array) -> list[tuple[Charted, bool]]:
     """Return a group for each blade number tested at this area, with whether it had to be extended in pitch."""
     found: list[tuple[Family, Array]] = []
-    for family in families(connection, key, wanted.blades):
-        area = family.conventions.nominal_area(asked, wanted.bases.area)
+    for family in families(connection, key, request.blades):
+        area = family.conventions.nominal_area(asked, request.bases.area)
         if family.area_range[0] <= area <= family.area_range[1] and not family.untested(area):
             found.append((family, area))
     if not (ranges := [family.pitch_range for family, _ in found if np.ptp(family.pitch_range)]):
@@ -157,22 +157,22 @@ def _groups_at(connection: Connection, key: str, wanted: Wanted, asked: Array) -
             continue
         wide = extended_in_pitch(family, area.item(), ranges[0]) if is_lone else family
         pitch = np.array(wide.pitch_range[0])
-        notes = conversions(family, (asked, pitch), (area, pitch), Bases(area=wanted.bases.area))
+        notes = conversions(family, (asked, pitch), (area, pitch), Bases(area=request.bases.area))
         subject = Subject(None, key, {wide.blades: wide}, np.array(wide.blades), area, pitch, notes=tuple(notes))
         groups.append((Charted(subject, wide.pitch_range, has_pitch=False), is_lone))
     return groups
 
 
 def _points_by_blades(
-    connection: Connection, groups: list[Charted], wanted: Wanted
+    connection: Connection, groups: list[Charted], request: ChartRequest
 ) -> tuple[dict[int, DutyPoint], list[str]]:
     """Return the duty's point for each blade number, and notes on those that have none. Refuse if none has one."""
-    if (duty := _as_tested(wanted)) is None:
+    if (duty := _as_tested(request)) is None:
         return {}, []
     points, misses = {}, {}
     for group in groups:
         try:
-            points[group.family.blades] = _under_way(connection, _at_pitch(group, wanted), duty)
+            points[group.family.blades] = _under_way(connection, _at_pitch(group, request), duty)
         except OutOfRangeError as error:
             misses[group.family.blades] = error
     if not points:
@@ -180,13 +180,13 @@ def _points_by_blades(
     return points, [say("No point is marked for {} blades. {}", z, message_of(error)) for z, error in misses.items()]
 
 
-def _at_pitch(group: Charted, wanted: Wanted) -> Charted:
-    if wanted.pitch_ratio is None:
+def _at_pitch(group: Charted, request: ChartRequest) -> Charted:
+    if request.pitch_ratio is None:
         return group
-    asked, area = np.array([one_number("Pitch ratio", wanted.pitch_ratio, PITCH_RATIO)]), np.array([group.area])
-    pitch = group.family.conventions.nominal_pitch(asked, area, wanted.bases.pitch)
+    asked, area = np.array([request.pitch_ratio]), np.array([group.area])
+    pitch = group.family.conventions.nominal_pitch(asked, area, request.bases.pitch)
     if np.isnan(pitch).any():
-        raise OutOfRangeError(unknown_pitch(wanted.bases, group.family.series))
+        raise OutOfRangeError(unknown_pitch(request.bases, group.family.series))
     if not group.family.covers(area, pitch).all():
         raise OutOfRangeError(f"Pitch ratio {pitch.item():.4g} is outside the series ({span(*group.pitches)}).")
     return group.at(pitch.item())

@@ -14,12 +14,13 @@ from catalogue.render.lettering import amount, listed, rounded, with_band
 from catalogue.selection import misfits
 from catalogue.selection.candidates import Candidate, in_full
 from catalogue.selection.demands import demands_of
-from catalogue.selection.limits import Limits
 from catalogue.selection.picks import best_first, searches
 from catalogue.selection.ranking import edges
-from catalogue.ship.demand import FIELDS, Demand, Duty
+from catalogue.selection.request import Limits
+from catalogue.ship.demand import FIELDS, Demand, unit_of_known
 from catalogue.ship.hull import Hull
 from catalogue.ship.operate import one_point
+from catalogue.ship.request import Duty
 from catalogue.units import KNOT
 
 _NO_LIMITS = Limits(cavitation="none")
@@ -105,7 +106,7 @@ def _working(connection: Connection, group: Charted, duty: Duty, demand: Demand,
 def _held_against_load(connection: Connection, group: Charted, duty: Duty, demand: Demand) -> DutyPoint:
     """Pitch, diameter and revolutions settle the load, so a stated one can only agree or not."""
     ((name, stated),) = demand.loads.items()
-    field, unit, size = FIELDS[name]
+    field, (unit, size) = FIELDS[name], unit_of_known(name)
     unloaded = replace(duty, thrust_kn=None, torque_knm=None, power_kw=None)
     point = _working(connection, group, unloaded, demand, "The duty, at this pitch, diameter and rpm")
     own, stated_load = point.row[field], stated.item() / size

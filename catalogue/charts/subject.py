@@ -5,16 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from sqlalchemy import Connection
 
-from catalogue.charts.request import Wanted
-from catalogue.checks import one_number
+from catalogue.charts.request import ChartRequest
 from catalogue.curves.family import Family, families, family_of
-from catalogue.curves.subject import Choice, Subject, chosen_in_series, narrowed, resolve
+from catalogue.curves.request import Choice
+from catalogue.curves.subject import Subject, chosen_in_series, narrowed, resolve
 from catalogue.errors import InputError
 from catalogue.messages import say
-from catalogue.particulars import Bases, Particulars, checked_blades
+from catalogue.particulars import Particulars
 from catalogue.render.lettering import listed
 from catalogue.store.names import Unlisted, find_named, find_propeller, find_series
-from catalogue.vocabulary import PITCH_RATIO
 
 Span = tuple[float, float]
 
@@ -53,31 +52,29 @@ class Charted:
         return replace(self, subject=replace(self.subject, pitch_ratio=np.array(pitch)), has_pitch=True)
 
 
-def charted(connection: Connection, wanted: Wanted, *, uses_pitch: bool = True, scaled: bool = False) -> Charted:
-    wanted = _spelt_out(connection, wanted)
-    pitch = wanted.pitch_ratio if uses_pitch else None
-    pitch = None if pitch is None else one_number("Pitch ratio", pitch, PITCH_RATIO)
-    choice = Choice(variant=wanted.variant, bases=Bases("nominal" if pitch is None else wanted.bases.pitch))
-    if wanted.name is not None:
-        low, high = _pitches_of_name(connection, wanted.name, choice)
-        choice = replace(choice, pitch_ratio=low if pitch is None else pitch)
-        return Charted(resolve(connection, wanted.name, choice, scaled=scaled), (low, high), bool(pitch) or low == high)
-    if wanted.series is None or wanted.blades is None or wanted.area_ratio is None:
+def charted(connection: Connection, request: ChartRequest, *, uses_pitch: bool = True, scaled: bool = False) -> Charted:
+    request = _spelt_out(connection, request)
+    pitch = request.pitch_ratio if uses_pitch else None
+    choice = Choice(variant=request.variant, pitch_basis="nominal" if pitch is None else request.pitch_basis)
+    if request.name is not None:
+        low, high = _pitches_of_name(connection, request.name, choice)
+        choice = replace(choice, name=request.name, pitch_ratio=pitch or low)
+    elif request.series is None or request.blades is None or request.area_ratio is None:
         raise InputError(say("Give a name, or `series`, `blades` and `area_ratio`."))
-    choice = replace(choice, series=wanted.series, bases=Bases(choice.bases.pitch, wanted.bases.area))
-    there = families(connection, find_series(connection, wanted.series).key, int(checked_blades(wanted.blades).item()))
-    low, high = chosen_in_series(connection, there[0], choice).pitch_range if there else (1.0, 1.0)
-    particulars = Particulars(wanted.blades, wanted.area_ratio, (low + high) / 2 if pitch is None else pitch)
-    return Charted(resolve(connection, particulars, choice, scaled=scaled), (low, high), bool(pitch) or low == high)
+    else:
+        there = families(connection, find_series(connection, request.series).key, request.blades)
+        low, high = chosen_in_series(connection, there[0], choice).pitch_range if there else (1.0, 1.0)
+        particulars = Particulars(request.blades, request.area_ratio, pitch or (low + high) / 2)
+        choice = replace(choice, series=request.series, area_basis=request.area_basis).of(particulars)
+    return Charted(resolve(connection, choice, scaled=scaled), (low, high), bool(pitch) or low == high)
 
 
-def _spelt_out(connection: Connection, wanted: Wanted) -> Wanted:
+def _spelt_out(connection: Connection, request: ChartRequest) -> ChartRequest:
     """With a series and particulars in place of a usual name that is not catalogued."""
-    if wanted.name is None or not isinstance(named := find_named(connection, wanted.name), Unlisted):
-        return wanted
-    bases = Bases(wanted.bases.pitch)
+    if request.name is None or not isinstance(named := find_named(connection, request.name), Unlisted):
+        return request
     return replace(
-        wanted, name=None, series=named.series, blades=named.blades, area_ratio=named.area_ratio, bases=bases
+        request, name=None, series=named.series, blades=named.blades, area_ratio=named.area_ratio, area_basis="nominal"
     )
 
 

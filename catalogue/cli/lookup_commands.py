@@ -1,211 +1,153 @@
-"""Look-ups: the nearest propellers, and curves ahead and in four quadrants."""
+"""The commands that find propellers and give their curves."""
 
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-import typer
-from typer import Argument, Context, Option
+from typer import Context
 
-from catalogue.cli import options as o
-from catalogue.cli.output import CONTEXT, show, show_curve, show_hits
+from catalogue import particulars as shared
+from catalogue.api import ask
+from catalogue.cli import output
+from catalogue.cli.options import Plot, Report, Without
+from catalogue.cli.output import CONTEXT
+from catalogue.cli.session import Format, catalogue
+from catalogue.columns import first_of_each, side_by_side, what_the_ratios_mean
+from catalogue.curves.request import PEAK, CurveForm, CurveRequest, EstimateRequest
 from catalogue.errors import InputError
-from catalogue.particulars import name_or_particulars, particulars_from, propeller_arguments
-from catalogue.typed_text import parse_values
+from catalogue.lookup.request import MEASURED_CURVE, CompareRequest, ListRequest, NearestRequest, ShowRequest
+from catalogue.options import Flag, options_of
+from catalogue.simulation.request import QuadrantsRequest
 
-if TYPE_CHECKING:
-    from catalogue import Table
+_NARROW_A_CURVE = {"blades", "series", "ducted", "limit"}
+_LISTED = (
+    *("name", "series", "blades", "area_ratio", "area_ratio_max", "pitch_ratio_min", "pitch_ratio_max"),
+    *("diameter_m", "particulars_basis", "curve_basis", "ducted"),
+)
 
-app = typer.Typer()
 
-
-@app.command()
 def nearest(
     ctx: Context,
-    blades: o.Blades = None,
-    area_ratio: o.AreaRatio = None,
-    pitch_ratio: o.PitchRatio = None,
-    pitch: o.Pitch = None,
-    diameter: o.PitchDiameter = None,
-    like: Annotated[str | None, Option(metavar="NAME", help="Take the particulars of this propeller.")] = None,
-    curve: Annotated[
-        Path | None, Option(metavar="FILE", help="Find the curves closest to these measured points.")
-    ] = None,
-    series: o.Series = None,
-    limit: o.Limit = 5,
-    pitch_basis: o.PitchBasis = "nominal",
-    area_basis: o.AreaBasis = "nominal",
-    min_diameter: o.MinDiameter = None,
-    max_diameter: o.MaxDiameter = None,
-    where: o.Where = None,
-    ducted: o.Ducted = False,
-    sheet: o.Sheet = None,
-    column: o.Column = None,
+    request: NearestRequest,
+    curve: Annotated[Path | None, MEASURED_CURVE] = None,
+    sheet: Annotated[str | None, shared.SHEET] = None,
+    column: Annotated[dict[str, str] | None, shared.COLUMN] = None,
 ) -> None:
     """List the catalogued propellers closest to some particulars.
 
     A distance of 1 is 0.15 in area ratio or 0.10 in pitch ratio; a blade more or less counts as 5.
     """
-    if curve is not None:
-        narrowed = where or {like, area_ratio, pitch_ratio, pitch, diameter, min_diameter, max_diameter} != {None}
-        if narrowed or {pitch_basis, area_basis} != {"nominal"}:
-            raise InputError("--curve can be narrowed by --blades, --series and --ducted, and by nothing else.")
-        columns = o.pairs("--column", column)
-        closest = o.catalogue(ctx).nearest_curve(
-            curve, series=series, blades=blades, limit=limit, ducted=ducted, sheet=sheet, column=columns
-        )
-        show(ctx, closest)
-        return
-    if sheet is not None or column:
-        raise InputError("--sheet and --column describe the file of --curve, and none is given.")
-    pitch_ratio = o.ratio_of_pitch(ctx, pitch_ratio, pitch, diameter, like)
-    what, its_pitch = name_or_particulars(like, blades, area_ratio, pitch_ratio)
-    hits = o.catalogue(ctx).nearest(
-        what,
-        series=series,
-        limit=limit,
-        pitch_ratio=its_pitch,
-        pitch_basis=pitch_basis,
-        area_basis=area_basis,
-        where=o.pairs("--where", where),
-        ducted=ducted,
-        **o.diameters(min_diameter, max_diameter),
-    )
-    show_hits(ctx, hits)
+    from catalogue.lookup.nearest import nearest
+
+    if curve is None:
+        if sheet is not None or column:
+            raise InputError("--sheet and --column describe the file of --curve, and none is given.")
+        return output.show_hits(ctx, ask(catalogue(ctx), nearest, request))
+    given = {option.name for option in options_of(NearestRequest) if option.is_given(option.value_in(request))}
+    if not given <= _NARROW_A_CURVE:
+        raise InputError("--curve can be narrowed by --blades, --series and --ducted, and by nothing else.")
+    narrowed = {name: getattr(request, name) for name in given}
+    return output.show(ctx, catalogue(ctx).nearest_curve(curve, **narrowed, sheet=sheet, column=column))
 
 
-@app.command()
-def curve(
-    ctx: Context,
-    name: o.OptionalName = None,
-    like: o.Like = None,
-    series: o.Series = None,
-    blades: o.Blades = None,
-    area_ratio: o.AreaRatio = None,
-    pitch_ratio: o.PitchRatio = None,
-    pitch: o.Pitch = None,
-    diameter: o.PitchDiameter = None,
-    j: o.AdvanceRatios = None,
-    peak: o.Peak = False,
-    reynolds: o.Reynolds = None,
-    variant: o.Variant = None,
-    basis: o.Basis = None,
-    pitch_basis: o.PitchBasis = "nominal",
-    area_basis: o.AreaBasis = "nominal",
-    extrapolate: o.Extrapolate = False,
-    plot: o.Plot = None,
-    polynomial: Annotated[
-        int | None, Option(metavar="DEGREE", help="Give KT and KQ as terms in J, fitted over the curve or over --j.")
-    ] = None,
-) -> None:
+def curve(ctx: Context, request: CurveRequest, form: CurveForm, plot: Plot = None) -> None:
     """Give the open-water curve of a propeller, of one like it, or of any particulars inside a series."""
-    if polynomial is not None and (peak or plot):
-        raise InputError("--polynomial gives terms, so it goes with neither --peak nor --plot.")
-    pitch_ratio = o.ratio_of_pitch(ctx, pitch_ratio, pitch, diameter, name or like)
-    which = propeller_arguments(name, like, blades, area_ratio, pitch_ratio)
-    values, catalogue = o.advance_ratios(j), o.catalogue(ctx)
-    found = catalogue.curve(
-        **which,
-        j=values,
-        series=series,
-        pitch_basis=pitch_basis,
-        area_basis=area_basis,
-        variant=variant,
-        basis=basis,
-        reynolds=reynolds,
-        extrapolate=extrapolate,
-    )
-    if polynomial is None:
-        show_curve(ctx, catalogue, found, peak=peak, plot=plot)
+    from catalogue.curves.tabulation import requested_curve
+
+    if form.polynomial is not None and plot:
+        raise InputError("--polynomial gives terms, so it does not go with --plot.")
+    found = ask(catalogue(ctx), requested_curve, request)
+    if form.polynomial is None:
+        output.show_curve(ctx, catalogue(ctx), found, peak=form.peak, plot=plot)
     else:
-        show(ctx, found.polynomial(polynomial), (*CONTEXT, "j_min", "j_max"))
+        output.show(ctx, found.polynomial(form.polynomial), (*CONTEXT, "j_min", "j_max"))
 
 
-@app.command()
-def compare(
-    ctx: Context,
-    names: Annotated[
-        list[str] | None,
-        Argument(metavar="[NAME]...", help="Propellers to lay over each other. A group's pitch may follow: B4-55@0.9."),
-    ] = None,
-    blades: o.Blades = None,
-    area_ratio: o.AreaRatio = None,
-    pitch_ratio: o.PitchRatio = None,
-    pitch: o.Pitch = None,
-    diameter: o.PitchDiameter = None,
-    j: o.AdvanceRatios = None,
-    reynolds: o.Reynolds = None,
-    pitch_basis: o.PitchBasis = "0.7r",
-    area_basis: o.AreaBasis = "expanded",
-    plot: o.Plot = None,
-    ducted: o.Ducted = False,
-) -> None:
+def estimate(ctx: Context, request: EstimateRequest, peak: Annotated[bool, PEAK] = False, plot: Plot = None) -> None:
+    """Estimate the open-water curve of a blade with the lifting-surface solver.
+
+    A geometry file has the columns r/R, c/D, P/D, t/c and f/c, and may have skew and rake/D; or the same as lengths
+    with their unit. The Reynolds number is 2e6 unless given.
+    """
+    from catalogue.curves.estimate import requested_estimate
+
+    output.show_curve(ctx, catalogue(ctx), ask(catalogue(ctx), requested_estimate, request), peak=peak, plot=plot)
+
+
+def compare(ctx: Context, request: CompareRequest, plot: Plot = None) -> None:
     """Lay curves over each other: those of named propellers, or all that are known for some particulars.
 
     Particulars give the curve of every series that covers them, of tested propellers nearby, and one combined. These
     are brought to one Reynolds number, 2e6 unless given. Named propellers stay as tested unless one is given.
     """
-    if names and (blades, area_ratio) != (None, None):
-        raise InputError("Named propellers have their own blade number and area ratio. Leave out the names or those.")
-    pitch_ratio = o.ratio_of_pitch(ctx, pitch_ratio, pitch, diameter)
-    what, values = names or particulars_from(blades, area_ratio, pitch_ratio), o.advance_ratios(j)
-    catalogue = o.catalogue(ctx)
-    found = catalogue.compare(
-        what,
-        values,
-        reynolds=reynolds,
-        pitch_basis=pitch_basis,
-        area_basis=area_basis,
-        ducted=ducted,
-        pitch_ratio=pitch_ratio if names else None,
-    )
+    from catalogue.lookup.compare import compare
+
+    found = ask(catalogue(ctx), compare, request)
     if plot:
-        catalogue.plot(found, plot)
-    _show_comparison(ctx, found, "name" if names else "series")
-
-
-def _show_comparison(ctx: Context, found: "Table", label: str) -> None:
-    """People get a line on each curve, and then the curves together at each J."""
-    if ctx.obj.format is not o.Format.table:
-        return show(ctx, found)
-    from catalogue.columns import first_of_each, side_by_side
-
+        catalogue(ctx).plot(found, plot)
+    if ctx.obj.format is not Format.table:
+        return output.show(ctx, found)
+    # People get a line on each curve, and then the curves together at each J.
+    label = "name" if found.named else "series"
     particulars = ("blades", "area_ratio", "area_basis", "pitch_ratio", "pitch_basis", "reynolds")
-    described = ("name", "series", *particulars, "variant") if label == "name" else ("series", *particulars)
-    show(ctx, first_of_each(found, label), only=described)
+    described = ("name", "series", *particulars, "variant") if found.named else ("series", *particulars)
+    output.show(ctx, first_of_each(found, label), only=described)
     print()
     figures = ("kt", "kt_uncertainty", "ktn", "kq", "kq_uncertainty", "eta", "basis", "weight")
-    return show(ctx, side_by_side(found), only=("j", label, *figures), keys=2)
+    return output.show(ctx, side_by_side(found), only=("j", label, *figures), keys=2)
 
 
-@app.command()
-def quadrants(
-    ctx: Context,
-    name: o.OptionalName = None,
-    series: o.Series = None,
-    blades: o.Blades = None,
-    area_ratio: o.AreaRatio = None,
-    pitch_ratio: o.PitchRatio = None,
-    pitch: o.Pitch = None,
-    diameter: o.PitchDiameter = None,
-    beta: Annotated[
-        str | None, Option(metavar="DEGREES", help="Advance angles: 90, or 0,180, or 0:360:1. Else every 5°.")
-    ] = None,
-    pitch_basis: o.PitchBasis = "nominal",
-    area_basis: o.AreaBasis = "nominal",
-    plot: o.Plot = None,
-) -> None:
+def quadrants(ctx: Context, request: QuadrantsRequest, plot: Plot = None) -> None:
     """Give thrust and torque in all four quadrants, as CT* and CQ* against the advance angle β.
 
     β is 0° at the bollard ahead, 90° locked while moving ahead, and 180° at the bollard astern.
     """
-    pitch_ratio = o.ratio_of_pitch(ctx, pitch_ratio, pitch, diameter, name)
-    what, its_pitch = name_or_particulars(name, blades, area_ratio, pitch_ratio)
-    angles, catalogue = None if beta is None else parse_values("--beta", beta), o.catalogue(ctx)
-    ask = partial(
-        catalogue.quadrants, what, series=series, pitch_ratio=its_pitch, pitch_basis=pitch_basis, area_basis=area_basis
-    )
-    found = ask(angles)
+    from catalogue.simulation.quadrants import quadrants
+
+    found = ask(catalogue(ctx), quadrants, request)
     if plot:
-        catalogue.plot(ask(range(361)) if angles is None else found, plot)
-    show(ctx, found, (*CONTEXT, "basis"), hide=("source",))
+        whole_circle = request.beta_deg is None
+        drawn = ask(catalogue(ctx), quadrants, replace(request, beta_deg=range(361))) if whole_circle else found
+        catalogue(ctx).plot(drawn, plot)
+    output.show(ctx, found, (*CONTEXT, "basis"), hide=("source",))
+
+
+def list_(ctx: Context, request: Annotated[ListRequest, Without("name", "limit", "offset")]) -> None:
+    """List the catalogued propellers."""
+    from catalogue.lookup.browse import propellers
+
+    found = ask(catalogue(ctx), propellers, request)
+    meanings = what_the_ratios_mean(list(found)) if ctx.obj.format is Format.table else ""
+    output.show(ctx, found, ("series", "particulars_basis"), only=_LISTED, footnote=meanings, whose="particulars")
+
+
+def show(
+    ctx: Context,
+    request: Annotated[ShowRequest, Without("part", "limit", "offset")],
+    points: Annotated[bool, Flag(help="Its measured open-water points.")] = False,
+    geometry: Annotated[bool, Flag(help="Its blade, radius by radius.")] = False,
+    curves: Annotated[bool, Flag(help="Its curves, with their basis and range.")] = False,
+    errata: Annotated[bool, Flag(help="The misprints found in its source.")] = False,
+    report: Report = None,
+    pitch_ratio: Annotated[
+        float | None, replace(shared.PITCH_RATIO, help="Of a group's curve on the --report.", group="")
+    ] = None,
+    variant: Annotated[str | None, replace(shared.VARIANT, help="Which curve goes on the --report.", group="")] = None,
+) -> None:
+    """Show one propeller's particulars and source, or another part of what is stored about it."""
+    flags = {"points": points, "geometry": geometry, "curves": curves, "errata": errata}
+    parts = [part for part, wanted in flags.items() if wanted]
+    if len(parts) > 1:
+        raise InputError(f"Give one of --{' and --'.join(parts)} at a time.")
+    chooses_a_curve = (pitch_ratio, variant) != (None, None)
+    if chooses_a_curve and report is None:
+        raise InputError("--pitch-ratio and --variant choose the curve on a --report. `propcat curve` prints one.")
+    opened, name = catalogue(ctx), request.name
+    table = opened.show(name, *parts)
+    if report is not None:
+        subject = opened.curve(name, pitch_ratio=pitch_ratio, variant=variant) if chooses_a_curve else opened.show(name)
+        output.write_report(ctx, opened, subject, report)
+    if parts:
+        output.show(ctx, table, CONTEXT)
+    else:
+        output.show_record(ctx, table, whose="particulars")

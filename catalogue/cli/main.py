@@ -2,7 +2,6 @@
 
 import gc
 import os
-import re
 import sys
 from importlib import import_module
 from typing import Annotated, Any
@@ -10,36 +9,17 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from catalogue.cli.flags import spell, terminal
-from catalogue.cli.options import Format, Session, Units
+from catalogue.cli.session import Format, Session, Units, spell, terminal
 from catalogue.errors import CatalogueError, InputError, message_of
 
-COMMANDS = {
-    "nearest": "lookup_commands",
-    "curve": "lookup_commands",
-    "compare": "lookup_commands",
-    "quadrants": "lookup_commands",
-    "estimate": "estimate_command",
-    "select": "ship_commands",
-    "operate": "ship_commands",
-    "cavitation": "ship_commands",
-    "chart": "chart_command",
-    "design": "design_command",
-    "list": "browse_commands",
-    "show": "browse_commands",
-    "import": "own_data_commands",
-    "fit": "own_data_commands",
-    "export": "own_data_commands",
-    "remove": "own_data_commands",
-    "edit": "history_commands",
-    "history": "history_commands",
-    "undo": "history_commands",
-    "examples": "own_data_commands",
-    "serve": "serve_command",
-    "sql": "sql_command",
-    "db": "admin_commands",
+_MODULES = {
+    "lookup_commands": "nearest curve compare quadrants estimate list show",
+    "ship_commands": "select operate cavitation chart design",
+    "archive_commands": "import fit export remove edit history undo examples",
+    "admin_commands": "serve sql db",
 }
-"""Each command and the module whose `app` holds it. Only the one that is called gets imported."""
+COMMANDS = {command: module for module, commands in _MODULES.items() for command in commands.split()}
+"""Each command and the module that holds its function. Only the one that is called gets imported."""
 
 _SHARED = {"--db": 1, "--format": 1, "--units": 1, "--debug": 0}
 _EPILOG = "Every command also takes --db URL, --format table|csv|json, --units metric|imperial and --debug."
@@ -55,11 +35,16 @@ class Commands(TyperGroup):
 
             hint = "".join(f" Did you mean {match}?" for match in get_close_matches(cmd_name, COMMANDS, n=1))
             ctx.fail(f"No such command {cmd_name!r}.{hint}")
-        group = typer.main.get_group(import_module(f"catalogue.cli.{COMMANDS[cmd_name]}").app)
+        from catalogue.cli.options import command_of
+
+        module = vars(import_module(f"catalogue.cli.{COMMANDS[cmd_name]}"))
+        found = module.get(f"{cmd_name}_") or module[cmd_name]
+        if not isinstance(found, typer.Typer):
+            return command_of(found, cmd_name, _EPILOG)
+        group = typer.main.get_group(found)
         for command in group.commands.values():
-            # Help is wrapped to the terminal, so a docstring's own line ends must go.
-            command.help, command.epilog = re.sub(r"(?<!\n)\n(?!\n)", " ", command.help or ""), _EPILOG
-        return group.commands.get(cmd_name, group)
+            command.epilog = _EPILOG
+        return group
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         """Tell the terminal's wording which flags there are, so that it offers no other."""

@@ -1,183 +1,104 @@
-"""Options that several commands share, defined once so that they mean the same everywhere."""
+"""A Typer command made from a function whose parameters are a request and, perhaps, some options of its own."""
 
-import sys
-from enum import StrEnum
+import inspect
+import re
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 import typer
-from typer import Argument, Option
 
-from catalogue.cli.flags import spell
-from catalogue.messages import notes_of
-from catalogue.typed_options import typed_pitch_ratio
-from catalogue.typed_text import parse_pairs, parse_quantity, parse_values, unit_of
+from catalogue.cli.output import note
+from catalogue.cli.session import Units, catalogue
+from catalogue.options import File, Flag, Number, Option, Request
+from catalogue.typed_options import Typed, flag_of, offered, read_request
+from catalogue.typed_text import unit_of
+from catalogue.units import split_name
 
-if TYPE_CHECKING:
-    from catalogue import Catalogue
-    from catalogue.store.database import Database
-
-
-class Format(StrEnum):
-    table = "table"
-    csv = "csv"
-    json = "json"
+Plot = Annotated[Path | None, File(help="Also draw it, to a .png, .svg or .pdf file.")]
+Report = Annotated[Path | None, File(help="Also write it all on one A4 sheet.", metavar="FILE.pdf")]
 
 
-class Units(StrEnum):
-    metric = "metric"
-    imperial = "imperial"
+class Without:
+    """As in `Annotated[ListRequest, Without("limit")]`: inputs of a request that the command does not offer."""
+
+    def __init__(self, *names: str) -> None:
+        self.names = names
 
 
-class Session(NamedTuple):
-    url: str | None
-    format: Format
-    units: Units
+def command_of(function: Callable[..., None], name: str, epilog: str) -> Any:
+    """Every value reaches the function through the one reader of typed text, so Typer takes them all as text."""
+    _, *parameters = inspect.signature(function).parameters.values()
+    requests: dict[str, type[Request]] = {}
+    own: list[Option] = []
+    options: list[Option] = []
+    for parameter in parameters:
+        kind = getattr(parameter.annotation, "__origin__", parameter.annotation)
+        (declared,) = getattr(parameter.annotation, "__metadata__", (Without(),))
+        if isinstance(declared, Without):
+            requests[parameter.name] = kind
+            options += offered(kind, declared.names)
+        else:
+            own.append(replace(declared, path=(parameter.name,), default=parameter.default))
+            options.append(own[-1])
+
+    def run(ctx: typer.Context, **_: Any) -> None:
+        typed = _typed(ctx)
+        if ctx.obj.units is Units.imperial:
+            note(*_on_bare_numbers(options, typed))
+        arguments = {option.name: option.check(option.read(typed[option.key])) for option in own if option.key in typed}
+        of_requests = {key: texts for key, texts in typed.items() if all(key != option.key for option in own)}
+        for parameter, kind in requests.items():
+            arguments[parameter] = read_request(kind, of_requests, lambda name: catalogue(ctx).show(name), note)
+        function(ctx, **arguments)
+
+    context = inspect.Parameter("ctx", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context)
+    run.__signature__ = inspect.Signature([context, *map(_parameter, options)])  # type: ignore[attr-defined]
+    run.__annotations__ = {}
+    app = typer.Typer(add_completion=False)
+    # Help is wrapped to the terminal, so a docstring's own line ends must go.
+    app.command(name, help=re.sub(r"(?<!\n)\n(?!\n)", " ", inspect.getdoc(function) or ""), epilog=epilog)(run)
+    return typer.main.get_command(app)
 
 
-Name = Annotated[str, Argument(metavar="NAME", help="A propeller's name, in any case and spacing.")]
-OptionalName = Annotated[
-    str | None,
-    Argument(
-        metavar="NAME", help="A propeller's name, or a usual one such as B4-65. Or give --series with particulars."
-    ),
-]
-Blades = Annotated[int | None, Option(metavar="Z", help="Number of blades.")]
-AreaRatio = Annotated[float | None, Option(metavar="A", help="Blade area ratio, such as 0.55.")]
-PitchRatio = Annotated[float | None, Option(metavar="P", help="Pitch ratio P/D, such as 0.9.")]
-Pitch = Annotated[
-    str | None,
-    Option(metavar="LENGTH", help="Pitch with its unit, such as 15in. With --diameter, in place of --pitch-ratio."),
-]
-PitchDiameter = Annotated[
-    str | None, Option(metavar="LENGTH", help="Diameter, in m or as 14in. It only turns --pitch into a ratio.")
-]
-Series = Annotated[str | None, Option(metavar="KEY", help="A series, such as wageningen-b, kd, sspa or mau.")]
-PitchBasis = Annotated[
-    str, Option(metavar="BASIS", help="What the pitch ratio means: nominal (the series' own label), mean or 0.7r.")
-]
-AreaBasis = Annotated[
-    str, Option(metavar="BASIS", help="What the area ratio means: nominal (the series' own), expanded or developed.")
-]
-AdvanceRatios = Annotated[
-    str | None, Option("--j", metavar="J", help="Advance ratios: 0.5, or 0.2,0.4, or 0:0.8:0.05. Else the whole curve.")
-]
-Reynolds = Annotated[float | None, Option(metavar="RN", help="Reynolds number at 0.75R to bring the curve to.")]
-Variant = Annotated[str | None, Option(metavar="LABEL", help="One of a propeller's curves; see `show NAME --curves`.")]
-Basis = Annotated[
-    str | None, Option("--basis", metavar="BASIS", help="Use only published, fitted or estimated curves.")
-]
-Extrapolate = Annotated[bool, Option("--extrapolate", help="Answer outside the range too, and mark each such row.")]
-Like = Annotated[
-    str | None,
-    Option(metavar="NAME", help="Carry this propeller's curve to another --pitch-ratio or --area-ratio."),
-]
-MinDiameter = Annotated[
-    str | None, Option(metavar="LENGTH", help="Only propellers at least this large, such as 200mm.")
-]
-MaxDiameter = Annotated[str | None, Option(metavar="LENGTH", help="Only propellers at most this large.")]
-Where = Annotated[
-    list[str] | None,
-    Option(metavar="KEY=VALUE", help="Only propellers with this attribute, such as shelf=B3. It can be repeated."),
-]
-Ducted = Annotated[bool, Option("--ducted", help="Propellers in nozzles, in place of open ones.")]
-Peak = Annotated[bool, Option("--peak", help="Give only the point of highest efficiency.")]
-Plot = Annotated[Path | None, Option(metavar="FILE", help="Also draw it, to a .png, .svg or .pdf file.")]
-Report = Annotated[Path | None, Option(metavar="FILE.pdf", help="Also write it all on one A4 sheet.")]
-HubRatio = Annotated[float | None, Option(metavar="H", help="Hub diameter over diameter. Else the first radius.")]
-MeanLine = Annotated[
-    str | None,
-    Option(
-        metavar="KIND", help="Shape of the camber: naca-a0.8 (the default), naca-a1.0, circular, kh18 or flat-face."
-    ),
-]
-Diameter = Annotated[str | None, Option(metavar="LENGTH", help="Diameter, in m or as 250mm or 22ft.")]
-Sheet = Annotated[str | None, Option(metavar="NAME", help="The one sheet or table of the file to read.")]
-Column = Annotated[
-    list[str] | None,
-    Option(
-        metavar="HEADING=QUANTITY",
-        help="What a column is, by its heading or its position: x=J, 3=10KQ, Mx=-Q[Nm], 5=ignore. It can be repeated.",
-    ),
-]
-Water = Annotated[str, Option(metavar="KIND", help="fresh or salt.")]
-Temperature = Annotated[float | None, Option(metavar="°C", help="Temperature of the water.")]
-Replace = Annotated[bool, Option("--replace", help="Overwrite what is already there.")]
-Limit = Annotated[int, Option(metavar="N", help="How many rows to give.")]
-_BARE = {
-    **dict.fromkeys(("diameter", "min_diameter", "max_diameter"), ("m", "in")),
-    **dict.fromkeys(("power", "engine_power"), ("kW", "hp")),
-    **dict.fromkeys(("torque", "max_torque"), ("kNm", "lbft")),
-    "thrust": ("kN", "lbf"),
-    "depth": ("m", "ft"),
-}
-"""The unit that a bare number has in each option, and the imperial one."""
-
-
-def catalogue(ctx: typer.Context) -> "Catalogue":
-    from catalogue import Catalogue
-
-    opened = ctx.with_resource(Catalogue.open(ctx.obj.url))
-    on_units = _bare_quantities(ctx.params) if ctx.obj.units is Units.imperial and "opened" not in ctx.meta else []
-    ctx.meta["opened"] = True
-    for note in (*notes_of(opened), *on_units):
-        print(spell(note), file=sys.stderr)
-    return opened
-
-
-def _bare_quantities(options: dict[str, Any]) -> list[str]:
-    """Whoever asks for horsepower may well have meant a bare 300 as such."""
-    return [
-        f"--{option.replace('_', '-')} {text} is taken in {metric}, since --units changes only what is shown. "
-        f"For {imperial}, write {text}{imperial}."
-        for option, (metric, imperial) in _BARE.items()
-        if isinstance(text := options.get(option), str) and unit_of(text) == ""
-    ]
-
-
-def quantity(option: str, text: str | None, dimension: str = "length", unit: str = "m") -> float | None:
-    return None if text is None else parse_quantity(option, text, dimension, unit)
-
-
-def ratio_of_pitch(
-    ctx: typer.Context,
-    pitch_ratio: float | None,
-    pitch: str | None,
-    diameter: str | None,
-    name: str | None = None,
-    *,
-    uses_diameter: bool = False,
-) -> float | None:
-    """As `typed_pitch_ratio`. The note is printed at once, so that it also explains a refusal of the ratio."""
-    ratio, notes = typed_pitch_ratio(
-        pitch_ratio,
-        pitch,
-        diameter,
-        name=name,
-        show=lambda name: catalogue(ctx).show(name),
-        uses_diameter=uses_diameter,
+def _parameter(option: Option) -> inspect.Parameter:
+    kind: Any = bool if isinstance(option, Flag) else list[str] if option.repeats else str
+    if option.positional:
+        declared = typer.Argument(metavar=option.metavar, help=option.help)
+    else:
+        metavar = None if isinstance(option, Flag) else _metavar(option)
+        declared = typer.Option(
+            flag_of(option.key), metavar=metavar, help=option.help, rich_help_panel=option.group or None
+        )
+    default = None if option.hides_default else option.default
+    return inspect.Parameter(
+        option.key, inspect.Parameter.KEYWORD_ONLY, annotation=Annotated[kind, declared], default=default
     )
-    for note in notes:
-        print(spell(note), file=sys.stderr)
-    return ratio
 
 
-def diameters(least: str | None, greatest: str | None) -> dict[str, Any]:
-    return {"min_diameter_m": quantity("--min-diameter", least), "max_diameter_m": quantity("--max-diameter", greatest)}
+def _metavar(option: Option) -> str:
+    """A quantity that takes a unit is called by its dimension, such as LENGTH."""
+    if isinstance(option, Number) and option.dimension and option.metavar == "N" and not option.unit:
+        return option.dimension.upper()
+    return option.metavar
 
 
-def pairs(option: str, written: list[str] | None) -> dict[str, str] | None:
-    return parse_pairs(option, written) if written else None
+def _typed(ctx: typer.Context) -> Typed:
+    """Leave the defaults out, so that a zero which was typed can be told from one that was not."""
+    sources = {key: ctx.get_parameter_source(key) for key in ctx.params}
+    given = {key: ctx.params[key] for key, source in sources.items() if source and source.name != "DEFAULT"}
+    return {key: list(value) if isinstance(value, list | tuple) else [str(value)] for key, value in given.items()}
 
 
-def advance_ratios(j: str | None) -> list[float] | None:
-    return None if j is None else parse_values("--j", j)
-
-
-def database(ctx: typer.Context) -> "Database":
-    """The database as it is, for the admin's commands."""
-    from catalogue.store.database import Database
-
-    found = Database(ctx.obj.url)
-    ctx.call_on_close(found.close)
-    return found
+def _on_bare_numbers(options: list[Option], typed: Typed) -> list[str]:
+    """Whoever asks for horsepower may well have meant a bare 300 as such."""
+    notes = []
+    for option in options:
+        unit, text = split_name(option.name)[1], (typed.get(option.key) or [""])[-1]
+        if unit and unit.imperial != unit.metric and unit.dimension != "speed" and unit_of(text) == "":
+            notes.append(
+                f"{flag_of(option.key)} {text} is taken in {unit.metric}, since --units changes only what is shown. "
+                f"For {unit.imperial}, write {text}{unit.imperial}."
+            )
+    return notes

@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from catalogue.cli.flags import spell
-from catalogue.cli.options import Format, Units
+from catalogue.cli.session import Format, Units, spell
 from catalogue.columns import (
     COLUMNS,
     cells_of,

@@ -1,224 +1,67 @@
-"""Commands that start from a ship: choosing a propeller, running it, and checking it for cavitation."""
+"""The commands that start from a ship: choosing a propeller, running it, charting it and designing one."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
-import typer
-from typer import Context, Option
+from typer import Context
 
-from catalogue.cli import options as o
-from catalogue.cli.output import note, show, write_report
+from catalogue import particulars as shared
+from catalogue.api import ask
+from catalogue.charts.request import ChartRequest
+from catalogue.cli.options import Plot, Report
+from catalogue.cli.output import note, show, show_hits, show_record, write_report
+from catalogue.cli.session import Format, catalogue
 from catalogue.columns import curve_columns, operation_columns, selection_columns, what_the_ratios_mean
-from catalogue.particulars import propeller_arguments
-from catalogue.typed_options import power_notes, typed_drive, typed_duty, typed_hull, typed_limits
+from catalogue.messages import notes_of
+from catalogue.options import File, OneOf, Option
+from catalogue.selection.request import SelectRequest
+from catalogue.ship.request import CavitationRequest, OperateRequest
+from catalogue.table import Design, Table
 
-if TYPE_CHECKING:
-    from catalogue import Duty
-
-app = typer.Typer()
-
-Speed = Annotated[
-    str | None,
-    Option("--speed", metavar="SPEED", help="Speed with its unit, such as 17.2kn; the ship's if --wake is given."),
-]
-Wake = Annotated[float, Option(metavar="W", help="Taylor wake fraction.")]
-Thrust = Annotated[str | None, Option(metavar="FORCE", help="Thrust, in kN or as 116.7tf.")]
-Torque = Annotated[str | None, Option("--torque", metavar="TORQUE", help="Torque, in kNm or as 20Nm.")]
-Power = Annotated[str | None, Option("--power", metavar="POWER", help="Delivered power, in kW or as 15800PS.")]
-Rpm = Annotated[str | None, Option("--rpm", metavar="N", help="Revolutions, in rpm or as 15rps.")]
-Depth = Annotated[str | None, Option(metavar="LENGTH", help="Depth of the shaft below the surface.")]
-ScaleOption = Annotated[
-    str,
-    Option(
-        "--scale",
-        metavar="KIND",
-        help="model (as tested), ittc (ITTC 1978: use it for a ship), or series (its own terms, for smooth blades).",
-    ),
-]
-Screws = Annotated[str, Option(metavar="KIND", help="For Keller's margin: single, twin or fast-twin.")]
-_HULL, _ENGINE = "The hull", "The engine"
-Resistance = Annotated[
-    Path | None,
-    Option(metavar="FILE", help="A table of speed and resistance or effective power.", rich_help_panel=_HULL),
-]
-ThrustDeduction = Annotated[float, Option(metavar="T", help="Thrust deduction fraction.", rich_help_panel=_HULL)]
-Propellers = Annotated[int, Option(metavar="N", help="How many share the --resistance.", rich_help_panel=_HULL)]
-Rotative = Annotated[float, Option(metavar="ETA", help="Relative rotative efficiency.", rich_help_panel=_HULL)]
-SeaMargin = Annotated[
-    str | None, Option(metavar="SHARE", help="Added to the resistance in service: 0.15 or 15%.", rich_help_panel=_HULL)
-]
-EnginePower = Annotated[
-    str | None,
-    Option(metavar="POWER", help="Rated brake power of each engine, in kW or as 450hp.", rich_help_panel=_ENGINE),
-]
-EngineRpm = Annotated[str | None, Option(metavar="N", help="Its rated revolutions.", rich_help_panel=_ENGINE)]
-GearRatio = Annotated[
-    list[str] | None,
-    Option(
-        metavar="RATIO",
-        help="Engine rpm over propeller rpm. `select` chooses among several, as 2.5,3,3.5.",
-        rich_help_panel=_ENGINE,
-    ),
-]
-ShaftEfficiency = Annotated[
-    str | None, Option(metavar="ETA", help="Delivered over brake power, such as 0.97.", rich_help_panel=_ENGINE)
-]
-MaxTorque = Annotated[
-    str | None,
-    Option(
-        metavar="TORQUE", help="At the engine, in kNm or as 1800Nm. Else the rated torque.", rich_help_panel=_ENGINE
-    ),
-]
 _DUTY = (
     *("speed_kn", "thrust_kn", "power_kw", "scaling", "binds"),
     *("gear_ratio", "engine_rpm", "brake_power_kw", "light_running_margin"),
 )
-"""Of a selection; stated above its table where they are the same in every row."""
+"""These are stated above a selection's table, where they are the same in every row."""
 _PROPELLER = ("name", "carried_from", "series", "blades", "diameter_m", "pitch_m", "pitch_ratio", "area_ratio")
+_PARTS = ("tables", "summary", "ordinates", "geometry", "nearest", "comparison")
+_TABLES_OF_A_DESIGN = {
+    "Table 1: circulation": "wake tan_beta tan_beta_i kappa cl_chord_m",
+    "Table 2: cavitation number": "velocity_m_s sigma allowed_suction",
+    "Table 3: chord": "thickness_m chord_computed_m chord_m thickness_ratio cl",
+    "Table 4: camber": "effective_camber_ratio k1 camber_ratio camber_m",
+    "Table 5: pitch": "beta_i_deg friction_angle_deg pitch_angle_deg pitch_ratio_uncorrected pitch_m blade_angle_deg "
+    "corrected_pitch_m",
+    "Table 6: outline": "chord_m forward_m aft_m",
+}
 
 
-def _typed(ctx: Context) -> dict[str, Any]:
-    """Without the defaults, so that a zero which was typed can be told from one that was not."""
-    sources = {name: ctx.get_parameter_source(name) for name in ctx.params}
-    return {name: ctx.params[name] for name, source in sources.items() if source and source.name != "DEFAULT"}
-
-
-def _duty(ctx: Context) -> "Duty":
-    """The duty that the command's options describe."""
-    from catalogue import Duty
-
-    duty = Duty(**typed_duty(_typed(ctx)))
-    note(*power_notes(ctx.params))
-    return duty
-
-
-def _ship(ctx: Context, resistance: Path | None) -> dict[str, Any]:
-    """The hull and the drive that they describe, as keyword arguments."""
-    from catalogue import Drive
-
-    layout = {"sheet": ctx.params["sheet"], "column": o.pairs("--column", ctx.params["column"])}
-    return layout | {"resistance": resistance, "drive": Drive(**typed_drive(ctx.params))} | typed_hull(_typed(ctx))
-
-
-@app.command()
-def select(
-    ctx: Context,
-    speed: Speed = None,
-    wake: Wake = 0.0,
-    thrust: Thrust = None,
-    power: Power = None,
-    rpm: Rpm = None,
-    diameter: o.Diameter = None,
-    series: o.Series = None,
-    blades: o.Blades = None,
-    area_ratio: o.AreaRatio = None,
-    area_basis: o.AreaBasis = "nominal",
-    depth: Depth = None,
-    cavitation: Annotated[
-        str | None,
-        Option(
-            metavar="LIMIT", help="keller (the default, given --depth), burrill-2.5, burrill-5, burrill-10 or none."
-        ),
-    ] = None,
-    screws: Screws = "single",
-    max_diameter: Annotated[str | None, Option(metavar="LENGTH", help="Largest diameter that fits.")] = None,
-    min_rpm: Annotated[str | None, Option(metavar="N", help="Fewest revolutions.")] = None,
-    max_rpm: Annotated[str | None, Option(metavar="N", help="Most revolutions.")] = None,
-    max_tip_speed: Annotated[str | None, Option(metavar="SPEED", help="Highest π·n·D, with its unit.")] = None,
-    scale: ScaleOption = "model",
-    water: o.Water = "salt",
-    temperature: o.Temperature = 15.0,
-    stock: Annotated[bool, Option("--stock", help="Rank the tested propellers as they are, by name.")] = False,
-    ducted: o.Ducted = False,
-    resistance: Resistance = None,
-    sheet: o.Sheet = None,
-    column: o.Column = None,
-    thrust_deduction: ThrustDeduction = 0.0,
-    propellers: Propellers = 1,
-    rotative_efficiency: Rotative = 1.0,
-    sea_margin: SeaMargin = None,
-    engine_power: EnginePower = None,
-    engine_rpm: EngineRpm = None,
-    gear_ratio: GearRatio = None,
-    shaft_efficiency: ShaftEfficiency = None,
-    max_torque: MaxTorque = None,
-    report: o.Report = None,
-) -> None:
+def select(ctx: Context, request: SelectRequest, report: Report = None) -> None:
     """Rank the best propeller of each series and blade number for a duty.
 
     Give --speed and --thrust or --power. Or give --resistance: with --speed it finds the least power, and with --power
     or an engine the highest speed. With --rpm or --engine-rpm it finds the diameter, with --diameter the revolutions,
     with both the pitch, and with only --max-diameter all three.
     """
-    from catalogue import Limits
     from catalogue.selection.ranking import as_printed
+    from catalogue.selection.select import select
 
-    duty, limits = _duty(ctx), Limits(**typed_limits(ctx.params))
-    catalogue = o.catalogue(ctx)
-    found = catalogue.select(
-        duty,
-        limits,
-        series=series,
-        blades=blades,
-        area_ratio=area_ratio,
-        area_basis=area_basis,
-        stock=stock,
-        ducted=ducted,
-        **_ship(ctx, resistance),
-    )
-    write_report(ctx, catalogue, found, report)
-    if ctx.obj.format is not o.Format.table:
+    found = ask(catalogue(ctx), select, request)
+    write_report(ctx, catalogue(ctx), found, report)
+    if ctx.obj.format is not Format.table:
         return show(ctx, found)
     names, meanings = selection_columns(found), what_the_ratios_mean(list(found))
     return show(ctx, as_printed(found), _DUTY, only=names, keys=2, footnote=meanings)
 
 
-@app.command()
 def operate(
     ctx: Context,
-    name: o.OptionalName = None,
-    like: o.Like = None,
-    series: o.Series = None,
-    blades: o.Blades = None,
-    area_ratio: o.AreaRatio = None,
-    pitch_ratio: o.PitchRatio = None,
-    pitch: o.Pitch = None,
-    pitch_basis: o.PitchBasis = "nominal",
-    area_basis: o.AreaBasis = "nominal",
-    variant: o.Variant = None,
-    basis: o.Basis = None,
-    diameter: o.Diameter = None,
-    speed: Speed = None,
-    wake: Wake = 0.0,
-    rpm: Rpm = None,
-    thrust: Thrust = None,
-    torque: Torque = None,
-    power: Power = None,
-    depth: Depth = None,
-    resistance: Resistance = None,
-    sheet: o.Sheet = None,
-    column: o.Column = None,
-    thrust_deduction: ThrustDeduction = 0.0,
-    propellers: Propellers = 1,
-    rotative_efficiency: Rotative = 1.0,
-    sea_margin: SeaMargin = None,
-    engine_power: EnginePower = None,
-    engine_rpm: EngineRpm = None,
-    gear_ratio: GearRatio = None,
-    shaft_efficiency: ShaftEfficiency = None,
-    max_torque: MaxTorque = None,
-    towing: Annotated[bool, Option("--towing", help="Give the pull, from the bollard to free running.")] = False,
+    request: OperateRequest,
     plot: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="Draw the demand over the engine's envelope, or with --towing the pull."),
+        Path | None, File(help="Draw the demand over the engine's envelope, or with --towing the pull.")
     ] = None,
-    scale: ScaleOption = "model",
-    water: o.Water = "salt",
-    temperature: o.Temperature = 15.0,
-    report: o.Report = None,
-    screws: Annotated[
-        str, Option(metavar="KIND", help="For Keller's margin on the --report: single, twin or fast-twin.")
-    ] = "single",
+    report: Report = None,
 ) -> None:
     """Run a given propeller: any one of --rpm, --thrust, --torque and --power gives the others.
 
@@ -226,89 +69,107 @@ def operate(
     or with --power, --rpm or an engine the speed that she makes. An engine with nothing else runs at full throttle.
     For a screw that `quadrants` has, the speed, revolutions, thrust and torque may be zero or negative.
     """
-    pitch_ratio = o.ratio_of_pitch(ctx, pitch_ratio, pitch, diameter, name or like, uses_diameter=True)
-    which = propeller_arguments(name, like, blades, area_ratio, pitch_ratio)
-    duty = _duty(ctx)
-    catalogue = o.catalogue(ctx)
-    found = catalogue.operate(
-        **which,
-        duty=duty,
-        series=series,
-        pitch_basis=pitch_basis,
-        area_basis=area_basis,
-        variant=variant,
-        basis=basis,
-        towing=towing,
-        screws=screws,
-        **_ship(ctx, resistance),
-    )
-    if screws != "single" and report is None:
+    from catalogue.ship.operate import operate
+
+    found = ask(catalogue(ctx), operate, request)
+    if request.screws != "single" and report is None:
         note("--screws is not used without --report.")
     if plot:
-        catalogue.plot(found, plot, units=ctx.obj.units.value)
-    write_report(ctx, catalogue, found, report)
-    above = (*_PROPELLER, *curve_columns(found), "basis", "gear_ratio")
-    show(ctx, found, above, only=(*_PROPELLER, *operation_columns(found, towing=towing), *curve_columns(found)))
+        catalogue(ctx).plot(found, plot, units=ctx.obj.units.value)
+    write_report(ctx, catalogue(ctx), found, report)
+    of_the_curve = curve_columns(found)
+    columns = (*_PROPELLER, *operation_columns(found, towing=request.towing), *of_the_curve)
+    show(ctx, found, (*_PROPELLER, *of_the_curve, "basis", "gear_ratio"), only=columns)
 
 
-@app.command("cavitation")
-def check_cavitation(
+def cavitation(
     ctx: Context,
-    name: o.OptionalName = None,
-    like: o.Like = None,
-    series: o.Series = None,
-    blades: o.Blades = None,
-    area_ratio: o.AreaRatio = None,
-    pitch_ratio: o.PitchRatio = None,
-    pitch: o.Pitch = None,
-    pitch_basis: o.PitchBasis = "nominal",
-    area_basis: o.AreaBasis = "nominal",
-    variant: o.Variant = None,
-    basis: o.Basis = None,
-    diameter: o.Diameter = None,
-    depth: Depth = None,
-    speed: Speed = None,
-    wake: Wake = 0.0,
-    rpm: Rpm = None,
-    thrust: Thrust = None,
-    power: Power = None,
-    screws: Screws = "single",
-    scale: ScaleOption = "model",
-    water: o.Water = "salt",
-    temperature: o.Temperature = 15.0,
-    plot: Annotated[Path | None, Option(metavar="FILE", help="Also draw it on Burrill's diagram.")] = None,
+    request: CavitationRequest,
+    plot: Annotated[Path | None, File(help="Also draw it on Burrill's diagram.")] = None,
 ) -> None:
     """Hold a propeller at its duty against Keller's least area, Burrill's lines and the KD-cavitation chart.
 
     Give one of --rpm, --thrust and --power, or both --rpm and --thrust, which need no curve.
     """
-    pitch_ratio = o.ratio_of_pitch(ctx, pitch_ratio, pitch, diameter, name or like, uses_diameter=True)
-    which = propeller_arguments(name, like, blades, area_ratio, pitch_ratio)
-    duty = _duty(ctx)
-    catalogue = o.catalogue(ctx)
-    found = catalogue.cavitation(
-        **which,
-        duty=duty,
-        series=series,
-        pitch_basis=pitch_basis,
-        area_basis=area_basis,
-        screws=screws,
-        variant=variant,
-        basis=basis,
-    )
+    from catalogue.ship.cavitation import check_cavitation
+
+    found = ask(catalogue(ctx), check_cavitation, request)
     if plot:
-        catalogue.plot(found, plot, units=ctx.obj.units.value)
-    above = (
-        *_PROPELLER,
-        "pitch_basis",
-        "area_basis",
-        "rpm",
-        "thrust_kn",
-        "nozzle_thrust_kn",
-        "kt",
-        "ktn",
-        "curve_basis",
-    )
+        catalogue(ctx).plot(found, plot, units=ctx.obj.units.value)
+    point = ("pitch_basis", "area_basis", "rpm", "thrust_kn", "nozzle_thrust_kn", "kt", "ktn", "curve_basis")
     verdicts = ("criterion", "quantity", "value", "limit", "limit_uncertainty", "verdict", "limit_basis")
     more = ("cavitation_number", "max_lift_coefficient", "hull_pressure", "hull_pressure_of")
-    show(ctx, found, above, only=(*above, *verdicts, *more), whose="limit")
+    show(ctx, found, (*_PROPELLER, *point), only=(*_PROPELLER, *point, *verdicts, *more), whose="limit")
+
+
+def chart(
+    ctx: Context,
+    request: ChartRequest,
+    plot: Annotated[Path | None, File(help="The .png, .svg or .pdf file to draw. Else KIND.png.")] = None,
+) -> None:
+    """Draw a chart of a propeller or of a group in a series. Estimates are dashed.
+
+    To mark a duty, give --speed, --rpm and --thrust or --power. The mark is the optimum diameter, or with --pitch-ratio
+    or --diameter that propeller. The cavitation charts need --depth too. With --units imperial, δ is in feet.
+    """
+    from catalogue.charts.chart import chart
+    from catalogue.render.figure import saved
+
+    path = plot or Path(f"{request.kind}.png")
+    figure = saved(ask(catalogue(ctx), chart, replace(request, units=ctx.obj.units.value)), path)
+    note(*notes_of(figure), f"Drew {path}.")
+
+
+def design(
+    ctx: Context,
+    case: Annotated[
+        Path, File(help="A TOML case file; see examples/tanker-1956.toml.", metavar="CASE", positional=True)
+    ],
+    part: Annotated[
+        str | None,
+        OneOf(help=f"Give only one of: {', '.join(_PARTS)}.", choices={part: part for part in _PARTS}, metavar="PART"),
+    ] = None,
+    geometry: Annotated[Path | None, File(help="Write the blade as estimate and import read it.")] = None,
+    plot: Plot = None,
+    save: Annotated[
+        str | None, Option(help="Put the design in the catalogue, with an estimated curve.", metavar="NAME")
+    ] = None,
+    replace: Annotated[bool, shared.REPLACE] = False,
+    report: Report = None,
+) -> None:
+    """Design a wake-adapted propeller by the vortex theory of Lindgren & Johnsson (1956)."""
+    from catalogue.archive.export import write_tables
+
+    found = catalogue(ctx).design(case)
+    if geometry:
+        write_tables({"geometry": found.geometry}, geometry, replace=replace)
+    if plot:
+        catalogue(ctx).plot(found, plot)
+    write_report(ctx, catalogue(ctx), found, report)
+    if save is not None:
+        catalogue(ctx).save_design(found, save, replace=replace)
+    _show_design(ctx, found, part)
+    note(*notes_of(found), "" if save is None else f"Saved as {save}.")
+
+
+def _show_design(ctx: Context, found: Design, part: str | None) -> None:
+    if part == "summary":
+        show_record(ctx, found.summary)
+    elif part == "nearest":
+        show_hits(ctx, found.nearest)
+    elif part not in (None, "tables"):
+        show(ctx, getattr(found, str(part)))
+    elif ctx.obj.format is not Format.table:
+        show(ctx, Table(found.columns))
+    else:
+        for title, names in _TABLES_OF_A_DESIGN.items():
+            print(title)
+            show(ctx, Table({name: found[name] for name in ("r_over_r", *names.split())}))
+            print()
+        if part is None:
+            show_record(ctx, found.summary)
+            print("\nBeside the best of each series for this duty")
+            assert found.comparison is not None
+            show(ctx, found.comparison, hide=("blades", "diameter_m", "area_basis"))
+            print("\nThe nearest catalogued propellers")
+            show_hits(ctx, found.nearest)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -9,14 +10,13 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
 from sqlalchemy import Connection
 
-from catalogue.checks import checked
-from catalogue.curves.geometry import named_blade
+from catalogue.curves.geometry import given_blade, named_blade
 from catalogue.curves.labels import with_parent
 from catalogue.curves.like import family_to_carry
 from catalogue.curves.ranges import EXTRAPOLATE
-from catalogue.curves.subject import Choice
-from catalogue.curves.tabulation import NO_PEAK, Curve, checked_reynolds, j_grid, j_over
-from catalogue.errors import CatalogueError, OutOfRangeError
+from catalogue.curves.request import Choice, EstimateRequest
+from catalogue.curves.tabulation import NO_PEAK, Curve, j_grid, j_over
+from catalogue.errors import CatalogueError, InputError, OutOfRangeError
 from catalogue.hydro import carrying
 from catalogue.hydro.arrays import Array, bracketed_root
 from catalogue.hydro.carrying import AREA_REACH, PITCH_REACH, UNSTATED_BAND
@@ -33,7 +33,6 @@ from catalogue.messages import joined, say
 from catalogue.store.names import find_propeller
 from catalogue.store.regressions import method_constants
 from catalogue.table import Table
-from catalogue.vocabulary import ADVANCE_RATIO
 
 _RADII = np.linspace(0.35, 0.95, 7)
 _UNRELATED = {
@@ -180,6 +179,36 @@ class Method:
         return np.asarray(widening * bollard.reshape(2, 1) * polyval(loading, self.band))
 
 
+def requested_estimate(connection: Connection, request: EstimateRequest) -> Curve:
+    name, blade, notes = _blade_of(connection, request)
+    return estimate(
+        Method.stored(connection),
+        name,
+        blade,
+        request.j,
+        reynolds=request.reynolds,
+        extrapolate=request.extrapolate,
+        relative=None if request.like is None else relative_of(connection, request.like, blade),
+        file_notes=notes,
+    )
+
+
+def _blade_of(connection: Connection, request: EstimateRequest) -> tuple[str, Blade, list[str]]:
+    """Return its name, the blade, and the notes on its file. Text is a name, unless an option describes a file."""
+    from catalogue.readers.blade_file import read_geometry
+    from catalogue.readers.tables.layout import Layout
+
+    stated = ("blades", "hub_ratio", "mean_line", "diameter_m")
+    given = {name: value for name in stated if (value := getattr(request, name)) is not None}
+    if isinstance(request.geometry, str) and not (given or request.sheet or request.column):
+        return *named_blade(connection, request.geometry, request.pitch_ratio), []
+    if request.pitch_ratio is not None:
+        raise InputError(say("`pitch_ratio` goes with a catalogued group; a geometry file has its own pitch."))
+    path = Path(request.geometry)
+    sections, whole, notes = read_geometry(path, given, Layout(request.sheet, request.column))
+    return path.name, given_blade(sections, whole), notes
+
+
 def estimate(
     method: Method,
     name: str,
@@ -191,8 +220,8 @@ def estimate(
     relative: Relative | None = None,
     file_notes: Sequence[str] = (),
 ) -> Curve:
-    reynolds = checked_reynolds(reynolds)
-    asked = None if j is None else checked("J", j, ADVANCE_RATIO)
+    reynolds = reynolds or REFERENCE_REYNOLDS
+    asked = None if j is None else np.asarray(j, dtype=float)
     unvalidated, notes = outside_validation(blade)
     correction = relative and Correction(relative, blade, method.constants, reynolds)
     unvalidated += correction.too_far if correction else []

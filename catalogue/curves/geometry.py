@@ -13,7 +13,7 @@ from catalogue.hydro.arrays import Array
 from catalogue.hydro.solver import blade as shapes
 from catalogue.hydro.solver.blade import Blade, mid_chord_from_skew
 from catalogue.messages import say
-from catalogue.particulars import checked_blades
+from catalogue.particulars import BLADES
 from catalogue.store.database import rows
 from catalogue.store.names import find_propeller, sections_of
 from catalogue.vocabulary import MEAN_LINES
@@ -43,7 +43,7 @@ def given_blade(sections: Sequence[Record], whole: Record) -> Blade:
     if whole.get("hub_ratio") is not None:
         first = sections[0]["r_over_r"]
         checked("Hub ratio", whole["hub_ratio"], (max(first - 0.15, 0.05), first + 0.1))
-    return blade_from({**whole, "blades": int(checked_blades(whole["blades"]).item())}, sections)
+    return blade_from({**whole, "blades": BLADES.check(whole["blades"])}, sections)
 
 
 def stored_blade(connection: Connection, propeller: Any, pitch_ratio: float) -> Blade:

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from sqlalchemy import Connection
 
-from catalogue.checks import checked, common_shape
+from catalogue.checks import common_shape
 from catalogue.curves.family import Family, family_of
 from catalogue.curves.ranges import EXTRAPOLATE, unknown_pitch, way_on
+from catalogue.curves.request import Choice
 from catalogue.curves.subject import (
-    Choice,
     SeriesGroup,
     Subject,
     chosen_in_series,
@@ -26,34 +26,29 @@ from catalogue.hydro.arrays import Array
 from catalogue.hydro.carrying import AREA_REACH, PITCH_REACH
 from catalogue.hydro.curve_set import EDGE
 from catalogue.messages import joined, say
-from catalogue.particulars import Bases, Particulars, checked_blades
+from catalogue.particulars import Bases
 from catalogue.store.names import Unlisted, find_named
-from catalogue.vocabulary import AREA_RATIO, PITCH_RATIO
 
 if TYPE_CHECKING:
     # Every look-up loads this module, and few carry a curve.
     from catalogue.curves.carried import CarriedFamily
 
 
-def subject_of(connection: Connection, what: str | Particulars | None, choice: Choice, *, scaled: bool) -> Subject:
-    """A named propeller, particulars in a series, or either ratio changed from those of the propeller `choice.like`."""
+def subject_of(connection: Connection, choice: Choice, *, scaled: bool, extrapolate: bool | None = None) -> Subject:
+    """Find a named propeller, particulars in a series, or a propeller `like` a named one. See `resolve`."""
     if choice.like is None:
-        if what is None:
+        if all(given is None for given in (choice.name, choice.series, choice.blades, choice.area_ratio)):
             raise InputError(say("Give a propeller's name, particulars with a `series`, or `like`."))
-        if choice.area_ratio is not None:
-            raise InputError(say("`area_ratio` by itself goes with `like`."))
-        return resolve(connection, what, choice, scaled=scaled)
-    if isinstance(what, str) or choice.series is not None:
+        return resolve(connection, choice, scaled=scaled, extrapolate=extrapolate)
+    if choice.blades is not None and (choice.area_ratio is None or choice.pitch_ratio is None):
+        raise InputError(say("With `like`, the blade number is that propeller's own. Leave out `blades`."))
+    if choice.name is not None or choice.series is not None:
         raise InputError(say("`like` names the propeller to start from, so leave out the other name and `series`."))
     named = find_named(connection, choice.like)
     parent, meant = (group_of(connection, named), [named.note]) if isinstance(named, Unlisted) else (named, [])
-    if what is not None:
-        if choice.pitch_ratio is not None or choice.area_ratio is not None:
-            raise InputError("The particulars already have a pitch and an area ratio.")
-        if (checked_blades(what.blades) != parent.blades).any():
-            raise OutOfRangeError(f"{parent.name} has {parent.blades} blades. No curve is carried to another number.")
-        choice = replace(choice, pitch_ratio=what.pitch_ratio, area_ratio=what.area_ratio)
-    carried = _carried(connection, parent, choice, scaled)
+    if choice.blades is not None and (np.asarray(choice.blades) != parent.blades).any():
+        raise OutOfRangeError(f"{parent.name} has {parent.blades} blades. No curve is carried to another number.")
+    carried = _carried(connection, parent, choice, scaled, extrapolate)
     return replace(carried, notes=(*meant, *carried.notes))
 
 
@@ -89,30 +84,26 @@ def _at_its_area(family: Family, parent: Any) -> Family:
     return replace(family, regressions=own or family.regressions)
 
 
-def _carried(connection: Connection, parent: Any, choice: Choice, scaled: bool) -> Subject:
+def _carried(connection: Connection, parent: Any, choice: Choice, scaled: bool, extrapolate: bool | None) -> Subject:
     family = family_to_carry(connection, parent, choice, scaled=scaled)
-    area = (
-        np.array(parent.area_ratio)
-        if choice.area_ratio is None
-        else checked("Area ratio", choice.area_ratio, AREA_RATIO)
-    )
+    area = np.asarray(parent.area_ratio if choice.area_ratio is None else choice.area_ratio)
     if choice.pitch_ratio is None:
         asked, bases = np.array(own_pitch(parent, None)), Bases()
     else:
-        asked, bases = checked("Pitch ratio", choice.pitch_ratio, PITCH_RATIO), Bases(choice.bases.pitch)
+        asked, bases = np.asarray(choice.pitch_ratio), Bases(choice.pitch_basis)
     shape = common_shape(area, asked)
     pitch = family.conventions.nominal_pitch(asked, area, bases.pitch)
     if np.isnan(pitch).any():
         raise OutOfRangeError(unknown_pitch(bases, parent.name))
     notes = conversions(family, (area, asked), (area, pitch), bases)
-    if choice.bases.area not in ("nominal", parent.area_basis):
+    if choice.area_basis not in ("nominal", parent.area_basis):
         notes.append(f"The area ratio is taken as {parent.area_basis}, the way {parent.name} is labelled.")
     ends = flat(area, shape), flat(pitch, shape)
     start = family.start(ends[1])
     if not family.parent.covers(*start).all():
         raise CatalogueError(f"{parent.name} has no such curve at its own particulars.")
-    if not choice.extrapolate:
-        _require_within_reach(connection, family, parent.name, ends, can_extrapolate=choice.extrapolate is not None)
+    if not extrapolate:
+        _require_within_reach(connection, family, parent.name, ends, can_extrapolate=extrapolate is not None)
     return Subject(
         name=None,
         series=family.series,

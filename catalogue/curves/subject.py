@@ -5,42 +5,26 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from sqlalchemy import Connection
 
-from catalogue.checks import checked, common_shape, one_of
+from catalogue.checks import common_shape
 from catalogue.curves.family import Family, families, family_of
 from catalogue.curves.ranges import EXTRAPOLATE, covering, pitches_at, span, unknown_pitch, way_on, why_outside
+from catalogue.curves.request import Choice
 from catalogue.errors import CatalogueError, InputError, NotFoundError, OutOfRangeError
 from catalogue.hydro.arrays import Array, Index
 from catalogue.hydro.carrying import PITCH_REACH
 from catalogue.hydro.curve_set import EDGE
 from catalogue.messages import Hint, Parameter, joined, say
-from catalogue.particulars import Bases, Particulars, checked_particulars
+from catalogue.particulars import Bases, Particulars, as_arrays
 from catalogue.store.database import rows
 from catalogue.store.names import Unlisted, find_named, find_series, series_is_ducted
 from catalogue.store.regressions import Regression, withheld_from_series
-from catalogue.vocabulary import CORRECTED, CURVE_BASES, PITCH_RATIO, name_key
+from catalogue.vocabulary import CORRECTED, name_key
 
 BLOCK = 8192
 """Propellers computed at a time: few enough for the terms to stay in the processor's cache."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Choice:
-    """How the user singled out a curve, beyond the name or the particulars.
-
-    `extrapolate` is None where the call has no such parameter. `area_ratio` goes with `like`.
-    """
-
-    series: str | None = None
-    pitch_ratio: ArrayLike | None = None
-    bases: Bases = Bases()  # noqa: RUF009
-    variant: str | None = None
-    basis: str | None = None
-    extrapolate: bool | None = None
-    like: str | None = None
-    area_ratio: ArrayLike | None = None
 
 
 @dataclass(frozen=True)
@@ -108,23 +92,27 @@ def flat(values: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
     return np.broadcast_to(values, shape).reshape(-1)
 
 
-def resolve(connection: Connection, what: str | Particulars, choice: Choice, *, scaled: bool = False) -> Subject:
-    """Find the curves, and refuse particulars that they do not cover."""
-    if isinstance(what, str):
-        if choice.series is not None:
-            raise InputError(say("Give a propeller's name, or `series` with particulars, not both."))
-        named = find_named(connection, what)
-        if isinstance(named, Unlisted):
-            return _unlisted(connection, named, choice)
-        return _named(connection, named, choice, scaled)
-    if choice.series is None:
-        raise InputError(say("Particulars need a `series` to look in. `compare()` draws on every series."))
-    if choice.pitch_ratio is not None:
-        raise InputError("The particulars already have a pitch ratio.")
-    return _in_series(connection, find_series(connection, choice.series).key, what, choice)
+def resolve(
+    connection: Connection, choice: Choice, *, scaled: bool = False, extrapolate: bool | None = None
+) -> Subject:
+    """Find the curves of a name or of particulars in a series, and refuse what they do not cover.
+
+    `extrapolate` is None for a job that cannot be told to, so that a refusal does not offer it.
+    """
+    if choice.name is None:
+        particulars = choice.particulars()
+        if choice.series is None:
+            raise InputError(say("Particulars need a `series` to look in. `compare()` draws on every series."))
+        return _in_series(connection, find_series(connection, choice.series).key, particulars, choice, extrapolate)
+    if choice.series is not None:
+        raise InputError(say("Give a propeller's name, or `series` with particulars, not both."))
+    named = find_named(connection, choice.name)
+    if isinstance(named, Unlisted):
+        return _unlisted(connection, named, choice, extrapolate)
+    return _named(connection, named, choice, scaled, extrapolate)
 
 
-def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool) -> Subject:
+def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool, extrapolate: bool | None) -> Subject:
     name, low, high = propeller.name, propeller.pitch_ratio_min, propeller.pitch_ratio_max
     whole = family_of(connection, propeller, scaled=scaled)
     if not whole.regressions:
@@ -132,12 +120,8 @@ def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool)
         raise CatalogueError(say("{} has no open-water curve yet. {}", name, others))
     family = narrowed(whole, choice, name)
     area = np.array(propeller.area_ratio)
-    asked = (
-        np.array(own_pitch(propeller, None))
-        if choice.pitch_ratio is None
-        else checked("Pitch ratio", choice.pitch_ratio, PITCH_RATIO)
-    )
-    bases = Bases("nominal" if choice.pitch_ratio is None else choice.bases.pitch)
+    asked = np.asarray(own_pitch(propeller, None) if choice.pitch_ratio is None else choice.pitch_ratio)
+    bases = Bases("nominal" if choice.pitch_ratio is None else choice.pitch_basis)
     pitch = family.conventions.nominal_pitch(asked, area, bases.pitch)
     if high == low and not np.all(np.abs(pitch - low) <= EDGE):
         raise OutOfRangeError(_at_another_pitch(connection, propeller, pitch, bases))
@@ -156,17 +140,18 @@ def _named(connection: Connection, propeller: Any, choice: Choice, scaled: bool)
         notes=tuple(notes),
         is_own=not propeller.seeded,
     )
-    _require_covered(connection, subject, (area, asked), replace(choice, bases=bases))
+    _require_covered(connection, subject, (area, asked), bases, extrapolate)
     return subject
 
 
-def _unlisted(connection: Connection, member: Unlisted, choice: Choice) -> Subject:
+def _unlisted(connection: Connection, member: Unlisted, choice: Choice, extrapolate: bool | None) -> Subject:
     """The name has the series' own area ratio, whatever basis was asked for."""
-    pitch, bases = choice.pitch_ratio, Bases(choice.bases.pitch)
+    pitch, pitch_basis = choice.pitch_ratio, choice.pitch_basis
     if pitch is None:
-        pitch, bases = own_pitch(group_of(connection, member), None), Bases()
+        pitch, pitch_basis = own_pitch(group_of(connection, member), None), "nominal"
     particulars = Particulars(member.blades, member.area_ratio, pitch)
-    subject = _in_series(connection, member.series, particulars, replace(choice, bases=bases))
+    in_own_terms = replace(choice, pitch_basis=pitch_basis, area_basis="nominal")
+    subject = _in_series(connection, member.series, particulars, in_own_terms, extrapolate)
     return replace(subject, name=member.name, notes=(member.note, *subject.notes), is_own=not member.seeded)
 
 
@@ -208,14 +193,16 @@ def own_pitch(propeller: Any, pitch_ratio: float | None) -> float:
         raise InputError(
             say("{} is a group with pitch ratios {}. Choose one with `pitch_ratio`.", propeller.name, span(low, high))
         )
-    pitch: float = low if pitch_ratio is None else checked("Pitch ratio", pitch_ratio, PITCH_RATIO).item()
+    pitch: float = low if pitch_ratio is None else pitch_ratio
     if not low - EDGE <= pitch <= high + EDGE:
         raise OutOfRangeError(f"Pitch ratio {pitch:g} is outside {propeller.name} ({span(low, high)}).")
     return pitch
 
 
-def _in_series(connection: Connection, series: str, particulars: Particulars, choice: Choice) -> Subject:
-    blades, asked_area, asked_pitch = checked_particulars(particulars)
+def _in_series(
+    connection: Connection, series: str, particulars: Particulars, choice: Choice, extrapolate: bool | None
+) -> Subject:
+    blades, asked_area, asked_pitch = as_arrays(particulars)
     shape = common_shape(blades, asked_area, asked_pitch)
     wanted = np.flatnonzero(np.bincount(blades.ravel())).tolist()
     found = {f.blades: f for f in families(connection, series, wanted[0] if len(wanted) == 1 else None)}
@@ -226,18 +213,18 @@ def _in_series(connection: Connection, series: str, particulars: Particulars, ch
             others = way_on(connection, *request, choice.bases, ducted=bool(series_is_ducted(connection, series)))
             raise OutOfRangeError(joined(" ", [_no_family(connection, series, z), others]))
     chosen = {z: chosen_in_series(connection, found[z], choice) for z in wanted}
-    area = chosen[wanted[0]].conventions.nominal_area(asked_area, choice.bases.area)
+    area = chosen[wanted[0]].conventions.nominal_area(asked_area, choice.area_basis)
     pitch = asked_pitch
-    if choice.bases.pitch != "nominal":
+    if choice.pitch_basis != "nominal":
         for z, family in chosen.items():
             pitch = np.where(
-                blades == z, family.conventions.nominal_pitch(asked_pitch, area, choice.bases.pitch), pitch
+                blades == z, family.conventions.nominal_pitch(asked_pitch, area, choice.pitch_basis), pitch
             )
     notes = conversions(chosen[wanted[0]], (asked_area, asked_pitch), (area, pitch), choice.bases)
     subject = Subject(
         name=None, series=series, families=chosen, blades=blades, area_ratio=area, pitch_ratio=pitch, notes=tuple(notes)
     )
-    _require_covered(connection, subject, (asked_area, asked_pitch), choice)
+    _require_covered(connection, subject, (asked_area, asked_pitch), choice.bases, extrapolate)
     return subject
 
 
@@ -272,7 +259,6 @@ def _no_family(connection: Connection, series: str, blades: int) -> str:
 
 def narrowed(family: Family, choice: Choice, name: str) -> Family:
     """Only the curves of the variant or basis asked for."""
-    one_of("Basis", choice.basis, (None, *CURVE_BASES))
 
     def is_wanted(r: Regression) -> bool:
         if choice.variant is not None:
@@ -287,21 +273,23 @@ def narrowed(family: Family, choice: Choice, name: str) -> Family:
     return replace(family, regressions=kept)
 
 
-def _require_covered(connection: Connection, subject: Subject, asked: tuple[Array, Array], choice: Choice) -> None:
+def _require_covered(
+    connection: Connection, subject: Subject, asked: tuple[Array, Array], bases: Bases, extrapolate: bool | None
+) -> None:
     if all(family.covers_throughout(subject.area_ratio, subject.pitch_ratio) for family in subject.families.values()):
         return
     shape = subject.shape
     for family, places, area, pitch in subject.blocks(shape):
-        outside = np.isnan(pitch) if choice.extrapolate else ~family.covers(area, pitch)
+        outside = np.isnan(pitch) if extrapolate else ~family.covers(area, pitch)
         if outside.any():
             # Plain SQL may have moved the propeller, or the curve's box, and that is then the cause to name.
             for regression in family.regressions:
                 regression.require_current()
             first = 0 if isinstance(places, slice) else int(places[np.argmax(outside)])
             request = [float(flat(part, shape)[first]) for part in asked]
-            why = why_outside(family, request[0], request[1], choice.bases, subject.name)
+            why = why_outside(family, request[0], request[1], bases, subject.name)
             where = "" if isinstance(places, slice) else f"At index {first}: "
-            others = way_on(connection, family.blades, request[0], request[1], choice.bases, ducted=family.is_ducted)
-            can_extrapolate = choice.extrapolate is not None and not np.isnan(pitch).any()
+            others = way_on(connection, family.blades, request[0], request[1], bases, ducted=family.is_ducted)
+            can_extrapolate = extrapolate is not None and not np.isnan(pitch).any()
             ways = joined(" ", [others, EXTRAPOLATE if can_extrapolate else None])
             raise OutOfRangeError(say("{}{}\n{}", where, why, ways))

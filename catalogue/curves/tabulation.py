@@ -6,22 +6,23 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from sqlalchemy import Connection
 
-from catalogue.checks import checked, common_shape
+from catalogue.checks import common_shape
 from catalogue.curves.family import Family
 from catalogue.curves.labels import Labels, in_order, subject_columns, with_parent
+from catalogue.curves.like import subject_of
 from catalogue.curves.ranges import EXTRAPOLATE
 from catalogue.curves.reduction import SAMPLES, as_polynomials
+from catalogue.curves.request import CurveRequest
 from catalogue.curves.scale import Scale
 from catalogue.curves.subject import Subject, flat
 from catalogue.errors import InputError, OutOfRangeError
 from catalogue.hydro.arrays import Array, Index, Mask
 from catalogue.hydro.curve_set import EDGE, Curves
-from catalogue.hydro.ittc import HIGHEST_REYNOLDS, LOWEST_REYNOLDS, REFERENCE_REYNOLDS
 from catalogue.hydro.openwater import Pair, efficiency
 from catalogue.messages import Hint, joined, say
 from catalogue.table import Table
-from catalogue.vocabulary import ADVANCE_RATIO
 
 J_STEP = 0.05
 NO_PEAK = "Where is_peak is false, efficiency still rises at the end of the data: the peak lies beyond, and is higher."
@@ -73,6 +74,12 @@ def whole_curve(answer: Table, step: float) -> Table:
     return answer._whole(step) if isinstance(answer, Curve) and answer._whole else answer
 
 
+def requested_curve(connection: Connection, request: CurveRequest) -> Curve:
+    is_scaled = request.reynolds is not None
+    subject = subject_of(connection, request.propeller, scaled=is_scaled, extrapolate=request.extrapolate)
+    return curve(subject, request.j, reynolds=request.reynolds, extrapolate=request.extrapolate)
+
+
 def curve(
     subject: Subject,
     j: ArrayLike | None,
@@ -83,7 +90,7 @@ def curve(
 ) -> Curve:
     scale = scale_to(reynolds)
     if j is not None:
-        values = checked("J", j, ADVANCE_RATIO)
+        values = np.asarray(j, dtype=float)
     elif np.prod(subject.shape) == 1:
         family, area, pitch = subject.only()
         curves = family.answer(area, pitch, scale).curves
@@ -117,12 +124,7 @@ def curve(
 
 
 def scale_to(reynolds: float | None) -> Scale | None:
-    return None if reynolds is None else Scale(reynolds=np.array([checked_reynolds(reynolds)]))
-
-
-def checked_reynolds(reynolds: float | None) -> float:
-    reynolds = REFERENCE_REYNOLDS if reynolds is None else reynolds
-    return checked("Reynolds number", reynolds, (LOWEST_REYNOLDS, HIGHEST_REYNOLDS)).item()
+    return None if reynolds is None else Scale(reynolds=np.array([reynolds]))
 
 
 def j_grid(start: float, end: float, step: float = J_STEP) -> Array:

@@ -12,10 +12,11 @@ from catalogue.design.case import Ship
 from catalogue.errors import InputError, OutOfRangeError
 from catalogue.hydro.criteria import KELLER_MARGINS, keller_area_ratio
 from catalogue.hydro.water import Water
-from catalogue.selection.limits import Limits
+from catalogue.selection.request import Limits, SelectRequest
 from catalogue.selection.select import select
-from catalogue.ship.demand import SMALLEST_SHIP_PROPELLER, Demand, Duty
+from catalogue.ship.demand import SMALLEST_SHIP_PROPELLER, Demand
 from catalogue.ship.hull import Hull
+from catalogue.ship.request import Duty
 from catalogue.store.derived import Record
 from catalogue.store.names import find_propeller, sections_of
 from catalogue.store.regressions import widest_publication
@@ -101,17 +102,7 @@ class SeriesSearch:
         duty = replace(duty, diameter_m=diameter, scale="ittc" if diameter >= SMALLEST_SHIP_PROPELLER else "model")
         limits = Limits(screws=ship.screws)
         try:
-            found = select(
-                self.connection,
-                duty,
-                limits,
-                Hull.of(),
-                [],
-                series=None,
-                blades=blades,
-                area_ratio=None,
-                area_basis="nominal",
-            )
+            found = select(self.connection, SelectRequest(duty=duty, limits=limits, blades=blades))
         except (InputError, OutOfRangeError):
             return None
         return Table({**found.columns, **{name: denser * found[name] for name in ("thrust_kn", "power_kw")}})

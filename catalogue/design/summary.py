@@ -1,12 +1,17 @@
 """A designed propeller as an answer: the paper's tables, a summary, and the blade to draw, estimate or save."""
 
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import IO
+
 import numpy as np
 from sqlalchemy import Connection
 
 from catalogue.archive.entries import CurveEntry, Entry, Origin
 from catalogue.curves.estimate import Method, outside_validation, sample, stored_terms
 from catalogue.design import cautions, steps
-from catalogue.design.case import Case, X
+from catalogue.design.case import Case, X, read_case
 from catalogue.design.flow import PaperTables, Start, start_of
 from catalogue.design.offsets import blade_of, geometry, ordinates
 from catalogue.design.rivals import SeriesSearch, comparison
@@ -21,10 +26,31 @@ from catalogue.hydro.openwater import reference_force
 from catalogue.hydro.solver.lattice import Lattice
 from catalogue.hydro.solver.lifting_surface import Solver
 from catalogue.lookup.nearest import nearest
-from catalogue.messages import Background
-from catalogue.particulars import Bases, Particulars
+from catalogue.lookup.request import NearestRequest
+from catalogue.messages import Background, notes_of
+from catalogue.particulars import Particulars
+from catalogue.store.database import Database
 from catalogue.store.derived import Record
 from catalogue.table import Design, Table, tabulate
+
+
+def design_from(connection: Connection, source: Path | str | IO[str]) -> Design:
+    """Design from a case file or stream. The answer keeps the case, and the file's path, for its sheet."""
+    path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
+    case = read_case(Path(source) if isinstance(source, str | os.PathLike) else source)
+    found = design(connection, case, SeriesSearch(connection))
+    return replace(found, notes=notes_of(found), _case=(path, case))
+
+
+def save_design(database: Database, found: Design, name: str, *, replace: bool) -> Table:
+    from catalogue.archive.history import asked_for, editing, recorded
+    from catalogue.archive.importing import store_entries
+    from catalogue.archive.reading import checked_particular
+
+    with database.snapshot() as connection:
+        entry = entry_for(connection, found, checked_particular("name", name))
+    with editing(database) as connection, recorded(connection, asked_for("design", replace=replace)):
+        return store_entries(connection, [entry], replace=replace).table()
 
 
 def design(connection: Connection, case: Case, series: SeriesSearch) -> Design:
@@ -56,7 +82,7 @@ def design(connection: Connection, case: Case, series: SeriesSearch) -> Design:
         summary=tabulate(summary, [summary]),
         ordinates=ordinates(done),
         geometry=geometry(done, pitch_factor),
-        nearest=nearest(connection, particulars, limit=5, bases=Bases("0.7r", "expanded")),
+        nearest=nearest(connection, NearestRequest(**vars(particulars), pitch_basis="0.7r", area_basis="expanded")),
         comparison=Table(compared.columns),
     )
 

@@ -10,11 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, Connection, and_, case, cast, func, literal, select
 
-from catalogue.checks import checked, one_of
 from catalogue.hydro.curve_set import EDGE
 from catalogue.lookup.proximity import curves_of
+from catalogue.lookup.request import ListRequest, ShowRequest
 from catalogue.messages import say
-from catalogue.particulars import Diameters, checked_blades
 from catalogue.store import attributes, schema
 from catalogue.store.database import Query, alphabetical, rows
 from catalogue.store.names import find_propeller, find_series, series_is_ducted
@@ -54,17 +53,8 @@ _test, _point, _curve = schema.open_water_test.c, schema.open_water_point.c, sch
 _ALL = 2**31 - 1
 
 
-def propellers(
-    connection: Connection,
-    *,
-    series: str | None,
-    blades: int | None,
-    name: str | None,
-    diameters: Diameters,
-    where: Mapping[str, object] | None,
-    limit: int | None,
-    offset: int,
-) -> Table:
+def propellers(connection: Connection, request: ListRequest) -> Table:
+    series, blades, filters, where = request.series, request.blades, request.filters, request.filters.where
     dialect = connection.dialect.name
     query = select(
         *_propeller["name", "series", "blades", "area_ratio", "pitch_ratio_min", "pitch_ratio_max"],
@@ -77,28 +67,31 @@ def propellers(
     if series is not None:
         query = query.where(_propeller.series == find_series(connection, series).key)
     if blades is not None:
-        query = query.where(_propeller.blades == int(checked_blades(blades).item()))
-    if part := name_key(name or ""):
+        query = query.where(_propeller.blades == blades)
+    if part := name_key(request.name or ""):
         query = query.where(_propeller.name_key.contains(part, autoescape=True))
-    if diameters:
-        query = query.where(_propeller.diameter_m.between(*diameters.ends()))
+    if filters.by_size:
+        query = query.where(_propeller.diameter_m.between(*filters.diameters()))
     if where:
         wanted = attributes.conditions_from(connection, where)
         query = query.where(*attributes.having(_propeller.id, len(where), dialect)).params(wanted)
-    page = _paged(query, limit, offset)
-    table, notes = answer(connection, page.add_columns(_propeller.id)), diameters.notes()
+    page = _paged(query, request.limit, request.offset)
+    table, notes = answer(connection, page.add_columns(_propeller.id)), filters.notes()
     if not len(table) and where:
         notes.append("No propeller matches.")
-    elif not len(table) and series is not None and blades is None and not (part or offset or diameters):
+    elif not len(table) and series is not None and blades is None and not (part or request.offset or filters.by_size):
         notes.append(say("The {} series lists no propellers; `curve()` takes particulars with `series`.", series))
     columns = {name: values for name, values in table.columns.items() if name != "id"}
     return Table(columns | {"curve_basis": curve_bases(connection, page, table)}, tuple(notes))
 
 
+def show(connection: Connection, request: ShowRequest) -> Table:
+    return part_of(connection, request.name, request.part, limit=request.limit, offset=request.offset)
+
+
 def part_of(connection: Connection, name: str, part: str, *, limit: int | None = None, offset: int = 0) -> Table:
-    query_for = _PARTS[one_of("Part", part, PARTS)]
     propeller = find_propeller(connection, name)
-    table = answer(connection, _paged(query_for(propeller, connection.dialect.name), limit, offset))
+    table = answer(connection, _paged(_PARTS[part](propeller, connection.dialect.name), limit, offset))
     if part == "particulars":
         noted = "; ".join(f"{key}={value}" for key, value in attributes.attributes_of(connection, propeller.id).items())
         later = {"attributes": np.full(len(table), noted or None, dtype=object)}
@@ -157,8 +150,7 @@ def citations(connection: Connection, keys: Any) -> list[str]:
 
 
 def _paged(query: Query, limit: int | None, offset: int) -> Query:
-    most = checked("Limit", _ALL if limit is None else limit, (1, _ALL))
-    return query.limit(int(most.item())).offset(int(checked("Offset", offset, (0, _ALL)).item()))
+    return query.limit(limit or _ALL).offset(offset)
 
 
 def _particulars(propeller: Any, dialect: str) -> Query:
@@ -244,4 +236,3 @@ def _errata(propeller: Any, dialect: str) -> Query:
 
 
 _PARTS = {"particulars": _particulars, "points": _points, "geometry": _geometry, "curves": _curves, "errata": _errata}
-PARTS = tuple(_PARTS)

@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 
 from catalogue.errors import InputError
 from catalogue.hydro.arrays import Array, Index, Mask
-from catalogue.lookup.hits import COLUMNS, Request, described, nearest_in_range, rank
+from catalogue.lookup.hits import COLUMNS, Search, described, nearest_in_range, rank
 from catalogue.lookup.proximity import (
     AREA_STEP,
     PITCH_STEP,
@@ -161,7 +161,7 @@ _DTYPES = dict.fromkeys(_TEXT, object) | dict.fromkeys(("id", "blades", "blades_
 """The other columns are floats."""
 
 
-def check_size(connection: Connection, fleet: Request) -> None:
+def check_size(connection: Connection, fleet: Search) -> None:
     """Refuse an answer of too many rows. A high limit does no harm where there are few propellers to list."""
     requests = len(fleet.area)
     most_each = MOST_ROWS // requests
@@ -175,7 +175,7 @@ def check_size(connection: Connection, fleet: Request) -> None:
         )
 
 
-def is_quicker_at_once(connection: Connection, fleet: Request) -> bool:
+def is_quicker_at_once(connection: Connection, fleet: Search) -> bool:
     """Whether reading every candidate takes less time than a look-up for each request."""
     requests = len(fleet.area)
     if requests <= _ALWAYS_ONE_BY_ONE:
@@ -186,7 +186,7 @@ def is_quicker_at_once(connection: Connection, fleet: Request) -> bool:
     return _count(connection, fleet, affordable) < affordable
 
 
-def match_at_once(connection: Connection, fleet: Request) -> Mapping[str, NDArray[Any]]:
+def match_at_once(connection: Connection, fleet: Search) -> Mapping[str, NDArray[Any]]:
     """The columns that `tabulate` would make of a single look-up for each request, after `request`."""
     scope = fleet.scope(connection)
     candidates = _read(connection, every_candidate(scope), fleet)
@@ -220,20 +220,20 @@ def match_at_once(connection: Connection, fleet: Request) -> Mapping[str, NDArra
     return {"request": np.arange(requests).repeat(hits_each)} | {name: answer[name].ravel() for name in COLUMNS}
 
 
-def _count(connection: Connection, fleet: Request, enough: int) -> int:
+def _count(connection: Connection, fleet: Search, enough: int) -> int:
     query = count_of_candidates(fleet.scope(connection))
-    return int(connection.execute(query, fleet.filters() | {"enough": enough}).scalar_one())
+    return int(connection.execute(query, fleet.parameters() | {"enough": enough}).scalar_one())
 
 
-def _read(connection: Connection, query: Query, fleet: Request) -> _Columns:
-    result = connection.execute(query, fleet.filters())
+def _read(connection: Connection, query: Query, fleet: Search) -> _Columns:
+    result = connection.execute(query, fleet.parameters())
     names = list(result.keys())
     rows = result.all()
     cells = zip(*rows, strict=True) if rows else [()] * len(names)
     return {name: np.array(column, dtype=_DTYPES.get(name, float)) for name, column in zip(names, cells, strict=True)}
 
 
-def _in_parts(fleet: Request) -> Iterator[tuple[slice, Request]]:
+def _in_parts(fleet: Search) -> Iterator[tuple[slice, Search]]:
     """Few enough requests at a time to keep the working arrays small. Those have a row for each, a column a hit."""
     size = max(1, _HITS_AT_ONCE // (fleet.most + len(fleet.ranges)))
     for start in range(0, len(fleet.area), size):

@@ -11,7 +11,8 @@ from sqlalchemy import Connection
 
 from catalogue.curves.conventions import Conventions
 from catalogue.lookup.proximity import AREA_STEP, BLADE_STEP, FINENESS, PITCH_FACTORS, PITCH_STEP, Scope
-from catalogue.particulars import ANY_SIZE, Bases, Diameters
+from catalogue.lookup.request import NO_FILTERS, Filters
+from catalogue.particulars import Bases
 from catalogue.store.names import name_in_range
 
 NEAR = 1.0
@@ -24,7 +25,7 @@ COLUMNS = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request:
+class Search:
     """Blades, area and pitch are three numbers, or for a fleet three arrays of one shape."""
 
     blades: Any = 0
@@ -36,7 +37,7 @@ class Request:
     ducted: bool
     without: int | None = None
     seeded_only: bool = False
-    diameters: Diameters = ANY_SIZE
+    filters: Filters = NO_FILTERS
     ranges: Sequence[Any] = ()
     conditions: Mapping[str, str] = field(default_factory=dict)
 
@@ -47,21 +48,21 @@ class Request:
             in_series=self.series is not None,
             without_one=self.without is not None,
             seeded_only=self.seeded_only,
-            sized=bool(self.diameters),
+            sized=self.filters.by_size,
             conditions=len(self.conditions) // 2,
         )
 
-    def filters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, Any]:
         """The parameters that a statement of its scope takes."""
         parameters: dict[str, Any] = {"series": self.series, "without": self.without, "ducted": self.ducted}
-        if self.diameters:
-            parameters["least_diameter"], parameters["greatest_diameter"] = self.diameters.ends()
+        if self.filters.by_size:
+            parameters["least_diameter"], parameters["greatest_diameter"] = self.filters.diameters()
         return {**parameters, **self.conditions}
 
 
-def described(offer: Any, request: Request) -> dict[str, Any]:
+def described(offer: Any, search: Search) -> dict[str, Any]:
     """The columns of the answer, from those that `closest_first` gives."""
-    blades, area, pitch = offer.blades - request.blades, offer.area - request.area, offer.pitch - request.pitch
+    blades, area, pitch = offer.blades - search.blades, offer.area - search.area, offer.pitch - search.pitch
     distance = _length(blades / BLADE_STEP, area / AREA_STEP, pitch / PITCH_STEP)
     return {
         "name": offer.name,
@@ -90,16 +91,16 @@ def rank(hit: Mapping[str, Any]) -> tuple[Any, ...]:
     return closeness, hit["pitch_ratio_max"] > hit["pitch_ratio_min"], hit["series"]
 
 
-def nearest_in_range(row: Any, request: Request) -> Any:
+def nearest_in_range(row: Any, search: Search) -> Any:
     """The nearest member of a range of areas and pitches, with the columns that `closest_first` gives."""
-    bases = request.bases
+    bases = search.bases
     own = Conventions(row.pitch_basis, row.area_basis, row.expanded_area_linear, row.expanded_area_quadratic)
-    nominal_area = _held(own.nominal_area(np.asarray(request.area), bases.area), row.area_ratio, row.area_ratio_max)
+    nominal_area = _held(own.nominal_area(np.asarray(search.area), bases.area), row.area_ratio, row.area_ratio_max)
     area = own.expanded_area(nominal_area) if bases.area == "expanded" else nominal_area
     known_factor = getattr(row, PITCH_FACTORS.get(bases.pitch, ""), None)
     factor = known_factor or 1.0
-    pitch = _held(request.pitch, row.pitch_ratio_min * factor, row.pitch_ratio_max * factor)
-    if isinstance(request.area, np.ndarray):
+    pitch = _held(search.pitch, row.pitch_ratio_min * factor, row.pitch_ratio_max * factor)
+    if isinstance(search.area, np.ndarray):
         areas, which = np.unique(nominal_area, return_inverse=True)
         names = np.array([name_in_range(row.name, each) for each in areas.tolist()], dtype=object)
         member = {"name": names[which].reshape(area.shape), "area": area, "pitch": pitch}

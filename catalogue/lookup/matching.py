@@ -1,19 +1,20 @@
 """The series propellers whose curves are closest to a measured one."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection, select
 
-from catalogue.checks import checked
 from catalogue.curves.family import Family, family_of
 from catalogue.curves.ranges import left_out_of_date
 from catalogue.errors import OutOfDateError, OutOfRangeError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.curve_set import EDGE
-from catalogue.lookup.nearest import MOST_HITS
+from catalogue.lookup.request import NearestCurveRequest
 from catalogue.messages import joined, say
-from catalogue.particulars import checked_blades
+from catalogue.readers.point_file import read_curve
+from catalogue.readers.tables.layout import Layout
 from catalogue.store import schema
 from catalogue.store.names import find_series, wants_ducted
 from catalogue.table import Table, tabulate
@@ -36,6 +37,13 @@ _MOST_POINTS = 2000
 _MOST_CANDIDATES = 2000
 
 
+def nearest_to_file(connection: Connection, request: NearestCurveRequest) -> Table:
+    points = read_curve(Path(request.curve), Layout(request.sheet, request.column))
+    return nearest_curve(
+        connection, points, series=request.series, blades=request.blades, limit=request.limit, ducted=request.ducted
+    )
+
+
 def nearest_curve(
     connection: Connection,
     points: dict[str, Array],
@@ -46,7 +54,6 @@ def nearest_curve(
     ducted: bool,
 ) -> Table:
     """The distance is the root mean square of the differences in KT and in 10 KQ, over the points that give thrust."""
-    most = int(checked("Limit", limit, (1, MOST_HITS)).item())
     propeller = schema.propeller.c
     key = find_series(connection, series).key if series else None
     listed = propeller.series == key if key else propeller.systematic | propeller.seeded
@@ -54,7 +61,7 @@ def nearest_curve(
     query = select(schema.propeller).where(listed, of_its_kind, propeller.area_ratio_max.is_(None))
     query = query.limit(_MOST_CANDIDATES + 1)
     if blades is not None:
-        query = query.where(propeller.blades == int(checked_blades(blades).item()))
+        query = query.where(propeller.blades == blades)
     candidates = connection.execute(query).all()
     if len(candidates) > _MOST_CANDIDATES:
         raise OutOfRangeError(
@@ -75,7 +82,7 @@ def nearest_curve(
         raise OutOfRangeError(joined(" ", ["No catalogued curve reaches over the J of these points.", *notes]))
     hits.sort(key=lambda hit: (round(hit["distance"], 9), hit["series"], hit["name"]))
     far = f"No curve is really close: the best differs by {hits[0]['distance']:.3f}, and close means {CLOSE:g} or less."
-    return tabulate(COLUMNS, hits[:most], [far, *notes] if hits[0]["distance"] > CLOSE else notes)
+    return tabulate(COLUMNS, hits[:limit], [far, *notes] if hits[0]["distance"] > CLOSE else notes)
 
 
 def _best_pitch(propeller: Any, family: Family, measured: Array) -> dict[str, Any] | None:

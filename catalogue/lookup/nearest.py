@@ -6,59 +6,50 @@ from math import inf, prod, sqrt
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sqlalchemy import Connection
 
-from catalogue.checks import checked, common_shape
+from catalogue.checks import common_shape
 from catalogue.curves.ranges import covering
 from catalogue.curves.subject import SeriesGroup, group_of, own_pitch
 from catalogue.errors import InputError
-from catalogue.lookup.hits import COLUMNS, NEAR, Request, described, nearest_in_range, rank
+from catalogue.lookup.hits import COLUMNS, NEAR, Search, described, nearest_in_range, rank
 from catalogue.lookup.proximity import BLADE_STEP, PITCH_FACTORS, TIE_MARGIN, closest_first, name_of_closest
+from catalogue.lookup.request import NearestRequest
 from catalogue.messages import say
-from catalogue.particulars import ANY_SIZE, Bases, Diameters, Particulars, checked_particulars, single
+from catalogue.particulars import Bases, Particulars, as_arrays, particulars_from, single
 from catalogue.store.attributes import conditions_from
 from catalogue.store.names import Unlisted, area_ranges, find_named, find_series, wants_ducted
 from catalogue.table import Table, tabulate
 
-MOST_HITS = 1000
 MOST_REQUESTS = 100_000
 _FIRST_REACH = 1 / 16
 _MODEL_REACH = sqrt((0.99 / BLADE_STEP) ** 2 + TIE_MARGIN)
 """Just short of what a blade more or less counts as."""
 
 
-def nearest(
-    connection: Connection,
-    what: Particulars | str,
-    *,
-    series: str | None = None,
-    limit: int,
-    bases: Bases,
-    pitch_ratio: float | None = None,
-    diameters: Diameters = ANY_SIZE,
-    where: Mapping[str, object] | None = None,
-    ducted: bool = False,
-) -> Table:
-    """The nearest to some particulars, or to a named propeller. Arrays of particulars add a `request` column."""
-    if pitch_ratio is not None and not isinstance(what, str):
-        raise InputError("The particulars already have a pitch ratio.")
-    most = int(checked("Limit", limit, (1, MOST_HITS)).item())
-    key = None if series is None else find_series(connection, series).key
-    named: Any = find_named(connection, what) if isinstance(what, str) else None
+def nearest(connection: Connection, request: NearestRequest) -> Table:
+    """Find the nearest to some particulars, or to a named propeller. Arrays of particulars add a `request` column."""
+    key = None if request.series is None else find_series(connection, request.series).key
+    named: Any = None if request.like is None else find_named(connection, request.like)
     group = group_of(connection, named) if isinstance(named, Unlisted) else None
     in_a_nozzle = group.family.is_ducted if group else named is not None and bool(named.ducted)
-    ducted = wants_ducted(connection, ducted, key, otherwise=in_a_nozzle)
-    ranges = [] if diameters or where else area_ranges(connection)
-    ranges = [row for row in ranges if key in (None, row.series) and row.ducted == ducted]
-    conditions = conditions_from(connection, where)
-    common = Request(
-        bases=bases, series=key, most=most, ducted=ducted, diameters=diameters, ranges=ranges, conditions=conditions
+    ducted, filters = wants_ducted(connection, request.ducted, key, otherwise=in_a_nozzle), request.filters
+    ranges = [] if filters.by_size or filters.where else area_ranges(connection)
+    common = Search(
+        bases=request.bases,
+        series=key,
+        most=request.limit,
+        ducted=ducted,
+        filters=filters,
+        ranges=[row for row in ranges if key in (None, row.series) and row.ducted == ducted],
+        conditions=conditions_from(connection, filters.where),
     )
     if group:
-        return _one(connection, _like_unlisted(group, pitch_ratio, common), named.note)
-    if isinstance(what, str):
-        return _one(connection, _like(named, pitch_ratio, common))
-    arrays = checked_particulars(what)
+        return _one(connection, _like_unlisted(group, request.pitch_ratio, common), named.note)
+    if named is not None:
+        return _one(connection, _like(named, request.pitch_ratio, common))
+    arrays = as_arrays(particulars_from(request.blades, request.area_ratio, request.pitch_ratio))
     shape = common_shape(*arrays)
     if prod(shape) > MOST_REQUESTS:
         raise InputError(f"One call of nearest takes at most {MOST_REQUESTS:,} sets of particulars.")
@@ -74,62 +65,58 @@ def nearest_models(
     """For each, the closest model or group in its series, if any; in a `published` one, none of the company's."""
     names = []
     for p in propellers:
-        request = Request(
-            bases=Bases(), series=p["series"], most=1, ducted=ducted, seeded_only=p["series"] in published
-        )
+        search = Search(bases=Bases(), series=p["series"], most=1, ducted=ducted, seeded_only=p["series"] in published)
         place = {"blades": p["blades"], "area": float(p["area_ratio"]), "pitch": float(p["pitch_ratio"])}
-        parameters = request.filters() | place | {"reach": _MODEL_REACH}
-        names.append(connection.scalar(name_of_closest(request.scope(connection)), parameters))
+        parameters = search.parameters() | place | {"reach": _MODEL_REACH}
+        names.append(connection.scalar(name_of_closest(search.scope(connection)), parameters))
     return names
 
 
-def _like(propeller: Any, pitch_ratio: float | None, request: Request) -> Request:
-    bases = request.bases
+def _like(propeller: Any, pitch_ratio: ArrayLike | None, search: Search) -> Search:
+    bases = search.bases
     if pitch_ratio is None:
         pitch = own_pitch(propeller, None) * (getattr(propeller, PITCH_FACTORS.get(bases.pitch, ""), None) or 1.0)
     else:
         pitch = single(Particulars(propeller.blades, propeller.area_ratio, pitch_ratio))[2]
     area = getattr(propeller, f"{bases.area}_area_ratio", None) or propeller.area_ratio
-    return replace(request, blades=propeller.blades, area=area, pitch=pitch, without=propeller.id)
+    return replace(search, blades=propeller.blades, area=area, pitch=pitch, without=propeller.id)
 
 
-def _like_unlisted(group: SeriesGroup, pitch_ratio: float | None, request: Request) -> Request:
+def _like_unlisted(group: SeriesGroup, pitch_ratio: ArrayLike | None, search: Search) -> Search:
     """What the name itself says is in its series' terms, and is brought to those of the request."""
     own, area = group.family.conventions, np.array(group.area_ratio)
     if pitch_ratio is None:
         nominal = own_pitch(group, None)
         at_07, mean = float(own.pitch_at_07(np.array(nominal), area)), nominal * (own.mean_pitch_slope or 1.0)
-        pitch_ratio = {"0.7r": at_07, "mean": mean}.get(request.bases.pitch, nominal)
-    area = own.expanded_area(area) if request.bases.area == "expanded" else area
-    return _at(request, *single(Particulars(group.blades, area, pitch_ratio)))
+        pitch_ratio = {"0.7r": at_07, "mean": mean}.get(search.bases.pitch, nominal)
+    area = own.expanded_area(area) if search.bases.area == "expanded" else area
+    return _at(search, *single(Particulars(group.blades, area, pitch_ratio)))
 
 
-def _at(request: Request, blades: Any, area: Any, pitch: Any) -> Request:
-    return replace(request, blades=int(blades), area=float(area), pitch=float(pitch))
+def _at(search: Search, blades: Any, area: Any, pitch: Any) -> Search:
+    return replace(search, blades=int(blades), area=float(area), pitch=float(pitch))
 
 
-def _one(connection: Connection, request: Request, *first_notes: str) -> Table:
-    hits, notes = _hits(connection, request), [*first_notes, *request.diameters.notes()]
+def _one(connection: Connection, search: Search, *first_notes: str) -> Table:
+    hits, notes = _hits(connection, search), [*first_notes, *search.filters.notes()]
     if not hits or not hits[0]["near"]:
         notes.append(
             f"Nothing is really near: the closest lies at {hits[0]['distance']:.2f}, and near means {NEAR:g} or less."
             if hits
-            else _why_no_hits(request)
+            else _why_no_hits(search)
         )
-        if others := covering(
-            connection, request.blades, request.area, request.pitch, request.bases, ducted=request.ducted
-        ):
+        if others := covering(connection, search.blades, search.area, search.pitch, search.bases, ducted=search.ducted):
             notes.append(f"These series have a curve for the particulars all the same: {', '.join(others[:20])}.")
-    return tabulate(COLUMNS, hits, notes + _pitch_notes(request, {hit["pitch_basis"] for hit in hits}))
+    return tabulate(COLUMNS, hits, notes + _pitch_notes(search, {hit["pitch_basis"] for hit in hits}))
 
 
-def _many(connection: Connection, fleet: Request) -> Table:
+def _many(connection: Connection, fleet: Search) -> Table:
     # Imported here so that a single look-up, whose time is mostly imports, does not load the search for fleets.
     from catalogue.lookup.fleet import check_size, is_quicker_at_once, match_at_once
 
     check_size(connection, fleet)
     match = match_at_once if is_quicker_at_once(connection, fleet) else _match_one_by_one
-    columns, notes = match(connection, fleet), fleet.diameters.notes()
+    columns, notes = match(connection, fleet), fleet.filters.notes()
     requests = len(fleet.area)
     if not columns["request"].size:
         notes.append(_why_no_hits(fleet))
@@ -139,45 +126,45 @@ def _many(connection: Connection, fleet: Request) -> Table:
     return Table(columns, (*notes, *_pitch_notes(fleet, set(columns["pitch_basis"]))))
 
 
-def _match_one_by_one(connection: Connection, fleet: Request) -> Mapping[str, Any]:
+def _match_one_by_one(connection: Connection, fleet: Search) -> Mapping[str, Any]:
     requests = (_at(fleet, *each) for each in zip(fleet.blades, fleet.area, fleet.pitch, strict=True))
-    hits = [hit | {"request": place} for place, request in enumerate(requests) for hit in _hits(connection, request)]
+    hits = [hit | {"request": place} for place, search in enumerate(requests) for hit in _hits(connection, search)]
     return tabulate(("request", *COLUMNS), hits).columns
 
 
-def _why_no_hits(request: Request) -> str:
-    if request.conditions:
+def _why_no_hits(search: Search) -> str:
+    if search.conditions:
         return "No propeller matches."
-    if request.diameters:
+    if search.filters.by_size:
         return "No propeller has such a diameter."
-    return f"The {request.series} series lists no other propellers."
+    return f"The {search.series} series lists no other propellers."
 
 
-def _pitch_notes(request: Request, pitch_bases: set[str]) -> list[str]:
-    if request.bases.pitch == "nominal" and len(pitch_bases) > 1:
+def _pitch_notes(search: Search, pitch_bases: set[str]) -> list[str]:
+    if search.bases.pitch == "nominal" and len(pitch_bases) > 1:
         return [say("These pitch ratios are defined differently. `pitch_basis=0.7r` puts them on one footing.")]
     return []
 
 
-def _hits(connection: Connection, request: Request) -> list[dict[str, Any]]:
+def _hits(connection: Connection, search: Search) -> list[dict[str, Any]]:
     """Search a window that the index can serve, and widen it until nothing outside can be nearer."""
     reach = _FIRST_REACH
     while True:
-        hits = [described(row, request) for row in _search(connection, request, reach)]
-        farthest = hits[-1]["distance"] if len(hits) == request.most else inf
+        hits = [described(row, search) for row in _within(connection, search, reach)]
+        farthest = hits[-1]["distance"] if len(hits) == search.most else inf
         if farthest <= reach or reach == inf:
             break
         reach = farthest + 1e-9 if farthest < inf else reach * 4 if reach < 16 else inf
-    members = [nearest_in_range(row, request) for row in request.ranges if row.id != request.without]
-    return sorted([described(member, request) for member in members] + hits, key=rank)[: request.most]
+    members = [nearest_in_range(row, search) for row in search.ranges if row.id != search.without]
+    return sorted([described(member, search) for member in members] + hits, key=rank)[: search.most]
 
 
-def _search(connection: Connection, request: Request, reach: float) -> Sequence[Any]:
-    query = closest_first(request.scope(connection), windowed=reach < inf)
-    parameters = request.filters() | {name: getattr(request, name) for name in ("blades", "area", "pitch", "most")}
+def _within(connection: Connection, search: Search, reach: float) -> Sequence[Any]:
+    query = closest_first(search.scope(connection), windowed=reach < inf)
+    parameters = search.parameters() | {name: getattr(search, name) for name in ("blades", "area", "pitch", "most")}
     if reach < inf:
         # Wider by what rounding the distance can hide, so that a tie on the edge is seen whole.
         reach = sqrt(reach**2 + TIE_MARGIN)
         others = int(reach * BLADE_STEP)
-        parameters |= {"reach": reach, "blade_numbers": [request.blades + more for more in range(-others, others + 1)]}
+        parameters |= {"reach": reach, "blade_numbers": [search.blades + more for more in range(-others, others + 1)]}
     return connection.execute(query, parameters).all()

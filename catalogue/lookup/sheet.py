@@ -12,14 +12,15 @@ from catalogue.cad.solid import stored_hand
 from catalogue.columns import rename_basis, what_the_ratios_mean
 from catalogue.curves.charts import FINE_STEP, draw_open_water
 from catalogue.curves.geometry import stored_blade
-from catalogue.curves.subject import Choice, resolve
+from catalogue.curves.request import Choice
+from catalogue.curves.subject import resolve
 from catalogue.curves.tabulation import Curve, curve, whole_curve
 from catalogue.errors import CatalogueError, DatabaseError, InputError, message_of
 from catalogue.lookup.browse import citations, part_of, usual_pitch
 from catalogue.lookup.charts import measured_points
 from catalogue.lookup.nearest import nearest
+from catalogue.lookup.request import NearestRequest
 from catalogue.messages import Hint, notes_of, say
-from catalogue.particulars import Bases
 from catalogue.render.command_line import command
 from catalogue.render.sheet import Contents, Fact, Listing, Panel, facts_of, listing, on_the_basis, spelt
 from catalogue.store.names import find_propeller
@@ -44,7 +45,7 @@ def of_curve(connection: Connection, given: Table, units: str) -> Contents:
         raise InputError(_AS_STORED)
     for variant in (None, *part_of(connection, name, "curves")["variant"].tolist()):
         with suppress(CatalogueError):
-            same = curve(resolve(connection, name, Choice(pitch_ratio=pitch, variant=variant)), rows["j"])
+            same = curve(resolve(connection, Choice(name=name, pitch_ratio=pitch, variant=variant)), rows["j"])
             if np.allclose([same.kt, same.kq], [rows["kt"], rows["kq"]], rtol=1e-12, atol=1e-14):
                 break
     else:
@@ -80,7 +81,7 @@ def of_propeller(
         command=command(["show", *options], row["name"], units),
     )
     try:
-        found = curve(resolve(connection, name, Choice(pitch_ratio=pitch, variant=variant)), None, step=0.1)
+        found = curve(resolve(connection, Choice(name=name, pitch_ratio=pitch, variant=variant)), None, step=0.1)
     except DatabaseError:
         raise
     except CatalogueError as refusal:
@@ -122,6 +123,9 @@ def _outline(connection: Connection, name: str, pitch: float) -> list[Panel]:
 def _neighbours(connection: Connection, row: Row, units: str) -> Listing:
     """List them on one footing, since a mean pitch and one at 0.7R differ by half a step of distance."""
     at_07 = row["pitch_ratio"] * (row["pitch_07_factor"] or 1.0)
-    hits = nearest(connection, row["name"], limit=4, bases=Bases("0.7r", "expanded"), pitch_ratio=at_07)
+    hits = nearest(
+        connection,
+        NearestRequest(like=row["name"], pitch_ratio=at_07, pitch_basis="0.7r", area_basis="expanded", limit=4),
+    )
     (remark,) = spelt([say("{} For cavitation at a duty, see `operate()`.", what_the_ratios_mean(list(hits)))])
     return listing("The nearest others", hits, _NEAREST, units, remark.strip(), whose="curve")

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from catalogue.checks import checked, one_of
 from catalogue.errors import CatalogueError, lacking
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.fitting import plausibility
@@ -26,13 +25,12 @@ from catalogue.readers.point_checks import (
     outside_limits,
 )
 from catalogue.readers.tables.cells import yes_or_no
-from catalogue.readers.tables.grids import FileOrStream, Source, as_source
+from catalogue.readers.tables.grids import Source
 from catalogue.readers.tables.layout import AS_IT_STANDS, Layout
 from catalogue.readers.tables.reading import HUB_RUNS, read_sheet
 from catalogue.readers.tables.sheets import Sheet
 from catalogue.readers.thrusts import COEFFICIENTS, FORCES, Roles, Thrusts
 from catalogue.units import KILOPOND, KNOT
-from catalogue.vocabulary import REYNOLDS, TEMPERATURES, WATERS
 
 HUB = ("speed_m_s", "revolutions_per_s", "resistance_n", "torque_nm")
 _ASSUMED = dict(zip((*RAW, FORCES.nozzle), ("m/s", "rev/s", "N", "Nm", "N"), strict=True))
@@ -53,18 +51,6 @@ class _TankWater(NamedTuple):
     water_temperature_c: float | None
     density_kg_m3: float | None
     viscosity_m2_s: float | None
-
-
-def tank_from(
-    *, water: str, temperature: float | None, reynolds: float | None, chord: float | None, hub_runs: FileOrStream | None
-) -> Tank:
-    return Tank(
-        one_of("Water", water, WATERS),
-        None if temperature is None else checked("Temperature", temperature, TEMPERATURES, "°C").item(),
-        None if reynolds is None else checked("Reynolds number", reynolds, REYNOLDS).item(),
-        None if chord is None else checked("Chord", chord, (0.005, 8.0), "m").item(),
-        _hub_runs(as_source(hub_runs)) if hub_runs else None,
-    )
 
 
 def read_curve(path: Path, layout: Layout = AS_IT_STANDS) -> dict[str, Array]:
@@ -166,7 +152,7 @@ def _measured_rows(sheet: Sheet) -> Sheet:
     return sheet
 
 
-def _hub_runs(path: Source) -> HubRuns:
+def read_hub_runs(path: Source) -> HubRuns:
     sheet = read_sheet(path, expected=HUB_RUNS)
     sheet.require(*HUB)
     sheet.faults.raise_any()

@@ -13,12 +13,13 @@ from catalogue.hydro.curve_set import EDGE, Curves
 from catalogue.hydro.loads import LOADS
 from catalogue.hydro.openwater import efficiency
 from catalogue.messages import joined, say
-from catalogue.selection.limits import Limits, check_limits
+from catalogue.selection.request import Limits
 from catalogue.ship import cautions
-from catalogue.ship.demand import Demand, Duty
+from catalogue.ship.demand import Demand
 from catalogue.ship.engine import AT_A_LIMIT, Engine
 from catalogue.ship.hull import Hull
 from catalogue.ship.point import Point
+from catalogue.ship.request import Duty
 
 _FINE_STEP = 3e-4
 """The hull is tabulated at speeds this share apart, so that straight lines between them err by some 1e-8."""
@@ -127,7 +128,8 @@ def demands_of(duty: Duty, limits: Limits, hull: Hull, engines: list[Engine]) ->
     """And notes on the gear ratios that are left out."""
     finds_speed = duty.speed_m_s is None and hull.table is not None
     demand = _checked(replace(duty, speed_m_s=hull.speeds[0]) if finds_speed else duty, hull, finds_speed=finds_speed)
-    check_limits(limits, demand)
+    if not _is_within_rpm(demand, limits):
+        raise InputError(say("`rpm` is outside `min_rpm` and `max_rpm`."))
     if demand.revolutions is not None and demand.diameter is not None:
         cautions.require_possible(demand.revolutions, demand.diameter, demand.typed)
     if hull.table is not None and not finds_speed:
@@ -175,9 +177,13 @@ def _driven(demand: Demand, engine: Engine) -> Demand:
     return replace(demand, engine=engine, revolutions=rate, loads=loads)
 
 
-def _within_rpm(demands: list[Demand], limits: Limits) -> tuple[list[Demand], list[str]]:
+def _is_within_rpm(demand: Demand, limits: Limits) -> bool:
     low, high = (limits.min_rpm or 0) / 60, (limits.max_rpm or np.inf) / 60
-    outside = [d for d in demands if d.revolutions is not None and not low - 1e-12 <= d.revolutions <= high + 1e-12]
+    return demand.revolutions is None or bool(low - 1e-12 <= demand.revolutions <= high + 1e-12)
+
+
+def _within_rpm(demands: list[Demand], limits: Limits) -> tuple[list[Demand], list[str]]:
+    outside = [demand for demand in demands if not _is_within_rpm(demand, limits)]
     if not outside:
         return demands, []
     ratios = joined(", ", [f"{each.engine.gear_ratio:g}" for each in outside if each.engine])

@@ -1,50 +1,27 @@
 """The limits on a selection, each as a quantity that must stay on one side of a bound."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from catalogue.checks import checked, one_of
-from catalogue.errors import InputError
 from catalogue.hydro import criteria
 from catalogue.hydro.arrays import Array, Real
-from catalogue.hydro.criteria import BURRILL_LINES, KELLER_MARGINS
+from catalogue.hydro.criteria import KELLER_MARGINS
 from catalogue.messages import Parameter, say
-from catalogue.particulars import checked_diameter
+from catalogue.selection.request import Limits
 from catalogue.ship.cautions import tip_speed
 from catalogue.ship.cavitation import SINGLE_MARGIN
-from catalogue.ship.demand import RPM, Demand
+from catalogue.ship.demand import Demand
 from catalogue.ship.point import Point
-from catalogue.ship.question import checked_screws
+from catalogue.typed_options import typed_name
 
-CRITERIA = ("keller", *(f"burrill-{per_cent:g}" for per_cent in BURRILL_LINES), "none")
 _TURNS = "turns at {:.4g} rpm, against {:.4g}"
 _TIP = "has a tip speed of {:.4g} m/s, against {:.4g}"
 _AREA = "needs an area ratio of {:.3f}, and has {:.3f}"
 _LOADING = "has a thrust loading of {:.3f}, and the line is at {:.3f}"
 _POWER = "needs {:.5g} kW of the engine, which has {:.5g}"
 _TORQUE = "needs {:.4g} kNm of the engine, which has {:.4g}"
-_WORDS = {
-    "max_diameter_m": "max-diameter",
-    "min_rpm": "min-rpm",
-    "max_rpm": "max-rpm",
-    "max_tip_speed_m_s": "max-tip-speed",
-    "engine_power_kw": "engine-power",
-    "max_torque_knm": "engine-torque",
-}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Limits:
-    """`cavitation` is "keller" (the default, given a depth), "burrill-2.5", "burrill-5", "burrill-10" or "none"."""
-
-    max_diameter_m: float | None = None
-    min_rpm: float | None = None
-    max_rpm: float | None = None
-    max_tip_speed_m_s: float | None = None
-    cavitation: str | None = None
-    screws: str = "single"
+_WORDS = {"max_torque_knm": "engine-torque"}
 
 
 class Blades(NamedTuple):
@@ -69,29 +46,12 @@ class Bound(NamedTuple):
     @property
     def word(self) -> str:
         """Its name in the column `binds`, which is the same in every front end."""
-        return _WORDS.get(self.parameter.name) or f"cavitation {self.parameter.value}"
+        name, criterion = self.parameter
+        return f"{name} {criterion}" if criterion else _WORDS.get(name, typed_name(name).replace("_", "-"))
 
     @property
     def slack(self) -> Real:
         return np.asarray(self.sign * (self.limit - self.value) / (np.abs(self.limit) + np.abs(self.value)))
-
-
-def check_limits(limits: Limits, demand: Demand) -> None:
-    """Refuse limits that make no sense, or that what is given already breaks."""
-    checked_screws(limits.screws)
-    criterion = one_of(Parameter("cavitation"), limits.cavitation, (None, *CRITERIA))
-    if criterion not in (None, "none") and demand.depth is None:
-        raise InputError(say("`cavitation` needs `depth_m`."))
-    if limits.max_tip_speed_m_s is not None:
-        checked(Parameter("max_tip_speed_m_s"), limits.max_tip_speed_m_s, (0.1, 300), "m/s")
-    if limits.max_diameter_m is not None and (demand.diameter or 0) > checked_diameter(limits.max_diameter_m):
-        raise InputError(say("`diameter_m` is above `max_diameter_m`."))
-    low = 0.0 if limits.min_rpm is None else checked(Parameter("min_rpm"), limits.min_rpm, RPM).item()
-    high = np.inf if limits.max_rpm is None else checked(Parameter("max_rpm"), limits.max_rpm, RPM).item()
-    if low > high:
-        raise InputError(say("`min_rpm` is above `max_rpm`."))
-    if demand.revolutions is not None and not low / 60 <= demand.revolutions.item() <= high / 60:
-        raise InputError(say("`rpm` is outside `min_rpm` and `max_rpm`."))
 
 
 def notes_on(limits: Limits, demand: Demand) -> list[str]:

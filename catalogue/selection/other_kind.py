@@ -12,9 +12,9 @@ from catalogue.hydro.openwater import is_loaded_beyond
 from catalogue.messages import Parameter, joined, say
 from catalogue.selection.candidates import Candidate, in_full, whole
 from catalogue.selection.demands import at_speed
-from catalogue.selection.limits import Limits
 from catalogue.selection.misfits import is_usable
 from catalogue.selection.picks import Pick, best_first, searches
+from catalogue.selection.request import Limits
 from catalogue.ship.demand import Demand
 from catalogue.ship.nozzle_gain import gain_in_words
 

@@ -11,7 +11,7 @@ from catalogue.curves.subject import Subject
 from catalogue.hydro.arrays import Real
 from catalogue.selection.candidates import Candidate
 from catalogue.selection.demands import at_speed
-from catalogue.selection.limits import Limits
+from catalogue.selection.request import Limits
 from catalogue.selection.search import Optimum, Problem
 from catalogue.ship.balance import Speeds, speeds_for
 from catalogue.ship.demand import Demand

@@ -15,7 +15,8 @@ from catalogue.hydro.grid_search import Assessment, best_points
 from catalogue.hydro.openwater import past_zero_thrust
 from catalogue.selection.candidates import Candidate
 from catalogue.selection.grid_curves import Nodes, Stack
-from catalogue.selection.limits import Blades, Bound, Limits, bounds
+from catalogue.selection.limits import Blades, Bound, bounds
+from catalogue.selection.request import Limits
 from catalogue.ship.demand import Demand
 from catalogue.ship.point import Point
 

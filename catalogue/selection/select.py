@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from sqlalchemy import Connection
 
-from catalogue.checks import checked
 from catalogue.curves.family import Family, families
 from catalogue.curves.labels import DUCTED
 from catalogue.curves.ranges import left_out_of_date, span
@@ -14,46 +13,33 @@ from catalogue.hydro.arrays import Array
 from catalogue.hydro.curve_set import EDGE
 from catalogue.lookup.nearest import nearest_models
 from catalogue.messages import Background, Parameter, joined, notes_of, say
-from catalogue.particulars import Bases, checked_blades
 from catalogue.selection import candidates, misfits
 from catalogue.selection.candidates import Candidate
 from catalogue.selection.demands import UnknownSpeed, demands_of
-from catalogue.selection.limits import Limits, notes_on
+from catalogue.selection.limits import notes_on
 from catalogue.selection.other_kind import OtherKind
 from catalogue.selection.picks import Pick, Search, best_first, searches
 from catalogue.selection.ranking import Ranking, Record, edges
-from catalogue.ship.demand import Demand, Duty, require_a_ships
-from catalogue.ship.engine import Engine
+from catalogue.selection.request import SelectRequest
+from catalogue.ship.answer import Answered, with_inputs
+from catalogue.ship.demand import Demand, require_a_ships
+from catalogue.ship.engine import engines_of
 from catalogue.ship.hull import Hull, in_knots
-from catalogue.ship.question import Answered
 from catalogue.store.names import find_series, wants_ducted
 from catalogue.store.regressions import method_constants
-from catalogue.table import tabulate
-from catalogue.vocabulary import AREA_RATIO
+from catalogue.table import Table, tabulate
 
 MOST_RANKED = 100
 
 
-def select(
-    connection: Connection,
-    duty: Duty,
-    limits: Limits,
-    hull: Hull,
-    engines: list[Engine],
-    *,
-    series: str | None,
-    blades: int | None,
-    area_ratio: float | None,
-    area_basis: str,
-    stock: bool = False,
-    ducted: bool = False,
-) -> Answered:
-    demands, gears_left_out = demands_of(duty, limits, hull, engines)
-    key = None if series is None else find_series(connection, series).key
-    number = None if blades is None else int(checked_blades(blades).item())
-    area = None if area_ratio is None else checked("Area ratio", area_ratio, AREA_RATIO)
-    basis = Bases(area=area_basis).area
-    ducted = wants_ducted(connection, ducted, key)
+def select(connection: Connection, request: SelectRequest) -> Answered:
+    duty, limits, stock = request.duty, request.limits, request.stock
+    hull = Hull.of(request.hull, wake=duty.wake)
+    demands, gears_left_out = demands_of(duty, limits, hull, engines_of(request.drive))
+    key = None if request.series is None else find_series(connection, request.series).key
+    number, basis = request.blades, request.area_basis
+    area = None if request.area_ratio is None else np.array(request.area_ratio)
+    ducted = wants_ducted(connection, request.ducted, key)
     if stock:
         wholes, left_out = _current(_stock(connection, demands[0], series=key, blades=number, area=area, ducted=ducted))
         searched = wholes
@@ -61,7 +47,7 @@ def select(
         wholes, left_out = _current(_series(families(connection, key, number, ducted=ducted), area, basis))
         searched = [part for candidate in wholes for part in candidates.in_full(candidate)]
 
-    given = {"series": key, "area_ratio": area_ratio, "stock": stock}
+    given = {"series": key, "area_ratio": request.area_ratio, "stock": stock}
     narrowed_by = [Parameter(name) for name, value in given.items() if value]
     other_kind = OtherKind(
         connection=connection, limits=limits, blades=number, ducted=not ducted, narrowed_by=narrowed_by
@@ -76,7 +62,8 @@ def select(
     notes += [say("`area_basis` is not used without `area_ratio`.")] * (area is None and basis != "nominal")
     notes += [f"These are the best {len(ranked)} of {len(usable):,} that fit."] * (len(usable) > len(ranked))
     table = tabulate(records[0], records, [*notes, *notes_on(limits, demands[0]), *reasons])
-    return Answered({**table.columns, "pitch_m": table["pitch_ratio"] * table["diameter_m"]}, notes_of(table))
+    with_pitch = Table({**table.columns, "pitch_m": table["pitch_ratio"] * table["diameter_m"]})
+    return Answered(with_inputs(with_pitch, request), notes_of(table), request=request)
 
 
 def _usable(

@@ -9,7 +9,7 @@ from catalogue.curves.subject import Subject
 from catalogue.errors import InputError
 from catalogue.hydro.arrays import Array, Index, bracketed_root
 from catalogue.messages import Message, Parameter, say
-from catalogue.ship.demand import FIELDS, Demand
+from catalogue.ship.demand import FIELDS, Demand, unit_of_known
 from catalogue.ship.hull import in_knots
 from catalogue.ship.point import Point
 from catalogue.ship.running import running_ahead
@@ -135,7 +135,7 @@ def _goal(demand: Demand) -> tuple[Callable[[Point], Array], Array]:
 def _asked(demand: Demand, place: int) -> Message:
     if not demand.given():
         return say("At full throttle")
-    field, unit, size = FIELDS[demand.known_name]
+    field, (unit, size) = FIELDS[demand.known_name], unit_of_known(demand.known_name)
     return say("With {} {}", Parameter(field), f"{demand.known.flat[place] / size:.6g} {unit}".rstrip())
 
 

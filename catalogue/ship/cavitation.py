@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection
 
+from catalogue.curves.like import subject_of
 from catalogue.curves.subject import Subject
 from catalogue.errors import InputError, OutOfRangeError, message_of
 from catalogue.hydro import criteria
@@ -13,15 +14,16 @@ from catalogue.hydro.criteria import BURRILL_LINES, KELLER_MARGINS, MARGINAL, Ca
 from catalogue.hydro.curve_set import EDGE
 from catalogue.hydro.openwater import reference_force
 from catalogue.messages import Background, Parameter, notes_of, say
-from catalogue.particulars import Particulars, single
+from catalogue.particulars import Bases, Particulars, single
 from catalogue.ship import cautions
-from catalogue.ship.demand import Demand, Duty
+from catalogue.ship.answer import Answered, with_inputs
+from catalogue.ship.demand import Demand
 from catalogue.ship.hull import Hull
 from catalogue.ship.operate import one_point
-from catalogue.ship.question import Answered, checked_screws
+from catalogue.ship.request import CavitationRequest, Duty
 from catalogue.store.database import rows
 from catalogue.store.regressions import widest_publication
-from catalogue.table import tabulate
+from catalogue.table import Table, tabulate
 
 _VERDICT = ("criterion", "quantity", "value", "limit", "verdict", "basis", "limit_uncertainty", "cavitation_number")
 COLUMNS = (
@@ -93,12 +95,25 @@ def observed(connection: Connection) -> tuple[list[Any], Observations]:
     return found, Observations(*np.array([row[:6] for row in found], dtype=float).T)
 
 
-def cavitation(connection: Connection, what: Subject | Particulars, duty: Duty, screws: str) -> Answered:
-    """With a curve, one of the load and the revolutions is enough. Bare particulars need both thrust and
-    revolutions.
-    """
+def check_cavitation(connection: Connection, request: CavitationRequest) -> Answered:
+    choice = request.propeller
+    what: Subject | Particulars
+    if (choice.name, choice.series, choice.like) == (None, None, None):
+        what = choice.particulars()
+        if choice.bases != Bases():
+            raise InputError(say("Converting with `pitch_basis` or `area_basis` needs a name or a `series`."))
+        if (choice.variant, choice.basis) != (None, None):
+            raise InputError(say("Choosing with `variant` or `basis` needs a name or a `series`."))
+    else:
+        what = subject_of(connection, choice, scaled=True)
+    table = cavitation(connection, what, request.duty, request.screws)
+    return Answered(with_inputs(table, request), notes_of(table), request=request)
+
+
+def cavitation(connection: Connection, what: Subject | Particulars, duty: Duty, screws: str) -> Table:
+    """With a curve, the load or the revolutions are enough. Bare particulars need both thrust and revolutions."""
     demand = Demand.of(duty, Hull.of(wake=duty.wake))
-    margin = KELLER_MARGINS[checked_screws(screws)]
+    margin = KELLER_MARGINS[screws]
     if demand.depth is None:
         raise InputError(say("Cavitation needs `depth_m`, that of the shaft."))
     if demand.has_ranges:
@@ -130,8 +145,7 @@ def cavitation(connection: Connection, what: Subject | Particulars, duty: Duty, 
     whose |= {"blades": at.blades, "area_ratio": at.area_ratio, "pitch_ratio": at.pitch_ratio, "curve_basis": at.basis}
     own = what.families[at.blades].conventions if isinstance(what, Subject) else None
     whose |= {name: getattr(own, name, None) for name in ("pitch_basis", "area_basis")}
-    table = tabulate(COLUMNS, [record | point | whose for record in records + more], notes + remarks)
-    return Answered(table.columns, notes_of(table))
+    return tabulate(COLUMNS, [record | point | whose for record in records + more], notes + remarks)
 
 
 def keller_and_burrill(

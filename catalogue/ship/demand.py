@@ -6,9 +6,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from catalogue.checks import checked, one_of
 from catalogue.curves.scale import Scale
 from catalogue.errors import InputError
 from catalogue.hydro.arrays import Array, Mask, Real
@@ -18,47 +16,16 @@ from catalogue.hydro.loads import LOADS, advance_ratio_for
 from catalogue.hydro.openwater import Pair, section_reynolds
 from catalogue.hydro.water import Water
 from catalogue.messages import Background, Parameter, say
-from catalogue.particulars import checked_diameter, checked_water
 from catalogue.ship.engine import Engine
 from catalogue.ship.hull import Hull
 from catalogue.ship.point import Point
-from catalogue.vocabulary import FASTEST_RPM, FASTEST_SPEED
+from catalogue.ship.request import Duty
+from catalogue.units import UNITS, split_name
 
-SCALES = ("model", "ittc", "series")
-RPM = (1, FASTEST_RPM)
 SMALLEST_SHIP_PROPELLER = 0.5
 _PASSES = 5
-_LOADS = (1e-6, 5e5)
-FIELDS = {
-    "thrust": ("thrust_kn", "kN", 1e3),
-    "torque": ("torque_knm", "kNm", 1e3),
-    "power": ("power_kw", "kW", 1e3),
-    "revolutions": ("rpm", "", 1 / 60),
-}
-"""What may be known of a Point: its field in a Duty and column in an answer, its unit there, and that in SI."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Duty:
-    """The speed, and whichever of the load, the revolutions and the diameter are known.
-
-    `speed_m_s` is the ship's speed if a `wake` is given, and else the speed of advance. `depth_m` is that of the shaft.
-    `scale` is "model" for the curves as tested, "ittc" for the ITTC 1978 correction, or "series" for a series' own
-    Reynolds terms where it has them and ITTC 1978 elsewhere. `operate` takes arrays for the speed and what is given,
-    and either sign for all of them but the power.
-    """
-
-    speed_m_s: ArrayLike | None = None
-    wake: float = 0.0
-    thrust_kn: ArrayLike | None = None
-    torque_knm: ArrayLike | None = None
-    power_kw: ArrayLike | None = None
-    rpm: ArrayLike | None = None
-    diameter_m: float | None = None
-    depth_m: float | None = None
-    water: str = "salt"
-    temperature_c: float = 15.0
-    scale: str = "model"
+FIELDS = {"thrust": "thrust_kn", "torque": "torque_knm", "power": "power_kw", "revolutions": "rpm"}
+"""What may be known of a Point, and its name in a Duty and in an answer."""
 
 
 @dataclass(frozen=True)
@@ -81,37 +48,27 @@ class Demand:
     typed: tuple[Parameter, ...]
 
     @classmethod
-    def of(cls, duty: Duty, hull: Hull, engine: Engine | None = None, *, signed: bool = False) -> Self:
-        """If `signed`, the speed, revolutions, thrust and torque may be zero or negative."""
-
-        def limits(low: float, high: float) -> tuple[float, float]:
-            return (-high if signed else low), high
-
+    def of(cls, duty: Duty, hull: Hull, engine: Engine | None = None) -> Self:
+        """Bring a duty that its request has checked to SI."""
         if duty.speed_m_s is None:
             raise InputError(say("The duty lacks `speed_m_s`. For a bollard pull, give a speed of 0."))
-        loads = {
-            name: size * checked(Parameter(field), amount, _LOADS if name == "power" else limits(*_LOADS), unit)
-            for name, (field, unit, size) in FIELDS.items()
-            if name in LOADS and (amount := getattr(duty, field)) is not None
-        }
-        water = checked_water(duty.water, duty.temperature_c)
-        diameter = None if duty.diameter_m is None else checked_diameter(duty.diameter_m)
-        require_a_ships(one_of(Parameter("scale"), duty.scale, SCALES), diameter or np.inf)
-        typed = [Parameter(field) for field, *_ in FIELDS.values() if getattr(duty, field) is not None]
+        require_a_ships(duty.scale, duty.diameter_m or np.inf)
+        loads = {"thrust": duty.thrust_kn, "torque": duty.torque_knm, "power": duty.power_kw}
+        water = Water.at(duty.water, duty.temperature_c)
         return cls(
-            speed=checked(Parameter("speed_m_s"), duty.speed_m_s, limits(0, FASTEST_SPEED), "m/s"),
+            speed=np.asarray(duty.speed_m_s, dtype=float),
             hull=hull,
             engine=engine,
-            loads=loads,
-            revolutions=None if duty.rpm is None else checked(Parameter("rpm"), duty.rpm, limits(*RPM)) / 60,
-            diameter=diameter,
-            depth=None if duty.depth_m is None else checked(Parameter("depth_m"), duty.depth_m, (0, 1000), "m").item(),
+            loads={name: 1e3 * np.asarray(load, dtype=float) for name, load in loads.items() if load is not None},
+            revolutions=None if duty.rpm is None else np.asarray(duty.rpm, dtype=float) / 60,
+            diameter=duty.diameter_m,
+            depth=duty.depth_m,
             water=water,
             scale=duty.scale,
             description=Background(
                 f"{duty.water.capitalize()} water at {duty.temperature_c:g} °C, {water.density:.1f} kg/m³."
             ),
-            typed=tuple(typed),
+            typed=tuple(Parameter(field) for field in FIELDS.values() if getattr(duty, field) is not None),
         )
 
     @cached_property
@@ -169,7 +126,7 @@ class Demand:
 
     def given(self) -> list[Parameter]:
         """Which of the loads and the revolutions were given."""
-        loads = [Parameter(FIELDS[name][0]) for name in self.loads]
+        loads = [Parameter(FIELDS[name]) for name in self.loads]
         return loads if self.revolutions is None else [*loads, Parameter("rpm")]
 
     def notes(self) -> list[str]:
@@ -245,6 +202,14 @@ class Demand:
         )
         # Without a chord there is no Reynolds number, and 1 is below where any terms begin.
         return Scale(np.minimum(np.nan_to_num(reynolds, nan=1.0), HIGHEST_REYNOLDS), size)
+
+
+def unit_of_known(name: str) -> tuple[str, float]:
+    """Return the unit that one of the FIELDS is asked and answered in, and its size in SI."""
+    unit = split_name(FIELDS[name])[1]
+    if unit is None or unit.dimension is None:
+        return "", UNITS["revolutions"]["rpm"]
+    return unit.metric, UNITS[unit.dimension][unit.metric]
 
 
 def require_a_ships(scale: str, diameter: float) -> None:

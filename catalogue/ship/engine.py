@@ -1,38 +1,20 @@
 """The engine and its gear: what they allow the propeller, and what the propeller's demand means for them."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from catalogue.checks import checked, one_number
 from catalogue.errors import InputError
 from catalogue.hydro.arrays import Array, Real
-from catalogue.messages import Background, Parameter, say
-from catalogue.vocabulary import FASTEST_RPM
+from catalogue.messages import Background, say
+from catalogue.ship.request import Drive
 
-MOST_GEAR_RATIOS = 20
 AT_A_LIMIT = 0.002
 """Within this share of a limit the engine is said to be at it: the rounding of a printed pitch moves it so much."""
 COLUMNS = ("gear_ratio", "engine_rpm", "brake_power_kw", "engine_torque_knm", "light_running_margin")
 _MOST_TORQUE_RISE = 5
-
-
-@dataclass(frozen=True, kw_only=True)
-class Drive:
-    """The engine and gear of one propeller; what is left out sets no limit.
-
-    `engine_power_kw` is the rated brake power and `engine_rpm` the rated revolutions. `max_torque_knm` is at the
-    engine's flange, and is the rated torque unless given. `gear_ratio` is the engine's revolutions over the
-    propeller's, and `select` takes several. `shaft_efficiency` is the delivered power over the brake power.
-    """
-
-    engine_power_kw: float | None = None
-    engine_rpm: float | None = None
-    gear_ratio: ArrayLike | None = None
-    shaft_efficiency: float | None = None
-    max_torque_knm: float | None = None
 
 
 @dataclass(frozen=True)
@@ -116,32 +98,22 @@ def limit_word(name: str) -> str:
     return "engine-rpm" if name == "revolutions" else f"engine-{name}"
 
 
-def engines_of(drive: Drive | None) -> list[Engine]:
-    """One for each gear ratio; none if nothing is known of the drive."""
-    if drive is not None and not isinstance(drive, Drive):
-        raise InputError(f"The drive is a Drive, not {drive!r:.40}.")
-    if drive is None or all(getattr(drive, field.name) is None for field in fields(drive)):
+def engines_of(drive: Drive) -> list[Engine]:
+    """Return an engine for each gear ratio, or none if nothing is known of the drive."""
+    if all(value is None for value in vars(drive).values()):
         return []
-
-    def given(field: str, limits: tuple[float, float], unit: str, to_si: float) -> float | None:
-        value = getattr(drive, field)
-        return None if value is None else to_si * one_number(Parameter(field), value, limits, unit)
-
-    power = given("engine_power_kw", (1e-3, 2e5), "kW", 1e3)
-    revolutions = given("engine_rpm", (10, FASTEST_RPM), "", 1 / 60)
-    max_torque = given("max_torque_knm", (1e-6, 5e4), "kNm", 1e3)
-    efficiency = given("shaft_efficiency", (0.5, 1), "", 1.0)
-    ratios = checked(Parameter("gear_ratio"), 1.0 if drive.gear_ratio is None else drive.gear_ratio, (0.5, 40))
-    if ratios.size > MOST_GEAR_RATIOS:
-        raise InputError(say("`gear_ratio` has {:,} values; the limit is {}.", ratios.size, MOST_GEAR_RATIOS))
+    power = drive.engine_power_kw and 1e3 * drive.engine_power_kw
+    revolutions = drive.engine_rpm and drive.engine_rpm / 60
+    max_torque = drive.max_torque_knm and 1e3 * drive.max_torque_knm
     notes = _on_the_torque(max_torque, power / (2 * np.pi * revolutions)) if power and revolutions else []
     if drive.gear_ratio is None and (revolutions or max_torque):
         notes.append(say("The engine turns the propeller directly, since there is no `gear_ratio`."))
-    if efficiency is None:
+    if drive.shaft_efficiency is None:
         notes.append(Background(say("Gear and shaft lose no power, since there is no `shaft_efficiency`.")))
+    ratios = [1.0] if drive.gear_ratio is None else np.ravel(drive.gear_ratio).tolist()
     return [
-        Engine(power, revolutions, max_torque, ratio, efficiency or 1.0, tuple(notes))
-        for ratio in dict.fromkeys(ratios.ravel().tolist())
+        Engine(power, revolutions, max_torque, ratio, drive.shaft_efficiency or 1.0, tuple(notes))
+        for ratio in dict.fromkeys(ratios)
     ]
 
 

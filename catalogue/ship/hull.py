@@ -3,23 +3,23 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from catalogue.checks import one_number
 from catalogue.errors import InputError, OutOfRangeError
 from catalogue.hydro.arrays import Array, Real
 from catalogue.messages import Background, Parameter, joined, say
-from catalogue.readers.resistance_file import ResistanceTable
+from catalogue.options import Unstated
+from catalogue.particulars import NO_WAKE
+from catalogue.ship.request import NO_HULL, HullInputs
 from catalogue.units import KNOT
 from catalogue.vocabulary import FACTORS
 
-_NEUTRAL = {"wake": 0.0, "thrust_deduction": 0.0, "rotative_efficiency": 1.0}
+if TYPE_CHECKING:
+    from catalogue.readers.resistance_file import ResistanceTable
+
 _ROUNDING = 1e-9
-
-
-class Typed(float):
-    """A factor that the user typed. Even if it equals the default, it goes before a table's column."""
 
 
 @dataclass(frozen=True)
@@ -30,38 +30,30 @@ class Hull:
     serves a search, and the low speeds of a tow; `require_inside` keeps it out of every other answer.
     """
 
-    table: ResistanceTable | None
+    table: "ResistanceTable | None"
     factors: dict[str, Array]
     propellers: int
     sea_margin: float
     notes: tuple[str, ...]
 
     @classmethod
-    def of(
-        cls,
-        table: ResistanceTable | None = None,
-        *,
-        wake: float = 0.0,
-        thrust_deduction: float = 0.0,
-        rotative_efficiency: float = 1.0,
-        propellers: int = 1,
-        sea_margin: float = 0.0,
-    ) -> "Hull":
-        given = {"wake": wake, "thrust_deduction": thrust_deduction, "rotative_efficiency": rotative_efficiency}
-        factors = {name: np.array(one_number(Parameter(name), value, FACTORS[name])) for name, value in given.items()}
-        count, margin = one_number(Parameter("propellers"), propellers, (1, 8)), _checked_margin(sea_margin)
-        if count != int(count):
-            raise InputError(say("`propellers` {:g} is not a whole number.", count))
+    def of(cls, inputs: HullInputs = NO_HULL, *, wake: float = NO_WAKE) -> "Hull":
+        given = {
+            "wake": wake,
+            "thrust_deduction": inputs.thrust_deduction,
+            "rotative_efficiency": inputs.rotative_efficiency,
+        }
+        factors, table = {name: np.array(float(value)) for name, value in given.items()}, inputs.table
         if table is None:
-            if margin:
-                raise InputError(say("`sea_margin` goes with `resistance`, to which it is added."))
-            return cls(None, factors, int(count), margin, ())
-        stated = {name for name, value in given.items() if is_stated(name, value)}
-        factors, on_factors = _with_the_tables(factors, stated, table)
+            return cls(None, factors, inputs.propellers, inputs.sea_margin, ())
+        stated = {name for name, value in given.items() if not isinstance(value, Unstated)}
+        factors, notes = _with_the_tables(factors, stated, table)
         if (np.diff(table.speeds * (1 - factors["wake"])) <= 0).any():
             raise InputError("The wake in the resistance table rises so fast that the speed of advance falls.")
-        on_margin = [Background(f"In service: the sea margin adds {100 * margin:g} % to the resistance.")]
-        return cls(table, factors, int(count), margin, (*table.notes, *on_factors, *on_margin * bool(margin)))
+        if inputs.sea_margin:
+            added = 100 * inputs.sea_margin
+            notes.append(Background(f"In service: the sea margin adds {added:g} % to the resistance."))
+        return cls(table, factors, inputs.propellers, inputs.sea_margin, (*table.notes, *notes))
 
     @property
     def speeds(self) -> Array:
@@ -124,11 +116,6 @@ class Hull:
         return {name: _interpolated(self.speeds, values) for name, values in columns.items()}
 
 
-def is_stated(name: str, value: object) -> bool:
-    """False for one of the FACTORS that was left at its default."""
-    return name not in _NEUTRAL or isinstance(value, Typed) or value != _NEUTRAL[name]
-
-
 def in_knots(speed: float) -> str:
     return f"{speed / KNOT:.2f} kn"
 
@@ -143,17 +130,8 @@ def _interpolated(speeds: Array, values: Array) -> Callable[[Real], Array]:
     return lambda speed: np.asarray(cubics(np.clip(speed, speeds[0], speeds[-1])), dtype=float)
 
 
-def _checked_margin(value: float) -> float:
-    margin = one_number(Parameter("sea_margin"), value, (-np.inf, np.inf))
-    if 0 <= margin < 1:
-        return margin
-    per_cent = margin if margin >= 2 else 100 * (margin - 1)
-    hint = f" For {per_cent:.4g} %, give {per_cent / 100:.4g}." * (0 < per_cent < 100)
-    raise InputError(say("`sea_margin` is the share that is added, from 0 to below 1, and not {:g}.{}", margin, hint))
-
-
 def _with_the_tables(
-    given: dict[str, Array], stated: set[str], table: ResistanceTable
+    given: dict[str, Array], stated: set[str], table: "ResistanceTable"
 ) -> tuple[dict[str, Array], list[str]]:
     """The factors that hold, and notes on them. One that was given goes before the table's column."""
     notes: list[str] = [

@@ -7,17 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection
 
-from catalogue.checks import checked, common_shape
+from catalogue.checks import common_shape
+from catalogue.curves.like import subject_of
 from catalogue.curves.subject import Subject, flat
 from catalogue.errors import InputError, OutOfRangeError
 from catalogue.hydro.arrays import Array
-from catalogue.messages import Background, Hint, Parameter, joined, notes_of, say
+from catalogue.messages import Background, Hint, joined, notes_of, say
 from catalogue.ship import cautions as extremes
+from catalogue.ship.answer import INPUT, Answered, with_inputs
 from catalogue.ship.balance import Speeds, full_throttle, light_running_on_trial, speeds_for
-from catalogue.ship.demand import Demand, Duty
-from catalogue.ship.engine import AT_A_LIMIT, Engine
+from catalogue.ship.demand import Demand
+from catalogue.ship.engine import AT_A_LIMIT, Engine, engines_of
 from catalogue.ship.hull import Hull, in_knots
-from catalogue.ship.question import INPUT, Answered
+from catalogue.ship.request import Duty, OperateRequest
 from catalogue.ship.running import running_ahead
 from catalogue.ship.working_points import working_points
 from catalogue.table import Table
@@ -34,19 +36,18 @@ class Operation(Answered):
 
     demands: dict[str, dict[str, Array]] = field(kw_only=True)
     engine: Engine | None = field(kw_only=True)
-    towing: bool = field(kw_only=True)
+    request: OperateRequest = field(kw_only=True, repr=False)
+
+    @property
+    def towing(self) -> bool:
+        return self.request.towing
 
 
-def operate(
-    connection: Connection,
-    subject: Subject,
-    duty: Duty,
-    hull: Hull,
-    engines: list[Engine],
-    *,
-    towing: bool = False,
-) -> Operation:
-    demand = _checked(subject, duty, hull, engines, towing=towing)
+def operate(connection: Connection, request: OperateRequest) -> Operation:
+    duty, towing = request.duty, request.towing
+    hull = Hull.of(request.hull, wake=duty.wake)
+    subject = subject_of(connection, request.propeller, scaled=True)
+    demand = _demand(subject, duty, hull, engines_of(request.drive), towing=towing)
     has_speed = duty.speed_m_s is not None
     if towing:
         table = _towing(connection, subject, demand, has_speed=has_speed)
@@ -60,48 +61,47 @@ def operate(
     columns = {name: values for name, values in table.columns.items() if name not in _OCCASIONAL}
     columns |= {name: table.columns.get(name, blank) for name in _OCCASIONAL}
     columns["pitch_m"] = table["pitch_ratio"] * table["diameter_m"]
-    own_size = [f"The diameter is the catalogued one, {demand.diameter:g} m."] * (duty.diameter_m is None)
-    notes = tuple(dict.fromkeys((*notes_of(table), *own_size)))
-    return Operation(columns, notes, demands=_demands(subject, demand), engine=demand.engine, towing=towing)
+    notes = list(notes_of(table))
+    if duty.diameter_m is None:
+        notes.append(f"The diameter is the catalogued one, {demand.diameter:g} m.")
+    return Operation(
+        with_inputs(Table(columns), request),
+        tuple(dict.fromkeys(notes)),
+        request=request,
+        demands=_demands(subject, demand),
+        engine=demand.engine,
+    )
 
 
 def finer(connection: Connection, answer: Operation) -> Operation:
     """The same question over its one range, in steps fine enough to draw a line through."""
-    question = answer.question
-    if question is None or len(answer) < 2:
-        return answer
-    duty = question.duty()
+    duty = answer.request.duty
     ranges = [name for name, values in vars(duty).items() if np.size(values) > 1]
     if answer.towing and not ranges:
         ranges = ["speed_m_s"]
-    if len(ranges) != 1 or len(answer) >= _FINE_ROWS:
+    if len(ranges) != 1 or not 2 <= len(answer) < _FINE_ROWS:
         return answer
     given = answer[f"{INPUT}{ranges[0]}"] if np.size(getattr(duty, ranges[0])) > 1 else answer["speed_m_s"]
     steps: dict[str, Any] = {ranges[0]: np.union1d(np.linspace(np.nanmin(given), np.nanmax(given), _FINE_ROWS), given)}
-    subject, engines = question.subject(connection), [answer.engine] if answer.engine else []
-    return operate(connection, subject, replace(duty, **steps), question.hull(), engines, towing=answer.towing)
+    return operate(connection, replace(answer.request, duty=replace(duty, **steps)))
 
 
 def one_point(connection: Connection, subject: Subject, duty: Duty) -> Table:
     """Running ahead, at the one speed and load of a duty."""
-    demand = _checked(subject, duty, Hull.of(wake=duty.wake), [], towing=False, signed=False)
+    demand = _demand(subject, duty, Hull.of(wake=duty.wake), [], towing=False)
     return working_points(connection, subject, _flat(demand), ahead_only=True)
 
 
-def _checked(
-    subject: Subject, duty: Duty, hull: Hull, engines: list[Engine], *, towing: bool, signed: bool = True
-) -> Demand:
+def _demand(subject: Subject, duty: Duty, hull: Hull, engines: list[Engine], *, towing: bool) -> Demand:
     if np.prod(subject.shape) > 1:
         raise InputError("This takes one propeller at a time; the duty may have arrays.")
     if len(engines) > 1:
         raise InputError(say("`gear_ratio` takes one value here; `select()` compares several. Write 2.5, not 2,5."))
     if hull.table is None and not towing:
         hull.require_no_share()
-    if towing and duty.rpm is not None and (checked(Parameter("rpm"), duty.rpm, (-np.inf, np.inf)) < 0).any():
-        raise InputError(say("`towing` is for running ahead. For the thrust astern, leave it out."))
     speed = hull.speeds if duty.speed_m_s is None and hull.table is not None else duty.speed_m_s
     filled = replace(duty, speed_m_s=speed, diameter_m=subject.diameter if duty.diameter_m is None else duty.diameter_m)
-    demand = Demand.of(filled, hull, next(iter(engines), None), signed=signed and hull.table is None and not towing)
+    demand = Demand.of(filled, hull, next(iter(engines), None))
     given = demand.given()
     if len(given) > 1 or not (given or demand.has_limits or (hull.table is not None and not towing)):
         instead = say(", not {}", joined(" and ", given)) if given else ""

@@ -10,22 +10,24 @@ from sqlalchemy import Connection
 
 from catalogue.columns import TO_ORDER, bare_title, measure_of, operation_columns, what_the_ratios_mean
 from catalogue.curves.charts import FINE_STEP, curve_panel
+from catalogue.curves.like import subject_of
 from catalogue.curves.subject import Subject
 from catalogue.curves.tabulation import j_grid
 from catalogue.errors import CatalogueError, DatabaseError, message_of
 from catalogue.hydro.openwater import efficiency
 from catalogue.lookup.browse import citations, series_list
 from catalogue.messages import Background, Hint, notes_of, say
+from catalogue.options import Request, options_of
 from catalogue.readers.resistance_file import ResistanceTable
-from catalogue.render.command_line import command, is_given, repeating
+from catalogue.render.command_line import command_for
 from catalogue.render.sheet import Contents, Fact, Listing, Panel, facts_of, listing, on_the_basis, spelt
 from catalogue.ship.cavitation import SCOPE, SINGLE_MARGIN, cavitation
 from catalogue.ship.cavitation_charts import SOURCE as BURRILL
 from catalogue.ship.cavitation_charts import draw_burrill
-from catalogue.ship.demand import Demand, Duty
+from catalogue.ship.demand import Demand
 from catalogue.ship.hull import Hull
 from catalogue.ship.operate import Operation
-from catalogue.ship.question import Question
+from catalogue.ship.request import Duty, HullInputs
 from catalogue.ship.running import running_ahead
 from catalogue.table import Row, Table
 from catalogue.units import KNOT
@@ -89,20 +91,21 @@ def _curve_at(subject: Subject, duty: Duty, row: Row) -> Table:
     return Table(columns | {name: np.full(j.shape, value) for name, value in labels.items()})
 
 
-MOST_RANKED, MOST_POINTS, MOST_SPEEDS = 6, 12, 16
-_NO_ROOM = ("nearest_model", "edge", "binds", "engine_rpm", "brake_power_kw", "rpm_uncertainty", "series")
+MOST_POINTS, MOST_SPEEDS = 12, 16
 _LABELS = {"wake": "Wake fraction", "depth_m": "Shaft depth", "rpm": "Revolutions", "cavitation": "Cavitation limit"}
 _LABELS |= {"power_kw": "Delivered power", "scale": "Scale", "stock": "Tested propellers only"}
 
 
-def of_operate(connection: Connection, found: Operation, question: Question, units: str) -> Contents:
-    rows = found.take(slice(None))
+def of_operate(connection: Connection, found: Operation, units: str) -> Contents:
+    request, rows = found.request, found.take(slice(None))
     place, is_ahead = _heaviest(rows)
     (row,) = rows.take(slice(place, place + 1))
     if not is_ahead:
         shown = Shown([], not_checked("The criteria and the open-water curve are for running ahead."), [], [])
     else:
-        shown = duty_point(connection, question.subject(connection), row, question.inputs["screws"], units)
+        shown = duty_point(
+            connection, subject_of(connection, request.propeller, scaled=True), row, request.screws, units
+        )
 
     kept = np.unique([*_spread(len(rows), MOST_POINTS), place])
     heading = "The pull" if found.towing else "Working points" if len(rows) > 1 else "Working point"
@@ -110,35 +113,43 @@ def of_operate(connection: Connection, found: Operation, question: Question, uni
     left_out = ["kt", "ktn", "kq", "j", "effective_power_kw", "gear_ratio", *["torque_knm"] * ("resistance_kn" in row)]
     left_out += ["basis"] * (len(set(rows["basis"][kept].tolist())) == 1)
     names = [name for name in operation_columns(found, towing=found.towing) if name not in left_out]
-    in_service = " The resistance includes the sea margin." * bool(question.inputs["sea_margin"])
+    in_service = " The resistance includes the sea margin." * bool(request.hull.sea_margin)
     points = listing(heading, rows.take(kept), names, units, what_the_ratios_mean([row]) + in_service)
-    sheet = _contents(connection, rows, row, question, shown, points, units)
+    sheet = shared_contents(connection, "operate", request, request.hull, rows, row, shown, points, units)
     can_give = " that the engine can give" * (not row["exceeds"] and any(rows["exceeds"].tolist()))
     which = f" The duty point is the row of greatest thrust{can_give}." * (len(rows) > 1)
     beyond = f"The engine cannot give this: it is beyond {row['exceeds']}. " if row["exceeds"] else ""
     return replace(sheet, kind="Propeller at work", warning=beyond + sheet.warning, standing=sheet.standing + which)
 
 
-def _contents(
-    connection: Connection, found: Table, row: Row, question: Question, shown: Shown, results: Listing, units: str
+def shared_contents(
+    connection: Connection,
+    job: str,
+    request: Request,
+    hull: HullInputs,
+    found: Table,
+    row: Row,
+    shown: Shown,
+    results: Listing,
+    units: str,
 ) -> Contents:
     """What the two sheets share. `row` is the duty point."""
     last = "pull_kn" if row.get("pull_kn") is not None else "eta" if row["eta"] else "thrust_kn"
     merit = ("speed_kn", "speed_from_rest_kn", last)
-    words, remark = repeating(question)
+    words, remark = command_for(job, request, units, is_pasted=hull.table is not None and hull.resistance is None)
     return Contents(
         kind="",
         subject=_subject(row),
         headline=facts_of({**row, "rpm_uncertainty": None}, (*TO_ORDER, "blades", *merit), units),
         warning=row["caution"] or "",
         standing=on_the_basis(row["basis"], has_band=row["kt_uncertainty"] is not None),
-        facts=_inputs(question, units),
-        above=[*_resistance(question.resistance, units), results],
+        facts=_inputs(request, units),
+        above=[*_resistance(hull.table, units), results],
         panels=shown.panels,
         below=[shown.cavitation],
         notes=spelt([*notes_of(found), *_new(shown.notes, found.notes)]),
         sources=[*_cited(connection, found), *shown.sources],
-        command=command(words, question.inputs.get("name"), units),
+        command=words,
         on_the_command=remark,
     )
 
@@ -167,10 +178,12 @@ def _spread(count: int, most: int) -> list[int]:
     return sorted({*range(0, count, -(-(count - 1) // (most - 1)) or 1), count - 1})
 
 
-def _inputs(question: Question, units: str) -> list[Fact]:
+def _inputs(request: Request, units: str) -> list[Fact]:
     facts = []
-    for name, value in question.inputs.items():
-        if is_given(question, name) or name in ("water", "temperature_c"):
+    for option in options_of(type(request)):
+        name, value = option.name, option.value_in(request)
+        is_stated = option.in_answer and name != "resistance" and option.is_given(value)
+        if is_stated or name in ("water", "temperature_c"):
             column, factor = ("speed_kn", 1 / KNOT) if name == "speed_m_s" else (name, 1.0)
             facts.append(Fact(_LABELS.get(name) or bare_title(column), as_given(column, value, units, factor)))
     return facts

@@ -18,7 +18,7 @@ from catalogue.messages import Message, say
 from catalogue.ship import bands, engine
 from catalogue.ship import cautions as extremes
 from catalogue.ship import cautions as full_scale
-from catalogue.ship.demand import FIELDS, Demand
+from catalogue.ship.demand import FIELDS, Demand, unit_of_known
 from catalogue.ship.hull import in_knots
 from catalogue.ship.nozzle_gain import gain_over_open
 from catalogue.ship.running import Ahead, manoeuvres, off_the_curve, running_ahead
@@ -114,7 +114,7 @@ def _off_the_curve(
         return columns, notes
     if empty.all():
         raise OutOfRangeError(why)
-    known, _, size = FIELDS[demand.known_name]
+    known, (_, size) = FIELDS[demand.known_name], unit_of_known(demand.known_name)
     blanks = {"rpm": np.nan, "made_from": None} | {known: demand.known[empty] / size}
     columns = _overwritten(columns, empty, blanks)
     columns["caution"] = extremes.with_cautions(columns["caution"], {_NO_POINT: empty})

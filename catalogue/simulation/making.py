@@ -4,26 +4,21 @@ import numpy as np
 from sqlalchemy import Connection
 
 from catalogue.curves.labels import Labels
-from catalogue.curves.subject import Subject
+from catalogue.curves.like import subject_of
 from catalogue.curves.tabulation import scale_to
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.curve_set import HIGHEST_J, Curves
-from catalogue.particulars import checked_water
+from catalogue.hydro.water import Water
 from catalogue.simulation.model import Model, Terms
 from catalogue.simulation.quadrants import screw_of
+from catalogue.simulation.request import ModelRequest
 
 _OUTSIDE = "The particulars lie outside the data, so every value is extrapolated."
 
 
-def model_of(
-    connection: Connection,
-    subject: Subject,
-    *,
-    reynolds: float | None,
-    extrapolate: bool,
-    water: str,
-    temperature_c: float,
-) -> Model:
+def model_of(connection: Connection, request: ModelRequest) -> Model:
+    reynolds, extrapolate = request.reynolds, request.extrapolate
+    subject = subject_of(connection, request.propeller, scaled=reynolds is not None, extrapolate=extrapolate)
     (family, area, pitch), scale = subject.only(), scale_to(reynolds)
     answer = family.answer(area, pitch, scale)
     curves, covered = answer.curves, bool(answer.covered.item())
@@ -44,8 +39,8 @@ def model_of(
         carried_from=subject.carried_from,
         j_min=curves.j_min.item(),
         j_max=curves.j_end.item(),
-        density_kg_m3=float(checked_water(water, temperature_c).density),
-        extrapolate=bool(extrapolate),
+        density_kg_m3=float(Water.at(request.water, request.temperature_c).density),
+        extrapolate=extrapolate,
         notes=tuple(map(str, notes)),
         _covered=covered,
         _reach=_reach(curves, extrapolate=extrapolate, has_quadrants=screw is not None),

@@ -6,22 +6,21 @@ from functools import partial
 from itertools import groupby
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from sqlalchemy import Connection
 
-from catalogue.checks import checked
 from catalogue.curves.family import Answer
 from catalogue.curves.labels import Labels, subject_columns
 from catalogue.curves.like import subject_of
 from catalogue.curves.ranges import span
 from catalogue.curves.scale import NONE
-from catalogue.curves.subject import Choice, Subject
+from catalogue.curves.subject import Subject
 from catalogue.errors import OutOfRangeError, lacking
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.curve_set import EDGE
 from catalogue.hydro.quadrants import JOIN, FourierSeries, FourQuadrants
-from catalogue.messages import Parameter, notes_of, without
-from catalogue.particulars import Bases, Particulars
+from catalogue.messages import notes_of, without
+from catalogue.simulation.request import QuadrantsRequest
 from catalogue.store.database import rows
 from catalogue.store.names import Unlisted, find_named, find_series
 from catalogue.table import Table
@@ -125,21 +124,22 @@ class Circle(Table):
         return Table, (self.columns, self.notes)
 
 
-def quadrants(connection: Connection, what: str | Particulars, choice: Choice, beta_deg: ArrayLike | None) -> Table:
-    asked = _USUAL_ANGLES if beta_deg is None else checked(Parameter("beta_deg"), beta_deg, (-360, 360), "degrees")
+def quadrants(connection: Connection, request: QuadrantsRequest) -> Table:
+    choice = request.propeller
+    asked = _USUAL_ANGLES if request.beta_deg is None else np.asarray(request.beta_deg)
     # The way on is not another pitch ratio or another series, but a screw that has all four quadrants.
-    if isinstance(what, str) and choice.series is None:
-        named = find_named(connection, what)
+    if choice.name is not None and choice.series is None:
+        named = find_named(connection, choice.name)
         if not has_screws(connection, named.series, named.blades, named.area_ratio):
             raise _not_tested(connection, named.name)
         if choice.pitch_ratio is None and not isinstance(named, Unlisted):
-            choice = replace(choice, pitch_ratio=only_pitch(connection, named.id), bases=Bases())
-    elif isinstance(what, Particulars) and choice.series is not None:
+            choice = replace(choice, pitch_ratio=only_pitch(connection, named.id), pitch_basis="nominal")
+    elif choice.name is None and choice.series is not None:
         series = find_series(connection, choice.series).key
         if not has_screws(connection, series):
             raise _not_tested(connection, f"The {series} series")
     with lacking(*_LACKED):
-        subject = subject_of(connection, what, replace(choice, extrapolate=True), scaled=False)
+        subject = subject_of(connection, choice, scaled=False, extrapolate=True)
     family, area, pitch = subject.only()
     answer = family.answer(area, pitch)
     if (screw := screw_of(connection, subject, answer)) is None:

@@ -225,8 +225,6 @@ def series_is_ducted(connection: Connection, key: str) -> bool | None:
 
 def wants_ducted(connection: Connection, ducted: bool, series: str | None, *, otherwise: bool = False) -> bool:
     """Tell whether to search among ducted propellers: as `ducted` asks, or as the series is, or `otherwise`."""
-    if ducted not in (True, False):
-        raise InputError(say("`ducted` is True or False, not {!r:.40}.", ducted))
     of_series = None if series is None else series_is_ducted(connection, series)
     if ducted and of_series is False:
         raise InputError(say("The {} series has open propellers. Leave out `ducted` or `series`.", series))

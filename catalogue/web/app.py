@@ -11,9 +11,10 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 
-from catalogue.errors import CatalogueError, DatabaseError, InputError, NotFoundError, message_of
-from catalogue.web import inputs, pages, routes
-from catalogue.web.trial import trial_pages
+from catalogue.errors import CatalogueError, DatabaseError, InputError, message_of
+from catalogue.messages import Parameter, say
+from catalogue.web import design_pages, inputs, lookup_pages, routes, ship_pages, trial_pages
+from catalogue.web.rendering import refusal_page, status_of
 from catalogue.web.wording import for_programs
 
 HEADERS = [
@@ -25,7 +26,6 @@ HEADERS = [
     ("X-Content-Type-Options", "nosniff"),
     ("Cache-Control", "no-cache"),
 ]
-_STATUS = {InputError: 400, NotFoundError: 404, DatabaseError: 503}
 _ABOUT = f"""Read-only. Parameters are the command line's options, with underscores. An answer is an array of flat
 objects, and its notes are a JSON array in the X-Notes header. A page, a list or a range has at most
 {inputs.MOST_ROWS} rows."""
@@ -50,20 +50,24 @@ def create_app(url: str | None) -> FastAPI:
         exception_handlers={CatalogueError: _refuse, RequestValidationError: _refuse},
     )
     app.state.url, app.state.catalogue = url, None
-    app.include_router(routes.router)
-    app.include_router(pages.router)
-    app.include_router(trial_pages.router)
+    for module in (routes, lookup_pages, ship_pages, design_pages, trial_pages):
+        app.include_router(module.router)
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
     return app
 
 
 async def _refuse(request: Request, raised: CatalogueError | RequestValidationError) -> Response:
-    error = inputs.refusal(raised.errors()) if isinstance(raised, RequestValidationError) else raised
-    status = next((status for kind, status in _STATUS.items() if isinstance(error, kind)), 422)
+    error = raised if isinstance(raised, CatalogueError) else _missing(raised)
+    status = status_of(error)
     if status == 503:
         # Where the database is, and who connects to it, is for the admin's log and not for visitors.
         logging.getLogger("uvicorn.error").warning("%s", error)
         error = DatabaseError("The database cannot be reached just now. Try again shortly.")
     if request.url.path.startswith("/api/"):
         return JSONResponse({"detail": for_programs(message_of(error))}, status)
-    return pages.refusal_page(request, error, status)
+    return refusal_page(request, error, status)
+
+
+def _missing(raised: RequestValidationError) -> InputError:
+    """FastAPI checks only that a required parameter is there."""
+    return InputError(say("{} is missing.", Parameter(str(raised.errors()[0]["loc"][-1]))))

@@ -1,208 +1,186 @@
-"""Query parameters, named after the command line's options. An unknown one is refused rather than ignored."""
+"""A route's parameters, made from its job's request. An unknown one is refused rather than ignored."""
 
-import re
-from typing import Annotated, Any, Literal, Self
+import io
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Annotated, Any, Generic, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
+import fastapi
+import numpy as np
+from pydantic import Field, WithJsonSchema, create_model
+from sqlalchemy import Connection
+from starlette.concurrency import run_in_threadpool
 
-from catalogue import Catalogue, Particulars
-from catalogue.errors import InputError
-from catalogue.messages import Parameter, joined, say
-from catalogue.particulars import name_or_particulars, particulars_from, propeller_arguments
-from catalogue.typed_options import typed_pitch_ratio
-from catalogue.typed_text import parse_pairs, parse_quantity, parse_values
+from catalogue import Catalogue, Table
+from catalogue.api import ask
+from catalogue.errors import InputError, lacking
+from catalogue.messages import Parameter, keep_notes, notes_of, say
+from catalogue.options import Count, File, Flag, Number, Numbers, OneOf, Option, Request, Texts
+from catalogue.particulars import SYSTEM_OF_UNITS
+from catalogue.typed_options import offered, read_request
 
 MOST_ROWS = 1000
+PAGED = {"limit": 100, "offset": 0}
+LONGEST_FILE = 4000
+"""In characters. Even if each needs three in an address, that fits the 16 KiB that uvicorn takes with the headers."""
+OF_A_FILE = ("sheet", "column")
+"""A table that is pasted can be headed anew, so a page has no use for these."""
+_LONGEST_TEXT, _LONGEST_LIST, _MOST_REPEATS = 200, 5000, 100
+
+_Request = TypeVar("_Request", bound=Request)
+_Other = TypeVar("_Other", bound=Request)
+_Answer = TypeVar("_Answer", bound=Table)
 
 
-def _with_point(value: Any) -> Any:
-    return value.replace(",", ".") if isinstance(value, str) else value
+@dataclass(frozen=True, kw_only=True)
+class Presentation(Request):
+    """How an answer is to be shown."""
+
+    format: Annotated[str, OneOf(help="csv is a download.", choices={"json": "JSON", "csv": "CSV"})] = "json"
+    units: Annotated[str, SYSTEM_OF_UNITS] = "metric"
+    narrow: Annotated[bool, Flag(help="Lay the chart out for a phone.")] = False
 
 
-def _unless_thousands(value: Any) -> Any:
-    if isinstance(value, str) and re.search(r"(^|:)\s*[-−]?[1-9]\d{0,2},\d{3}(?!\d)", value):
-        raise ValueError("the comma may be a decimal mark or separate thousands; write a point, or leave it out")
-    return _with_point(value)
+@dataclass
+class Asked(Generic[_Request]):
+    """What was typed for a job, by key. Its request is made on first use, since a blank form has none."""
+
+    catalogue: Catalogue
+    kind: type[_Request]
+    typed: dict[str, list[str]]
+    files: Mapping[str, Any] = field(default_factory=dict)
+    """Uploads, by the name of their input."""
+    notes: list[str] = field(default_factory=list)
+    """On how the text was taken."""
+
+    def __post_init__(self) -> None:
+        self.shown = self.read(Presentation)
+
+    @cached_property
+    def request(self) -> _Request:
+        return self.read(self.kind)
+
+    def read(self, kind: type[_Other]) -> _Other:
+        """A file's parameter holds its text. Read as a path, it would name a file on the server."""
+        files = [option for option in offered(kind) if isinstance(option, File)]
+        pasted = {option.name: io.StringIO(self.typed[option.key][-1]) for option in files if option.key in self.typed}
+        typed = {key: texts for key, texts in self.typed.items() if all(key != option.key for option in files)}
+        request = read_request(kind, typed, self.catalogue.show, self.notes.append, {**pasted, **self.files})
+        for option in offered(kind):
+            if isinstance(option, Numbers) or option.name == "limit":
+                _require_few_rows(option, option.value_in(request))
+        return request
+
+    def answer(self, job: Callable[[Connection, _Request], _Answer]) -> _Answer:
+        with lacking(*self.kind.NOT_OFFERED):
+            return self.noting(ask(self.catalogue, job, self.request))
+
+    def noting(self, table: _Answer) -> _Answer:
+        """Put the notes on how the text was taken before the table's own."""
+        keep_notes(table, (*self.notes, *notes_of(table)))
+        return table
+
+    def given(self, *keys: str) -> dict[str, str]:
+        """Return those of these parameters that were typed, as they were typed."""
+        return {key: self.typed[key][-1] for key in keys if key in self.typed}
+
+    def following(self, kind: type[_Other], parameters: Mapping[str, Any]) -> "Asked[_Other]":
+        """Return what a link with these parameters would ask."""
+        return Asked(self.catalogue, kind, {key: [str(value)] for key, value in parameters.items()})
 
 
-Number = Annotated[float, BeforeValidator(_with_point)]
-Text = Annotated[str, Field(max_length=200)]
-Quantity = Annotated[Text, BeforeValidator(_with_point)]
-LargeQuantity = Annotated[Text, BeforeValidator(_unless_thousands)]
-
-
-class Query(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
-    format: Literal["json", "csv"] = "json"
-
-    @model_validator(mode="before")
-    @classmethod
-    def _without_empty_fields(cls, given: dict[str, Any]) -> dict[str, Any]:
-        """A form sends every field, filled in or not."""
-        return {name: value for name, value in given.items() if value != ""}
-
-    def notes(self) -> list[str]:
-        """On how the parameters were taken."""
-        return []
-
-    def options(self, *names: str) -> dict[str, Any]:
-        """Those of the named parameters that were given, as keyword arguments of the API."""
-        return {name: value for name in names if (value := getattr(self, name)) is not None}
-
-
-class Paged(Query):
-    limit: int = Field(100, ge=1, le=MOST_ROWS, description="Rows in a page. The Link header leads to the next.")
-    offset: int = Field(0, ge=0, le=1_000_000)
-
-
-class WithPitch(Query):
-    pitch_ratio: Number | None = Field(None, examples=[0.9])
-    pitch: Quantity | None = Field(None, description="With its unit. With diameter, in place of pitch_ratio.")
-    diameter: Quantity | None = Field(None, description="In m, or with a unit. It turns pitch into a ratio.")
-
-    _pitch_notes: list[str] = PrivateAttr([])
-
-    def with_ratio(self, catalogue: Catalogue, name: str | None = None, *, uses_diameter: bool = False) -> Self:
-        """The same query, with the `pitch_ratio` that its pitch and diameter make."""
-        ratio, notes = typed_pitch_ratio(
-            self.pitch_ratio, self.pitch, self.diameter, name=name, show=catalogue.show, uses_diameter=uses_diameter
-        )
-        settled = self.model_copy(update={"pitch_ratio": ratio})
-        settled._pitch_notes = notes
-        return settled
-
-    def notes(self) -> list[str]:
-        return [*self._pitch_notes, *super().notes()]
-
-
-class WithParticulars(WithPitch):
-    blades: Number | None = Field(None, examples=[4])
-    area_ratio: Number | None = Field(None, examples=[0.55])
-    pitch_basis: Literal["nominal", "mean", "0.7r"] | None = None
-    area_basis: Literal["nominal", "expanded", "developed"] | None = None
-
-    def particulars(self) -> Particulars:
-        return particulars_from(self.blades, self.area_ratio, self.pitch_ratio)
-
-    def propeller(self, name: str | None) -> dict[str, Any]:
-        what, pitch = name_or_particulars(name, self.blades, self.area_ratio, self.pitch_ratio)
-        return {"propeller": what, "pitch_ratio": pitch} | self.options("pitch_basis", "area_basis")
-
-
-class OpenOrDucted(Query):
-    ducted: bool = Field(False, description="Propellers in nozzles, in place of open ones.")
-
-
-class LookUp(OpenOrDucted, WithParticulars):
-    pass
-
-
-class WithFilters(Query):
-    min_diameter: Quantity | None = Field(None, description="In m, or with a unit.", examples=["200mm"])
-    max_diameter: Quantity | None = None
-    where: list[Annotated[str, Field(max_length=700)]] = Field(
-        [], max_length=20, description="One of the company's attributes, as KEY=VALUE. It can be repeated."
-    )
-
-    def filters(self) -> dict[str, Any]:
-        given = self.options("min_diameter", "max_diameter")
-        sizes = {f"{name}_m": parse_quantity(Parameter(name), text, "length", "m") for name, text in given.items()}
-        written = list(filter(None, self.where))
-        return sizes | {"where": parse_pairs(Parameter("where"), written)}
-
-
-class Nearest(WithFilters, LookUp):
-    like: Text | None = Field(None, description="Take the particulars of this propeller.")
-    series: Text | None = None
-    limit: int = Field(5, ge=1, le=MOST_ROWS)
-
-
-class AtAdvanceRatios(WithParticulars):
-    j: Annotated[str, Field(max_length=5000)] | None = Field(
-        None, description=f"0.5, 0.2,0.4 or 0:0.8:0.05; up to {MOST_ROWS} values."
-    )
-    reynolds: Number | None = None
-
-    def advance_ratios(self) -> list[float] | None:
-        return None if self.j is None else parse_values(Parameter("j"), self.j, MOST_ROWS)
-
-
-class Compare(OpenOrDucted, AtAdvanceRatios):
-    name: list[Text] = Field(
-        [], max_length=100, description="In place of particulars. Repeat it. A group's pitch may follow: B4-55@0.9."
-    )
-
-    @property
-    def names(self) -> list[str]:
-        return [name.strip() for name in self.name if name.strip()]
-
-    def arguments(self) -> dict[str, Any]:
-        how = {"j": self.advance_ratios()} | self.options("reynolds", "pitch_basis", "area_basis", "ducted")
-        if not self.names:
-            return how | {"particulars": self.particulars()}
-        if self.options("blades", "area_ratio"):
-            own = "Named propellers have their own blade number and area ratio."
-            raise InputError(say("{} Leave out `name`, or `blades` and `area_ratio`.", own))
-        return how | {"particulars": self.names, "pitch_ratio": self.pitch_ratio}
-
-
-class Curve(AtAdvanceRatios):
-    name: Text | None = Field(None, description="A propeller's name. Or give series with particulars.")
-    like: Text | None = Field(None, description="Carry this propeller's curve to another pitch_ratio or area_ratio.")
-    series: Text | None = None
-    variant: Text | None = None
-    basis: Literal["published", "fitted", "estimated"] | None = None
-    extrapolate: bool = False
-    peak: bool = Field(False, description="Give only the point of highest efficiency.")
-    polynomial: int | None = Field(None, description="Give KT and KQ as terms in J, of this degree.")
-
-    def arguments(self) -> dict[str, Any]:
-        if self.peak and self.polynomial is not None:
-            raise InputError(say("Give `peak` or `polynomial`, not both."))
-        chosen = self.options("series", "variant", "basis", "reynolds", "extrapolate")
-        which = propeller_arguments(self.name, self.like, self.blades, self.area_ratio, self.pitch_ratio)
-        return which | self.options("pitch_basis", "area_basis") | {"j": self.advance_ratios()} | chosen
-
-
-class Quadrants(WithParticulars):
-    name: Text | None = Field(
-        None, description="A propeller's name. Or give series with particulars.", examples=["B4-70"]
-    )
-    series: Text | None = None
-    beta: Annotated[str, Field(max_length=5000)] | None = Field(
-        None, description=f"In degrees: 90, 0,180 or 0:360:1; up to {MOST_ROWS} values."
-    )
-
-    def arguments(self) -> dict[str, Any]:
-        angles = None if self.beta is None else parse_values(Parameter("beta_deg"), self.beta, MOST_ROWS)
-        return self.propeller(self.name) | self.options("series") | {"beta_deg": angles}
-
-
-class Propellers(WithFilters, Paged):
-    series: Text | None = None
-    blades: Number | None = None
-    name: Text | None = Field(None, description="Keep the names that contain this.")
-
-
-class Propeller(Paged):
-    name: Text = Field(examples=["VP1304"])
-    part: Literal["particulars", "points", "geometry", "curves", "errata"] = "particulars"
-
-
-class OneCurve(WithPitch):
-    name: Text
-    variant: Text | None = None
-    pitch_basis: Literal["nominal", "mean", "0.7r"] | None = None
-
-
-def refusal(errors: Any) -> InputError:
-    """pydantic's list of faults as one message."""
-    lines: list[str] = []
-    for fault in errors:
-        name = str(fault["loc"][-1])[:60]
-        if fault["type"] == "extra_forbidden":
-            lines.append(f"{name}: there is no such parameter.")
+async def _catalogue(request: fastapi.Request) -> Catalogue:
+    """Open the catalogue on first need, so that the service can start before its database."""
+    state = request.app.state
+    if state.catalogue is None:
+        opened = await run_in_threadpool(Catalogue.open, state.url)
+        if state.catalogue is None:
+            state.catalogue = opened
         else:
-            lines.append(say("{}: {}.", Parameter(name), fault["msg"].removeprefix("Value error, ")))
-    return InputError(joined("\n", lines[:20]))
+            opened.close()
+    catalogue: Catalogue = state.catalogue
+    return catalogue
+
+
+Open = Annotated[Catalogue, fastapi.Depends(_catalogue)]
+
+
+def asking(
+    kind: type[Request],
+    *shown: str,
+    also: type[Request] | None = None,
+    without: Collection[str] = (),
+    defaults: Mapping[str, Any] = {},
+) -> Any:
+    """Make the dependency that gives a route its `Asked`.
+
+    The route takes the options of `kind` and of `also`, and beside `format` those of a Presentation that are `shown`.
+    It has its own `defaults` for some, and `...` there makes one required.
+    """
+    options = [*offered(kind, (*without, *OF_A_FILE)), *(offered(also) if also else ())]
+    presentation = [option for option in offered(Presentation) if option.name in ("format", *shown)]
+    published = {option.key: option.default for option in presentation} | dict(defaults)
+    by_key = {option.key: option for option in (*options, *presentation)}
+    schema = create_model(kind.__name__, **{key: _schema(option, published) for key, option in by_key.items()})
+    unless_typed = {key: [str(value)] for key, value in defaults.items() if value not in (..., "")}
+
+    async def asked(request: fastapi.Request, catalogue: Open, _: Annotated[schema, fastapi.Query()]) -> Asked[Any]:  # type: ignore[valid-type]
+        request.state.form = {option.key: option for option in options}
+        typed = typed_in(request.query_params.multi_items(), by_key)
+        if lacking := [key for key, value in defaults.items() if value is ... and key not in typed]:
+            raise InputError(say("{} is missing.", Parameter(lacking[0])))
+        return Asked(catalogue, kind, unless_typed | typed)
+
+    return fastapi.Depends(asked)
+
+
+def typed_in(pairs: Iterable[tuple[str, str]], options: Mapping[str, Option]) -> dict[str, list[str]]:
+    """Sort the parameters of an address or a form by key. A form sends every field, so blank ones are left out."""
+    typed: dict[str, list[str]] = {}
+    for key, sent in pairs:
+        if not sent.strip():
+            continue
+        if (option := options.get(key)) is None:
+            raise InputError(f"{key:.60}: there is no such parameter.")
+        # A form sends each line's end as two characters.
+        text = sent.replace("\r\n", "\n") if isinstance(option, File) else sent.strip()
+        _require_short(option, text)
+        typed[key] = [*typed.get(key, ()), text] if isinstance(option, Texts) else [text]
+        if len(typed[key]) > _MOST_REPEATS:
+            raise InputError(say("{} is given more than {} times.", Parameter(key), _MOST_REPEATS))
+    return typed
+
+
+def _require_short(option: Option, text: str) -> None:
+    is_a_list = isinstance(option, Texts) or (isinstance(option, Numbers) and option.typed == "list")
+    longest, way_on = (_LONGEST_LIST if is_a_list else _LONGEST_TEXT), "."
+    if isinstance(option, File):
+        longest, way_on = LONGEST_FILE, ", so that it fits in an address. Shorten it, or give it to the command line."
+    if len(text) > longest:
+        too_long = say("{} has {:,} characters; the limit is {:,}", Parameter(option.key), len(text), longest)
+        raise InputError(say("{}{}", too_long, way_on))
+
+
+def _require_few_rows(option: Option, value: Any) -> None:
+    rows = (value or 0) if option.name == "limit" else np.size(value)
+    if rows > MOST_ROWS:
+        raise InputError(say("{} would make {:,} rows; the limit is {:,}.", Parameter(option.name), rows, MOST_ROWS))
+
+
+def _schema(option: Option, published: Mapping[str, Any]) -> Any:
+    """Describe a parameter for OpenAPI. pydantic checks none of it: the request does."""
+    described: dict[str, Any] = {"type": "string"}
+    default, about = published.get(option.key), option.help
+    if isinstance(option, Flag):
+        described, default = {"type": "boolean"}, False
+    elif isinstance(option, OneOf):
+        described["enum"] = list(option.choices)
+    elif isinstance(option, Texts):
+        return list[str], Field([], description=about)
+    elif isinstance(option, File):
+        about += f" Give its text, of up to {LONGEST_FILE:,} characters."
+    elif isinstance(option, Number) and not option.dimension and getattr(option, "typed", "one") == "one":
+        described = {"type": "integer" if option.whole or isinstance(option, Count) else "number"}
+    examples = [option.example] if option.example and described["type"] == "string" else None
+    return Annotated[Any, WithJsonSchema(described)], Field(default, description=about, examples=examples)

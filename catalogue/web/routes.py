@@ -1,18 +1,30 @@
 """The JSON routes. Each gives what its command gives with --format json, or with format=csv a download."""
 
-import io
 import json
+from dataclasses import replace
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel
 
 from catalogue import Table
+from catalogue.api import ask
+from catalogue.curves.request import CurveForm, CurveRequest
+from catalogue.curves.tabulation import requested_curve
+from catalogue.lookup import browse
+from catalogue.lookup.compare import compare
+from catalogue.lookup.nearest import nearest
+from catalogue.lookup.request import CompareRequest, ListRequest, NearestRequest, Paged, ShowRequest
 from catalogue.messages import notes_of
-from catalogue.render.csv_and_json import write_csv
-from catalogue.web import inputs, ship_inputs
-from catalogue.web.downloads import download
-from catalogue.web.opening import Open
+from catalogue.selection.request import SelectRequest
+from catalogue.selection.select import select
+from catalogue.ship.cavitation import check_cavitation
+from catalogue.ship.operate import operate
+from catalogue.ship.request import CavitationRequest, OperateRequest
+from catalogue.simulation.quadrants import quadrants
+from catalogue.simulation.request import QuadrantsRequest
+from catalogue.web.inputs import PAGED, Asked, Open, asking
+from catalogue.web.rendering import csv_file
 from catalogue.web.wording import for_programs
 
 _LONGEST_NOTES = 3000
@@ -39,102 +51,90 @@ def health(catalogue: Open) -> dict[str, str]:
     return {"status": "ok"}
 
 
-@router.get("/nearest", **_ROWS)
-def nearest(catalogue: Open, query: Annotated[inputs.Nearest, Query()]) -> Response:
+@router.get("/nearest", name="nearest", **_ROWS)
+def nearest_route(asked: Annotated[Asked[NearestRequest], asking(NearestRequest, defaults={"limit": 5})]) -> Response:
     """The catalogued propellers closest to some particulars."""
-    query = query.with_ratio(catalogue, query.like)
-    return _answer(
-        catalogue.nearest(
-            **query.propeller(query.like), **query.options("series", "limit", "ducted"), **query.filters()
-        ),
-        query,
-        "nearest",
-    )
+    return _response(asked.answer(nearest), asked, "nearest")
 
 
 @router.get("/curve", **_ROWS)
-def curve(catalogue: Open, query: Annotated[inputs.Curve, Query()]) -> Response:
+def curve(asked: Annotated[Asked[CurveRequest], asking(CurveRequest, also=CurveForm)]) -> Response:
     """The open-water curve of a propeller, or of particulars inside a series."""
-    query = query.with_ratio(catalogue, query.name or query.like)
-    found, title = catalogue.curve(**query.arguments()), f"{query.name or query.like or query.series} curve"
-    if query.polynomial is not None:
-        return _answer(found.polynomial(query.polynomial), query, title)
-    return _answer(found.peak_efficiency() if query.peak else found, query, title)
+    form, found = asked.read(CurveForm), ask(asked.catalogue, requested_curve, asked.request)
+    table: Table = found.peak_efficiency() if form.peak else found
+    if form.polynomial is not None:
+        table = found.polynomial(form.polynomial)
+    return _response(asked.noting(table), asked, f"{asked.request.propeller.title} curve")
 
 
-@router.get("/quadrants", **_ROWS)
-def quadrants(catalogue: Open, query: Annotated[inputs.Quadrants, Query()]) -> Response:
+@router.get("/quadrants", name="quadrants", **_ROWS)
+def quadrants_route(asked: Annotated[Asked[QuadrantsRequest], asking(QuadrantsRequest)]) -> Response:
     """Thrust and torque in all four quadrants, as CT* and CQ* against the advance angle β."""
-    query = query.with_ratio(catalogue, query.name)
-    return _answer(catalogue.quadrants(**query.arguments()), query, f"{query.name or query.series} quadrants")
+    return _response(asked.answer(quadrants), asked, f"{asked.request.propeller.title} quadrants")
 
 
-@router.get("/compare", **_ROWS)
-def compare(catalogue: Open, query: Annotated[inputs.Compare, Query()]) -> Response:
+@router.get("/compare", name="compare", **_ROWS)
+def compare_route(asked: Annotated[Asked[CompareRequest], asking(CompareRequest)]) -> Response:
     """The curves of named propellers; or of every series that covers the particulars, and one combined from them."""
-    query = query.with_ratio(catalogue)
-    return _answer(catalogue.compare(**query.arguments()), query, "compare")
+    return _response(asked.answer(compare), asked, "compare")
 
 
-@router.get("/select", **_ROWS)
-def select(catalogue: Open, query: Annotated[ship_inputs.Select, Query()]) -> Response:
+@router.get("/select", name="select", **_ROWS)
+def select_route(asked: Annotated[Asked[SelectRequest], asking(SelectRequest)]) -> Response:
     """The best propeller of each series and blade number for a duty."""
-    return _answer(catalogue.select(**query.arguments()), query, "select")
+    return _response(asked.answer(select), asked, "select")
 
 
-@router.get("/operate", **_ROWS)
-def operate(catalogue: Open, query: Annotated[ship_inputs.Operate, Query()]) -> Response:
+@router.get("/operate", name="operate", **_ROWS)
+def operate_route(asked: Annotated[Asked[OperateRequest], asking(OperateRequest, without=("screws",))]) -> Response:
     """A given propeller at work: alone, against a hull's resistance, with an engine, or towing."""
-    query = query.settled(catalogue)
-    return _answer(catalogue.operate(**query.arguments()), query, "operate")
+    return _response(asked.answer(operate), asked, "operate")
 
 
 @router.get("/cavitation", **_ROWS)
-def cavitation(catalogue: Open, query: Annotated[ship_inputs.Cavitation, Query()]) -> Response:
+def cavitation(asked: Annotated[Asked[CavitationRequest], asking(CavitationRequest)]) -> Response:
     """A propeller at its duty, held against Keller's least area, Burrill's lines and the KD-cavitation chart."""
-    query = query.settled(catalogue)
-    return _answer(query.verdicts(catalogue), query, "cavitation")
+    return _response(asked.answer(check_cavitation), asked, "cavitation")
 
 
 @router.get("/propellers", **_ROWS)
-def propellers(catalogue: Open, query: Annotated[inputs.Propellers, Query()], request: Request) -> Response:
+def propellers(asked: Annotated[Asked[ListRequest], asking(ListRequest, defaults=PAGED)], request: Request) -> Response:
     """The catalogued propellers, a page at a time."""
-    found = catalogue.list(
-        **query.options("series", "blades", "name", "offset"), **query.filters(), limit=query.limit + 1
-    )
-    return _page(found, query, request, "propellers")
+    found = ask(asked.catalogue, browse.propellers, replace(asked.request, limit=asked.request.most + 1))
+    return _page(found, asked, request, "propellers")
 
 
 @router.get("/propeller", **_ROWS)
-def propeller(catalogue: Open, query: Annotated[inputs.Propeller, Query()], request: Request) -> Response:
+def propeller(
+    asked: Annotated[Asked[ShowRequest], asking(ShowRequest, defaults={**PAGED, "name": ..., "part": "particulars"})],
+    request: Request,
+) -> Response:
     """One part of what is stored about a propeller."""
-    found = catalogue.show(query.name, query.part, limit=query.limit + 1, offset=query.offset)
-    return _page(found, query, request, f"{query.name} {query.part}")
+    found = ask(asked.catalogue, browse.show, replace(asked.request, limit=asked.request.most + 1))
+    return _page(found, asked, request, f"{asked.request.name} {asked.request.part}")
 
 
 @router.get("/sources", **_ROWS)
-def sources(catalogue: Open, query: Annotated[inputs.Paged, Query()], request: Request) -> Response:
+def sources(asked: Annotated[Asked[Paged], asking(Paged, defaults=PAGED)], request: Request) -> Response:
     """The publications, with how their figures reached the catalogue."""
-    return _page(catalogue.sources().take(slice(query.offset, None)), query, request, "sources")
+    return _page(asked.catalogue.sources().take(slice(asked.request.offset, None)), asked, request, "sources")
 
 
-def _page(table: Table, query: inputs.Paged, request: Request, title: str) -> Response:
+def _page(table: Table, asked: Asked[Any], request: Request, title: str) -> Response:
     """The table has a row more than the page if there is a next one."""
-    response = _answer(table.take(slice(query.limit)), query, title)
-    if len(table) > query.limit:
-        response.headers["Link"] = (
-            f'<?{request.url.include_query_params(offset=query.offset + query.limit).query}>; rel="next"'
-        )
+    page: Paged = asked.request
+    response = _response(table.take(slice(page.most)), asked, title)
+    if len(table) > page.most:
+        following = request.url.include_query_params(offset=page.offset + page.most)
+        response.headers["Link"] = f'<?{following.query}>; rel="next"'
     return response
 
 
-def _answer(table: Table, query: inputs.Query, title: str) -> Response:
-    notes = [for_programs(note) for note in (*query.notes(), *notes_of(table))]
+def _response(table: Table, asked: Asked[Any], title: str) -> Response:
+    notes = [for_programs(note) for note in notes_of(table)]
     while len(json.dumps(notes)) > _LONGEST_NOTES:
         notes.pop()
     headers = {"X-Notes": json.dumps(notes)} if notes else {}
-    if query.format == "json":
-        return Response(json.dumps(list(table), allow_nan=False), media_type="application/json", headers=headers)
-    out = io.StringIO()
-    write_csv(list(table.columns), (list(row.values()) for row in table), out)
-    return Response(out.getvalue().encode("utf-8-sig"), media_type="text/csv", headers=headers | download(title, "csv"))
+    if asked.shown.format == "csv":
+        return csv_file(table, title, headers)
+    return Response(json.dumps(list(table), allow_nan=False), media_type="application/json", headers=headers)

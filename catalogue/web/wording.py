@@ -1,23 +1,21 @@
 """How the pages and the JSON API spell what a message mentions."""
 
+from catalogue.archive.request import TrialRequest
+from catalogue.charts.request import ChartRequest
+from catalogue.curves.request import CurveRequest
 from catalogue.messages import Parameter, Wording
-from catalogue.typed_options import typed_name
+from catalogue.options import Flag, OneOf
+from catalogue.selection.request import SelectRequest
+from catalogue.ship.request import OperateRequest
+from catalogue.typed_options import offered, typed_name
+from catalogue.web.inputs import OF_A_FILE
 
-_LABELS = {
-    "wake": "Wake fraction",
-    "rpm": "Revolutions",
-    "depth": "Shaft depth",
-    "variant": "Curve",
-    "pitch_basis": "The pitch is",
-    "area_basis": "The area is",
-    "ducted": "The propeller is",
-    "j": "J",
-    "basis": "Basis of curve",
-    "reynolds": "Reynolds number",
-    "kind": "Chart",
+TRIAL_FIELDS = {option.key: option for option in offered(TrialRequest, ("limit",))}
+_FIELDS = TRIAL_FIELDS | {
+    option.key: option
+    for kind in (ChartRequest, CurveRequest, OperateRequest, SelectRequest)
+    for option in offered(kind)
 }
-_MENU_ITEMS = {"0.7r": "at 0.7R", "nominal": "each series’ own", "ittc": "ship, ITTC 1978", "keller": "Keller"}
-_MENU_ITEMS |= {"model": "model, as tested", "none": "no limit", "fast-twin": "fast twin"}
 _ROUTES = {name: name for name in ("curve", "compare", "quadrants", "select", "operate", "cavitation")}
 _ROUTES["list"] = "propellers"
 _PAGES = {
@@ -30,13 +28,9 @@ _PAGES = {
 }
 
 
-_OF_A_FILE = ("sheet", "column")
-"""A table that is pasted can be headed anew instead."""
-
-
-def label(parameter: str) -> str:
-    """Of the field for a query parameter, in a form and in a message alike."""
-    return _LABELS.get(parameter) or parameter.replace("_", " ").capitalize()
+def label(key: str) -> str:
+    """Return the label of a parameter's field, which a form and a message share."""
+    return (key in _FIELDS and _FIELDS[key].label) or key.replace("_", " ").capitalize()
 
 
 class QueryNames(Wording):
@@ -50,25 +44,33 @@ class QueryNames(Wording):
         return f"`/api/v1/{_ROUTES[name]}`" if name in _ROUTES else f"the `{name}` command"
 
     def offers(self, name: str) -> bool:
-        return name not in _OF_A_FILE and super().offers(name)
+        return name not in OF_A_FILE and super().offers(name)
 
 
 class FieldLabels(Wording):
     """A page names its fields as they are labelled, and other pages as its menu does."""
 
     def parameter(self, mention: Parameter) -> str:
-        field = f"“{label(typed_name(mention.name))}”"
-        if mention == Parameter("ducted", True):
-            return f"{field} set to “in a nozzle”"
-        if not isinstance(mention.value, str):
-            return field
-        return f"{field} set to “{_MENU_ITEMS.get(mention.value, mention.value)}”"
+        key, value = typed_name(mention.name), mention.value
+        option = _FIELDS.get(key)
+        if isinstance(option, Flag) and option.words and value is True:
+            value = option.words[1]
+        elif isinstance(option, OneOf) and isinstance(value, str):
+            value = option.choices.get(value, value)
+        return f"“{label(key)}” set to “{value}”" if isinstance(value, str) else f"“{label(key)}”"
 
     def command(self, name: str) -> str:
         return _PAGES.get(name) or f"the {name} command"
 
     def offers(self, name: str) -> bool:
-        return name not in ("extrapolate", "like", *_OF_A_FILE)
+        return name not in ("extrapolate", "like", *OF_A_FILE)
 
 
-for_programs, for_pages = QueryNames().spell, FieldLabels().spell
+class TrialLabels(FieldLabels):
+    """Unlike the other pages, the one that tries a test takes a file, and has fields for its sheet and its columns."""
+
+    def offers(self, name: str) -> bool:
+        return typed_name(name) in TRIAL_FIELDS
+
+
+for_programs, for_pages, for_trials = QueryNames().spell, FieldLabels().spell, TrialLabels().spell

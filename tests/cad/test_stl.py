@@ -237,7 +237,7 @@ def test_a_file_is_not_overwritten_unasked(local, tmp_path):
         ("--name VP1304 --pitch-ratio 1", 2, "Leave out --pitch-ratio"),
         ("p.step --name VP1304", 2, ".parquet, .stl"),
         ("p.stl --name VP1304 --hand port", 2, "right, left"),
-        ("p.stl --name VP1304 --diameter 250", 2, "Diameter 250 m"),
+        ("p.stl --name VP1304 --diameter 250", 2, "in millimetres it is 0.25 m"),
         ("p.stl --name VP1304 --pitch-ratio 1.62", 1, "1.635, not 1.62"),
         ("p.stl --name B4-55 --diameter 2", 2, "--pitch-ratio"),
         ("p.stl --name B4-55 --pitch-ratio 1", 2, "--diameter"),

@@ -1,9 +1,8 @@
 import pytest
 
 from catalogue import Duty
-from catalogue.charts.request import KINDS, Wanted, unused
+from catalogue.charts.request import KINDS, ChartRequest, unused
 from catalogue.messages import notes_of
-from catalogue.particulars import Bases
 
 SETTING = {"wake": 0.2, "diameter_m": 3, "depth_m": 3, "water": "fresh", "temperature_c": 10, "scale": "ittc"}
 AT_WORK = {"speed_m_s": 6, "thrust_kn": 100, "torque_knm": 50, "power_kw": 1000, "rpm": 160}
@@ -39,10 +38,12 @@ def _before_the_reason(note):
 @pytest.mark.parametrize("kind", KINDS)
 def test_of_all_options_just_those_that_a_kind_cannot_use_are_named(kind):
     which = {"name": "KP214", **dict.fromkeys(GROUP)} if kind == "blade" else {"name": None, **GROUP}
-    every = which | {"pitch_ratio": 1, "bases": Bases("mean", "expanded"), "variant": "a", "hand": "left"}
-    idle, working = (Wanted(**every, units="imperial", duty=Duty(**SETTING, **more)) for more in ({}, AT_WORK))
-    assert named(unused(kind, idle)) == WITHOUT_A_DUTY[kind] | SETTING.keys()
-    assert named(unused(kind, working)) == WITH_A_DUTY[kind]
+    every = which | {"pitch_ratio": 1, "pitch_basis": "mean", "area_basis": "expanded", "variant": "a", "hand": "left"}
+    idle, working = (
+        ChartRequest(kind=kind, **every, units="imperial", duty=Duty(**SETTING, **more)) for more in ({}, AT_WORK)
+    )
+    assert named(unused(idle)) == WITHOUT_A_DUTY[kind] | SETTING.keys()
+    assert named(unused(working)) == WITH_A_DUTY[kind]
 
 
 def test_the_figure_has_the_notes_and_none_without_cause(local):

@@ -13,7 +13,7 @@ B4 = "curve B4-55 --pitch-ratio 0.9"
     ("line", "status", "message"),
     [
         ("nearest --blades 0 --area-ratio 0.55 --pitch-ratio 0.9", 2, "Blade number 0"),
-        ("nearest --blades 3.5 --area-ratio 0.55 --pitch-ratio 0.9", 2, "--blades"),
+        ("nearest --blades 3.5 --area-ratio 0.55 --pitch-ratio 0.9", 2, "3.5 is not a whole number"),
         ("nearest --blades 4 --area-ratio -0.55 --pitch-ratio 0.9", 2, "Area ratio -0.55"),
         ("nearest --blades 4 --area-ratio 0.55 --pitch-ratio nan", 2, "Pitch ratio nan"),
         ("nearest --blades 4 --area-ratio 55 --pitch-ratio 0.9", 2, "Did you mean 0.55?"),

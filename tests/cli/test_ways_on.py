@@ -126,10 +126,10 @@ def test_the_check_tells_a_dead_end_from_a_way_on(line, err, found):
 
 
 def test_every_run_is_checked(propcat, monkeypatch):
-    def refuse(*particulars):
+    def refuse(*arguments):
         raise InputError("Add --extrapolate.")
 
-    monkeypatch.setattr(lookup_commands, "particulars_from", refuse)
+    monkeypatch.setattr(lookup_commands, "ask", refuse)
     with pytest.raises(AssertionError, match="cannot be given --extrapolate"):
         propcat("compare")
 

@@ -7,6 +7,7 @@ import csv
 import json
 import lzma
 import os
+import pickle
 import shlex
 import shutil
 import sqlite3
@@ -18,7 +19,7 @@ from pathlib import Path
 import numpy as np
 from stored import stored_rows
 
-from catalogue import Catalogue, Particulars
+from catalogue import Catalogue, Drive, Duty, Limits, Particulars
 from catalogue.cli.main import main
 
 HERE = Path(__file__).resolve().parent
@@ -153,6 +154,20 @@ def answers():
     return {"stored": stored, "shown": shown, "variants": variants, "curves": curves, "history": history}
 
 
+def pickled():
+    """Inputs, a model and answers, each pickled by itself, with its rows as plain values if it has any."""
+    duty = Duty(speed_m_s=6, diameter_m=3.3, depth_m=3)
+    with Catalogue.open(DATABASE) as catalogue:
+        things = [duty, Drive(engine_rpm=750), Limits(max_rpm=200), Particulars(4, 0.55, 0.9), catalogue.model("KP214")]
+        answers = [
+            catalogue.select(duty, series="mau", blades=4, resistance="coaster.csv"),
+            catalogue.operate("KP214", duty, resistance="coaster.csv", drive=Drive(engine_power_kw=1600)),
+            catalogue.compare(["KP213", "KP214"], 0.5),
+            catalogue.design("tanker-1956.toml"),
+        ]
+    return [(pickle.dumps(thing), None) for thing in things] + [(pickle.dumps(found), list(found)) for found in answers]
+
+
 def make(folder):
     os.environ["LOGNAME"] = os.environ["USER"] = "tank"
     folder.mkdir()
@@ -160,6 +175,7 @@ def make(folder):
         fill()
         propcat("db backup backup.zip")
         shutil.copy("backup.zip", folder)
+        (folder / "pickles.xz").write_bytes(lzma.compress(pickle.dumps(pickled())))
         packed = lzma.compress(Path(DATABASE).read_bytes(), preset=9 | lzma.PRESET_EXTREME)
         (folder / f"{DATABASE}.xz").write_bytes(packed)
         (folder / "answers.json.xz").write_bytes(lzma.compress(json.dumps(answers(), indent=1).encode()))

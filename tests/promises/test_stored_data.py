@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import lzma
 import pickle
 import sqlite3
 import zipfile
@@ -93,6 +94,16 @@ def test_an_automatic_group_fit_still_runs_between_the_tested_pitches(old_catalo
 def test_a_pickle_of_the_first_release_finds_its_class(where):
     module, name = where.split(".")
     assert pickle.loads(f"ccatalogue.query.{module}\n{name}\n.".encode()) is getattr(package, name)
+
+
+@only_for("e3028f7")
+def test_what_a_program_pickled_opens_with_its_values(release):
+    pairs = pickle.loads(lzma.decompress((release / "pickles.xz").read_bytes()))
+    duty, drive, limits, particulars, model, *answers = (pickle.loads(packed) for packed, _ in pairs)
+    assert duty == package.Duty(speed_m_s=6, diameter_m=3.3, depth_m=3)
+    assert (drive, limits) == (package.Drive(engine_rpm=750), package.Limits(max_rpm=200))
+    assert (particulars, model.name) == (Particulars(4, 0.55, 0.9), "KP214")
+    assert [list(answer) for answer in answers] == [rows for _, rows in pairs if rows]
 
 
 @pytest.mark.long

@@ -11,10 +11,11 @@ from matplotlib.figure import Figure
 from pypdf import PdfReader
 
 from catalogue import Drive, Duty, InputError
-from catalogue.render.command_line import command, lines_of, repeating
+from catalogue.curves.request import Choice
+from catalogue.render.command_line import command, command_for, lines_of
 from catalogue.render.sheet import Contents, Panel, typeset
 from catalogue.sheets import contents_of
-from catalogue.ship.question import Question
+from catalogue.ship.request import OperateRequest
 from catalogue.store.database import Database
 from tests.ships import FEEDER, KNOT, PLANING
 from tests.support import ROOT
@@ -173,8 +174,9 @@ def test_a_shell_reads_a_broken_command_as_the_same_words():
 
 
 def test_values_that_are_no_range_are_not_passed_off_as_one():
-    words, remark = repeating(Question.of("operate", {"rpm": [100, 110, 150]}))
-    assert (words, "first row" in remark) == (["operate", "--rpm", "100"], True)
+    request = OperateRequest(duty=Duty(rpm=[100, 110, 150]), propeller=Choice())
+    words, remark = command_for("operate", request, "metric", is_pasted=False)
+    assert (words[1:4], "first row" in remark) == (["operate", "--rpm", "100"], True)
 
 
 def bare_sheet(**parts):

@@ -137,7 +137,7 @@ def test_a_propeller_chosen_on_burrills_line_lies_on_it(propcat):
     [
         ("select --thrust 100 --rpm 100", 2, "lacks --speed"),
         ("select --speed 12 --thrust 100 --rpm 100", 2, "--speed 12 needs its unit"),
-        ("select --speed 17,2kn --thrust 100 --rpm 100", 2, "Write decimals with a point"),
+        ("select --speed 17kn --thrust 1,200 --rpm 100", 2, "write a point, or leave it out"),
         ("select --speed 12kn --thrust 100kW --rpm 100", 2, "--thrust cannot be given in 'kW'"),
         ("select --speed 12kn --thrust -5 --rpm 100", 2, "--thrust -5"),
         ("select --speed 12kn --rpm 100", 2, "--thrust or --power"),

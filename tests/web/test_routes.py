@@ -87,8 +87,8 @@ def test_a_route_answers_or_refuses_as_its_command_does(site, propcat, route, li
     [
         ("curve?name=VP1304&reynold=5e5", "reynold: there is no such parameter"),
         ("curve?name=VP1304&j=0:1:0.0001", "the limit is 1,000"),
-        ("compare?name=KP213&blades=4", "Leave out `name`, or `blades`"),
-        ("propellers?limit=1001", "less than or equal to 1000"),
+        ("compare?name=KP213&blades=4", "Leave out the names, or `blades`"),
+        ("propellers?limit=1001", "the limit is 1,000"),
         ("select?speed=12kn&power=11,621&rpm=100", "separate thousands"),
     ],
 )

@@ -4,7 +4,7 @@ import html
 import io
 import json
 import re
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import parse_qs, parse_qsl, urlencode
 from xml.etree import ElementTree
 
 import pytest
@@ -12,9 +12,13 @@ import pytest
 from catalogue import CatalogueError, Drive, Duty, Particulars
 from catalogue.errors import message_of
 from catalogue.messages import Hint, Message, Parameter, notes_of
-from catalogue.typed_options import typed_name
-from catalogue.web.page_inputs import OperatePage
-from catalogue.web.ship_inputs import LONGEST_TABLE, Cavitation, Select
+from catalogue.selection.request import SelectRequest
+from catalogue.selection.select import select
+from catalogue.ship.cavitation import check_cavitation
+from catalogue.ship.operate import operate
+from catalogue.ship.request import CavitationRequest, OperateRequest
+from catalogue.typed_options import offered, typed_name
+from catalogue.web.inputs import LONGEST_FILE, OF_A_FILE, Asked
 from catalogue.web.wording import FieldLabels, for_pages
 from tests.support import ROOT, get
 
@@ -53,7 +57,7 @@ def test_route_command_and_python_give_the_same_numbers(site, propcat, local, tm
 @pytest.mark.parametrize(
     ("more", "message"),
     [
-        ({"resistance": TABLE.ljust(LONGEST_TABLE + 1, "\n")}, "`resistance` has 4,001 characters; the limit is 4,000"),
+        ({"resistance": TABLE.ljust(LONGEST_FILE + 1, "\n")}, "`resistance` has 4,001 characters; the limit is 4,000"),
         ({"resistance": ROOT / "examples/resistance.csv"}, "the pasted table"),
         ({"speed": "0:10:0.01kn", "rpm": 100}, "`speed` would make 1,001 rows; the limit is 1,000"),
         ({"speed": "9kn", "power": "1:1,500:100"}, "separate thousands"),
@@ -66,7 +70,7 @@ def test_a_path_too_much_and_a_doubtful_comma_are_refused(site, more, message):
 
 
 def test_the_longest_table_is_taken_as_a_form_sends_it(site):
-    table = TABLE.ljust(LONGEST_TABLE, "\n").replace("\n", "\r\n", 100)
+    table = TABLE.ljust(LONGEST_FILE, "\n").replace("\n", "\r\n", 100)
     assert len(rows_of(site, f"operate?{SCREW}&{urlencode({'resistance': table})}")) == 5
 
 
@@ -129,17 +133,21 @@ def mentions(message):
 
 
 @pytest.mark.parametrize(
-    ("command", "inputs"), [("select", Select), ("operate", OperatePage), ("cavitation", Cavitation)]
+    ("command", "kind", "job"),
+    [
+        ("select", SelectRequest, select),
+        ("operate", OperateRequest, operate),
+        ("cavitation", CavitationRequest, check_cavitation),
+    ],
 )
-def test_all_that_a_message_mentions_is_a_field_so_labelled_and_a_query_parameter(site, local, command, inputs):
+def test_all_that_a_message_mentions_is_a_field_so_labelled_and_a_query_parameter(site, local, command, kind, job):
+    keys = {option.key for option in offered(kind, OF_A_FILE)}
     form = html.unescape(get(f"{site}/{command}")[2])
     labels = dict(re.findall(r'<label for="(\w+)">([^,<]*)', form))
-    assert labels.keys() == inputs.model_fields.keys() - {"format", "units"}
+    assert labels.keys() == keys
     for query, expected in PROVOKED[command]:
         try:
-            asked = inputs(**dict(parse_qsl(query)))
-            answer = asked.verdicts(local) if inputs is Cavitation else getattr(local, command)(**asked.arguments())
-            messages = notes_of(answer)
+            messages = notes_of(Asked(local, kind, parse_qs(query)).answer(job))
         except CatalogueError as error:
             messages = [message_of(error)]
         mentioned = [mention for message in messages for mention in mentions(message)]

@@ -1,7 +1,8 @@
 """The form, the upload that turns into an address, and the answer at that address with its charts and tables."""
 
-import io
+import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from fastapi import APIRouter, Request, Response
@@ -9,16 +10,17 @@ from fastapi.responses import RedirectResponse
 from starlette.concurrency import run_in_threadpool
 
 from catalogue import Catalogue
+from catalogue.api import ask
+from catalogue.archive.request import TrialRequest
 from catalogue.checks import one_of
-from catalogue.errors import CatalogueError, DatabaseError, InputError, NotFoundError, message_of
+from catalogue.errors import CatalogueError, DatabaseError, message_of
 from catalogue.messages import Background, notes_of
-from catalogue.render.csv_and_json import write_csv
-from catalogue.web.opening import Open
-from catalogue.web.rendering import link, render, svg
-from catalogue.web.trial import receiving, sharing
-from catalogue.web.trial.receiving import Received, TooMuchError
-from catalogue.web.trial.sharing import Shared
-from catalogue.web.trial.trial_form import LABELS, Sent, filled_in, spelt
+from catalogue.options import File
+from catalogue.web.inputs import Asked, Open, typed_in
+from catalogue.web.rendering import csv_file, link, render, status_of, svg
+from catalogue.web.trial_address import MOST_POINTS, Shared
+from catalogue.web.upload import MOST_BYTES, Received, receive, require_small
+from catalogue.web.wording import TRIAL_FIELDS, for_trials
 
 if TYPE_CHECKING:
     from catalogue.archive.trial import Trial
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
 router = APIRouter(include_in_schema=False)
 
 _NEAREST = 5
-_STATUS = {TooMuchError: 413, InputError: 400, NotFoundError: 404}
+_TYPED = {key: option for key, option in TRIAL_FIELDS.items() if not isinstance(option, File)}
 _PARTS = ("curve", "points", "differences", "nearest")
 
 
@@ -36,7 +38,7 @@ def try_a_test(request: Request, catalogue: Open) -> Response:
     try:
         shared = Shared.of_query(request.query_params.multi_items())
         if not shared.points and not shared.quoted:
-            filled_in(Sent, shared.particulars)
+            typed_in(shared.particulars.items(), _TYPED)
             return _page(request)
         trial = shared.tried(catalogue, limit=_NEAREST)
     except DatabaseError:
@@ -50,7 +52,7 @@ def try_a_test(request: Request, catalogue: Open) -> Response:
 async def upload(request: Request, catalogue: Open) -> Response:
     received = Received()
     try:
-        received = await receiving.receive(request)
+        received = await receive(request)
         shared = await run_in_threadpool(_read, catalogue, received)
     except DatabaseError:
         raise
@@ -77,19 +79,20 @@ def overlay_chart(request: Request, catalogue: Open) -> Response:
 def download(request: Request, catalogue: Open) -> Response:
     part = one_of("Part", request.query_params.get("part", "curve"), _PARTS)
     trial = _shared(request, "part").tried(catalogue, limit=_NEAREST if part == "nearest" else 0)
-    table, out = trial if part == "curve" else getattr(trial, part), io.StringIO()
-    write_csv(list(table.columns), (list(row.values()) for row in table), out)
-    saved_as = {"Content-Disposition": f'attachment; filename="test-{part}.csv"'}
-    return Response(out.getvalue().encode("utf-8-sig"), media_type="text/csv", headers=saved_as)
+    return csv_file(trial if part == "curve" else getattr(trial, part), f"test-{part}")
 
 
 def _read(catalogue: Catalogue, received: Received) -> Shared:
-    sent = filled_in(Sent, {name: text for name, text in received.fields.items() if name != "table"})
-    test, hub_runs = received.test(), received.files.get("hub_runs")
-    for file in (test, *received.files.values()):
-        receiving.require_small(file)
-    trial = catalogue.try_test(test, **sent.arguments(), hub_runs=hub_runs, limit=0)
-    return Shared.of_trial(catalogue, trial, sent.notes())
+    from catalogue.archive.jobs import try_file
+
+    typed = typed_in((pair for pair in received.fields.items() if pair[0] != "table"), _TYPED)
+    if "column" in typed:
+        typed["column"] = list(filter(str.strip, re.split("[,;]", typed["column"][0])))
+    files = received.files | {"file": received.test()}
+    for file in files.values():
+        require_small(file)
+    asked = Asked(catalogue, TrialRequest, typed, files)
+    return Shared.of_trial(catalogue, ask(catalogue, try_file, replace(asked.request, limit=0)), asked.notes)
 
 
 def _found(trial: "Trial", shared: Shared) -> dict[str, Any]:
@@ -110,7 +113,7 @@ def _found(trial: "Trial", shared: Shared) -> dict[str, Any]:
 
 def _spelt(*notes: str) -> list[str]:
     """Background stays so, for the page to set it apart."""
-    worded = (Background(spelt(note)) if isinstance(note, Background) else spelt(note) for note in notes)
+    worded = (Background(for_trials(note)) if isinstance(note, Background) else for_trials(note) for note in notes)
     return list(filter(None, dict.fromkeys(worded)))
 
 
@@ -125,11 +128,10 @@ def _shared(request: Request, but_for: str) -> Shared:
 
 
 def _refusal(request: Request, error: CatalogueError, **context: Any) -> Response:
-    status = next((status for kind, status in _STATUS.items() if isinstance(error, kind)), 422)
-    return _page(request, status, refusal=spelt(message_of(error)), **context)
+    return _page(request, status_of(error), refusal=for_trials(message_of(error)), **context)
 
 
 def _page(request: Request, status: int = 200, **context: Any) -> Response:
-    limits = {"megabytes": receiving.MOST_BYTES / 1e6, "points": sharing.MOST_POINTS}
-    usual = {"shared": None, "had_a_file": False, "labels": LABELS, "limits": limits}
+    limits = {"megabytes": MOST_BYTES / 1e6, "points": MOST_POINTS}
+    usual = {"shared": None, "had_a_file": False, "form": TRIAL_FIELDS, "limits": limits}
     return render(request, "test.html", status, **(usual | context))

@@ -11,10 +11,13 @@ from typing import TYPE_CHECKING, Self
 from urllib.parse import urlencode
 
 from catalogue import Catalogue
+from catalogue.api import ask
+from catalogue.archive.request import TrialRequest
 from catalogue.errors import InputError, lacking
 from catalogue.messages import notes_of, printable, say
-from catalogue.web.trial.receiving import WAY_ON, NamedBytes, TooMuchError
-from catalogue.web.trial.trial_form import Particulars, Sent, filled_in, spelt
+from catalogue.web.inputs import Asked, typed_in
+from catalogue.web.upload import WAY_ON, NamedBytes, TooMuchError
+from catalogue.web.wording import TRIAL_FIELDS, for_trials
 
 if TYPE_CHECKING:
     from catalogue.archive.trial import Trial
@@ -23,12 +26,14 @@ MOST_POINTS = 300
 LONGEST_QUERY = 7000
 """nginx takes 8 kB. A chart's request has it twice, with the referrer, and uvicorn takes 16 KiB."""
 _FIGURES = 8
-"""Significant ones. A tank prints four; only raw runs and digitised curves have more."""
+"""So many significant figures are kept. A tank prints four; only raw runs and digitised curves have more."""
 _COLUMNS = ("j", "kt", "kq", "ktn")
 _BETWEEN = "_"
 """A browser would write a comma as three characters."""
 _LABEL = "The points"
-_ONLY_FOR_A_FILE = (Sent.model_fields.keys() - Particulars.model_fields.keys()) | {"diameter_m", "temperature_c"}
+_PARTICULARS = ("blades", "area_ratio", "pitch_ratio", "pitch_basis", "area_basis", "reynolds", "name", "series")
+"""What an address holds beside the points."""
+_ONLY_FOR_A_FILE = [option.name for key, option in TRIAL_FIELDS.items() if key not in _PARTICULARS]
 
 
 @dataclass(frozen=True)
@@ -56,13 +61,13 @@ class Shared:
         """It carries each note that its points alone would not give again."""
         (summary,) = trial.summary
         _require_few(summary["points"])
-        given = {name: summary[name] for name in Particulars.model_fields if summary[name] is not None}
+        given = {name: summary[name] for name in _PARTICULARS if summary[name] is not None}
         particulars = {name: str(value) for name, value in given.items()}
         particulars |= {"reynolds": _written(given["reynolds"])} if "reynolds" in given else {}
         columns = _COLUMNS if summary["ducted"] else _COLUMNS[:3]
         bare = cls(particulars, {name: _BETWEEN.join(map(_written, trial.points[name].tolist())) for name in columns})
         again = tuple(note.removeprefix(f"{_LABEL}:") for note in bare.own_notes(bare.tried(catalogue, limit=0)))
-        notes = dict.fromkeys(map(spelt, (*first_notes, *notes_of(trial))))
+        notes = dict.fromkeys(map(for_trials, (*first_notes, *notes_of(trial))))
         shared = replace(bare, quoted=tuple(note for note in notes if note and not note.endswith(again)))
         if (length := len(shared.query)) > LONGEST_QUERY:
             raise TooMuchError(
@@ -83,16 +88,19 @@ class Shared:
         return replace(self, quoted=())
 
     def tried(self, catalogue: Catalogue, *, limit: int) -> "Trial":
-        arguments = filled_in(Particulars, self.particulars).arguments()
+        from catalogue.archive.jobs import try_file
+
+        typed = typed_in(self.particulars.items(), {key: TRIAL_FIELDS[key] for key in _PARTICULARS})
+        asked = Asked(catalogue, TrialRequest, typed, {"file": self._as_a_file()})
         with lacking(*_ONLY_FOR_A_FILE):
-            return catalogue.try_test(self._as_a_file(), **arguments, limit=limit)
+            return ask(catalogue, try_file, replace(asked.request, limit=limit))
 
     def own_notes(self, trial: "Trial") -> list[str]:
-        """Those of `tried`, but for the one on the layout of the file that it made."""
+        """Return the notes of `tried`, but for the one on the layout of the file that it made."""
         notes = [note for note in notes_of(trial) if not note.startswith(f"{_LABEL}: text with")]
         if self.particulars.get("name", "").strip() and trial.summary["name"][0] is None:
             notes.append(say("`name` is not that of a propeller in the catalogue, and is not used."))
-        return list(filter(None, map(spelt, notes)))
+        return list(filter(None, map(for_trials, notes)))
 
     def _as_a_file(self) -> NamedBytes:
         """Only numbers go into it. A row is on the line of its own number, after that of the headings."""

@@ -39,7 +39,7 @@ class Received:
     files: dict[str, NamedBytes] = field(default_factory=dict)
 
     def test(self) -> NamedBytes:
-        """The file, or the pasted table as one."""
+        """Return the file, or the pasted table as one."""
         file, table = self.files.get("file"), self.fields.get("table", "")
         if file is not None and table.strip():
             raise InputError("There is both a file and a pasted table. Empty the box, or send it without the file.")
@@ -82,7 +82,7 @@ def require_small(file: NamedBytes) -> None:
 
 
 def _unpacked_size(workbook: bytes) -> int:
-    """Zero if it is damaged: the reader then says how."""
+    """A damaged file counts as empty here, and the reader then says what is wrong with it."""
     try:
         with zipfile.ZipFile(io.BytesIO(workbook)) as archive:
             return sum(part.file_size for part in archive.infolist())
@@ -91,7 +91,6 @@ def _unpacked_size(workbook: bytes) -> int:
 
 
 def _cells(parquet: bytes) -> int:
-    """Likewise."""
     import pyarrow.parquet
 
     try:
