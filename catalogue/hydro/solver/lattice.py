@@ -20,8 +20,8 @@ WAKE_RANGE = (0.33, 2.2)
 """The wake pitches that are prepared for, over the blade's pitch at 0.7R."""
 _WAKE_PITCHES = 6
 _WAKE_LENGTH = 2.5
-_CHUNK = 40
-"""The velocities at this many control points are worked out at once, which keeps the arrays in the cache."""
+_CHUNK = 80
+"""This many control points are taken at once. Both half and twice as many were measured to be slower."""
 
 
 @dataclass(frozen=True)
