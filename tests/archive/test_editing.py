@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from catalogue import Catalogue, CatalogueError, InputError, Particulars
@@ -87,6 +89,16 @@ def test_a_renamed_propeller_is_found_by_the_new_name_and_the_old_one_leads_ther
         own.curve("P 10O1")
 
 
+@pytest.fixture(scope="module")
+def with_p(sqlite_url, tmp_path_factory):
+    """A catalogue with the tested blade P, its address and its contents, for edits that are to change nothing."""
+    url = str(shutil.copy(sqlite_url, tmp_path_factory.mktemp("edits") / "own.sqlite"))
+    with Catalogue.open(url) as own:
+        own.import_(TEST, name="P", **RIGHT)
+        own.import_(ROOT / "examples/blade.csv", name="P")
+        yield own, url, contents(url)
+
+
 @pytest.mark.parametrize(
     ("name", "edit", "error", "message"),
     [
@@ -105,14 +117,11 @@ def test_a_renamed_propeller_is_found_by_the_new_name_and_the_old_one_leads_ther
         ("P", {"set": {"series": "gawn-burrill"}}, CatalogueError, "basis of the gawn-burrill series"),
     ],
 )
-def test_a_wrong_edit_is_refused_whole(own_sqlite, name, edit, error, message):
-    with Catalogue.open(own_sqlite) as own:
-        own.import_(TEST, name="P", **RIGHT)
-        own.import_(ROOT / "examples/blade.csv", name="P")
-        before = contents(own_sqlite)
-        with pytest.raises(error, match=message):
-            own.edit(name, **edit)
-    assert contents(own_sqlite) == before
+def test_a_wrong_edit_is_refused_whole(with_p, name, edit, error, message):
+    own, url, before = with_p
+    with pytest.raises(error, match=message):
+        own.edit(name, **edit)
+    assert contents(url) == before
 
 
 def test_a_diameter_from_which_the_points_were_computed_is_not_simply_overwritten(own, tmp_path):

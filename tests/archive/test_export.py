@@ -1,5 +1,7 @@
 """An export says what it left out, and whether import would refuse it."""
 
+from bisect import bisect_left
+
 import pytest
 
 from catalogue import Catalogue, CatalogueError
@@ -19,7 +21,9 @@ def refusal(path):
     return None
 
 
-@pytest.mark.parametrize("suffix", FORMATS)
+@pytest.mark.parametrize(
+    "suffix", [pytest.param(suffix, marks=pytest.mark.long) if suffix == ".xlsx" else suffix for suffix in FORMATS]
+)
 @pytest.mark.parametrize("limit", LIMITS)
 def test_the_note_comes_exactly_where_import_begins_to_refuse(local, tmp_path, monkeypatch, suffix, limit):
     path = tmp_path / f"e{suffix}"
@@ -27,16 +31,20 @@ def test_the_note_comes_exactly_where_import_begins_to_refuse(local, tmp_path, m
     def warnings():
         return [note for note in local.export(path, name="VP1304", replace=True).notes if "will refuse" in note]
 
+    def is_taken(most):
+        monkeypatch.setattr(sizes, limit, most)
+        return refusal(path) is None
+
     assert warnings() == []
-    refused, taken = 0, 2**19
-    while taken - refused > 1:
-        monkeypatch.setattr(sizes, limit, middle := (refused + taken) // 2)
-        refused, taken = (middle, taken) if refusal(path) else (refused, middle)
+    # A refusal costs less than a reading, so the search comes from below. A limit that allows 16 does not apply.
+    enough = next(2**power for power in range(4, 20) if is_taken(2**power))
+    taken = bisect_left(range(enough), True, lo=enough // 2 + 1, key=is_taken)
+    refused = taken - 1
     # A workbook records the time, so its packed size varies a little.
     slack = 20 if (suffix, limit) == (".xlsx", "MOST_BYTES") else 0
     monkeypatch.setattr(sizes, limit, taken + slack)
     assert warnings() == []
-    if refused:
+    if enough > 16:
         monkeypatch.setattr(sizes, limit, refused - slack)
         (note,) = warnings()
         assert f"beyond the limit of {refusal(path).limit}," in note

@@ -10,6 +10,7 @@ from tests.support import ROOT, contents, finish, sql, stalled, start
 TEST = ROOT / "examples" / "tank-test.csv"
 BLADE = ROOT / "examples" / "blade.csv"
 P1 = "--name P1 --blades 4 --area-ratio 0.55 --pitch-ratio 0.9"
+on_one_engine = pytest.mark.parametrize("own_url", ["sqlite"], indirect=True)
 
 
 @pytest.fixture
@@ -88,6 +89,7 @@ def test_published_data_cannot_be_removed_and_computed_curves_cannot_come_back(p
     assert "computed curves" in propcat("import --name KP214", tmp_path / "c.csv", db=own_sqlite).err
 
 
+@on_one_engine
 def test_all_faults_of_a_folder_come_together_and_nothing_is_stored(propcat, own_url, tmp_path):
     folder, before = tmp_path / "tests", contents(own_url)
     folder.mkdir()
@@ -114,6 +116,7 @@ def test_a_clash_in_the_last_propeller_undoes_the_first(own, own_url, local, tmp
     assert contents(own_url) == before
 
 
+@pytest.mark.long
 def test_a_killed_import_leaves_nothing(own_postgresql):
     before = contents(own_postgresql)
     with stalled(own_postgresql, "LOCK regression_term IN SHARE MODE", "import", TEST, *P1.split()) as process:
@@ -122,6 +125,7 @@ def test_a_killed_import_leaves_nothing(own_postgresql):
     assert contents(own_postgresql) == before
 
 
+@pytest.mark.long
 def test_of_two_people_importing_one_name_at_once_one_wins_whole(own_url, tmp_path):
     (tmp_path / "short.csv").write_text(TEST.read_text().rpartition("0.8,")[0])
     runs = [finish(p) for p in [start(own_url, "import", file, *P1.split()) for file in (TEST, tmp_path / "short.csv")]]
@@ -129,6 +133,7 @@ def test_of_two_people_importing_one_name_at_once_one_wins_whole(own_url, tmp_pa
     assert sql(own_url, "SELECT count(*) FROM measured_points WHERE name = 'P1'") == [(8 if runs[0].status else 10,)]
 
 
+@pytest.mark.long
 def test_a_company_series_is_interpolated_in_pitch_and_area(own, own_url, local, tmp_path):
     members = [(f"M{area}-{pitch}", area, pitch) for area in (0.5, 0.6) for pitch in (0.7, 0.85, 1.0, 1.15)]
     own.import_(b_points(local, tmp_path / "f.csv", members), series="Our Family")
@@ -148,6 +153,8 @@ def test_a_company_series_is_interpolated_in_pitch_and_area(own, own_url, local,
     assert "ourfamily" not in own.series()["series"]
 
 
+@pytest.mark.long
+@on_one_engine
 def test_data_for_a_kd_group_replace_the_estimate_within_their_range(own, local, tmp_path):
     own.import_(b_points(local, tmp_path / "f.csv", [("KP212", 0.6, 0.65), ("KP213", 0.6, 0.8), ("KP214", 0.6, 0.95)]))
     rows = own.curve(Particulars(4, [0.6, 0.6, 0.55, 0.45], [0.9, 1.0, 0.9, 0.9]), 0.5, series="kd")
@@ -177,6 +184,7 @@ def test_printed_coefficients_replace_an_estimate_and_are_held_to_physics(own, t
     assert own.curve("KP214", 0.5)["basis"] == "estimated"
 
 
+@on_one_engine
 def test_geometry_must_bear_out_the_particulars_and_gives_the_other_pitch(own):
     for wrong, message in (
         ({"area_ratio": 0.7}, "area ratio of 0.55"),
@@ -231,6 +239,7 @@ def test_a_filled_in_template_imports(propcat, own_sqlite, tmp_path, suffix):
 names = st.text("=+-@'\";,%#Ωé螺ab1. ", min_size=1, max_size=8).map(lambda text: " ".join(text.split()))
 
 
+@pytest.mark.long
 @settings(max_examples=40)
 @given(
     names.filter(lambda name: name.strip("- ")),

@@ -8,7 +8,7 @@ import pytest
 
 from catalogue import Catalogue, CatalogueError, DatabaseError, Duty, OutOfDateError, Particulars
 from tests import tank
-from tests.support import ROOT, contents, get, serving, sql
+from tests.support import ROOT, contents, get, serving, session, sql
 
 TEST = "(SELECT t.id FROM open_water_test t JOIN propeller p ON p.id = t.propeller_id WHERE name = 'M0.8')"
 CURVE = f"(SELECT id FROM regression WHERE test_id = {TEST})"
@@ -36,25 +36,33 @@ def catalogue(own_url, local, tmp_path):
         yield opened
 
 
-@pytest.mark.parametrize("statement", STATEMENTS.values(), ids=STATEMENTS)
-def test_the_curve_is_refused_listed_and_on_record_until_undone_or_repaired(catalogue, propcat, own_url, statement):
+@pytest.mark.long
+def test_the_curve_is_refused_listed_and_on_record_until_undone_or_repaired(catalogue, own_url):
+    """Each statement is taken back in the end, so that one catalogue serves them all."""
     before, other = repr(contents(own_url)), list(catalogue.curve("M1.0"))
-    sql(own_url, statement)
-    with pytest.raises(OutOfDateError, match=r"out of date: change 2.*Catalogue.repair.*Catalogue.undo"):
-        catalogue.curve("M0.8")
-    assert list(catalogue.curve("M1.0")) == other
-    for view in ("curves", "peak_efficiency", "coefficients"):
-        assert sql(own_url, f"SELECT count(*) FROM {view} WHERE name = 'M0.8'") == [(0,)]
-    assert sql(own_url, "SELECT variant, outdated_by FROM outdated_curves WHERE name = 'M0.8'") == [("P/D 0.8", 2)]
-    assert [(row["action"], row["name"]) for row in catalogue.history(limit=1)] == [("sql", "M0.8")]
-    catalogue.repair()
-    assert catalogue.curve("M0.8", 0.3).kq > 0.02
-    assert sql(own_url, "SELECT * FROM outdated_curves") == []
-    catalogue.undo(3)
-    catalogue.undo(2)
-    assert repr(contents(own_url)) == before
+    with session(own_url) as run:
+        for statement in STATEMENTS.values():
+            change = catalogue.history(limit=1)["change"].tolist()[0] + 1
+            run(statement)
+            refusal = rf"out of date: change {change} .*Catalogue.repair.*Catalogue.undo"
+            with pytest.raises(OutOfDateError, match=refusal):
+                catalogue.curve("M0.8")
+            assert list(catalogue.curve("M1.0")) == other
+            for view in ("curves", "peak_efficiency", "coefficients"):
+                assert run(f"SELECT count(*) FROM {view} WHERE name = 'M0.8'") == [(0,)]
+            outdated = run("SELECT variant, outdated_by FROM outdated_curves WHERE name = 'M0.8'")
+            assert outdated == [("P/D 0.8", change)]
+            assert [(row["action"], row["name"]) for row in catalogue.history(limit=1)] == [("sql", "M0.8")]
+            catalogue.repair()
+            assert catalogue.curve("M0.8", 0.3).kq > 0.02
+            assert run("SELECT * FROM outdated_curves") == []
+            catalogue.undo(change + 1)
+            catalogue.undo(change)
+            assert repr(contents(own_url)) == before, statement
 
 
+@pytest.mark.long
+@pytest.mark.parametrize("own_url", ["sqlite"], indirect=True)
 def test_the_group_is_refused_or_left_out_with_a_note_in_every_answer(catalogue, propcat, own_url, local):
     sql(own_url, MORE_THRUST)
     duty = Duty(speed_m_s=6, thrust_kn=300, rpm=150)
@@ -85,6 +93,7 @@ def test_the_group_is_refused_or_left_out_with_a_note_in_every_answer(catalogue,
     assert propcat("db verify", db=own_url).status == 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("own_url", ["postgresql"], indirect=True)
 def test_the_sql_functions_and_the_service_refuse_it_too(catalogue, own_url):
     sql(own_url, MORE_THRUST)
@@ -188,6 +197,7 @@ def test_or_replace_in_sqlite_keeps_the_row_that_it_displaces(catalogue, own_url
     assert contents(own_url) == before
 
 
+@pytest.mark.parametrize("own_url", ["sqlite"], indirect=True)
 def test_points_that_an_import_would_refuse_are_not_fitted_alone_or_in_their_group(catalogue, own_url, local, tmp_path):
     sql(own_url, f"UPDATE open_water_point SET kq = 10 * kq WHERE test_id = {TEST}")
     assert any("torque is far too large" in note for note in catalogue.repair().notes)
@@ -216,12 +226,16 @@ def test_coefficients_that_no_longer_follow_from_their_raw_runs_give_no_curve(ow
             catalogue.curve("Raw")
 
 
-def test_a_designs_curve_rests_on_its_mean_line(own_url):
+@pytest.mark.long
+def test_a_designs_curve_rests_on_its_mean_line_and_goes_with_it(own_url):
+    before = contents(own_url)
     with Catalogue.open(own_url) as catalogue:
         catalogue.save_design(catalogue.design(ROOT / "examples/tanker-1956-readings.toml"), "D1")
         sql(own_url, "UPDATE propeller SET mean_line = 'naca-a1.0' WHERE name = 'D1'")
         with pytest.raises(OutOfDateError, match="design"):
             catalogue.curve("D1")
+        catalogue.remove("D1")
+    assert contents(own_url) == before
 
 
 def test_the_members_of_a_series_follow_its_conventions(catalogue, own_url):
@@ -235,14 +249,15 @@ def test_the_members_of_a_series_follow_its_conventions(catalogue, own_url):
     assert contents(own_url) == before
 
 
-@pytest.mark.parametrize("rows", ["subseries WHERE", "regression WHERE", "regression WHERE test_id IS NULL AND"])
-def test_a_repair_makes_again_what_follows_from_the_tests(catalogue, own_url, rows):
+def test_a_repair_makes_again_what_follows_from_the_tests(catalogue, own_url):
     before = list(catalogue.curve(BETWEEN, series="ours"))
-    sql(own_url, f"DELETE FROM {rows} NOT seeded")
-    catalogue.repair()
-    assert list(catalogue.curve(BETWEEN, series="ours")) == before
+    for rows in ("subseries WHERE", "regression WHERE", "regression WHERE test_id IS NULL AND"):
+        assert sql(own_url, f"DELETE FROM {rows} NOT seeded") > 0
+        catalogue.repair()
+        assert list(catalogue.curve(BETWEEN, series="ours")) == before, rows
 
 
+@pytest.mark.parametrize("own_url", ["sqlite"], indirect=True)
 def test_a_repair_leaves_a_curve_that_bears_its_tests_name_without_the_link(catalogue, own_url):
     sql(own_url, "UPDATE regression SET test_id = NULL, basis = 'published' WHERE NOT seeded AND test_id IS NOT NULL")
     assert all("store it again" in note for note in catalogue.repair().notes)

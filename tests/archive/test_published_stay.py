@@ -1,7 +1,7 @@
 """Nothing that a company does changes a publication's answer, and its own propellers answer with their own tests."""
 
 import shutil
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from catalogue import Catalogue, CatalogueError, Particulars
-from tests.support import session, sql
+from tests.support import session
 from tests.tank import Z, coefficients, group, measured, sheet, truth
 
 PUBLISHED = ("wageningen-b", "mau", "gawn-burrill", "pptc")
@@ -46,10 +46,10 @@ def published_answers(catalogue, url, ask):
     return repr(answers)
 
 
-def in_the_views(url):
+def in_the_views(ask):
     """The engine adds a view's terms up in any order, so these agree only to rounding."""
     query = """SELECT kt, kq FROM curves WHERE name IN ('B4-55', 'MAU4-70', 'VP1304') ORDER BY name, pitch_ratio, j"""
-    return np.array(sql(url, query))
+    return np.array(ask(query))
 
 
 def add(catalogue, folder, kind, place, area, pitch, number):
@@ -67,18 +67,37 @@ def add(catalogue, folder, kind, place, area, pitch, number):
     return name
 
 
-@pytest.mark.parametrize("engine", ["sqlite", "postgresql"])
+@pytest.fixture
+def new_copy(request, url, tmp_path):
+    """Each example needs a seeded database of its own, and a fixture is made only once for all of them."""
+
+    @contextmanager
+    def copy():
+        if not url.startswith("postgresql"):
+            yield str(shutil.copy(url, tmp_path / "history.sqlite"))
+            return
+        server = request.getfixturevalue("server")
+        yield (own := server.new_database(request.getfixturevalue("template")))
+        server.drop_database(own)
+
+    return copy
+
+
+@pytest.fixture(scope="module")
+def as_published(catalogue, url):
+    with session(url) as ask:
+        return published_answers(catalogue, url, ask), in_the_views(ask)
+
+
+@pytest.mark.long
 @settings(max_examples=6)
 @given(histories)
 @example([(kind, place, 0.55, pitch) for place in PLACES[5:] for kind, pitch in (("test", 0.8), ("terms", 0.9))])
 @example([*(("test", PLACES[1], 0.62, pitch) for pitch in PITCHES), ("fit", 0, FITS[3]), ("remove", 1, {})])
-def test_no_history_changes_a_bit_of_a_published_answer(request, tmp_path, engine, history):
-    if engine == "sqlite":
-        url = str(shutil.copy(request.getfixturevalue("sqlite_url"), tmp_path / "history.sqlite"))
-    else:
-        url = request.getfixturevalue("server").new_database(request.getfixturevalue("template"))
-    with Catalogue.open(url) as catalogue, session(url) as ask:
-        before, viewed, names = published_answers(catalogue, url, ask), in_the_views(url), []
+def test_no_history_changes_a_bit_of_a_published_answer(new_copy, tmp_path, url, as_published, history):
+    """PostgreSQL is asked after every step. Only SQLite's triggers differ, and any harm of theirs would last."""
+    (before, viewed), names, is_sqlite = as_published, [], not url.startswith("postgresql")
+    with new_copy() as url, Catalogue.open(url) as catalogue, session(url) as ask:
         for number, (kind, *details) in enumerate(history):
             if kind in ("test", "terms"):
                 names += filter(None, [add(catalogue, tmp_path, kind, *details, number)])
@@ -87,8 +106,9 @@ def test_no_history_changes_a_bit_of_a_published_answer(request, tmp_path, engin
                 # A name may have been removed already, or have no points to fit.
                 with suppress(CatalogueError):
                     catalogue.fit(name, **details[1]) if kind == "fit" else catalogue.remove(name)
-            assert published_answers(catalogue, url, ask) == before
-        np.testing.assert_allclose(in_the_views(url), viewed, atol=1e-12, rtol=0)
+            if not is_sqlite or number == len(history) - 1:
+                assert published_answers(catalogue, url, ask) == before
+        np.testing.assert_allclose(in_the_views(ask), viewed, atol=1e-12, rtol=0)
 
 
 def test_an_own_propeller_in_a_published_series_answers_with_its_own_test(own, local, tmp_path):

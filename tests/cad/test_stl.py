@@ -53,6 +53,7 @@ def require_one_sound_solid(casting, row):
         assert not sections[0].crosses_itself()
 
 
+@pytest.mark.long
 def test_a_b_series_screw_has_the_published_sections_with_a_flat_face_aft(made):
     casting, (row,) = made("B4-55")
     require_one_sound_solid(casting, row)
@@ -79,6 +80,7 @@ def test_the_generator_line_is_raked_aft_and_the_leading_edge_lies_ahead_of_it(m
     assert nose + 0.463 * (tail - nose) == approx([0, -800 * np.tan(np.radians(15))], abs=0.3)
 
 
+@pytest.mark.long
 def test_an_sspa_screw_has_the_published_back_and_edges(made):
     casting, (row,) = made("SSPA 3.45")
     require_one_sound_solid(casting, row)
@@ -89,6 +91,7 @@ def test_an_sspa_screw_has_the_published_back_and_edges(made):
     assert (back - face) / 16.8 == approx([0.815, 1, 0.742, 0.039], abs=0.003)
 
 
+@pytest.mark.long
 def test_the_potsdam_propeller_is_that_of_its_drawing(made):
     casting, (row,) = made("VP1304")
     require_one_sound_solid(casting, row)
@@ -103,6 +106,7 @@ def test_the_potsdam_propeller_is_that_of_its_drawing(made):
     assert casting.section(0.7).ordinates([0.5]).mean() == approx(3.093, rel=0.01)
 
 
+@pytest.mark.long
 def test_a_left_handed_screw_is_the_mirror_image_and_its_skew_trails(made):
     casting, (row,) = made("KP197")
     require_one_sound_solid(casting, row)
@@ -114,6 +118,7 @@ def test_a_left_handed_screw_is_the_mirror_image_and_its_skew_trails(made):
         assert section.ordinates([0.5]).mean() > 0
 
 
+@pytest.mark.long
 def test_the_1956_tanker_has_the_sections_of_table_7(made):
     casting, (row,) = made("SSPA 1956 tanker")
     require_one_sound_solid(casting, row)
@@ -128,6 +133,7 @@ def test_the_1956_tanker_has_the_sections_of_table_7(made):
         assert (back - face) / 2 == approx(half_thickness, abs=0.4)
 
 
+@pytest.mark.long
 def test_a_saved_design_has_the_ordinates_of_the_design(own, tmp_path):
     case = (ROOT / "examples" / "tug.toml").read_text(encoding="utf-8")
     (tmp_path / "tug.toml").write_text(case.replace("[propeller]", "[propeller]\ntrailing_edge = 0.009"))
@@ -142,6 +148,7 @@ def test_a_saved_design_has_the_ordinates_of_the_design(own, tmp_path):
         assert back == approx(drawn["back_mm"], abs=0.15)
 
 
+@pytest.mark.long
 def test_a_stored_hand_is_followed_and_the_pitch_is_held_against_the_sections(own, tmp_path):
     (tmp_path / "b.csv").write_text(table("r/R,c/D,P/D,t/c,f/c", X, CHORD, PITCH, THICKNESS, CAMBER))
     own.import_(tmp_path / "b.csv", name="Port", blades=5, pitch_ratio=1.13, diameter_m=1)
@@ -151,6 +158,7 @@ def test_a_stored_hand_is_followed_and_the_pitch_is_held_against_the_sections(ow
     assert own.export(tmp_path / "p.stl", name="Port", pitch_ratio=1.15)["hand"] == "left"
 
 
+@pytest.mark.long
 def test_the_answer_describes_the_solid_and_names_what_was_assumed(made):
     casting, answer = made("B4-55")
     (row,) = answer
@@ -167,6 +175,7 @@ def test_the_answer_describes_the_solid_and_names_what_was_assumed(made):
     assert "a hub ratio of" not in " ".join(made("VP1304")[1].notes)
 
 
+@pytest.mark.long
 def test_a_company_s_flat_faced_blade_is_flat_whatever_its_camber_says(own, own_sqlite, propcat, tmp_path):
     particulars = {"blades": 2, "area_ratio": 0.27, "pitch_ratio": 1.0, "mean_line": "flat-face"}
     own.import_(ROOT / "examples" / "blade.csv", name="solid Å", **particulars)
@@ -204,6 +213,7 @@ def import_paddles(own, folder, *, blades, chords, thickness, hub_ratio=None):
     own.import_(folder / "b.csv", name="P", blades=blades, area_ratio=area, pitch_ratio=0.3, hub_ratio=hub_ratio)
 
 
+@pytest.mark.long
 def test_blades_that_run_into_each_other_are_one_solid_and_a_note_says_so(own, made, tmp_path):
     import_paddles(own, tmp_path, blades=7, chords=(0.3, 0.1), thickness=0.06)
     answer = own.export(tmp_path / "p.stl", name="P", diameter_m=1)

@@ -86,6 +86,7 @@ def test_romsoms_factors_are_held_against_the_blades_load(design):
     assert "strength.bending_factors gives" in refusal(design, text)
 
 
+@pytest.mark.long
 def test_a_designs_own_figures_are_accepted_when_they_are_fed_back(design):
     fast = 'speed = "30kn", wake = 0.05, rpm = 750, depth = 1.3, screws = "fast-twin", power = 2000, start = "power"'
     first = design(text := case(fast, "diameter = 1.45"))

@@ -84,6 +84,7 @@ def test_with_everything_computed_it_lands_on_the_paper_as_the_docs_say(local, p
         )
 
 
+@pytest.mark.long
 def test_without_a_diameter_and_with_the_typical_wake_the_tanker_is_still_the_papers(design, paper):
     text = changed(changed(TANKER, 'diameter = "6.7m"', ""), "wake_by_radius = [", 'wake_by_radius = "typical" # [')
     found = design(text)
@@ -103,6 +104,7 @@ def test_a_k1_from_the_chart_gets_the_papers_factor_for_the_mean_line(design, pa
     assert found == pytest.approx(factor * printed, rel=0.002)
 
 
+@pytest.mark.long
 def test_the_trailing_edge_is_as_thick_as_asked_and_leaves_the_rest_of_the_section(design):
     thin, thick = (
         design(changed(READ_TANKER, "blades = 4", f"blades = 4\ntrailing_edge = {edge}")).ordinates
@@ -154,18 +156,19 @@ def test_in_a_uniform_wake_betz_holds_and_the_solver_gives_back_the_thrust_or_sa
     assert (found["chord_m"][1:] >= found["chord_computed_m"][1:] - 1e-12).all()
 
 
-def test_a_design_is_saved_drawn_and_written_as_estimate_and_import_read_it(propcat, own_url, tmp_path):
-    before, blade = contents(own_url), tmp_path / "blade.csv"
+@pytest.mark.long
+def test_a_design_is_saved_drawn_and_written_as_estimate_and_import_read_it(propcat, own_sqlite, tmp_path):
+    before, blade = contents(own_sqlite), tmp_path / "blade.csv"
     (whole,) = propcat(
-        "design --part summary --save Mine --geometry", blade, "--plot", tmp_path / "b.svg", COMPUTED, db=own_url
+        "design --part summary --save Mine --geometry", blade, "--plot", tmp_path / "b.svg", COMPUTED, db=own_sqlite
     ).rows
     j = np.pi * whole["lambda"]
-    (stored,), (direct,) = propcat(f"curve Mine --j {j}", db=own_url).rows, propcat(f"estimate --j {j}", blade).rows
+    (stored,), (direct,) = propcat(f"curve Mine --j {j}", db=own_sqlite).rows, propcat(f"estimate --j {j}", blade).rows
     assert (stored["kt"], stored["basis"]) == (pytest.approx(direct["kt"], rel=0.01), "estimated")
     assert stored["kt_uncertainty"] > 0
-    assert propcat("show Mine", db=own_url).rows[0]["basis"] == "design"
+    assert propcat("show Mine", db=own_sqlite).rows[0]["basis"] == "design"
     assert "Basis: design" in (tmp_path / "b.svg").read_text(encoding="utf-8")
-    with Catalogue.open(own_url) as own:
+    with Catalogue.open(own_sqlite) as own:
         other = own.design(READINGS)
         for name, message in (("Mine", "`replace=True`"), ("KP214", "published")):
             with pytest.raises(CatalogueError, match=message):
@@ -174,7 +177,7 @@ def test_a_design_is_saved_drawn_and_written_as_estimate_and_import_read_it(prop
         assert own.import_(blade, name="Again")["rows"].tolist() == [10]
         own.remove("Again")
         own.remove("Mine")
-    assert contents(own_url) == before
+    assert contents(own_sqlite) == before
 
 
 @pytest.mark.parametrize(

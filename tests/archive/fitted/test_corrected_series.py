@@ -48,6 +48,7 @@ def test_a_test_beyond_the_series_that_continues_the_estimate_changes_nothing(ow
     assert now.eta == pytest.approx(before.eta, abs=0.002)
 
 
+@pytest.mark.long
 def test_a_test_under_the_wrong_name_is_questioned_and_never_shown_as_the_publication(own, own_sqlite, local, tmp_path):
     report = own.import_(sheet(tmp_path, ("KP214", 0.6, 0.95, measured(local, "kd", 1.1, area=0.6))))
     assert any("from the estimate, well outside its band" in note for note in report.notes)

@@ -116,6 +116,7 @@ def test_a_fit_does_not_depend_on_what_is_imported_with_it(own, local, tmp_path)
         np.testing.assert_allclose(own.curve("Together")[column], own.curve("Alone")[column], atol=1e-10)
 
 
+@pytest.mark.long
 def test_a_short_run_of_the_study_is_close_and_its_bands_are_honest(own, tmp_path):
     worst, kt_held, kq_held = np.hstack([result for _, _, result in study(own, tmp_path, trials=3)])
     assert np.median(worst) < 0.02

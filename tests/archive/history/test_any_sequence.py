@@ -14,7 +14,7 @@ from catalogue.archive.history import Change, recorded
 from catalogue.archive.refitting import bring_up_to_date
 from catalogue.store.database import Database, rows
 from tests import tank
-from tests.support import ROOT, contents, sql
+from tests.support import ROOT, contents, session
 
 NAMES = ("A", "B", "C", "Ö 4")
 PITCHES = (0.7, 0.8, 0.9, 1.0)
@@ -41,8 +41,8 @@ OWN_TERMS = """
 class Company:
     """Each method is one kind of change, to the propeller of the name and varied by a number."""
 
-    def __init__(self, catalogue, url, folder, local):
-        self.catalogue, self.url, self.folder, self.local = catalogue, url, folder, local
+    def __init__(self, catalogue, database, sql, folder, local):
+        self.catalogue, self.database, self.sql, self.folder, self.local = catalogue, database, sql, folder, local
         self.backups, self.seeds = [], count()
 
     def test(self, name, n, **more):
@@ -76,7 +76,7 @@ class Company:
 
     def plain(self, name, n):
         statement = PLAIN_SQL[n % len(PLAIN_SQL)]
-        sql(self.url, statement, name=name, **({"other": NAMES[n % 4]} if ":other" in statement else {}))
+        self.sql(statement, name=name, **({"other": NAMES[n % 4]} if ":other" in statement else {}))
 
     def repair(self, name, n):
         self.catalogue.repair()
@@ -85,11 +85,10 @@ class Company:
         self.catalogue.undo(max(self.newest() - n % 6, self.start + 1))
 
     def restore(self, name, n):
-        with closing(Database(self.url)) as database:
-            restore(database, self.backups[-1], replace=True)
+        restore(self.database, self.backups[-1], replace=True)
 
     def newest(self):
-        return sql(self.url, "SELECT coalesce(max(change), 0) FROM history")[0][0]
+        return self.sql("SELECT coalesce(max(change), 0) FROM history")[0][0]
 
     def answers(self):
         found = []
@@ -101,7 +100,7 @@ class Company:
 
     def assert_no_curve_is_stale_unmarked(self):
         """What answers is what fitting every curve afresh would give, tried in a transaction that is not kept."""
-        with closing(Database(self.url)) as database, database.writing(keep=False) as connection:
+        with self.database.writing(keep=False) as connection:
             answering = {row[:-1]: row[-1] for row in rows(connection, OWN_TERMS)}
             with recorded(connection, Change("repair")):
                 connection.exec_driver_sql(
@@ -122,24 +121,26 @@ STEPS = st.lists(
 
 @pytest.fixture
 def company(own_url, tmp_path, local):
-    with Catalogue.open(own_url) as catalogue, closing(Database(own_url)) as database:
-        company = Company(catalogue, own_url, tmp_path, local)
+    with Catalogue.open(own_url) as catalogue, closing(Database(own_url)) as database, session(own_url) as sql:
+        company = Company(catalogue, database, sql, tmp_path, local)
         company.test("A", 1)
         company.test("B", 1)
         company.backups.append(tmp_path / "earlier.zip")
         back_up(database, company.backups[0], replace=False)
         company.test("C", 0)
+        company.as_it_began = repr(contents(own_url)), company.answers()
         yield company
 
 
+@pytest.mark.long
 @settings(max_examples=8)
 @given(steps=STEPS)
-def test_changes_leave_nothing_stale_and_undone_in_reverse_leave_all_as_it_began(company, steps):
-    company.start, before = company.newest(), (repr(contents(company.url)), company.answers())
+def test_changes_leave_nothing_stale_and_undone_in_reverse_leave_all_as_it_began(company, own_url, steps):
+    company.start = company.newest()
     for kind, name, n in steps:
         with suppress(CatalogueError):
             getattr(company, kind)(name, n)
     company.assert_no_curve_is_stale_unmarked()
     for change in range(company.newest(), company.start, -1):
         company.catalogue.undo(change)
-    assert (repr(contents(company.url)), company.answers()) == before
+    assert (repr(contents(own_url)), company.answers()) == company.as_it_began

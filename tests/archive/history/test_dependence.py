@@ -53,7 +53,7 @@ def test_unrelated_imports_are_undone_in_any_order_and_leave_nothing(catalogue, 
     curve = list(catalogue.curve("B"))
     catalogue.undo(1)
     assert (own_names(catalogue), list(catalogue.curve("B"))) == (["B"], curve)
-    assert sql(own_url, "SELECT tested_area_min FROM subseries WHERE NOT seeded") == [(0.7,)] * bool(series)
+    assert sql(own_url, "SELECT tested_area_min FROM subseries WHERE NOT seeded") == ([(0.7,)] if series else [])
     catalogue.undo(2)
     assert contents(own_url) == before
 

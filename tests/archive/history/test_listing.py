@@ -86,6 +86,7 @@ def test_a_purge_forgets_the_oldest_changes_and_is_on_record(propcat, own_url):
     assert sql(own_url, "SELECT count(*) FROM propcat_old_open_water_point") == [(0,)]
 
 
+@pytest.mark.long
 def test_an_editor_makes_history_but_cannot_rewrite_it(propcat, server, own_postgresql, monkeypatch):
     monkeypatch.setenv("PROPCAT_USER_PASSWORD", "secret")
     names = {role: f"{role}_{secrets.token_hex(4)}" for role in ("editor", "analyst")}
