@@ -14,6 +14,7 @@ COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text(encoding="utf-8
 SERVICES = COMPOSE["services"]
 
 
+@pytest.mark.long
 def test_the_file_follows_the_compose_schema():
     check = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec"]
     done = subprocess.run([*check, ROOT / "docker-compose.yml"], capture_output=True, text=True)
@@ -29,6 +30,7 @@ def test_no_password_has_a_default_and_ports_are_on_loopback(name):
     assert all(":-127.0.0.1}:" in port for port in service.get("ports", []))
 
 
+@pytest.mark.long
 def test_the_health_check_and_the_set_up_command_work(propcat, server, monkeypatch):
     assert "accepting connections" in server.run(
         *SERVICES["database"]["healthcheck"]["test"][1:], "--port", server.port
@@ -50,6 +52,7 @@ def test_the_guides_backups_go_to_a_volume_that_the_images_user_owns(propcat, ow
     assert [propcat(line.replace(folder, str(tmp_path)), db=own_postgresql).status for line in lines] == [0, 0]
 
 
+@pytest.mark.long
 def test_the_page_connects_as_an_analyst_and_needs_a_password(propcat, server, own_postgresql, monkeypatch):
     command, user = (
         SERVICES["web-user"]["command"],

@@ -52,6 +52,7 @@ def test_a_panel_of_lone_points_counts_as_empty():
     assert has_a_line(axes)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "sh") or blocks(p, "python")], ids=lambda p: p.name)
 def test_the_examples_work(page, own_sqlite, tmp_path, monkeypatch, capsys, own_postgresql, drawn):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
@@ -116,3 +117,10 @@ def test_all_of_the_public_api_is_documented():
     methods = [name for name in dir(catalogue.Catalogue) if not name.startswith("_")]
     assert [name for name in catalogue.__all__ + methods if not re.search(rf"[`.]{name}\b", page)] == []
     assert all(getattr(catalogue, name).__doc__ for name in catalogue.__all__)
+
+
+def test_every_module_that_the_guide_names_exists():
+    named = re.findall(r"[\w/]+\.py", (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8"))
+    modules = [path.as_posix() for folder in ("catalogue", "tests") for path in (ROOT / folder).rglob("*.py")]
+    assert len(named) > 10
+    assert [name for name in named if not any(module.endswith(f"/{name}") for module in modules)] == []

@@ -21,6 +21,7 @@ def run(*command, cwd):
     return done.stdout
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("route", ["wheel", "git"])
 def test_the_readme_works_in_an_installed_copy_without_the_checkout(tmp_path, route):
     checkout, environment = tmp_path / "checkout", tmp_path / "environment"

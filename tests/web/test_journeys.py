@@ -14,6 +14,8 @@ from tests.postgres import lacking
 from tests.support import ROOT
 from tests.web.visiting import sheet_text, shown
 
+pytestmark = pytest.mark.long
+
 CHARTS = re.compile(r"\.svg\?")
 PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1280, "height": 800}
 ON_PAPER = {"width": round((210 - 2 * 14) / 25.4 * 96), "height": 1000}

@@ -106,6 +106,7 @@ def test_following_the_link_header_gives_every_row_once(site):
     assert len(names) == len(set(names)) == 67
 
 
+@pytest.mark.long
 def test_a_hostile_name_stays_text_in_pages_charts_and_headers(site, hostile):
     query = urlencode({"name": hostile})
     for path in (
@@ -133,6 +134,7 @@ def test_the_four_quadrants_are_drawn_for_a_phone_on_request(site):
     assert float(drawing.get("width").removesuffix("pt")) == pytest.approx(72 * NARROW_WIDTH)
 
 
+@pytest.mark.long
 def test_schemathesis_finds_no_server_error(site, tmp_path):
     command = [
         Path(PROPCAT).with_name("schemathesis"),
@@ -147,6 +149,7 @@ def test_schemathesis_finds_no_server_error(site, tmp_path):
     assert done.returncode == 0, done.stdout[-3000:]
 
 
+@pytest.mark.long
 def test_it_answers_503_while_the_database_is_down_recovers_and_sees_imports(propcat):
     with Server(durable=False) as server:
         url = server.new_database()

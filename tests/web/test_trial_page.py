@@ -88,6 +88,7 @@ def is_drawn(chart):
     return chart.evaluate("image => image.decode().then(() => image.naturalWidth > 300)")
 
 
+@pytest.mark.long
 def test_an_upload_leads_to_an_address_that_gives_another_visitor_the_same(browser, site, local, hostile):
     expected, file = (
         local.try_test(OPEN, **USUAL),
@@ -222,6 +223,7 @@ def in_this_process(app, method, query=b"", body=b""):
     return sent[0]
 
 
+@pytest.mark.long
 def test_it_needs_no_right_to_write_and_no_temporary_folder(own_sqlite, tmp_path, monkeypatch):
     database, app = Path(own_sqlite), create_app(own_sqlite)
     before, largest = database.read_bytes(), OPEN.read_bytes().ljust(1_000_000, b"\x1a")
