@@ -85,6 +85,11 @@ class Option:
     def mention(self) -> str | Parameter:
         return self.noun or Parameter(self.name)
 
+    @property
+    def parameter(self) -> str | Parameter:
+        """Text that cannot be read is refused by its flag or field, which a command's argument lacks."""
+        return self.mention if self.positional else Parameter(self.name)
+
     def value_in(self, request: object) -> Any:
         return reduce(getattr, self.path, request)
 
@@ -137,7 +142,7 @@ class Flag(Option):
     words: tuple[str, str] | None = None
 
     def parse(self, text: str) -> Any:
-        return typed_text.parse_switch(Parameter(self.name), text)
+        return typed_text.parse_switch(self.parameter, text)
 
     def check(self, value: Any, *, signed: bool = False) -> Any:
         """As text, "no" would be true to Python."""
@@ -173,14 +178,14 @@ class Number(Option):
     def parse(self, text: str) -> Any:
         values = self._numbers(self._with_decimal_point(text))
         if len(values) > 1:
-            raise InputError(say("{} takes one value, not {!r:.60}.", Parameter(self.name), text))
+            raise InputError(say("{} takes one value, not {!r:.60}.", self.parameter, text))
         return values[0]
 
     def remarks_on(self, text: str) -> list[str]:
         """Those who write 0.2,0.4 for two advance ratios may write 10,12kn for two speeds."""
         pair = re.fullmatch(r"\s*([1-9]\d*),([1-9]\d*)\D*", text)
         if self.dimension in ("speed", "revolutions") and pair and int(pair[1]) < int(pair[2]):
-            return [say("{} {} is read as one value, {}.", Parameter(self.name), text, text.replace(",", "."))]
+            return [say("{} {} is read as one value, {}.", self.parameter, text, text.replace(",", "."))]
         return []
 
     def check(self, value: Any, *, signed: bool = False) -> Any:
@@ -199,10 +204,10 @@ class Number(Option):
     def _with_decimal_point(self, text: str) -> str:
         typed_unit = self.dimension and typed_text.size_of_unit(text, self.dimension, self.own_unit)
         has_thousands = self.limits[1] / (typed_unit or 1) > 1000
-        return typed_text.with_decimal_point(Parameter(self.name), text, has_thousands=has_thousands)
+        return typed_text.with_decimal_point(self.parameter, text, has_thousands=has_thousands)
 
     def _numbers(self, text: str) -> list[float]:
-        what = Parameter(self.name)
+        what = self.parameter
         if self.dimension is None:
             return [typed_text.parse_number(what, text, per_cent=self.per_cent)]
         if text.strip().lower().endswith("ehp"):
@@ -232,7 +237,7 @@ class Numbers(Number):
 
     def parse(self, text: str) -> Any:
         if self.typed == "list":
-            return typed_text.parse_values(Parameter(self.name), text)
+            return typed_text.parse_values(self.parameter, text)
         if self.typed == "range" and ":" in text:
             return self._numbers(self._with_decimal_point(text))
         return super().parse(text)
@@ -261,9 +266,9 @@ class Span(Number):
     """A lower and an upper end, typed as 0.5:1.1."""
 
     def parse(self, text: str) -> Any:
-        ends = typed_text.parse_values(Parameter(self.name), text.replace(":", ","))
+        ends = typed_text.parse_values(self.parameter, text.replace(":", ","))
         if len(ends) != 2:
-            raise InputError(say("{} has a lower and an upper end, such as 0.5:1.1.", Parameter(self.name)))
+            raise InputError(say("{} has a lower and an upper end, such as 0.5:1.1.", self.parameter))
         return tuple(ends)
 
     def check(self, value: Any, *, signed: bool = False) -> Any:
@@ -299,7 +304,7 @@ class Pairs(Texts):
     """A mapping, typed as KEY=VALUE for each key."""
 
     def read(self, texts: Sequence[str]) -> Any:
-        return typed_text.parse_pairs(Parameter(self.name), texts)
+        return typed_text.parse_pairs(self.parameter, texts)
 
     def check(self, value: Any, *, signed: bool = False) -> Any:
         if not hasattr(value, "items"):

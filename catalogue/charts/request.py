@@ -43,7 +43,7 @@ class ChartRequest(Request):
         OneOf(
             help=f"One of {', '.join(KINDS)}.",
             choices=KINDS,
-            group="Chart",
+            group="What to draw",
             label="Chart",
             noun="Chart",
             positional=True,

@@ -218,10 +218,6 @@ def _in_order(propeller: Any, found: list[Regression]) -> OfPropeller:
     return OfPropeller([r for r in found if answers(r)], [r for r in found if not answers(r)])
 
 
-def shipped_estimates(connection: Connection) -> list[Regression]:
-    return _read_many(connection, _SHIPPED_ESTIMATES)
-
-
 def widest_publication(connection: Connection) -> Regression:
     """Return the publication that spans the most blade numbers, and then areas. Its trends stand for all series'."""
     if not (found := _read(connection, _WITH_TERMS.where(_curve.id == _WIDEST))):
