@@ -7,8 +7,8 @@ import numpy as np
 
 from calibration.constants import COVERAGE
 from calibration.workbench import Workbench, write_csv
-from catalogue.curves.carried import Trend
 from catalogue.curves.family import Family, families
+from catalogue.curves.like import Trend
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.carrying import Drift
 from catalogue.store.regressions import widest_publication

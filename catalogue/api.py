@@ -190,7 +190,7 @@ class Catalogue:
         temperature_c: float = 15.0,
     ) -> "Model":
         """Give any one curve of `curve` as a small object that needs no database, for a simulator's inner loop."""
-        from catalogue.simulation.making import model_of
+        from catalogue.simulation.model import model_of
         from catalogue.simulation.request import ModelRequest
 
         choice = Choice(

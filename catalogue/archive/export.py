@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Connection, case, exists, func, literal, s
 from catalogue.archive.request import ExportRequest
 from catalogue.checks import one_of
 from catalogue.errors import CatalogueError, InputError
-from catalogue.lookup.browse import answer
+from catalogue.lookup.browse import table_of
 from catalogue.messages import Message, Parameter, joined, say
 from catalogue.readers import blade_file, sizes
 from catalogue.render.csv_and_json import write_csv, write_json
@@ -82,7 +82,9 @@ def _export_tables(connection: Connection, path: Path | None, request: ExportReq
     name, series, part = request.name, request.series, request.part
     usual = PARTS if path and path.suffix.lower() == ".xlsx" else PARTS[:1]
     parts = [part] if part else usual
-    tables = {each: table for each in parts if len(table := answer(connection, _query(connection, each, name, series)))}
+    tables = {
+        each: table for each in parts if len(table := table_of(connection, _query(connection, each, name, series)))
+    }
     if not tables:
         raise CatalogueError(
             say("There is nothing to export as {}. `part` takes {}.", " or ".join(parts), ", ".join(PARTS))

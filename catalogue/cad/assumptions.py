@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from catalogue.curves.geometry import Record
 from catalogue.hydro.outline import likely_slips
 from catalogue.hydro.solid.profiles import LEAST_THICKNESS
 from catalogue.hydro.solid.union import Solid
 from catalogue.hydro.solver.blade import Blade
 from catalogue.messages import say
+from catalogue.table import Row
 
 SAME_PITCH, SAME_AREA = 0.005, 0.01
 """By these shares the sections may differ from the particulars without a note."""
@@ -32,7 +32,7 @@ def on_faults(blade: Blade, solid: Solid) -> Iterator[str]:
         yield "Neighbouring blades run into each other outside the hub, and are joined there."
 
 
-def on_the_table(propeller: Any, blade: Blade, sections: Sequence[Record]) -> Iterator[str]:
+def on_the_table(propeller: Any, blade: Blade, sections: Sequence[Row]) -> Iterator[str]:
     """Say what the table of sections lacks."""
 
     def has(*columns: str) -> bool:
@@ -55,7 +55,7 @@ def on_the_table(propeller: Any, blade: Blade, sections: Sequence[Record]) -> It
         yield "Assumed: the outline closes in a round tip. For a square one, give the table a row at r/R 1."
 
 
-def on_the_particulars(propeller: Any, made: Record) -> Iterator[str]:
+def on_the_particulars(propeller: Any, made: Row) -> Iterator[str]:
     """Say where the solid, whose row is `made`, is not what the propeller's particulars say."""
     low, high = propeller.pitch_ratio_min, propeller.pitch_ratio_max
     if not low * (1 - SAME_PITCH) <= made["pitch_ratio"] <= high * (1 + SAME_PITCH):

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection
 
-from catalogue.curves.geometry import Record
 from catalogue.errors import CatalogueError
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.design.lofting import usual_trailing_edge, with_trailing_edge
 from catalogue.hydro.solid.profiles import Profiles, face_of, round_nosed
 from catalogue.hydro.solver.blade import Blade, mean_line
 from catalogue.store.database import rows
+from catalogue.table import Row
 
 _NOSE = "nose radius"
 _FORM = "SELECT row_label, value FROM reference_value WHERE quantity = :form"
@@ -34,7 +34,7 @@ class Shapes:
     notes: Sequence[str]
 
 
-def shapes_of(connection: Connection, propeller: Any, blade: Blade, sections: Sequence[Record]) -> Shapes:
+def shapes_of(connection: Connection, propeller: Any, blade: Blade, sections: Sequence[Row]) -> Shapes:
     if faces := [row.face for row in rows(connection, _FACES, id=propeller.id)]:
         return _from_ordinates(blade, sections, has_faces=None not in faces)
     if blade.mean_line == "flat-face":
@@ -48,7 +48,7 @@ def shapes_of(connection: Connection, propeller: Any, blade: Blade, sections: Se
     return _schematic(propeller, blade)
 
 
-def _from_ordinates(blade: Blade, sections: Sequence[Record], *, has_faces: bool) -> Shapes:
+def _from_ordinates(blade: Blade, sections: Sequence[Row], *, has_faces: bool) -> Shapes:
     radii = blade.r_over_r[np.isfinite(blade.thickness_form).all(axis=1)]
     if len(radii) < 2:
         raise CatalogueError(
@@ -66,7 +66,7 @@ def _from_ordinates(blade: Blade, sections: Sequence[Record], *, has_faces: bool
     return Shapes(Profiles(blade, face_of(blade)), "ordinates", notes)
 
 
-def _segments(blade: Blade, sections: Sequence[Record]) -> Shapes:
+def _segments(blade: Blade, sections: Sequence[Row]) -> Shapes:
     """A flat face makes the camber half the thickness, whatever the table says."""
     back = np.tile(mean_line("flat-face"), (len(sections), 1))
     notes = [

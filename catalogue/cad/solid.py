@@ -12,7 +12,7 @@ from sqlalchemy import Connection
 from catalogue.cad import assumptions
 from catalogue.cad.section_shapes import shapes_of
 from catalogue.checks import one_number
-from catalogue.curves.geometry import Record, stored_blade
+from catalogue.curves.geometry import stored_blade
 from catalogue.curves.subject import own_pitch
 from catalogue.errors import CatalogueError, InputError, OutOfRangeError
 from catalogue.hydro.outline import expanded_area_ratio
@@ -23,7 +23,7 @@ from catalogue.messages import notes_of, say
 from catalogue.store.atomic import replacing
 from catalogue.store.attributes import attributes_of
 from catalogue.store.names import find_propeller, sections_of
-from catalogue.table import Table, tabulate
+from catalogue.table import Row, Table, tabulate
 from catalogue.vocabulary import DIAMETER, HANDS, PITCH_RATIO
 
 MM = 1e3
@@ -102,7 +102,7 @@ def stored_hand(connection: Connection, propeller: Any) -> str | None:
 
 
 def _pitched_blade(
-    connection: Connection, propeller: Any, sections: Sequence[Record], asked: float | None
+    connection: Connection, propeller: Any, sections: Sequence[Row], asked: float | None
 ) -> tuple[Blade, float]:
     """Return the blade and its nominal pitch ratio. A group's blade takes any in its range, and any other only one."""
     if any(section["pitch_factor"] for section in sections):

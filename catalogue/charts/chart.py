@@ -9,9 +9,8 @@ from catalogue.cad import assumptions
 from catalogue.cad.charts import blade_diagram
 from catalogue.cad.solid import stored_hand
 from catalogue.charts.design_charts import load_chart, open_water_chart, optimum_chart
-from catalogue.charts.marked_point import duty_point, one_demand
 from catalogue.charts.request import CAVITATION_KINDS, ChartRequest, unused
-from catalogue.charts.subject import charted
+from catalogue.charts.subject import charted, duty_point, one_demand
 from catalogue.curves import conventions
 from catalogue.curves.geometry import stored_blade
 from catalogue.curves.ranges import unknown_pitch

@@ -5,11 +5,9 @@ from dataclasses import replace
 import numpy as np
 from sqlalchemy import Connection
 
-from catalogue.charts.load_diagrams import load_diagram, optimum_diagram, scale_of
-from catalogue.charts.load_maps import extended_in_pitch, load_map
-from catalogue.charts.marked_point import DutyPoint, duty_point, one_demand
+from catalogue.charts.load_diagrams import extended_in_pitch, load_diagram, load_map, optimum_diagram, scale_of
 from catalogue.charts.request import LEAST_J, ChartRequest
-from catalogue.charts.subject import Charted, charted
+from catalogue.charts.subject import Charted, DutyPoint, charted, duty_point, one_demand
 from catalogue.curves.charts import FINE_STEP, draw_open_water, mark_duty
 from catalogue.curves.family import Family, families
 from catalogue.curves.ranges import span, unknown_pitch

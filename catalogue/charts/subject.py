@@ -1,19 +1,33 @@
 """The propeller or the group that a chart is of."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection
 
 from catalogue.charts.request import ChartRequest
 from catalogue.curves.family import Family, families, family_of
+from catalogue.curves.ranges import span
 from catalogue.curves.request import Choice
 from catalogue.curves.subject import Subject, chosen_in_series, narrowed, resolve
-from catalogue.errors import InputError
-from catalogue.messages import say
+from catalogue.errors import InputError, OutOfRangeError
+from catalogue.messages import Parameter, joined, say
 from catalogue.particulars import Particulars
-from catalogue.render.lettering import listed
+from catalogue.render.lettering import amount, listed, rounded, with_band
+from catalogue.selection import misfits
+from catalogue.selection.candidates import Candidate, in_full
+from catalogue.selection.demands import demands_of
+from catalogue.selection.picks import best_first, searches
+from catalogue.selection.ranking import edges
+from catalogue.selection.request import Limits
+from catalogue.ship.demand import FIELDS, Demand, unit_of_known
+from catalogue.ship.hull import Hull
+from catalogue.ship.operate import one_point
+from catalogue.ship.request import Duty
 from catalogue.store.names import Unlisted, find_named, find_propeller, find_series
+from catalogue.units import KNOT
 
 Span = tuple[float, float]
 
@@ -86,3 +100,136 @@ def _pitches_of_name(connection: Connection, name: str, choice: Choice) -> Span:
         return low, high
     least, greatest = np.clip(narrowed(family, choice, propeller.name).pitch_range, low, high)
     return float(least), float(greatest)
+
+
+_NO_LIMITS = Limits(cavitation="none")
+_ROUNDING = 0.02
+"""A pitch and a diameter that were rounded for an order move the load by up to this share."""
+_ON_THE_EDGE = "The best sits on the edge of the curves ({}); a better propeller may lie beyond."
+
+
+@dataclass(frozen=True)
+class DutyPoint:
+    """`row` is that of `operate` for the `propeller` at the `duty`. `how` says what was found and what was given."""
+
+    propeller: Charted
+    duty: Duty
+    demand: Demand
+    row: dict[str, Any]
+    how: str
+    cautions: tuple[str, ...] = ()
+
+    def load(self, coefficient: str, power: int) -> float:
+        """KT or KQ over a power of J."""
+        return float(self.row[coefficient] / self.row["j"] ** power)
+
+    def figures(self, units: str, *first: str) -> str:
+        """What is read off a design chart."""
+        row, diameter = self.row, amount(self.row["diameter_m"], "m", units)
+        pitch = f"P/D {row['pitch_ratio']:.3f} ({row['pitch_basis']})"
+        return listed(*first, pitch, f"J {row['j']:.4f}", f"η {row['eta']:.3f}", f"D {diameter}")
+
+    def forces(self, units: str) -> str:
+        row = self.row
+        return listed(
+            f"VA {rounded(row['advance_speed_m_s'] / KNOT)} kn",
+            f"{rounded(row['rpm'])} rpm",
+            f"thrust {amount(row['thrust_kn'], 'kN', units)}",
+            f"power {amount(row['power_kw'], 'kW', units)}",
+            *self.coefficients,
+        )
+
+    @property
+    def coefficients(self) -> list[str]:
+        kt, kq = (with_band(self.row[key], self.row[f"{key}_uncertainty"], n) for key, n in (("kt", 4), ("kq", 5)))
+        return [f"KT {kt}", f"KQ {kq}"]
+
+    def cautions_beyond(self, said: Sequence[str]) -> list[str]:
+        """Without the sentences that the chart has already."""
+        rest = list(self.cautions)
+        for words in said:
+            rest = [caution.replace(words, "").strip() for caution in rest]
+        return list(filter(None, rest))
+
+    def remarks(self, said: Sequence[str]) -> list[str]:
+        water = self.demand.description
+        return [f"The duty is in {water[0].lower()}{water[1:]}", *self.cautions_beyond(said)]
+
+
+def one_demand(duty: Duty) -> Demand:
+    demand = Demand.of(duty, Hull.of(wake=duty.wake))
+    if demand.has_ranges:
+        raise InputError(say("A chart marks one duty, not a range of `speed_m_s`, `rpm`, `thrust_kn` or `power_kw`."))
+    if len(demand.loads) > 1:
+        raise InputError(say("Give one load, not {}.", joined(" and ", demand.given()[: len(demand.loads)])))
+    return demand
+
+
+def duty_point(connection: Connection, group: Charted, duty: Duty) -> DutyPoint:
+    """What the duty and the group leave open of pitch, diameter and revolutions is found, for the best efficiency."""
+    demand = one_demand(duty)
+    has_both = bool(demand.loads) and demand.revolutions is not None
+    if group.has_pitch and has_both and demand.diameter is not None:
+        return _held_against_load(connection, group, duty, demand)
+    if group.has_pitch and not has_both:
+        size = "the catalogued diameter" if demand.diameter is None else "this diameter"
+        return _working(connection, group, duty, demand, f"The duty, at this pitch and {size}")
+    return _searched(connection, group, duty, demand)
+
+
+def _working(connection: Connection, group: Charted, duty: Duty, demand: Demand, how: str, *more: str) -> DutyPoint:
+    (row,) = one_point(connection, group.subject, duty)
+    return DutyPoint(group, duty, demand, row, how, tuple(filter(None, (row["caution"], *more))))
+
+
+def _held_against_load(connection: Connection, group: Charted, duty: Duty, demand: Demand) -> DutyPoint:
+    """Pitch, diameter and revolutions settle the load, so a stated one can only agree or not."""
+    ((name, stated),) = demand.loads.items()
+    field, (unit, size) = FIELDS[name], unit_of_known(name)
+    unloaded = replace(duty, thrust_kn=None, torque_knm=None, power_kw=None)
+    point = _working(connection, group, unloaded, demand, "The duty, at this pitch, diameter and rpm")
+    own, stated_load = point.row[field], stated.item() / size
+    found = f"the propeller's {name} is {rounded(own)} {unit}, not {rounded(stated_load)}"
+    if abs(own / stated_load - 1) > _ROUNDING:
+        load = demand.given()[0]
+        raise InputError(say("At this pitch, `diameter_m` and `rpm` {}. Leave out one of them, or {}.", found, load))
+    is_visible = rounded(own) != rounded(stated_load)
+    return replace(point, cautions=(*point.cautions, *[f"At these revolutions {found}."] * is_visible))
+
+
+def _searched(connection: Connection, group: Charted, duty: Duty, demand: Demand) -> DutyPoint:
+    if not demand.loads:
+        raise InputError(say("To mark the duty, give `thrust_kn` or `power_kw`; or `pitch_ratio`."))
+    if demand.revolutions is None and demand.diameter is None:
+        raise InputError(say("To mark the duty, give `rpm`, `diameter_m` or both."))
+    (low, high), areas = group.family.pitch_range, (group.area, group.area)
+    whole = Candidate(group.family, areas, (group.pitch, group.pitch) if group.has_pitch else (low, high))
+    demands, _ = demands_of(replace(duty, depth_m=None), _NO_LIMITS, demand.hull, [])
+    parts = [whole] if group.has_pitch else list(in_full(whole)) or [whole]
+    picks = best_first(searches(parts, demands, _NO_LIMITS))
+    (pick,) = picks.values()
+    if not misfits.is_usable(pick):
+        why = misfits.why_unusable(pick) if pick.fits else _off_the_curves(group, demand, whole.pitches)
+        raise OutOfRangeError(say("The duty cannot be marked. {}", why))
+    if group.has_pitch:
+        how = "The diameter that meets the duty at this pitch"
+    elif demand.diameter is None:
+        how = "The optimum diameter for the duty"
+    elif demand.revolutions is None:
+        how = "The best pitch and rpm for the duty at this diameter"
+    else:
+        how = "The pitch that meets the duty at this diameter"
+    is_chosen = not group.has_pitch and (demand.diameter is None or demand.revolutions is None)
+    on_the_edge = _ON_THE_EDGE.format(", ".join(reached)) if is_chosen and (reached := edges(whole, pick)) else ""
+    how += ", cavitation aside" * (is_chosen and demand.depth is not None)
+    sized = replace(duty, diameter_m=pick["diameter"], rpm=None)
+    return _working(connection, group.at(pick.pitch), sized, demand, how, on_the_edge)
+
+
+def _off_the_curves(group: Charted, demand: Demand, pitches: tuple[float, float]) -> str:
+    given = joined(" and ", [*demand.given(), Parameter("diameter_m") if demand.diameter else None])
+    return say(
+        "Within its curves, no propeller of {} with pitch ratio {} meets {} at this `speed_m_s`. Change or leave out "
+        "one of them.",
+        *(group.subject.name or group.subject.series, span(*pitches), given),
+    )

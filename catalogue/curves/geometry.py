@@ -1,6 +1,6 @@
 """Stored or imported sections turned into a blade that the solver can take."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,9 +16,9 @@ from catalogue.messages import say
 from catalogue.particulars import BLADES
 from catalogue.store.database import rows
 from catalogue.store.names import find_propeller, sections_of
+from catalogue.table import Row
 from catalogue.vocabulary import MEAN_LINES
 
-Record = Mapping[str, Any]
 USUAL_MEAN_LINE = "naca-a0.8"
 
 
@@ -35,7 +35,7 @@ def named_blade(connection: Connection, name: str, pitch_ratio: float | None) ->
     return propeller.name, blade
 
 
-def given_blade(sections: Sequence[Record], whole: Record) -> Blade:
+def given_blade(sections: Sequence[Row], whole: Row) -> Blade:
     """A blade from a user's sections; `whole` has the blade number, and perhaps the hub ratio and mean line."""
     if whole.get("blades") is None:
         raise InputError(say("A geometry file needs `blades`."))
@@ -60,7 +60,7 @@ def stored_blade(connection: Connection, propeller: Any, pitch_ratio: float) -> 
     return blade_from(propeller._asdict() | {"pitch_ratio": pitch_ratio}, sections, ordinates)
 
 
-def blade_from(propeller: Record, sections: Sequence[Record], ordinates: Sequence[Record] = ()) -> Blade:
+def blade_from(propeller: Row, sections: Sequence[Row], ordinates: Sequence[Row] = ()) -> Blade:
     """`propeller` needs blades, and may have hub_ratio, rake_deg, mean_line and, for a group, pitch_ratio."""
 
     def column(name: str, otherwise: Array | float = np.nan) -> Array:
@@ -98,7 +98,7 @@ def blade_from(propeller: Record, sections: Sequence[Record], ordinates: Sequenc
     )
 
 
-def _forms(section: Record, ordinates: Sequence[Record]) -> tuple[Array, Array]:
+def _forms(section: Row, ordinates: Sequence[Row]) -> tuple[Array, Array]:
     """The mean line and the thickness, both over the greatest thickness."""
     thickest = section.get("max_thickness_position")
     if not ordinates or thickest is None:

@@ -1,15 +1,16 @@
 """The subject of a question about a propeller like a catalogued one, but of another pitch or area ratio."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from sqlalchemy import Connection
 
 from catalogue.checks import common_shape
-from catalogue.curves.family import Family, family_of
+from catalogue.curves.family import Answer, Family, family_of
 from catalogue.curves.ranges import EXTRAPOLATE, unknown_pitch, way_on
 from catalogue.curves.request import Choice
+from catalogue.curves.scale import Scale
 from catalogue.curves.subject import (
     SeriesGroup,
     Subject,
@@ -22,16 +23,76 @@ from catalogue.curves.subject import (
     resolve,
 )
 from catalogue.errors import CatalogueError, InputError, OutOfRangeError
-from catalogue.hydro.arrays import Array
-from catalogue.hydro.carrying import AREA_REACH, PITCH_REACH
-from catalogue.hydro.curve_set import EDGE
+from catalogue.hydro import carrying
+from catalogue.hydro.arrays import Array, Mask
+from catalogue.hydro.carrying import AREA_REACH, PITCH_REACH, UNSTATED_BAND, Drift
+from catalogue.hydro.curve_set import EDGE, Curves
 from catalogue.messages import joined, say
 from catalogue.particulars import Bases
 from catalogue.store.names import Unlisted, find_named
+from catalogue.store.regressions import Regression, ducted_publication, method_constants, widest_publication
 
-if TYPE_CHECKING:
-    # Every look-up loads this module, and few carry a curve.
-    from catalogue.curves.carried import CarriedFamily
+OPEN_BAND = (
+    "The band was found on open propellers, and is not validated in a nozzle. Another nozzle may differ by more."
+)
+
+
+@dataclass(frozen=True)
+class Trend:
+    """How curves change with pitch and area, and how far that has been found to be off."""
+
+    guide: Regression
+    drift: Drift
+
+    @classmethod
+    def stored(cls, connection: Connection, blades: int, *, ducted: bool) -> Self:
+        guide = ducted_publication(connection, blades) if ducted else widest_publication(connection)
+        return cls(guide, Drift(**method_constants(connection, "carrying")))
+
+    def guide_for(self, family: Family, area: Array, pitch: Array) -> tuple[Curves, Array]:
+        """The guide's curves at a family's nominal ratios, and their zero-thrust J."""
+        own = family.conventions
+        pitch = own.pitch_at_07(pitch, area)
+        degree = max(family.degree, self.guide.degree)
+        curves = self.guide.nearest_curves(family.blades, own.expanded_area(area), pitch, degree=degree)
+        return curves, carrying.zero_thrust(curves, pitch)
+
+    def carry(
+        self, family: Family, start: tuple[Array, Array], end: tuple[Array, Array], scale: Scale | None, *, floor: float
+    ) -> Answer:
+        """From one area and pitch ratio to another. `floor` stands in for the band of a curve that states none."""
+        known = family.answer(*start, scale)
+        (here, zero_here), (there, zero_there) = self.guide_for(family, *start), self.guide_for(family, *end)
+        doubt = self.drift.share(end[1] - start[1], end[0] - start[0]) + floor * ~known.has_uncertainty
+        padded = known.curves.padded(len(here.polynomials.kt) - 1)
+        curves = carrying.carry(padded, here, there, stretch=zero_there / zero_here, doubt=doubt)
+        return replace(known, curves=curves, has_uncertainty=np.array([True]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class CarriedFamily(Family):
+    """One propeller's curves, at any particulars within reach. Its regressions are marked as estimates."""
+
+    parent: Family
+    parent_area: float
+    parent_pitches: tuple[float, float]
+    trend: Trend
+
+    def start(self, pitch: Array) -> tuple[Array, Array]:
+        """The parent's area ratio, and the nearest pitch ratio at which it has a curve."""
+        own = np.clip(pitch, *self.parent_pitches)
+        offered = np.array([np.clip(own, r.pitch_ratio_min, r.pitch_ratio_max) for r in self.parent.regressions])
+        return np.full_like(pitch, self.parent_area), offered[np.abs(offered - own).argmin(axis=0), np.arange(own.size)]
+
+    def distance(self, area: Array, pitch: Array) -> Array:
+        return carrying.distance(pitch - self.start(pitch)[1], area - self.parent_area)
+
+    def covers(self, area: Array, pitch: Array) -> Mask:
+        return self.distance(area, pitch) <= 1 + EDGE
+
+    def answer(self, area: Array, pitch: Array, scale: Scale | None = None) -> Answer:
+        carried = self.trend.carry(self.parent, self.start(pitch), (area, pitch), scale, floor=UNSTATED_BAND)
+        return replace(carried, covered=self.covers(area, pitch))
 
 
 def subject_of(connection: Connection, choice: Choice, *, scaled: bool, extrapolate: bool | None = None) -> Subject:
@@ -52,9 +113,7 @@ def subject_of(connection: Connection, choice: Choice, *, scaled: bool, extrapol
     return replace(carried, notes=(*meant, *carried.notes))
 
 
-def family_to_carry(connection: Connection, parent: Any, choice: Choice, *, scaled: bool) -> "CarriedFamily":
-    from catalogue.curves.carried import CarriedFamily, Trend
-
+def family_to_carry(connection: Connection, parent: Any, choice: Choice, *, scaled: bool) -> CarriedFamily:
     known = _own_curves(connection, parent, choice, scaled=scaled)
     return CarriedFamily(
         known.series,
@@ -118,7 +177,7 @@ def _carried(connection: Connection, parent: Any, choice: Choice, scaled: bool, 
 
 
 def _require_within_reach(
-    connection: Connection, family: "CarriedFamily", name: str, ends: tuple[Array, Array], *, can_extrapolate: bool
+    connection: Connection, family: CarriedFamily, name: str, ends: tuple[Array, Array], *, can_extrapolate: bool
 ) -> None:
     if (covered := family.covers(*ends)).all():
         return
@@ -135,9 +194,7 @@ def _require_within_reach(
     )
 
 
-def _how(family: "CarriedFamily", name: str, start: tuple[Array, Array], ends: tuple[Array, Array]) -> list[str]:
-    from catalogue.curves.carried import OPEN_BAND
-
+def _how(family: CarriedFamily, name: str, start: tuple[Array, Array], ends: tuple[Array, Array]) -> list[str]:
     guide, parent = family.trend.guide, family.parent
     bases = sorted({parent.regressions[place].basis for place in np.unique(parent.answer(*start).leading)})
     at_pitch = f" and pitch ratio {start[1][0]:g}" if np.ptp(start[1]) == 0 else ""

@@ -76,7 +76,7 @@ def propellers(connection: Connection, request: ListRequest) -> Table:
         wanted = attributes.conditions_from(connection, where)
         query = query.where(*attributes.having(_propeller.id, len(where), dialect)).params(wanted)
     page = _paged(query, request.limit, request.offset)
-    table, notes = answer(connection, page.add_columns(_propeller.id)), filters.notes()
+    table, notes = table_of(connection, page.add_columns(_propeller.id)), filters.notes()
     if not len(table) and where:
         notes.append("No propeller matches.")
     elif not len(table) and series is not None and blades is None and not (part or request.offset or filters.by_size):
@@ -91,7 +91,7 @@ def show(connection: Connection, request: ShowRequest) -> Table:
 
 def part_of(connection: Connection, name: str, part: str, *, limit: int | None = None, offset: int = 0) -> Table:
     propeller = find_propeller(connection, name)
-    table = answer(connection, _paged(_PARTS[part](propeller, connection.dialect.name), limit, offset))
+    table = table_of(connection, _paged(_PARTS[part](propeller, connection.dialect.name), limit, offset))
     if part == "particulars":
         noted = "; ".join(f"{key}={value}" for key, value in attributes.attributes_of(connection, propeller.id).items())
         later = {"attributes": np.full(len(table), noted or None, dtype=object)}
@@ -113,7 +113,7 @@ def usual_pitch(particulars: Mapping[str, Any], curves: Table) -> float:
 def group_points(connection: Connection, *, series: str, blades: int, area_ratio: float, limit: int) -> Table:
     """The measured points of a series' members with this blade number and area."""
     members = select(_propeller.id).filter_by(systematic=True, series=series, blades=blades, area_ratio=area_ratio)
-    return answer(connection, _points_where(_test.propeller_id.in_(members), connection.dialect.name).limit(limit))
+    return table_of(connection, _points_where(_test.propeller_id.in_(members), connection.dialect.name).limit(limit))
 
 
 def points_of_test(connection: Connection, name: str, test: str, *, most: int) -> Table:
@@ -121,24 +121,24 @@ def points_of_test(connection: Connection, name: str, test: str, *, most: int) -
     mine = and_(_test.propeller_id == find_propeller(connection, name).id, _test.label == test)
     count = connection.scalar(select(func.count()).where(_point.test_id == _test.id, mine)) or 0
     spread = (_point.number - 1) % (count // most + 1) == 0
-    return answer(connection, _points_where(and_(mine, spread), connection.dialect.name))
+    return table_of(connection, _points_where(and_(mine, spread), connection.dialect.name))
 
 
 def sources(connection: Connection) -> Table:
     """The publications; a company's imports are cited with each entry."""
     query = select(_source.key.label("source"), *_source["citation", "provenance", "definitions"]).where(_source.seeded)
-    return answer(connection, query.order_by(alphabetical(_source.key, connection.dialect.name)))
+    return table_of(connection, query.order_by(alphabetical(_source.key, connection.dialect.name)))
 
 
 def series_list(connection: Connection) -> Table:
     """`ducted` is empty for a collection of one-off propellers, which may be of either kind."""
     query = select(_series.key.label("series"), *_series["name", "pitch_basis", "area_basis", "source"])
-    table = answer(connection, query.order_by(alphabetical(_series.key, connection.dialect.name)))
+    table = table_of(connection, query.order_by(alphabetical(_series.key, connection.dialect.name)))
     ducted = [series_is_ducted(connection, key) for key in table["series"].tolist()]
     return Table({**table.columns, "ducted": np.array(ducted, dtype=object)})
 
 
-def answer(connection: Connection, query: Query) -> Table:
+def table_of(connection: Connection, query: Query) -> Table:
     result = connection.execute(query)
     return tabulate([str(name) for name in result.keys()], result.mappings().all())  # noqa: SIM118
 

@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from sqlalchemy import Connection
 
-from catalogue.curves.carried import OPEN_BAND
 from catalogue.curves.charts import (
     BAND,
     FINE_STEP,
@@ -20,6 +19,7 @@ from catalogue.curves.charts import (
     thinned,
 )
 from catalogue.curves.labels import DUCTED
+from catalogue.curves.like import OPEN_BAND
 from catalogue.curves.tabulation import whole_curve
 from catalogue.errors import InputError
 from catalogue.lookup.browse import citations, part_of

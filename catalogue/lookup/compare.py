@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import Connection
 
-from catalogue.curves.carried import OPEN_BAND
 from catalogue.curves.labels import DUCTED
+from catalogue.curves.like import OPEN_BAND
 from catalogue.curves.ranges import span
 from catalogue.curves.request import Choice
 from catalogue.curves.subject import Subject, group_of, resolve

@@ -11,15 +11,19 @@ from sqlalchemy import Connection
 
 from catalogue.errors import InputError
 from catalogue.hydro.arrays import Array, Index, Mask
-from catalogue.lookup.hits import COLUMNS, Search, described, nearest_in_range, rank
 from catalogue.lookup.proximity import (
     AREA_STEP,
+    COLUMNS,
     PITCH_STEP,
     TIE_MARGIN,
+    Search,
     closeness_in,
     count_of_candidates,
     curves_of_candidates,
+    described,
     every_candidate,
+    nearest_in_range,
+    rank,
     squared_distance,
 )
 from catalogue.messages import say

@@ -7,9 +7,9 @@ import numpy as np
 from sqlalchemy import Connection
 
 from catalogue.curves import conventions
-from catalogue.curves.carried import Trend
 from catalogue.curves.family import Answer, Family, families
 from catalogue.curves.labels import cautions
+from catalogue.curves.like import Trend
 from catalogue.curves.ranges import left_out_of_date, nominal, why_outside
 from catalogue.curves.scale import SCALINGS, Scale
 from catalogue.hydro import combining

@@ -13,8 +13,19 @@ from catalogue.checks import common_shape
 from catalogue.curves.ranges import covering
 from catalogue.curves.subject import SeriesGroup, group_of, own_pitch
 from catalogue.errors import InputError
-from catalogue.lookup.hits import COLUMNS, NEAR, Search, described, nearest_in_range, rank
-from catalogue.lookup.proximity import BLADE_STEP, PITCH_FACTORS, TIE_MARGIN, closest_first, name_of_closest
+from catalogue.lookup.proximity import (
+    BLADE_STEP,
+    COLUMNS,
+    NEAR,
+    PITCH_FACTORS,
+    TIE_MARGIN,
+    Search,
+    closest_first,
+    described,
+    name_of_closest,
+    nearest_in_range,
+    rank,
+)
 from catalogue.lookup.request import NearestRequest
 from catalogue.messages import say
 from catalogue.particulars import Bases, Particulars, as_arrays, particulars_from, single

@@ -18,7 +18,7 @@ from catalogue.messages import Message, say
 from catalogue.ship.demand import Demand
 from catalogue.ship.hull import in_knots
 from catalogue.ship.point import Point
-from catalogue.simulation.quadrants import Screw, made_from, screw_of, what_is_there
+from catalogue.simulation.quadrants import Screw, made_from, screw_of, which_screws_were_tested
 
 _NEXT_TO_NOTHING = 1e-9
 """Revolutions or a load below this, in SI, would make J overflow."""
@@ -91,7 +91,9 @@ def manoeuvres(connection: Connection, subject: Subject, answer: Answer, demand:
     screw = screw_of(connection, subject, family.answer(area, pitch) if demand.scale == "series" else answer)
     none = np.zeros(demand.speed.shape, dtype=bool)
     if screw is None:
-        return Manoeuvres(none, {}, [], say("{}\n{}", off_the_curve(demand, answer.curves), what_is_there(connection)))
+        return Manoeuvres(
+            none, {}, [], say("{}\n{}", off_the_curve(demand, answer.curves), which_screws_were_tested(connection))
+        )
     if demand.scale == "series":
         way_on = say("Reynolds terms hold only there. For all four quadrants, give `scale=ittc` or `scale=model`.")
         return Manoeuvres(none, {}, [], say("{} {}", off_the_curve(demand, answer.curves), way_on))

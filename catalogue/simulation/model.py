@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,11 +11,17 @@ from numpy.typing import ArrayLike
 from catalogue.checks import checked, common_shape
 from catalogue.errors import OutOfRangeError
 from catalogue.hydro.arrays import Array, Mask, Real
-from catalogue.hydro.curve_set import EDGE, Curves
+from catalogue.hydro.curve_set import EDGE, HIGHEST_J, Curves
 from catalogue.hydro.openwater import Pair, efficiency
 from catalogue.hydro.quadrants import SECTION, FourierSeries, FourQuadrants, advance_angle, k_over_star, section_force
+from catalogue.hydro.water import Water
 from catalogue.messages import Parameter, say
 from catalogue.vocabulary import DIAMETER, FASTEST_RPM, FASTEST_SPEED
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
+
+    from catalogue.simulation.request import ModelRequest
 
 Terms = tuple[float, ...]
 """A polynomial in J with the highest power first, as Horner's rule takes it."""
@@ -247,3 +253,60 @@ def _array(what: str | Parameter, value: ArrayLike, limits: tuple[float, float],
 
 def _within(j: Array, ends: tuple[float, float]) -> Mask:
     return np.asarray((j >= ends[0] - EDGE) & (j <= ends[1] + EDGE))
+
+
+_OUTSIDE = "The particulars lie outside the data, so every value is extrapolated."
+
+
+def model_of(connection: "Connection", request: "ModelRequest") -> Model:
+    # These load SQLAlchemy, which a process that only opens a pickled model does without.
+    from catalogue.curves.labels import Labels
+    from catalogue.curves.like import subject_of
+    from catalogue.curves.tabulation import scale_to
+    from catalogue.simulation.quadrants import screw_of
+
+    reynolds, extrapolate = request.reynolds, request.extrapolate
+    subject = subject_of(connection, request.propeller, scaled=reynolds is not None, extrapolate=extrapolate)
+    (family, area, pitch), scale = subject.only(), scale_to(reynolds)
+    answer = family.answer(area, pitch, scale)
+    curves, covered = answer.curves, bool(answer.covered.item())
+    labels = Labels(subject, (), scale)
+    labels.add(family, slice(None), answer, area)
+    described = {name: column.item() for name, column in labels.columns().items()}
+    screw = screw_of(connection, subject, answer)
+    bands = curves.half_widths if answer.has_uncertainty.item() else None
+    notes = [*labels.notes(), *(screw.notes if screw else []), *([] if covered else [_OUTSIDE])]
+    return Model(
+        name=subject.name,
+        series=subject.series,
+        blades=family.blades,
+        area_ratio=area.item(),
+        pitch_ratio=pitch.item(),
+        **{name: described[name] for name in ("pitch_basis", "area_basis", "basis", "source", "variant")},
+        reynolds=None if np.isnan(described["reynolds"]) else described["reynolds"],
+        carried_from=subject.carried_from,
+        j_min=curves.j_min.item(),
+        j_max=curves.j_end.item(),
+        density_kg_m3=float(Water.at(request.water, request.temperature_c).density),
+        extrapolate=extrapolate,
+        notes=tuple(map(str, notes)),
+        _covered=covered,
+        _reach=_reach(curves, extrapolate=extrapolate, has_quadrants=screw is not None),
+        _kt=_terms(curves.polynomials.kt),
+        _kq=_terms(curves.polynomials.kq),
+        _ktn=_terms(curves.nozzle),
+        _kt_band=_terms(bands.kt if bands else None),
+        _kq_band=_terms(bands.kq if bands else None),
+        _harmonics=(tuple(screw.quadrants.fourier.ct), tuple(screw.quadrants.fourier.cq)) if screw else (),
+    )
+
+
+def _reach(curves: Curves, *, extrapolate: bool, has_quadrants: bool) -> tuple[float, float]:
+    """From which J to which it answers."""
+    if not extrapolate:
+        return curves.j_min.item(), curves.j_end.item()
+    return (-HIGHEST_J, HIGHEST_J) if has_quadrants else curves.sensible_range()
+
+
+def _terms(polynomial: Array | None) -> Terms:
+    return () if polynomial is None else tuple(np.polynomial.polyutils.trimseq(polynomial[:, 0])[::-1].tolist())

@@ -85,7 +85,7 @@ def has_screws(connection: Connection, series: str, blades: int | None = None, a
     return bool(rows(connection, sql, series=series))
 
 
-def what_is_there(connection: Connection) -> str:
+def which_screws_were_tested(connection: Connection) -> str:
     """The way on, for a propeller that has no Fourier series."""
     kinds = groupby(rows(connection, _TESTED), key=lambda row: span(row.low, row.high))
     listed = "; ".join(f"{', '.join(row.name for row in screws)} at pitch ratio {pitches}" for pitches, screws in kinds)
@@ -172,7 +172,7 @@ def _at_angles(subject: Subject, answer: Answer, screw: Screw, asked: Array) -> 
 
 
 def _not_tested(connection: Connection, what: str) -> OutOfRangeError:
-    return OutOfRangeError(f"{what} was not tested in four quadrants. {what_is_there(connection)}")
+    return OutOfRangeError(f"{what} was not tested in four quadrants. {which_screws_were_tested(connection)}")
 
 
 def made_from(screw: Screw, beta: Array) -> NDArray[np.object_]:

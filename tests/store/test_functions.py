@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from psycopg.rows import dict_row
 
 from catalogue import Catalogue, InputError, OutOfRangeError, Particulars
-from catalogue.curves.carried import OPEN_BAND
+from catalogue.curves.like import OPEN_BAND
 from tests.store.test_ducted_answers import DUCTED, add_propeller
 
 RANGES = [
