@@ -34,14 +34,14 @@ def trials(bench: Workbench) -> list[Trial]:
     found = []
     for request in _REQUESTS:
         members, _ = members_for(bench.connection, request, REFERENCE_REYNOLDS, Bases("0.7r", "expanded"))
-        members = [member for member in members if not member.labels["carried_from"]]
+        members = [member for member in members if not member.carried_from]
         for member in members:
             others = [other for other in members if other is not member and not other.is_segmental]
             curves = member.curves
             j = _LOADINGS * curves.j_end.item()
             j = j[curves.holds(j) & np.any([other.curves.holds(j) for other in others], axis=0)]
             if j.size:
-                found.append(Trial(member.labels["series"], j, np.array([curves.kt(j), curves.kq(j)]), others))
+                found.append(Trial(member.name, j, np.array([curves.kt(j), curves.kq(j)]), others))
     return found
 
 
@@ -50,7 +50,7 @@ def fitted_spread(all_trials: list[Trial], published: set[str]) -> Spread:
     chosen = [
         Trial(trial.series, trial.j, trial.truth, others)
         for trial in all_trials
-        if trial.series in published and (others := [m for m in trial.others if m.labels["series"] in published])
+        if trial.series in published and (others := [m for m in trial.others if m.name in published])
     ]
     values = np.hstack([trial.predict(Spread(1, 0, 1, 0))[0] for trial in chosen])
     errors = np.abs(np.hstack([trial.truth for trial in chosen]) - values)
@@ -64,7 +64,7 @@ def fitted_spread(all_trials: list[Trial], published: set[str]) -> Spread:
 
 def published_series(all_trials: list[Trial]) -> set[str]:
     """Return the published series that predict others, which segmental sections do not."""
-    return {m.labels["series"] for trial in all_trials for m in trial.others if m.labels["basis"] == "published"}
+    return {m.name for trial in all_trials for m in trial.others if m.labels()["basis"] == "published"}
 
 
 def fit(bench: Workbench) -> None:

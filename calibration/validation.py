@@ -123,12 +123,10 @@ def combined_on_real_lines(bench: Workbench, real: list[Case]) -> list[str]:
         row = bench.particulars(case.name)
         request = row["blades"], row["area_ratio"], row["pitch_ratio_min"]
         members, _ = members_for(bench.connection, request, case.reynolds, Bases("0.7r", "expanded"))
-        others = [member for member in members if member.labels["series"] not in (case.name, row["series"])]
+        others = [member for member in members if member.name not in (case.name, row["series"])]
         j, truth = case.j[case.working], case.reference[:, case.working]
         found = blend(others, j, stored)
-        each = ", ".join(
-            f"{m.labels['series']} {np.sqrt(np.mean((m.curves.kt(j) - truth[0]) ** 2)):.3f}" for m in others
-        )
+        each = ", ".join(f"{m.name} {np.sqrt(np.mean((m.curves.kt(j) - truth[0]) ** 2)):.3f}" for m in others)
         errors = np.array(found.values) - truth
         inside = 100 * (np.abs(errors) <= np.array(found.half_widths)).mean()
         lines.append(f"| {case.name} | {each} | {np.sqrt(np.mean(errors[0] ** 2)):.3f} | {inside:.0f} % |")

@@ -1,5 +1,6 @@
 """Checks of a caller's values against limits and choices, for every layer that takes any."""
 
+import math
 from collections.abc import Sequence
 from typing import TypeVar
 
@@ -11,13 +12,13 @@ from catalogue.hydro.arrays import Array, Index
 from catalogue.messages import Parameter, joined, say
 
 MOST_VALUES = 20_000_000
-"""The most rows that one call of the API computes."""
+"""One call of the API computes at most so many rows."""
 
-Choice = TypeVar("Choice", bound=str | None)
+_Word = TypeVar("_Word", bound=str | None)
 
 
 def checked(what: str | Parameter, value: ArrayLike, limits: tuple[float, float], unit: str = "") -> Array:
-    """The value as an array of floats, all of them inside the limits."""
+    """Return the value as an array of floats, or refuse it if any is outside the limits."""
     try:
         values = np.asarray(value, dtype=float)
     except (TypeError, ValueError, OverflowError):
@@ -42,11 +43,7 @@ def one_number(what: str | Parameter, value: ArrayLike, limits: tuple[float, flo
     return float(values.item())
 
 
-def checked_range(
-    what: str, ends: tuple[float, float] | None, limits: tuple[float, float]
-) -> tuple[float, float] | None:
-    if ends is None:
-        return None
+def checked_range(what: str, ends: ArrayLike, limits: tuple[float, float]) -> tuple[float, float]:
     values = checked(what, ends, limits)
     if values.shape != (2,) or values[0] > values[1]:
         raise InputError(f"A range of {what.lower()} has a lower and an upper end, such as 0.5 and 1.1.")
@@ -54,17 +51,17 @@ def checked_range(
 
 
 def common_shape(*arrays: Array | Index) -> tuple[int, ...]:
-    """The shape that the arrays broadcast to, if that is not too large to compute."""
+    """Return the shape that the arrays broadcast to, or refuse one that is too large to compute."""
     try:
         shape = np.broadcast_shapes(*(array.shape for array in arrays))
     except ValueError:
         raise InputError(f"Arrays of shapes {[array.shape for array in arrays]} do not broadcast together.") from None
-    if np.prod(shape, dtype=float) > MOST_VALUES:
+    if math.prod(shape) > MOST_VALUES:
         raise InputError(f"Shape {shape} is more than the {MOST_VALUES:,} rows of one call. Ask in parts.")
     return shape
 
 
-def one_of(what: str | Parameter, value: Choice, choices: Sequence[str | None]) -> Choice:
+def one_of(what: str | Parameter, value: _Word, choices: Sequence[str | None]) -> _Word:
     if value not in choices:
         raise InputError(say("{} {!r} is not one of: {}.", what, value, joined(", ", choices)))
     return value

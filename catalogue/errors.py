@@ -11,7 +11,7 @@ class CatalogueError(Exception):
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        """The names of the parameters that the message mentions."""
+        """Name the parameters that the message mentions."""
         return message_of(self).parameters
 
 
@@ -42,7 +42,7 @@ def message_of(error: Exception) -> Message:
 
 @contextmanager
 def lacking(*names: str) -> Iterator[None]:
-    """Around shared code, for a call that lacks these parameters: a refusal loses the hints that take one."""
+    """Take the hints that need one of these parameters out of a refusal by shared code, for a call that lacks them."""
     try:
         yield
     except CatalogueError as error:

@@ -12,9 +12,12 @@ from collections.abc import Collection, Iterable, Iterator
 from string import Formatter
 from typing import Any, NamedTuple, Self
 
+_METHODS = {name: name for name in ("compare", "curve", "edit", "history", "list", "quadrants", "undo")}
+_METHODS |= {"import": "import_", "db repair": "repair"}
+
 
 class Parameter(NamedTuple):
-    """`value` is what to give it, if the message says; True switches it on."""
+    """A mention of a parameter. `value` is what to give it, if the message says, and True switches it on."""
 
     name: str
     value: str | bool | None = None
@@ -31,12 +34,10 @@ class Wording:
         return f"`{mention.name}`" if mention.value is None else f"`{mention.name}={mention.value!r}`"
 
     def command(self, name: str) -> str:
-        methods = {"import": "import_", "db repair": "repair"}
-        methods |= {method: method for method in ("compare", "curve", "edit", "history", "list", "quadrants", "undo")}
-        return f"`Catalogue.{methods[name]}`" if name in methods else f"the `{name}` command"
+        return f"`Catalogue.{_METHODS[name]}`" if name in _METHODS else f"the `{name}` command"
 
     def offers(self, name: str) -> bool:
-        """Whether its users can give this parameter at all."""
+        """Tell whether its users can give this parameter at all."""
         return name != "template"
 
     def can_follow(self, hint: "Hint") -> bool:
@@ -66,7 +67,7 @@ class Message(str):
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        """The names of the parameters it mentions, each once."""
+        """Name the parameters that it mentions, each once."""
         return tuple(dict.fromkeys(part.name for part in _mentions(self) if isinstance(part, Parameter)))
 
 
@@ -83,7 +84,7 @@ class Background(Message):
 
 
 def say(template: str, *values: object) -> Message:
-    """Like `template.format(*values)`; a value may itself be a message or a mention."""
+    """Do as `template.format(*values)` does. A value may itself be a message or a mention."""
     parts: list[str | Parameter | Command] = []
     formatter, waiting = Formatter(), iter(values)
     for literal, field, spec, conversion in formatter.parse(template):
@@ -96,13 +97,13 @@ def say(template: str, *values: object) -> Message:
 
 
 def joined(separator: str, parts: Iterable[str | Parameter | None]) -> Message:
-    """Like `separator.join(parts)`, without the empty ones."""
+    """Do as `separator.join(parts)` does, without the empty parts."""
     pieces = [piece for part in parts if part for piece in (separator, part)]
     return Message(*pieces[1:])
 
 
 def without(names: Collection[str], text: str) -> Message:
-    """For a call that lacks these parameters: the text without the hints that take one."""
+    """Return the text without the hints that take one of these parameters, for a call that lacks them."""
     if not isinstance(text, Message):
         return Message(text)
     if isinstance(text, Hint) and not text.names_a_command and any(name in names for name in text.parameters):
@@ -111,10 +112,11 @@ def without(names: Collection[str], text: str) -> Message:
 
 
 def warnings_first(notes: Iterable[str]) -> list[str]:
-    """With all the background as one last note."""
+    """Return the warnings, and then all the background as one note."""
     notes = list(notes)
+    warnings = [note for note in notes if not isinstance(note, Background)]
     background = joined(" ", [note for note in notes if isinstance(note, Background)])
-    return [note for note in notes if not isinstance(note, Background)] + [Background(background)] * bool(background)
+    return [*warnings, Background(background)] if background else warnings
 
 
 def keep_notes(holder: object, notes: Iterable[str]) -> None:
@@ -126,6 +128,11 @@ def keep_notes(holder: object, notes: Iterable[str]) -> None:
 def notes_of(holder: Any) -> tuple[str, ...]:
     """Unlike `holder.notes`, these can still be spelt for any front end."""
     return tuple(getattr(holder, "_messages", holder.notes))
+
+
+def printable(text: str) -> str:
+    """Return stored text with nothing in it that a terminal would act on."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _mentions(message: Message) -> Iterator[Parameter | Command]:
@@ -141,8 +148,3 @@ def _mention(written: str) -> Parameter | Command:
         return Command(written.removesuffix("()"))
     name, _, value = written.partition("=")
     return Parameter(name, True if value == "True" else value or None)
-
-
-def printable(text: str) -> str:
-    """Stored text with nothing in it that a terminal would act on."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -13,6 +13,8 @@ from catalogue.messages import keep_notes, notes_of
 if TYPE_CHECKING:
     import pandas as pd
 
+Row = Mapping[str, Any]
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
@@ -36,7 +38,7 @@ class Table:
             yield {name: None if type(cell) is float and not math.isfinite(cell) else cell for name, cell in cells}
 
     def take(self, rows: NDArray[Any] | slice) -> "Table":
-        """The rows that a mask, an array of places or a slice picks."""
+        """Return the rows that a mask, an array of places or a slice picks."""
         return Table({name: column.reshape(-1)[rows] for name, column in self.columns.items()}, notes_of(self))
 
     def to_frame(self) -> "pd.DataFrame":
@@ -55,11 +57,11 @@ class Design(Table):
     nearest: Table = field(kw_only=True)
     comparison: Table | None = field(kw_only=True, default=None)
     _case: tuple[str | None, Any] | None = field(kw_only=True, default=None, repr=False)
-    """The path of the case file, if it was one, and what it held, for the sheet."""
+    """The sheet needs the path of the case file, if it was one, and what it held."""
 
 
 def tabulate(names: Iterable[str], records: Sequence[Mapping[Any, Any]], notes: Iterable[str] = ()) -> Table:
-    """A table of the named fields of some records."""
+    """Make a table of the named fields of some records. A note that is repeated is kept once."""
     return Table({name: _column([record[name] for record in records]) for name in names}, tuple(dict.fromkeys(notes)))
 
 
@@ -70,6 +72,3 @@ def _column(cells: list[Any]) -> NDArray[Any]:
     if any(issubclass(kind, float) for kind in kinds) and not kinds & {str, bool}:
         return np.array(cells, dtype=float)
     return np.array(cells, dtype=object)
-
-
-Row = Mapping[str, Any]

@@ -10,8 +10,8 @@ from catalogue.charts.request import LEAST_J, ChartRequest
 from catalogue.charts.subject import Charted, DutyPoint, charted, duty_point, one_demand
 from catalogue.curves.charts import FINE_STEP, draw_open_water, mark_duty
 from catalogue.curves.family import Family, families
-from catalogue.curves.ranges import span, unknown_pitch
-from catalogue.curves.subject import Subject, conversions
+from catalogue.curves.ranges import converted_pitch, span
+from catalogue.curves.subject import Subject, conversion_notes
 from catalogue.curves.tabulation import curve
 from catalogue.errors import InputError, OutOfRangeError, message_of
 from catalogue.hydro.arrays import Array
@@ -36,7 +36,9 @@ def open_water_chart(connection: Connection, request: ChartRequest) -> Chart:
     """A duty singles out one propeller of the group."""
     group, duty = charted(connection, request), _as_tested(request)
     point = duty_point(connection, group, duty) if duty else None
-    group, points = point.propeller if point else group, _points_of(connection, group)
+    points = _points_of(connection, group)
+    if point:
+        group = point.propeller
     tested = np.unique(points["pitch_ratio"].astype(float))
     pitches = np.array([group.pitch]) if group.has_pitch else _round_pitches(group, tested)
     curves = [curve(group.at(pitch).subject, None, step=FINE_STEP) for pitch in pitches]
@@ -60,15 +62,15 @@ def open_water_chart(connection: Connection, request: ChartRequest) -> Chart:
     return noted(figure, *(note for found in curves for note in notes_of(found)), *_further_cautions(group, point))
 
 
-def load_chart(connection: Connection, kind: str, request: ChartRequest) -> Chart:
-    duty, scale = _as_tested(request), scale_of(kind, request.units)
+def load_chart(connection: Connection, request: ChartRequest) -> Chart:
+    duty, scale = _as_tested(request), scale_of(request.kind, request.units)
     group = charted(connection, request, uses_pitch=duty is not None)
     if group.family.pitch_range[0] == group.family.pitch_range[1]:
         title = " ".join(group.title.split())
         raise OutOfRangeError(f"A design chart needs a range of pitch ratios, and {title} has one.")
     point = _under_way(connection, group, duty) if duty else None
-    loads = scale.taking_in([point.load(scale.coefficient, scale.power)] if point else [])
-    mapped = load_map(group.family, group.area, scale.coefficient, scale.power, loads)
+    loads = scale.taking_in([point] if point else [])
+    mapped = load_map(group.family, group.area, scale, loads)
     cited = citations(connection, np.append(mapped.sources, [point.row["source"]] if point else []))
     figure = load_diagram(group.title, scale, mapped, cited, point, request.units)
     is_empty = np.isfinite(mapped.j).any(axis=1).sum() < 3
@@ -82,16 +84,12 @@ def optimum_chart(connection: Connection, request: ChartRequest) -> Chart:
     key, asked = find_series(connection, request.series).key, np.array(request.area_ratio)
     groups, scale = _groups_at(connection, key, request, asked), scale_of("kq-j5", request.units)
     points, notes = _points_by_blades(connection, [group for group, _ in groups], request)
-    loads = scale.taking_in([point.load(scale.coefficient, scale.power) for point in points.values()])
-    maps = [
-        load_map(group.family, group.area, scale.coefficient, scale.power, loads, extended=is_extended)
-        for group, is_extended in groups
-    ]
+    loads = scale.taking_in(points.values())
+    maps = [load_map(group.family, group.area, scale, loads, extended=extended) for group, extended in groups]
     first, cited = groups[0][0], citations(connection, np.concatenate([mapped.sources for mapped in maps]))
     area = listed(f"{first.family.conventions.area_basis} area ratio {first.area:.3g}")
-    figure = optimum_diagram(
-        f"{key}: propellers of optimum diameter, {area}", scale, maps, cited, points, request.units
-    )
+    title = f"{key}: propellers of optimum diameter, {area}"
+    figure = optimum_diagram(title, scale, maps, cited, points, request.units)
     return noted(figure, *first.subject.notes, *notes)
 
 
@@ -115,10 +113,7 @@ def _under_way(connection: Connection, group: Charted, duty: Duty) -> DutyPoint:
 def _points_of(connection: Connection, group: Charted) -> Table:
     if group.subject.name is not None:
         return part_of(connection, group.subject.name, "points", limit=MOST_POINTS)
-    family = group.family
-    return group_points(
-        connection, series=family.series, blades=family.blades, area_ratio=group.area, limit=MOST_POINTS
-    )
+    return group_points(connection, group.family.series, group.family.blades, group.area, limit=MOST_POINTS)
 
 
 def _round_pitches(group: Charted, tested: Array) -> Array:
@@ -141,7 +136,7 @@ def _groups_at(connection: Connection, key: str, request: ChartRequest, asked: A
     """Return a group for each blade number tested at this area, with whether it had to be extended in pitch."""
     found: list[tuple[Family, Array]] = []
     for family in families(connection, key, request.blades):
-        area = family.conventions.nominal_area(asked, request.bases.area)
+        area = family.conventions.nominal_area(asked, request.area_basis)
         if family.area_range[0] <= area <= family.area_range[1] and not family.untested(area):
             found.append((family, area))
     if not (ranges := [family.pitch_range for family, _ in found if np.ptp(family.pitch_range)]):
@@ -155,8 +150,8 @@ def _groups_at(connection: Connection, key: str, request: ChartRequest, asked: A
             continue
         wide = extended_in_pitch(family, area.item(), ranges[0]) if is_lone else family
         pitch = np.array(wide.pitch_range[0])
-        notes = conversions(family, (asked, pitch), (area, pitch), Bases(area=request.bases.area))
-        subject = Subject(None, key, {wide.blades: wide}, np.array(wide.blades), area, pitch, notes=tuple(notes))
+        notes = conversion_notes(family, (asked, pitch), (area, pitch), Bases(area=request.area_basis))
+        subject = Subject.of(wide, area, pitch)._replace(notes=tuple(notes))
         groups.append((Charted(subject, wide.pitch_range, has_pitch=False), is_lone))
     return groups
 
@@ -182,9 +177,7 @@ def _at_pitch(group: Charted, request: ChartRequest) -> Charted:
     if request.pitch_ratio is None:
         return group
     asked, area = np.array([request.pitch_ratio]), np.array([group.area])
-    pitch = group.family.conventions.nominal_pitch(asked, area, request.bases.pitch)
-    if np.isnan(pitch).any():
-        raise OutOfRangeError(unknown_pitch(request.bases, group.family.series))
+    pitch = converted_pitch(group.family.conventions, asked, area, request.pitch_basis, group.family.series)
     if not group.family.covers(area, pitch).all():
         raise OutOfRangeError(f"Pitch ratio {pitch.item():.4g} is outside the series ({span(*group.pitches)}).")
     return group.at(pitch.item())

@@ -1,4 +1,4 @@
-"""Design charts of a group: efficiency and advance over a load coefficient that leaves out the diameter."""
+"""Design charts of a group: efficiency and advance over pitch and a load coefficient that leaves out the diameter."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -38,6 +38,89 @@ _PITCHES, _LOADS = 91, 200
 _JUMP = 0.08
 """An optimum that moves by this share of the pitch range from one load to the next has gone over to another ridge."""
 
+FRESH_WATER = 1000.0
+"""This is in kg/m³. Taylor's coefficients leave the density out, so they hold for one."""
+_ROOM = 2.5
+"""A duty's load is kept this many times inside the ends of the chart."""
+_NEAR_THE_BEST = 0.1
+"""Where too fine a pitch loses more of the best efficiency, the lines crowd, and only every tenth of η is drawn."""
+_OWN_CURVE = "The mark is from the {} curve at its own pitch, so its figures may differ from the lines."
+_INSIDE = "The optimum is drawn where it lies inside the pitch range."
+
+_METRIC = "PS (735.5 W), VA in British knots (1853.2 m an hour), D in m"
+_IMPERIAL = "hp (550 ft·lbf/s, 745.7 W), VA in knots (1852 m an hour), D in feet (0.3048 m)"
+
+
+@dataclass(frozen=True)
+class LoadScale:
+    """The load is the `coefficient` over a `power` of J, and usually within `loads`.
+
+    A Taylor chart draws `load_constant` times its root, and `advance_constant` over J.
+    """
+
+    coefficient: Coefficient
+    power: int
+    loads: tuple[float, float]
+    name: str
+    label: str
+    advance_label: str = "$J$"
+    load_constant: float | None = None
+    advance_constant: float | None = None
+    remark: str = ""
+
+    def abscissa(self, load: Real) -> Array:
+        return np.asarray(load if self.load_constant is None else self.load_constant * np.sqrt(load))
+
+    def advance(self, j: Real) -> Array:
+        return np.asarray(j if self.advance_constant is None else self.advance_constant / j)
+
+    def load_of(self, point: DutyPoint) -> float:
+        return float(point.row[self.coefficient] / point.row["j"] ** self.power)
+
+    def taking_in(self, points: Iterable[DutyPoint]) -> tuple[float, float]:
+        """Return the ends of a chart that has room for these points."""
+        (low, high), marked = self.loads, list(map(self.load_of, points))
+        return min([low, *(load / _ROOM for load in marked)]), max([high, *(load * _ROOM for load in marked)])
+
+
+@dataclass(frozen=True)
+class _TaylorUnits:
+    """The units of a Taylor chart, each with its size in SI."""
+
+    horsepower: float
+    knot: float
+    length: float
+    symbol: str
+    in_words: str
+
+
+_TAYLOR_UNITS = {
+    "metric": _TaylorUnits(METRIC_HORSEPOWER, BRITISH_KNOT, 1.0, "m", _METRIC),
+    "imperial": _TaylorUnits(HORSEPOWER, KNOT, FOOT, "ft", _IMPERIAL),
+}
+
+
+def scale_of(kind: str, units: str) -> LoadScale:
+    if kind == "kt-j4":
+        return LoadScale("kt", 4, (0.08, 100), "KT/J⁴", "$K_T\\,/\\,J^4$")
+    if kind == "kq-j5":
+        return LoadScale("kq", 5, (0.015, 30), "KQ/J⁵", "$K_Q\\,/\\,J^5$")
+    own, is_of_power = _TAYLOR_UNITS[units], kind == "bp-delta"
+    constant_of = loads.taylor_power_constant if is_of_power else loads.taylor_thrust_constant
+    constant, (low, high) = constant_of(FRESH_WATER, own.horsepower, own.knot), (4, 200) if is_of_power else (3, 120)
+    letter, meaning = ("P", "delivered power P") if is_of_power else ("U", "thrust power U = T·VA")
+    return LoadScale(
+        coefficient="kq" if is_of_power else "kt",
+        power=5 if is_of_power else 4,
+        loads=((low / constant) ** 2, (high / constant) ** 2),
+        name=f"B{letter.lower()}",
+        label=f"$B_{letter} = N\\,{letter}^{{0.5}}\\,/\\,V_A^{{2.5}}$",
+        advance_label=f"$\\delta = N\\,D\\,/\\,V_A$, $D$ in {own.symbol}",
+        load_constant=constant,
+        advance_constant=loads.taylor_advance_constant(own.knot) / own.length,
+        remark=f"N in rpm, {meaning} in {own.in_words}, fresh water.",
+    )
+
 
 @dataclass(frozen=True)
 class LoadMap:
@@ -66,44 +149,31 @@ class LoadMap:
 
 
 def load_map(
-    family: Family,
-    area: float,
-    coefficient: Coefficient,
-    power: int,
-    loads: tuple[float, float],
-    *,
-    extended: bool = False,
+    family: Family, area: float, scale: LoadScale, loads: tuple[float, float], *, extended: bool = False
 ) -> LoadMap:
-    """The load is KT or KQ over J^power."""
-    family = _without_one_offs(family)
+    # A single test answers at its own pitch alone, which would put a notch in every line that crosses it.
+    ranged = [r for r in family.regressions if r.pitch_ratio_max > r.pitch_ratio_min]
+    family = replace(family, regressions=ranged or family.regressions)
     pitches, columns = np.linspace(*family.pitch_range, _PITCHES), np.geomspace(*loads, _LOADS)
     ends = np.repeat(family.answer(np.full_like(pitches, area), pitches).curves.j_end, _LOADS)
     pitch, load = (part.ravel() for part in np.meshgrid(pitches, columns, indexing="ij"))
     answer = family.answer(np.full_like(pitch, area), pitch)
-    j = advance_ratio_for(answer.curves, coefficient, lightness=1 / load, power=power, highest=ends)
+    j = advance_ratio_for(answer.curves, scale.coefficient, lightness=1 / load, power=scale.power, highest=ends)
     j = np.where(answer.covered, j, np.nan)
     used = [family.regressions[place] for place in np.unique(answer.leading)]
-    shape, sources = (len(pitches), len(columns)), np.array([regression.source for regression in used])
     warnings = ([DUCTED] if family.is_ducted else []) + cautions(family, bool(family.untested(np.array(area))))
-    eta = answer.curves.eta(j).reshape(shape)
     return LoadMap(
         blades=family.blades,
         pitch_basis=family.conventions.pitch_basis,
         basis=max((r.basis for r in used), key=CURVE_BASES.index),
-        sources=sources,
+        sources=np.array([r.source for r in used]),
         cautions=warnings,
         extended=extended,
         pitches=pitches,
         loads=columns,
-        j=j.reshape(shape),
-        eta=eta,
+        j=j.reshape(_PITCHES, _LOADS),
+        eta=answer.curves.eta(j).reshape(_PITCHES, _LOADS),
     )
-
-
-def _without_one_offs(family: Family) -> Family:
-    """A single test answers at its own pitch alone, which would put a notch in every line that crosses it."""
-    ranged = [r for r in family.regressions if r.pitch_ratio_max > r.pitch_ratio_min]
-    return replace(family, regressions=ranged) if ranged else family
 
 
 def extended_in_pitch(family: Family, area: float, pitch_range: tuple[float, float]) -> Family:
@@ -126,86 +196,6 @@ def extended_in_pitch(family: Family, area: float, pitch_range: tuple[float, flo
         j_max=faired.j_range[1],
     )
     return replace(family, regressions=[wider])
-
-
-FRESH_WATER = 1000.0
-"""This is in kg/m³. Taylor's coefficients leave the density out, so they hold for one."""
-_ROOM = 2.5
-"""A duty's load is kept this many times inside the ends of the chart."""
-_TAYLOR_UNITS_IN_WORDS = {
-    "metric": "PS (735.5 W), VA in British knots (1853.2 m an hour), D in m",
-    "imperial": "hp (550 ft·lbf/s, 745.7 W), VA in knots (1852 m an hour), D in feet (0.3048 m)",
-}
-_NEAR_THE_BEST = 0.1
-"""Where too fine a pitch loses more of the best efficiency, the lines crowd, and only every tenth of η is drawn."""
-_OWN_CURVE = "The mark is from the {} curve at its own pitch, so its figures may differ from the lines."
-_INSIDE = "The optimum is drawn where it lies inside the pitch range."
-
-
-@dataclass(frozen=True)
-class LoadScale:
-    """The load is the `coefficient` over a `power` of J, and usually within `loads`.
-
-    A Taylor chart draws `load_constant` times its root, and `advance_constant` over J.
-    """
-
-    coefficient: Coefficient
-    power: int
-    loads: tuple[float, float]
-    name: str
-    label: str
-    advance_label: str = "$J$"
-    load_constant: float | None = None
-    advance_constant: float | None = None
-    remark: str = ""
-
-    def abscissa(self, load: Real) -> Array:
-        return np.asarray(load if self.load_constant is None else self.load_constant * np.sqrt(load))
-
-    def advance(self, j: Real) -> Array:
-        return np.asarray(j if self.advance_constant is None else self.advance_constant / j)
-
-    def taking_in(self, marked: list[float]) -> tuple[float, float]:
-        low, high = self.loads
-        return min([low, *(load / _ROOM for load in marked)]), max([high, *(load * _ROOM for load in marked)])
-
-
-@dataclass(frozen=True)
-class _TaylorUnits:
-    """The units of a Taylor chart, each with its size in SI."""
-
-    horsepower: float
-    knot: float
-    length: float
-    symbol: str
-
-
-_TAYLOR_UNITS = {
-    "metric": _TaylorUnits(METRIC_HORSEPOWER, BRITISH_KNOT, 1.0, "m"),
-    "imperial": _TaylorUnits(HORSEPOWER, KNOT, FOOT, "ft"),
-}
-
-
-def scale_of(kind: str, units: str) -> LoadScale:
-    if kind == "kt-j4":
-        return LoadScale("kt", 4, (0.08, 100), "KT/J⁴", "$K_T\\,/\\,J^4$")
-    if kind == "kq-j5":
-        return LoadScale("kq", 5, (0.015, 30), "KQ/J⁵", "$K_Q\\,/\\,J^5$")
-    own, is_of_power = _TAYLOR_UNITS[units], kind == "bp-delta"
-    constant_of = loads.taylor_power_constant if is_of_power else loads.taylor_thrust_constant
-    constant, (low, high) = constant_of(FRESH_WATER, own.horsepower, own.knot), (4, 200) if is_of_power else (3, 120)
-    letter, meaning = ("P", "delivered power P") if is_of_power else ("U", "thrust power U = T·VA")
-    return LoadScale(
-        coefficient="kq" if is_of_power else "kt",
-        power=5 if is_of_power else 4,
-        loads=((low / constant) ** 2, (high / constant) ** 2),
-        name=f"B{letter.lower()}",
-        label=f"$B_{letter} = N\\,{letter}^{{0.5}}\\,/\\,V_A^{{2.5}}$",
-        advance_label=f"$\\delta = N\\,D\\,/\\,V_A$, $D$ in {own.symbol}",
-        load_constant=constant,
-        advance_constant=loads.taylor_advance_constant(own.knot) / own.length,
-        remark=f"N in rpm, {meaning} in {_TAYLOR_UNITS_IN_WORDS[units]}, fresh water.",
-    )
 
 
 def load_diagram(
@@ -255,7 +245,7 @@ def optimum_diagram(
             axes.plot(found.loads, values, line_style(found.basis), color=colour, label=label)
         shown += found.loads[np.isfinite(pitch)].tolist()
         if point := points.get(found.blades):
-            shown.append(load := point.load(scale.coefficient, scale.power))
+            shown.append(load := scale.load_of(point))
             for axes, name in zip(panels, ("eta", "j", "pitch_ratio"), strict=True):
                 mark(axes, load, point.row[name], colour=colour)
             bands = f", {listed(*point.coefficients)}" if point.row["kt_uncertainty"] is not None else ""
@@ -275,7 +265,7 @@ def optimum_diagram(
 
 
 def _mark_duty(axes: Axes, scale: LoadScale, point: DutyPoint, units: str) -> Line2D:
-    x = scale.abscissa(point.load(scale.coefficient, scale.power)).item()
+    x = scale.abscissa(scale.load_of(point)).item()
     axes.axvline(x, color=Colour.DUTY, linewidth=0.8)
     marked = mark(axes, x, point.row["pitch_ratio"])
     marked.set_label("duty")
@@ -300,7 +290,8 @@ def _on_the_water(scale: LoadScale, point: DutyPoint) -> str:
 def _draw_advance(axes: Axes, scale: LoadScale, found: LoadMap) -> None:
     advance, x = scale.advance(found.j), scale.abscissa(found.loads)
     twentieths = np.arange(0.05, 5, 0.05)
-    levels = _round_deltas() if scale.advance_constant else twentieths[1::2] if is_narrow() else twentieths
+    round_j = twentieths[1::2] if is_narrow() else twentieths
+    levels = _round_deltas() if scale.advance_constant else round_j
     for level, line in _contours(axes, x, found, advance, levels, Colour.THRUST):
         label_line(axes, line, f"{level:.4g}" if scale.advance_constant else f"{level:.2f}", 0.88)
 

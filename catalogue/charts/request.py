@@ -10,7 +10,6 @@ from catalogue.options import OneOf, Request, options_of
 from catalogue.particulars import Bases
 from catalogue.ship.request import Duty
 
-LOAD_KINDS = ("kt-j4", "kq-j5", "bp-delta", "bu-delta")
 CAVITATION_KINDS = ("burrill", "kd-cavitation")
 KINDS = {
     "open-water": "Open water",
@@ -25,7 +24,7 @@ KINDS = {
 }
 NO_DUTY = Duty()
 LEAST_J = 0.05
-"""Where the charts of load end, since their load is infinite at the bollard."""
+"""The charts of load end here, since their load is infinite at the bollard."""
 _WITH_UNITS = ("bp-delta", "bu-delta")
 _OF_ONE_PITCH = ("open-water", "blade")
 _AT_WORK = ("speed_m_s", "thrust_kn", "torque_knm", "power_kw", "rpm")
@@ -80,17 +79,13 @@ class ChartRequest(Request):
     def has_particulars(self) -> bool:
         return (self.series, self.blades, self.area_ratio) != (None, None, None)
 
-    @property
-    def given(self) -> list[str]:
-        """The options that differ from their defaults, with a duty's among them."""
-        return [option.name for option in options_of(ChartRequest) if option.is_given(option.value_in(self))]
-
 
 def unused(request: ChartRequest) -> list[str]:
-    """A note for each reason to pass over options that were given."""
-    kind, rules = request.kind, _passed_over(request.kind, request)
+    """Return a note for each reason to pass over options that were given."""
+    kind, rules = request.kind, _passed_over(request)
+    given = [option.name for option in options_of(ChartRequest) if option.is_given(option.value_in(request))]
     by_reason: dict[str, list[str | Parameter]] = {}
-    for name in request.given:
+    for name in given:
         if (reason := next((reason for names, reason in rules if name in names), None)) is not None:
             by_reason.setdefault(reason, []).append("the propeller's name" if name == "name" else Parameter(name))
     return [say("The {} chart does not use {}{}.", kind, _any_of(names), why) for why, names in by_reason.items()]
@@ -100,9 +95,10 @@ def _any_of(mentions: Sequence[str | Parameter]) -> str:
     return joined(" or ", [joined(", ", mentions[:-1]), mentions[-1]])
 
 
-def _passed_over(kind: str, request: ChartRequest) -> list[tuple[tuple[str, ...], str]]:
-    """Options, and the end of the sentence that says why. The first reason that applies to one is given."""
-    has_duty, is_of_cavitation = request.duty_to_mark is not None, kind in CAVITATION_KINDS
+def _passed_over(request: ChartRequest) -> list[tuple[tuple[str, ...], str]]:
+    """Return options, each set with the end of the sentence that says why. The first reason that applies counts."""
+    kind, has_duty = request.kind, request.duty_to_mark is not None
+    is_of_cavitation = kind in CAVITATION_KINDS
     rules: list[tuple[bool, tuple[str, ...], str]] = [
         (kind == "blade", (*_OF_A_DUTY, "variant", "units", "area_basis"), ""),
         (kind != "blade", ("hand",), ""),

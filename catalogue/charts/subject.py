@@ -1,8 +1,10 @@
-"""The propeller or the group that a chart is of."""
+"""The propeller or the group that a chart is of, and where a duty puts it.
+
+The search is that of `select`, and the figures are those of `operate`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection
@@ -27,9 +29,15 @@ from catalogue.ship.hull import Hull
 from catalogue.ship.operate import one_point
 from catalogue.ship.request import Duty
 from catalogue.store.names import Unlisted, find_named, find_propeller, find_series
+from catalogue.table import Row
 from catalogue.units import KNOT
 
 Span = tuple[float, float]
+
+_NO_LIMITS = Limits(cavitation="none")
+_ROUNDING = 0.02
+"""A pitch and a diameter that were rounded for an order move the load by up to this share."""
+_ON_THE_EDGE = "The best sits on the edge of the curves ({}); a better propeller may lie beyond."
 
 
 @dataclass(frozen=True)
@@ -62,50 +70,8 @@ class Charted:
         return f"P/D {self.pitch:.4g} ({self.family.conventions.pitch_basis})"
 
     def at(self, pitch: float) -> "Charted":
-        """At a nominal pitch ratio."""
-        return replace(self, subject=replace(self.subject, pitch_ratio=np.array(pitch)), has_pitch=True)
-
-
-def charted(connection: Connection, request: ChartRequest, *, uses_pitch: bool = True, scaled: bool = False) -> Charted:
-    request = _spelt_out(connection, request)
-    pitch = request.pitch_ratio if uses_pitch else None
-    choice = Choice(variant=request.variant, pitch_basis="nominal" if pitch is None else request.pitch_basis)
-    if request.name is not None:
-        low, high = _pitches_of_name(connection, request.name, choice)
-        choice = replace(choice, name=request.name, pitch_ratio=pitch or low)
-    elif request.series is None or request.blades is None or request.area_ratio is None:
-        raise InputError(say("Give a name, or `series`, `blades` and `area_ratio`."))
-    else:
-        there = families(connection, find_series(connection, request.series).key, request.blades)
-        low, high = chosen_in_series(connection, there[0], choice).pitch_range if there else (1.0, 1.0)
-        particulars = Particulars(request.blades, request.area_ratio, pitch or (low + high) / 2)
-        choice = replace(choice, series=request.series, area_basis=request.area_basis).of(particulars)
-    return Charted(resolve(connection, choice, scaled=scaled), (low, high), bool(pitch) or low == high)
-
-
-def _spelt_out(connection: Connection, request: ChartRequest) -> ChartRequest:
-    """With a series and particulars in place of a usual name that is not catalogued."""
-    if request.name is None or not isinstance(named := find_named(connection, request.name), Unlisted):
-        return request
-    return replace(
-        request, name=None, series=named.series, blades=named.blades, area_ratio=named.area_ratio, area_basis="nominal"
-    )
-
-
-def _pitches_of_name(connection: Connection, name: str, choice: Choice) -> Span:
-    """A variant may be the test of one setting of the pitch."""
-    propeller = find_propeller(connection, name)
-    low, high = propeller.pitch_ratio_min, propeller.pitch_ratio_max
-    if choice.variant is None or not (family := family_of(connection, propeller, scaled=False)).regressions:
-        return low, high
-    least, greatest = np.clip(narrowed(family, choice, propeller.name).pitch_range, low, high)
-    return float(least), float(greatest)
-
-
-_NO_LIMITS = Limits(cavitation="none")
-_ROUNDING = 0.02
-"""A pitch and a diameter that were rounded for an order move the load by up to this share."""
-_ON_THE_EDGE = "The best sits on the edge of the curves ({}); a better propeller may lie beyond."
+        """Return the group's propeller of a nominal pitch ratio."""
+        return Charted(self.subject._replace(pitch_ratio=np.array(pitch)), self.pitches, has_pitch=True)
 
 
 @dataclass(frozen=True)
@@ -115,16 +81,12 @@ class DutyPoint:
     propeller: Charted
     duty: Duty
     demand: Demand
-    row: dict[str, Any]
+    row: Row
     how: str
     cautions: tuple[str, ...] = ()
 
-    def load(self, coefficient: str, power: int) -> float:
-        """KT or KQ over a power of J."""
-        return float(self.row[coefficient] / self.row["j"] ** power)
-
     def figures(self, units: str, *first: str) -> str:
-        """What is read off a design chart."""
+        """List what is read off a design chart."""
         row, diameter = self.row, amount(self.row["diameter_m"], "m", units)
         pitch = f"P/D {row['pitch_ratio']:.3f} ({row['pitch_basis']})"
         return listed(*first, pitch, f"J {row['j']:.4f}", f"η {row['eta']:.3f}", f"D {diameter}")
@@ -145,7 +107,7 @@ class DutyPoint:
         return [f"KT {kt}", f"KQ {kq}"]
 
     def cautions_beyond(self, said: Sequence[str]) -> list[str]:
-        """Without the sentences that the chart has already."""
+        """Return its cautions without the sentences that the chart has already."""
         rest = list(self.cautions)
         for words in said:
             rest = [caution.replace(words, "").strip() for caution in rest]
@@ -156,13 +118,40 @@ class DutyPoint:
         return [f"The duty is in {water[0].lower()}{water[1:]}", *self.cautions_beyond(said)]
 
 
-def one_demand(duty: Duty) -> Demand:
-    demand = Demand.of(duty, Hull.of(wake=duty.wake))
-    if demand.has_ranges:
-        raise InputError(say("A chart marks one duty, not a range of `speed_m_s`, `rpm`, `thrust_kn` or `power_kw`."))
-    if len(demand.loads) > 1:
-        raise InputError(say("Give one load, not {}.", joined(" and ", demand.given()[: len(demand.loads)])))
-    return demand
+def charted(connection: Connection, request: ChartRequest, *, uses_pitch: bool = True, scaled: bool = False) -> Charted:
+    request = _spelt_out(connection, request)
+    pitch = request.pitch_ratio if uses_pitch else None
+    choice = Choice(variant=request.variant, pitch_basis="nominal" if pitch is None else request.pitch_basis)
+    if request.name is not None:
+        low, high = _pitches_of_name(connection, request.name, choice)
+        choice = replace(choice, name=request.name, pitch_ratio=pitch or low)
+    elif request.series is None or request.blades is None or request.area_ratio is None:
+        raise InputError(say("Give a name, or `series`, `blades` and `area_ratio`."))
+    else:
+        there = families(connection, find_series(connection, request.series).key, request.blades)
+        low, high = chosen_in_series(connection, there[0], choice).pitch_range if there else (1.0, 1.0)
+        particulars = Particulars(request.blades, request.area_ratio, pitch or (low + high) / 2)
+        choice = replace(choice, series=request.series, area_basis=request.area_basis).of(particulars)
+    return Charted(resolve(connection, choice, scaled=scaled), (low, high), bool(pitch) or low == high)
+
+
+def _spelt_out(connection: Connection, request: ChartRequest) -> ChartRequest:
+    """Put a series and particulars in place of a usual name that is not catalogued."""
+    if request.name is None or not isinstance(named := find_named(connection, request.name), Unlisted):
+        return request
+    return replace(
+        request, name=None, series=named.series, blades=named.blades, area_ratio=named.area_ratio, area_basis="nominal"
+    )
+
+
+def _pitches_of_name(connection: Connection, name: str, choice: Choice) -> Span:
+    """A variant may be the test of one setting of the pitch."""
+    propeller = find_propeller(connection, name)
+    low, high = propeller.pitch_ratio_min, propeller.pitch_ratio_max
+    if choice.variant is None or not (family := family_of(connection, propeller, scaled=False)).regressions:
+        return low, high
+    least, greatest = np.clip(narrowed(family, choice, propeller.name).pitch_range, low, high)
+    return float(least), float(greatest)
 
 
 def duty_point(connection: Connection, group: Charted, duty: Duty) -> DutyPoint:
@@ -175,6 +164,15 @@ def duty_point(connection: Connection, group: Charted, duty: Duty) -> DutyPoint:
         size = "the catalogued diameter" if demand.diameter is None else "this diameter"
         return _working(connection, group, duty, demand, f"The duty, at this pitch and {size}")
     return _searched(connection, group, duty, demand)
+
+
+def one_demand(duty: Duty) -> Demand:
+    demand = Demand.of(duty, Hull.of(wake=duty.wake))
+    if demand.has_ranges:
+        raise InputError(say("A chart marks one duty, not a range of `speed_m_s`, `rpm`, `thrust_kn` or `power_kw`."))
+    if len(demand.loads) > 1:
+        raise InputError(say("Give one load, not {}.", joined(" and ", demand.given()[: len(demand.loads)])))
+    return demand
 
 
 def _working(connection: Connection, group: Charted, duty: Duty, demand: Demand, how: str, *more: str) -> DutyPoint:
@@ -193,8 +191,9 @@ def _held_against_load(connection: Connection, group: Charted, duty: Duty, deman
     if abs(own / stated_load - 1) > _ROUNDING:
         load = demand.given()[0]
         raise InputError(say("At this pitch, `diameter_m` and `rpm` {}. Leave out one of them, or {}.", found, load))
-    is_visible = rounded(own) != rounded(stated_load)
-    return replace(point, cautions=(*point.cautions, *[f"At these revolutions {found}."] * is_visible))
+    if rounded(own) == rounded(stated_load):
+        return point
+    return replace(point, cautions=(*point.cautions, f"At these revolutions {found}."))
 
 
 def _searched(connection: Connection, group: Charted, duty: Duty, demand: Demand) -> DutyPoint:
@@ -221,7 +220,8 @@ def _searched(connection: Connection, group: Charted, duty: Duty, demand: Demand
         how = "The pitch that meets the duty at this diameter"
     is_chosen = not group.has_pitch and (demand.diameter is None or demand.revolutions is None)
     on_the_edge = _ON_THE_EDGE.format(", ".join(reached)) if is_chosen and (reached := edges(whole, pick)) else ""
-    how += ", cavitation aside" * (is_chosen and demand.depth is not None)
+    if is_chosen and demand.depth is not None:
+        how += ", cavitation aside"
     sized = replace(duty, diameter_m=pick["diameter"], rpm=None)
     return _working(connection, group.at(pick.pitch), sized, demand, how, on_the_edge)
 

@@ -1,6 +1,7 @@
 """Open-water diagrams: one propeller, or a group at several pitch ratios."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from matplotlib.lines import Line2D
 from catalogue.curves.labels import DUCTED
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.openwater import efficiency
-from catalogue.render.figure import Chart, Colour, caption, credit, grid, legend, line_style, new_figure
+from catalogue.render.figure import Colour, caption, grid, legend, line_style
 from catalogue.render.label_placement import label_line, mark
 from catalogue.render.lettering import listed, with_band
 from catalogue.render.sheet import Panel
@@ -42,35 +43,11 @@ _QUANTITIES = (
 NOZZLE_SHARE = Quantity("ktn", "$K_{TN}$", 1, Colour.NOZZLE, 0.15)
 
 
-def open_water_diagram(
-    title: str,
-    curves: Sequence[Table],
-    citations: Iterable[str],
-    points: Table | None = None,
-    asked: Table | None = None,
-) -> Chart:
-    """Several curves are labelled with their pitch ratios; a single one shows its band, and the rows `asked` for."""
-    figure = new_figure(title)
-    axes = figure.subplots()
-    remarks = draw_open_water(axes, curves, points)
-    if asked is not None:
-        remarks += _mark_asked(axes, asked)
-    bases = [str(curve["basis"].flat[0]) for curve in curves]
-    credit(figure, [*bases, *(["measured (circles)"] if points else [])], citations, *remarks)
-    return figure
-
-
-def curve_panel(heading: str, curve: Table, point: Row, *remarks: str) -> Panel:
-    def draw(axes: Axes) -> list[str]:
-        on_the_curve = draw_open_water(axes, [curve], None)
-        mark_duty(axes, point["j"], point["kt"], point["kq"])
-        return [f"Marked: the duty point, at J {point['j']:.4f}.", *remarks, *on_the_curve]
-
-    return Panel(heading, draw)
-
-
 def draw_open_water(axes: Axes, curves: Sequence[Table], points: Table | None) -> list[str]:
-    """Draw the curves, and return the remarks that go under the chart."""
+    """Draw the curves, and return the remarks that go under the chart.
+
+    Several curves are labelled with their pitch ratios, and a single one shows its band.
+    """
     quantities, is_group = quantities_of(curves[0]), len(curves) > 1
     for quantity in quantities:
         for curve in curves:
@@ -86,40 +63,16 @@ def draw_open_water(axes: Axes, curves: Sequence[Table], points: Table | None) -
     _frame(axes, curves)
     legend(axes, handles)
 
-    has_band = np.isfinite(curves[0]["kt_uncertainty"]).any()
-    remarks = ["Figures on the curves are P/D."] if is_group else [BAND] if has_band else []
+    remarks = []
+    if is_group:
+        remarks.append("Figures on the curves are P/D.")
+    elif np.isfinite(curves[0]["kt_uncertainty"]).any():
+        remarks.append(BAND)
     if any(curve["extrapolated"].any() for curve in curves):
         remarks.append("Crosses: extrapolated.")
     if NOZZLE_SHARE in quantities:
         remarks.append(DUCTED)
     return [*remarks, caution] if (caution := curves[0]["caution"].flat[0]) else remarks
-
-
-def mark_duty(axes: Axes, j: float, kt: float, kq: float) -> None:
-    """Mark a working point with its figures. Each has its curve's colour, as two may be close."""
-    eta = float(efficiency(np.array(j), np.array(kt), np.array(kq)))
-    axes.axvline(j, color=Colour.DUTY, linewidth=0.8)
-    for quantity, value in zip(_QUANTITIES, (kt, 10 * kq, eta), strict=True):
-        if np.isfinite(value):
-            mark(axes, j, value, f"{quantity.label} {value:.3f}", quantity.colour)
-
-
-def quantities_of(table: Table) -> list[Quantity]:
-    return [*_QUANTITIES, NOZZLE_SHARE] if np.isfinite(table["ktn"].astype(float)).any() else list(_QUANTITIES)
-
-
-def thinned(rows: Table) -> Table:
-    """Keep evenly spaced rows, since more marks would only thicken the line."""
-    return rows.take(slice(None, None, -(-len(rows) // _MOST_MARKED)))
-
-
-def _figures(row: Row) -> str:
-    figures = [
-        f"{name} {with_band(row[key], row.get(f'{key}_uncertainty'), decimals)}"
-        for key, name, decimals in (("kt", "KT", 4), ("kq", "KQ", 5), ("eta", "η", 3), ("ktn", "KTN", 4))
-        if row[key] is not None
-    ]
-    return listed(f"J {row['j']:.4g}", *figures, "extrapolated" if row["extrapolated"] else "")
 
 
 def _draw_one(axes: Axes, curve: Table, quantity: Quantity, *, is_group: bool) -> None:
@@ -147,7 +100,25 @@ def _frame(axes: Axes, curves: Sequence[Table]) -> None:
     axes.set(xlim=(min(of_all("j").min(), 0), None), ylim=(1.1 * bottom if bottom < -1e-6 else 0, 1.1 * top))
 
 
-def _mark_asked(axes: Axes, asked: Table) -> list[str]:
+def curve_panel(heading: str, curve: Table, point: Row, *remarks: str) -> Panel:
+    def draw(axes: Axes) -> list[str]:
+        on_the_curve = draw_open_water(axes, [curve], None)
+        mark_duty(axes, point["j"], point["kt"], point["kq"])
+        return [f"Marked: the duty point, at J {point['j']:.4f}.", *remarks, *on_the_curve]
+
+    return Panel(heading, draw)
+
+
+def mark_duty(axes: Axes, j: float, kt: float, kq: float) -> None:
+    """Mark a working point with its figures. Each has its curve's colour, as two may be close."""
+    eta = float(efficiency(np.array(j), np.array(kt), np.array(kq)))
+    axes.axvline(j, color=Colour.DUTY, linewidth=0.8)
+    for quantity, value in zip(_QUANTITIES, (kt, 10 * kq, eta), strict=True):
+        if np.isfinite(value):
+            mark(axes, j, value, f"{quantity.label} {value:.3f}", quantity.colour)
+
+
+def mark_asked(axes: Axes, asked: Table) -> None:
     rows = thinned(asked)
     is_few = len(rows) <= MOST_SPELT_OUT
     for key, _, factor, colour, _ in quantities_of(rows):
@@ -157,4 +128,21 @@ def _mark_asked(axes: Axes, asked: Table) -> list[str]:
         for j in rows["j"]:
             axes.axvline(j, color=Colour.INK, linewidth=0.6)
         caption(axes, *map(_figures, rows))
-    return [SQUARES]
+
+
+def _figures(row: Row) -> str:
+    figures = [
+        f"{name} {with_band(row[key], row.get(f'{key}_uncertainty'), decimals)}"
+        for key, name, decimals in (("kt", "KT", 4), ("kq", "KQ", 5), ("eta", "η", 3), ("ktn", "KTN", 4))
+        if row[key] is not None
+    ]
+    return listed(f"J {row['j']:.4g}", *figures, "extrapolated" if row["extrapolated"] else "")
+
+
+def quantities_of(table: Table) -> list[Quantity]:
+    return [*_QUANTITIES, NOZZLE_SHARE] if np.isfinite(table["ktn"].astype(float)).any() else list(_QUANTITIES)
+
+
+def thinned(rows: Table) -> Table:
+    """Keep evenly spaced rows, since more marks would only thicken the line."""
+    return rows.take(slice(None, None, math.ceil(len(rows) / _MOST_MARKED)))

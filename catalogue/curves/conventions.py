@@ -1,7 +1,6 @@
 """How a series' own labels relate to other definitions of pitch and area."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection, bindparam, select
@@ -11,9 +10,8 @@ from catalogue.store import handles
 from catalogue.store.database import rows
 
 
-@dataclass(frozen=True)
-class Conventions:
-    """Those of one blade number in a series, or of one propeller. The subseries table explains the fields."""
+class Conventions(NamedTuple):
+    """The conventions of one blade number in a series, or of one propeller. The subseries table explains them."""
 
     pitch_basis: str
     area_basis: str
@@ -41,12 +39,12 @@ class Conventions:
         return np.asarray(nominal_area * (self.expanded_area_linear + self.expanded_area_quadratic * nominal_area))
 
     def pitch_at_07(self, pitch: Array, nominal_area: Array) -> Array:
-        """From the nominal pitch ratio, which stands in where the geometry is not known."""
+        """Convert a nominal pitch ratio, which stays as it is where the geometry is not known."""
         offset = (self.pitch_07_offset or 0.0) + (self.pitch_07_per_area or 0.0) * nominal_area
         return np.asarray((self.pitch_07_slope or 1.0) * pitch + offset)
 
     def nominal_pitch(self, pitch: Array, nominal_area: Array, basis: str) -> Array:
-        """NaN where the geometry to convert with is not known."""
+        """Convert a pitch ratio in a basis. The result is NaN where the geometry is not known."""
         if basis in ("nominal", self.pitch_basis):
             return pitch
         if basis == "mean":
@@ -55,7 +53,7 @@ class Conventions:
         return (pitch - offset) / (self.pitch_07_slope or np.nan)
 
 
-_FIELDS = list(Conventions.__dataclass_fields__)
+_FIELDS = Conventions._fields
 _OF_EVERY_SERIES = select(
     handles.subseries, *handles.series.c[tuple(name for name in _FIELDS if name in handles.series.c)]
 ).where(handles.series.c.key == handles.subseries.c.series)
@@ -63,9 +61,9 @@ _OF_ONE_SERIES = _OF_EVERY_SERIES.where(handles.series.c.key == bindparam("serie
 
 
 def of_series(connection: Connection, series: str | None) -> dict[tuple[str, int], Conventions]:
-    """By series and blade number; of every series if none is named."""
+    """Return the conventions by series and blade number, of every series if none is named."""
     found = connection.execute(_OF_ONE_SERIES if series else _OF_EVERY_SERIES, {"series": series}).mappings()
-    return {(row["series"], row["blades"]): Conventions(**{name: row[name] for name in _FIELDS}) for row in found}
+    return {(row["series"], row["blades"]): Conventions._make(row[name] for name in _FIELDS) for row in found}
 
 
 def of_propeller(connection: Connection, propeller: Any, *, with_section: bool) -> Conventions:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
 from sqlalchemy import Connection
 
-from catalogue.curves.geometry import given_blade, named_blade
+from catalogue.curves.geometry import given_blade, named_blade, pitch_of
 from catalogue.curves.labels import with_parent
 from catalogue.curves.like import family_to_carry
 from catalogue.curves.ranges import EXTRAPOLATE
@@ -20,7 +20,6 @@ from catalogue.errors import CatalogueError, InputError, OutOfRangeError
 from catalogue.hydro import carrying
 from catalogue.hydro.arrays import Array, bracketed_root
 from catalogue.hydro.carrying import AREA_REACH, PITCH_REACH, UNSTATED_BAND
-from catalogue.hydro.curve_set import Curves
 from catalogue.hydro.fitting.least_squares import fit_terms
 from catalogue.hydro.ittc import REFERENCE_REYNOLDS
 from catalogue.hydro.openwater import efficiency
@@ -46,106 +45,6 @@ _UNRELATED = {
 }
 """Blades are no relatives if they differ by this much, RMS along the radius. The pitch is over that at 0.7R, the
 outline is the chord over its mean, and thickness and rake are over the diameter."""
-
-
-@dataclass(frozen=True)
-class Relative:
-    """A tested propeller with its blade. `reynolds` is that of its curve, if known."""
-
-    name: str
-    blade: Blade
-    curves: Curves
-    has_band: bool
-    reynolds: float | None
-
-
-def relative_of(connection: Connection, name: str, blade: Blade) -> Relative:
-    """A group is taken at the pitch ratio nearest to the blade's."""
-    propeller = find_propeller(connection, name)
-    family = family_to_carry(connection, propeller, Choice(), scaled=False)
-    area, pitch = family.start(np.array([_pitch(blade) / (propeller.pitch_07_factor or 1.0)]))
-    answer = family.parent.answer(area, pitch)
-    curve = family.parent.regressions[answer.leading.item()]
-    if curve.basis == "estimated":
-        raise CatalogueError(f"The curve of {propeller.name} is itself an estimate, so it cannot correct the solver.")
-    its_blade = named_blade(connection, propeller.name, pitch.item())[1]
-    return Relative(propeller.name, its_blade, answer.curves, bool(answer.has_uncertainty.item()), curve.reynolds)
-
-
-class Correction:
-    """The relative's error is kept at the same share of the zero-thrust J, and in proportion to the value at rest."""
-
-    def __init__(self, relative: Relative, blade: Blade, constants: Constants, reynolds: float | None) -> None:
-        self._relative, theirs = relative, relative.blade
-        self._solver = Solver(Lattice(theirs), constants, relative.reynolds or reynolds or REFERENCE_REYNOLDS)
-        self._zero, self._at_rest = self._solver.zero_thrust(), np.array(self._solver.open_water(np.zeros(1)))
-        self._tested = relative.curves.j_min.item() / self._zero, relative.curves.j_end.item() / self._zero
-        distance = carrying.distance(_pitch(blade) - _pitch(theirs), area_of(blade) - area_of(theirs)).item()
-        self.too_far = _too_far(relative, blade, distance)
-        self._unlikeness = np.hypot(distance / 2, _difference_in_shape(blade, theirs)) + (blade.blades != theirs.blades)
-
-    def at(self, loading: Array, at_rest: Array, solver_band: Array) -> tuple[Array, Array]:
-        """What to add to KT and KQ at J over the zero-thrust J, and the half-widths then.
-
-        The band runs from the test's own, for the same blade, to the solver's for an unrelated one or an untested J.
-        """
-        nearest, curves = np.clip(loading, *self._tested), self._relative.curves
-        j, gain = nearest * self._zero, at_rest / self._at_rest
-        measured = np.array(curves.at(j))
-        unstated = UNSTATED_BAND * (measured + self._at_rest) / 2
-        test_band = gain * (np.array(curves.uncertainty(j)) if self._relative.has_band else unstated)
-        doubt = np.minimum(self._unlikeness + 3 * np.abs(loading - nearest), 1.0)
-        return gain * (measured - self._solver.open_water(j)), np.hypot(test_band, doubt * solver_band)
-
-    def notes(self, zero_thrust: float) -> list[str]:
-        name, (start, end) = self._relative.name, np.multiply(self._tested, zero_thrust)
-        notes = [f"Corrected by the solver's error on {name}, whose test stands for J {start:.2f} to {end:.2f} here."]
-        if self._unlikeness >= 1:
-            notes.append(f"The blade differs so much from that of {name} that the correction does not narrow the band.")
-        return notes
-
-
-def area_of(blade: Blade) -> float:
-    return expanded_area_ratio(blade.r_over_r, blade.chord, blade.blades, blade.hub_ratio)
-
-
-def _pitch(blade: Blade) -> float:
-    return blade.at(np.array([0.7])).pitch.item()
-
-
-def _too_far(relative: Relative, blade: Blade, distance: float) -> list[str]:
-    theirs = relative.blade
-    if blade.blades != theirs.blades:
-        return [f"{relative.name} has {theirs.blades} blades, not {blade.blades}."]
-    if distance <= 1:
-        return []
-    return [
-        f"{relative.name} (pitch ratio {_pitch(theirs):.3g}, area ratio {area_of(theirs):.3g}) is too far from this "
-        f"blade ({_pitch(blade):.3g}, {area_of(blade):.3g}). A relative lies within {PITCH_REACH:.2f} in pitch ratio "
-        f"or {AREA_REACH:.2f} in area ratio, and less in both at once."
-    ]
-
-
-def _difference_in_shape(one: Blade, other: Blade) -> float:
-    """1 where blades are no relatives. Another kind of section counts as much."""
-
-    def shape(blade: Blade) -> dict[str, Array]:
-        at = blade.at(_RADII)
-        skew = skew_from_mid_chord(_RADII, at.pitch, at.mid_chord)
-        return {
-            "pitch": at.pitch / _pitch(blade),
-            "outline": at.chord / at.chord.mean(),
-            "thickness": at.thickness,
-            "rake": at.rake,
-            "camber": at.camber.max(axis=1),
-            "skew_deg": skew,
-            "hub": np.array(blade.hub_ratio),
-        }
-
-    ours, theirs = shape(one), shape(other)
-    squares = [np.mean((ours[name] - theirs[name]) ** 2) / scale**2 for name, scale in _UNRELATED.items()]
-    return float(np.sqrt(sum(squares) + (one.mean_line != other.mean_line)))
-
 
 BEYOND_ZERO = 0.15
 """A stored estimate holds this far past zero thrust, so that it can be interpolated with curves that end later."""
@@ -179,31 +78,79 @@ class Method:
         return np.asarray(widening * bollard.reshape(2, 1) * polyval(loading, self.band))
 
 
+class Correction:
+    """The solver's error on a tested relative, kept at the same share of the zero-thrust J.
+
+    It is scaled in proportion to the value at rest.
+    """
+
+    def __init__(self, connection: Connection, name: str, blade: Blade, constants: Constants, reynolds: float) -> None:
+        """A group is taken at the pitch ratio nearest to the blade's."""
+        propeller = find_propeller(connection, name)
+        self.name: str = propeller.name
+        family = family_to_carry(connection, propeller, Choice(), scaled=False)
+        area, pitch = family.start(np.array([pitch_of(blade) / (propeller.pitch_07_factor or 1.0)]))
+        self._test = family.parent.answer(area, pitch)
+        curve = family.parent.regressions[self._test.leading.item()]
+        if curve.basis == "estimated":
+            raise CatalogueError(f"The curve of {self.name} is itself an estimate, so it cannot correct the solver.")
+        _, theirs = named_blade(connection, self.name, pitch.item())
+        self._solver = Solver(Lattice(theirs), constants, curve.reynolds or reynolds)
+        self._zero, self._at_rest = self._solver.zero_thrust(), np.array(self._solver.open_water(np.zeros(1)))
+        self._tested = self._test.curves.j_min.item() / self._zero, self._test.curves.j_end.item() / self._zero
+        distance = carrying.distance(pitch_of(blade) - pitch_of(theirs), _area_of(blade) - _area_of(theirs)).item()
+        self._unlikeness = np.hypot(distance / 2, _difference_in_shape(blade, theirs))
+        self.too_far: list[str] = []
+        if blade.blades != theirs.blades:
+            self._unlikeness += 1
+            self.too_far.append(f"{self.name} has {theirs.blades} blades, not {blade.blades}.")
+        elif distance > 1:
+            self.too_far.append(
+                f"{self.name} (pitch ratio {pitch_of(theirs):.3g}, area ratio {_area_of(theirs):.3g}) is too far from "
+                f"this blade ({pitch_of(blade):.3g}, {_area_of(blade):.3g}). A relative lies within {PITCH_REACH:.2f} "
+                f"in pitch ratio or {AREA_REACH:.2f} in area ratio, and less in both at once."
+            )
+
+    def at(self, loading: Array, at_rest: Array, solver_band: Array) -> tuple[Array, Array]:
+        """Return what to add to KT and KQ at J over the zero-thrust J, and the half-widths then.
+
+        The band runs from the test's own, for the same blade, to the solver's for an unrelated one or an untested J.
+        """
+        nearest, curves = np.clip(loading, *self._tested), self._test.curves
+        j, gain = nearest * self._zero, at_rest / self._at_rest
+        measured = np.array(curves.at(j))
+        unstated = UNSTATED_BAND * (measured + self._at_rest) / 2
+        test_band = gain * (np.array(curves.uncertainty(j)) if self._test.has_uncertainty.item() else unstated)
+        doubt = np.minimum(self._unlikeness + 3 * np.abs(loading - nearest), 1.0)
+        return gain * (measured - self._solver.open_water(j)), np.hypot(test_band, doubt * solver_band)
+
+    def notes(self, zero_thrust: float) -> list[str]:
+        name, (start, end) = self.name, np.multiply(self._tested, zero_thrust)
+        notes = [f"Corrected by the solver's error on {name}, whose test stands for J {start:.2f} to {end:.2f} here."]
+        if self._unlikeness >= 1:
+            notes.append(f"The blade differs so much from that of {name} that the correction does not narrow the band.")
+        return notes
+
+
 def requested_estimate(connection: Connection, request: EstimateRequest) -> Curve:
     name, blade, notes = _blade_of(connection, request)
-    return estimate(
-        Method.stored(connection),
-        name,
-        blade,
-        request.j,
-        reynolds=request.reynolds,
-        extrapolate=request.extrapolate,
-        relative=None if request.like is None else relative_of(connection, request.like, blade),
-        file_notes=notes,
-    )
+    method, reynolds, like = Method.stored(connection), request.reynolds or REFERENCE_REYNOLDS, request.like
+    correction = None if like is None else Correction(connection, like, blade, method.constants, reynolds)
+    return estimate(method, name, blade, request.j, reynolds, request.extrapolate, correction, notes)
 
 
 def _blade_of(connection: Connection, request: EstimateRequest) -> tuple[str, Blade, list[str]]:
     """Return its name, the blade, and the notes on its file. Text is a name, unless an option describes a file."""
-    from catalogue.readers.blade_file import read_geometry
-    from catalogue.readers.tables.layout import Layout
-
     stated = ("blades", "hub_ratio", "mean_line", "diameter_m")
     given = {name: value for name in stated if (value := getattr(request, name)) is not None}
     if isinstance(request.geometry, str) and not (given or request.sheet or request.column):
         return *named_blade(connection, request.geometry, request.pitch_ratio), []
     if request.pitch_ratio is not None:
         raise InputError(say("`pitch_ratio` goes with a catalogued group; a geometry file has its own pitch."))
+    # A catalogued blade, or a design, is spared the time that the readers take to load.
+    from catalogue.readers.blade_file import read_geometry
+    from catalogue.readers.tables.layout import Layout
+
     path = Path(request.geometry)
     sections, whole, notes = read_geometry(path, given, Layout(request.sheet, request.column))
     return path.name, given_blade(sections, whole), notes
@@ -214,17 +161,15 @@ def estimate(
     name: str,
     blade: Blade,
     j: ArrayLike | None,
-    *,
-    reynolds: float | None = None,
-    extrapolate: bool,
-    relative: Relative | None = None,
+    reynolds: float = REFERENCE_REYNOLDS,
+    extrapolate: bool = False,
+    correction: Correction | None = None,
     file_notes: Sequence[str] = (),
 ) -> Curve:
-    reynolds = reynolds or REFERENCE_REYNOLDS
     asked = None if j is None else np.asarray(j, dtype=float)
     unvalidated, notes = outside_validation(blade)
-    correction = relative and Correction(relative, blade, method.constants, reynolds)
-    unvalidated += correction.too_far if correction else []
+    if correction:
+        unvalidated += correction.too_far
     if unvalidated and not extrapolate:
         raise OutOfRangeError(joined("\n", [*unvalidated, EXTRAPOLATE]))
     solver = Solver(Lattice(blade), method.constants, reynolds)
@@ -251,7 +196,7 @@ def estimate(
         "series": None,
         "source": "estimates",
         "blades": blade.blades,
-        "area_ratio": area_of(blade),
+        "area_ratio": _area_of(blade),
         "pitch_ratio": np.pi * solver.lattice.advance,
     }
     words = {"pitch_basis": "0.7r", "area_basis": "expanded", "reynolds": reynolds, "caution": " ".join(notes) or None}
@@ -265,7 +210,7 @@ def estimate(
         found |= {"extrapolated": (flat > end + 1e-9) | bool(unvalidated)} | labels | words
         return {name: np.broadcast_to(values, flat.shape).reshape(at.shape) for name, values in found.items()}
 
-    parent, rows_at = relative.name if relative else None, j_grid(0.0, end) if asked is None else asked
+    parent, rows_at = correction.name if correction else None, j_grid(0.0, end) if asked is None else asked
 
     def peak() -> Curve:
         best = minimize_scalar(lambda at: -float(columns(np.array(at))["eta"]), bounds=(0.3 * end, end))
@@ -281,13 +226,13 @@ def estimate(
 
 
 def sample(solver: Solver) -> Array:
-    """J, KT and KQ from rest to beyond zero thrust, for `stored_terms`."""
+    """Return J, KT and KQ from rest to beyond zero thrust, for `stored_terms`."""
     j = np.linspace(0, solver.zero_thrust() + BEYOND_ZERO, 25)
     return np.array([j, *solver.open_water(j)])
 
 
 def stored_terms(method: Method, mean_line: str, samples: dict[float, Array]) -> list[Term]:
-    """Polynomials through the samples of each nominal pitch ratio: the curve, its uncertainty and its limit in J."""
+    """Fit polynomials to the samples of each nominal pitch ratio: the curve, its uncertainty and its limit in J."""
     pitch_degree = min(len(samples) - 1, 3)
     points, limits = [], []
     for pitch, (j, kt, kq) in samples.items():
@@ -306,28 +251,13 @@ def stored_terms(method: Method, mean_line: str, samples: dict[float, Array]) ->
     return terms + fit_terms("j_max", nowhere, pitches, ends, 0, min(pitch_degree, 1))
 
 
-def _judged_radii(blade: Blade) -> Array:
-    return np.clip(blade.r_over_r, 0.25, 0.95)
-
-
-def _extent_of_skew(blade: Blade) -> float:
-    x = _judged_radii(blade)
-    sections = blade.at(x)
-    return float(np.ptp(skew_from_mid_chord(x, sections.pitch, sections.mid_chord)))
-
-
-def widening_for_skew(blade: Blade) -> float:
-    """The factor on the band of a blade with more skew than any that was validated."""
-    return float(np.hypot(1, max(_extent_of_skew(blade) - _VALIDATED_SKEW, 0) / _DOUBTFUL_SKEW))
-
-
 def outside_validation(blade: Blade) -> tuple[list[str], list[str]]:
-    """What rules the blade out, and what only calls for care. The limits lie just beyond the validated blades."""
+    """Say what rules the blade out, and what only calls for care. The limits lie just beyond the validated blades."""
     sections, middle = blade.at(_judged_radii(blade)), blade.at(np.array([0.7]))
     skew = _extent_of_skew(blade)
     limits = [
         ("Blade number", blade.blades, 3, 7),
-        ("Expanded area ratio", area_of(blade), 0.28, 1.1),
+        ("Expanded area ratio", _area_of(blade), 0.28, 1.1),
         ("Hub ratio", blade.hub_ratio, 0.14, 0.35),
         ("Extent of skew in degrees", skew, 0, _MOST_SKEW),
         ("At r/R 0.7, pitch over diameter", middle.pitch[0], 0.48, 1.7),
@@ -346,3 +276,42 @@ def outside_validation(blade: Blade) -> tuple[list[str], list[str]]:
     ]
     care = f"The skew is {skew:.0f}°, so the band is wider: no validated blade has over {_VALIDATED_SKEW:.0f}°."
     return outside, [care] if _VALIDATED_SKEW < skew <= _MOST_SKEW else []
+
+
+def widening_for_skew(blade: Blade) -> float:
+    """Return the factor on the band of a blade with more skew than any that was validated."""
+    return float(np.hypot(1, max(_extent_of_skew(blade) - _VALIDATED_SKEW, 0) / _DOUBTFUL_SKEW))
+
+
+def _area_of(blade: Blade) -> float:
+    return expanded_area_ratio(blade.r_over_r, blade.chord, blade.blades, blade.hub_ratio)
+
+
+def _difference_in_shape(one: Blade, other: Blade) -> float:
+    """Return a measure that is 1 where blades are no relatives. Another kind of section counts as much."""
+
+    def shape(blade: Blade) -> dict[str, Array]:
+        at = blade.at(_RADII)
+        return {
+            "pitch": at.pitch / pitch_of(blade),
+            "outline": at.chord / at.chord.mean(),
+            "thickness": at.thickness,
+            "rake": at.rake,
+            "camber": at.camber.max(axis=1),
+            "skew_deg": skew_from_mid_chord(_RADII, at.pitch, at.mid_chord),
+            "hub": np.array(blade.hub_ratio),
+        }
+
+    ours, theirs = shape(one), shape(other)
+    squares = [np.mean((ours[name] - theirs[name]) ** 2) / scale**2 for name, scale in _UNRELATED.items()]
+    return float(np.sqrt(sum(squares) + (one.mean_line != other.mean_line)))
+
+
+def _judged_radii(blade: Blade) -> Array:
+    return np.clip(blade.r_over_r, 0.25, 0.95)
+
+
+def _extent_of_skew(blade: Blade) -> float:
+    x = _judged_radii(blade)
+    sections = blade.at(x)
+    return float(np.ptp(skew_from_mid_chord(x, sections.pitch, sections.mid_chord)))

@@ -28,15 +28,16 @@ def named_blade(connection: Connection, name: str, pitch_ratio: float | None) ->
         raise CatalogueError(
             say("{} works in a nozzle, which the solver does not model. See `curve()`.", propeller.name)
         )
-    blade = stored_blade(connection, propeller, pitch := own_pitch(propeller, pitch_ratio))
-    built = blade.at(np.array([0.7])).pitch.item() / (propeller.pitch_07_factor or 1.0)
+    pitch = own_pitch(propeller, pitch_ratio)
+    blade = stored_blade(connection, propeller, pitch)
+    built = pitch_of(blade) / (propeller.pitch_07_factor or 1.0)
     if abs(built / pitch - 1) > 0.021:
         raise CatalogueError(f"The stored blade of {propeller.name} is set to pitch ratio {built:.3g}, not {pitch:g}.")
     return propeller.name, blade
 
 
 def given_blade(sections: Sequence[Row], whole: Row) -> Blade:
-    """A blade from a user's sections; `whole` has the blade number, and perhaps the hub ratio and mean line."""
+    """Make a blade of a user's sections. `whole` has the blade number, and perhaps the hub ratio and mean line."""
     if whole.get("blades") is None:
         raise InputError(say("A geometry file needs `blades`."))
     one_of("Mean line", whole.get("mean_line"), (None, *MEAN_LINES))
@@ -47,7 +48,7 @@ def given_blade(sections: Sequence[Row], whole: Row) -> Blade:
 
 
 def stored_blade(connection: Connection, propeller: Any, pitch_ratio: float) -> Blade:
-    """The blade of a model, or of a group at a nominal pitch ratio."""
+    """Return the blade of a model, or of a group at a nominal pitch ratio."""
     sections = sections_of(connection, propeller.id)
     if not sections:
         raise CatalogueError(f"The catalogue has no geometry for {propeller.name}.")
@@ -98,8 +99,13 @@ def blade_from(propeller: Row, sections: Sequence[Row], ordinates: Sequence[Row]
     )
 
 
+def pitch_of(blade: Blade) -> float:
+    """Return the pitch ratio at 0.7R."""
+    return blade.at(np.array([0.7])).pitch.item()
+
+
 def _forms(section: Row, ordinates: Sequence[Row]) -> tuple[Array, Array]:
-    """The mean line and the thickness, both over the greatest thickness."""
+    """Return the mean line and the thickness, both over the greatest thickness."""
     thickest = section.get("max_thickness_position")
     if not ordinates or thickest is None:
         return np.nan * shapes.STATIONS, np.nan * shapes.STATIONS

@@ -1,5 +1,6 @@
 """The columns and notes that say which propeller each row of an answer is about, and where its numbers come from."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -30,12 +31,12 @@ class _Kind(NamedTuple):
 
 
 class Labels:
-    """Collects the labels block by block."""
+    """The labels of an answer's rows, which are collected block by block."""
 
     def __init__(self, subject: Subject, shape: tuple[int, ...], scale: Scale | None) -> None:
         self._subject, self._shape, self._scale = subject, shape, scale
         self._kinds: dict[_Kind, int] = {}
-        self._kind_of_row = np.zeros(int(np.prod(shape)), dtype=np.int16)
+        self._kind_of_row = np.zeros(math.prod(shape), dtype=np.int16)
 
     def add(self, family: Family, places: Index | slice, answer: Answer, area: Array) -> None:
         # Each propeller's kind is packed into one number, so that numpy can find the few that occur.
@@ -62,15 +63,16 @@ class Labels:
         notes = list(self._subject.notes)
         for kind in self._kinds:
             family = self._subject.families[kind.blades]
-            notes += [DUCTED] * family.is_ducted + cautions(family, kind.untested)
+            if family.is_ducted:
+                notes.append(DUCTED)
             regression = family.regressions[kind.leading]
-            notes += self._whose(regression)
+            notes += cautions(family, kind.untested) + self._whose(regression)
             if self._scale and kind.scaling == NONE and regression.reynolds != self._asked_reynolds():
                 notes.append(f"For {self._subject.name or self._subject.carried_from or family.series} {UNSCALED}.")
         return list(dict.fromkeys(notes))
 
     def _whose(self, regression: Regression) -> list[str]:
-        """Where a curve could be taken for another's."""
+        """Say whose curve it is, where it could be taken for another's."""
         if self._subject.is_own and regression.seeded:
             return [f"This is the curve of the {regression.series} series, not a test of {self._subject.name}."]
         if _is_imported(regression):
@@ -86,7 +88,7 @@ class Labels:
         return []
 
     def _asked_reynolds(self) -> float:
-        """NaN unless one Reynolds number was asked for all rows."""
+        """Return NaN unless one Reynolds number was asked for all rows."""
         reynolds = self._scale.reynolds if self._scale else None
         return reynolds.item() if reynolds is not None and reynolds.size == 1 else np.nan
 
@@ -116,7 +118,7 @@ def cautions(family: Family, untested: bool) -> list[str]:
 
 
 def subject_columns(subject: Subject, shape: tuple[int, ...]) -> dict[str, NDArray[Any]]:
-    """Which propeller each row is about, in its series' own terms."""
+    """Return the columns that say which propeller each row is about, in its series' own terms."""
     parts = {
         "name": np.array(subject.name, dtype=object),
         "series": np.array(subject.series, dtype=object),
@@ -128,7 +130,7 @@ def subject_columns(subject: Subject, shape: tuple[int, ...]) -> dict[str, NDArr
 
 
 def with_parent(columns: Mapping[str, NDArray[Any]], parent: str | None) -> dict[str, NDArray[Any]]:
-    """The columns with `carried_from` among them, in order."""
+    """Add the column `carried_from`, and put the columns in order."""
     shape = next(iter(columns.values())).shape
     return in_order({**columns, "carried_from": np.broadcast_to(np.array(parent, dtype=object), shape)})
 

@@ -1,25 +1,25 @@
-"""The subject of a question about a propeller like a catalogued one, but of another pitch or area ratio."""
+"""The subject of any question, and curves carried to another pitch or area ratio along a published series' trends."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection
 
 from catalogue.checks import common_shape
 from catalogue.curves.family import Answer, Family, family_of
-from catalogue.curves.ranges import EXTRAPOLATE, unknown_pitch, way_on
+from catalogue.curves.ranges import EXTRAPOLATE, converted_pitch, which_cover
 from catalogue.curves.request import Choice
 from catalogue.curves.scale import Scale
 from catalogue.curves.subject import (
     SeriesGroup,
     Subject,
+    asked_pitch_of,
     chosen_in_series,
-    conversions,
+    conversion_notes,
     flat,
     group_of,
     narrowed,
-    own_pitch,
     resolve,
 )
 from catalogue.errors import CatalogueError, InputError, OutOfRangeError
@@ -37,20 +37,19 @@ OPEN_BAND = (
 )
 
 
-@dataclass(frozen=True)
-class Trend:
+class Trend(NamedTuple):
     """How curves change with pitch and area, and how far that has been found to be off."""
 
     guide: Regression
     drift: Drift
 
-    @classmethod
-    def stored(cls, connection: Connection, blades: int, *, ducted: bool) -> Self:
+    @staticmethod
+    def stored(connection: Connection, blades: int, *, ducted: bool) -> "Trend":
         guide = ducted_publication(connection, blades) if ducted else widest_publication(connection)
-        return cls(guide, Drift(**method_constants(connection, "carrying")))
+        return Trend(guide, Drift(**method_constants(connection, "carrying")))
 
     def guide_for(self, family: Family, area: Array, pitch: Array) -> tuple[Curves, Array]:
-        """The guide's curves at a family's nominal ratios, and their zero-thrust J."""
+        """Return the guide's curves at a family's nominal ratios, and their zero-thrust J."""
         own = family.conventions
         pitch = own.pitch_at_07(pitch, area)
         degree = max(family.degree, self.guide.degree)
@@ -60,13 +59,13 @@ class Trend:
     def carry(
         self, family: Family, start: tuple[Array, Array], end: tuple[Array, Array], scale: Scale | None, *, floor: float
     ) -> Answer:
-        """From one area and pitch ratio to another. `floor` stands in for the band of a curve that states none."""
+        """Carry curves from one area and pitch ratio to another. `floor` is the band of a curve that states none."""
         known = family.answer(*start, scale)
         (here, zero_here), (there, zero_there) = self.guide_for(family, *start), self.guide_for(family, *end)
-        doubt = self.drift.share(end[1] - start[1], end[0] - start[0]) + floor * ~known.has_uncertainty
+        doubt = self.drift.share(end[1] - start[1], end[0] - start[0]) + np.where(known.has_uncertainty, 0.0, floor)
         padded = known.curves.padded(len(here.polynomials.kt) - 1)
         curves = carrying.carry(padded, here, there, stretch=zero_there / zero_here, doubt=doubt)
-        return replace(known, curves=curves, has_uncertainty=np.array([True]))
+        return known._replace(curves=curves, has_uncertainty=np.array([True]))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,20 +78,17 @@ class CarriedFamily(Family):
     trend: Trend
 
     def start(self, pitch: Array) -> tuple[Array, Array]:
-        """The parent's area ratio, and the nearest pitch ratio at which it has a curve."""
+        """Return the parent's area ratio, and the nearest pitch ratio at which it has a curve."""
         own = np.clip(pitch, *self.parent_pitches)
         offered = np.array([np.clip(own, r.pitch_ratio_min, r.pitch_ratio_max) for r in self.parent.regressions])
         return np.full_like(pitch, self.parent_area), offered[np.abs(offered - own).argmin(axis=0), np.arange(own.size)]
 
-    def distance(self, area: Array, pitch: Array) -> Array:
-        return carrying.distance(pitch - self.start(pitch)[1], area - self.parent_area)
-
     def covers(self, area: Array, pitch: Array) -> Mask:
-        return self.distance(area, pitch) <= 1 + EDGE
+        return carrying.distance(pitch - self.start(pitch)[1], area - self.parent_area) <= 1 + EDGE
 
     def answer(self, area: Array, pitch: Array, scale: Scale | None = None) -> Answer:
         carried = self.trend.carry(self.parent, self.start(pitch), (area, pitch), scale, floor=UNSTATED_BAND)
-        return replace(carried, covered=self.covers(area, pitch))
+        return carried._replace(covered=self.covers(area, pitch))
 
 
 def subject_of(connection: Connection, choice: Choice, *, scaled: bool, extrapolate: bool | None = None) -> Subject:
@@ -110,11 +106,39 @@ def subject_of(connection: Connection, choice: Choice, *, scaled: bool, extrapol
     if choice.blades is not None and (np.asarray(choice.blades) != parent.blades).any():
         raise OutOfRangeError(f"{parent.name} has {parent.blades} blades. No curve is carried to another number.")
     carried = _carried(connection, parent, choice, scaled, extrapolate)
-    return replace(carried, notes=(*meant, *carried.notes))
+    return carried._replace(notes=(*meant, *carried.notes))
+
+
+def _carried(connection: Connection, parent: Any, choice: Choice, scaled: bool, extrapolate: bool | None) -> Subject:
+    family = family_to_carry(connection, parent, choice, scaled=scaled)
+    area = np.asarray(parent.area_ratio if choice.area_ratio is None else choice.area_ratio)
+    asked, bases = asked_pitch_of(parent, choice)
+    shape = common_shape(area, asked)
+    pitch = converted_pitch(family.conventions, asked, area, bases.pitch, parent.name)
+    notes = conversion_notes(family, (area, asked), (area, pitch), bases)
+    if choice.area_basis not in ("nominal", parent.area_basis):
+        notes.append(f"The area ratio is taken as {parent.area_basis}, the way {parent.name} is labelled.")
+    ends = flat(area, shape), flat(pitch, shape)
+    start = family.start(ends[1])
+    if not family.parent.covers(*start).all():
+        raise CatalogueError(f"{parent.name} has no such curve at its own particulars.")
+    if not extrapolate:
+        _require_within_reach(connection, family, parent.name, ends, can_extrapolate=extrapolate is not None)
+    said = (*_notes_on_carrying(family, parent.name, start, ends), *notes)
+    return Subject.of(family, area, pitch)._replace(diameter=parent.diameter_m, notes=said, carried_from=parent.name)
 
 
 def family_to_carry(connection: Connection, parent: Any, choice: Choice, *, scaled: bool) -> CarriedFamily:
-    known = _own_curves(connection, parent, choice, scaled=scaled)
+    if isinstance(parent, SeriesGroup):
+        known = chosen_in_series(connection, parent.family, choice)
+    else:
+        whole = family_of(connection, parent, scaled=scaled)
+        if not whole.regressions:
+            raise CatalogueError(f"{parent.name} has no open-water curve to carry.")
+        known = narrowed(whole, choice, parent.name)
+        # The other groups of its series are left out, unless its curve is interpolated between them.
+        own = [r for r in known.regressions if r.area_ratio_min - EDGE <= parent.area_ratio <= r.area_ratio_max + EDGE]
+        known = replace(known, regressions=own or known.regressions)
     return CarriedFamily(
         known.series,
         known.blades,
@@ -127,55 +151,6 @@ def family_to_carry(connection: Connection, parent: Any, choice: Choice, *, scal
     )
 
 
-def _own_curves(connection: Connection, parent: Any, choice: Choice, *, scaled: bool) -> Family:
-    if isinstance(parent, SeriesGroup):
-        return chosen_in_series(connection, parent.family, choice)
-    whole = family_of(connection, parent, scaled=scaled)
-    if not whole.regressions:
-        raise CatalogueError(f"{parent.name} has no open-water curve to carry.")
-    return _at_its_area(narrowed(whole, choice, parent.name), parent)
-
-
-def _at_its_area(family: Family, parent: Any) -> Family:
-    """Without the other groups of its series, unless its curve is interpolated between them."""
-    area = parent.area_ratio
-    own = [r for r in family.regressions if r.area_ratio_min - EDGE <= area <= r.area_ratio_max + EDGE]
-    return replace(family, regressions=own or family.regressions)
-
-
-def _carried(connection: Connection, parent: Any, choice: Choice, scaled: bool, extrapolate: bool | None) -> Subject:
-    family = family_to_carry(connection, parent, choice, scaled=scaled)
-    area = np.asarray(parent.area_ratio if choice.area_ratio is None else choice.area_ratio)
-    if choice.pitch_ratio is None:
-        asked, bases = np.array(own_pitch(parent, None)), Bases()
-    else:
-        asked, bases = np.asarray(choice.pitch_ratio), Bases(choice.pitch_basis)
-    shape = common_shape(area, asked)
-    pitch = family.conventions.nominal_pitch(asked, area, bases.pitch)
-    if np.isnan(pitch).any():
-        raise OutOfRangeError(unknown_pitch(bases, parent.name))
-    notes = conversions(family, (area, asked), (area, pitch), bases)
-    if choice.area_basis not in ("nominal", parent.area_basis):
-        notes.append(f"The area ratio is taken as {parent.area_basis}, the way {parent.name} is labelled.")
-    ends = flat(area, shape), flat(pitch, shape)
-    start = family.start(ends[1])
-    if not family.parent.covers(*start).all():
-        raise CatalogueError(f"{parent.name} has no such curve at its own particulars.")
-    if not extrapolate:
-        _require_within_reach(connection, family, parent.name, ends, can_extrapolate=extrapolate is not None)
-    return Subject(
-        name=None,
-        series=family.series,
-        families={family.blades: family},
-        blades=np.array(parent.blades),
-        area_ratio=area,
-        pitch_ratio=pitch,
-        diameter=parent.diameter_m,
-        notes=(*_how(family, parent.name, start, ends), *notes),
-        carried_from=parent.name,
-    )
-
-
 def _require_within_reach(
     connection: Connection, family: CarriedFamily, name: str, ends: tuple[Array, Array], *, can_extrapolate: bool
 ) -> None:
@@ -183,7 +158,7 @@ def _require_within_reach(
         return
     first = int(np.argmin(covered))
     area, pitch = (float(part[first]) for part in ends)
-    others = way_on(connection, family.blades, area, pitch, Bases(), ducted=family.is_ducted)
+    others = which_cover(connection, family.blades, area, pitch, Bases(), ducted=family.is_ducted)
     raise OutOfRangeError(
         say(
             "Pitch ratio {:g} with area ratio {:g} is too far from {} ({:g} with {:g}). A curve is carried by up to "
@@ -194,7 +169,9 @@ def _require_within_reach(
     )
 
 
-def _how(family: CarriedFamily, name: str, start: tuple[Array, Array], ends: tuple[Array, Array]) -> list[str]:
+def _notes_on_carrying(
+    family: CarriedFamily, name: str, start: tuple[Array, Array], ends: tuple[Array, Array]
+) -> list[str]:
     guide, parent = family.trend.guide, family.parent
     bases = sorted({parent.regressions[place].basis for place in np.unique(parent.answer(*start).leading)})
     at_pitch = f" and pitch ratio {start[1][0]:g}" if np.ptp(start[1]) == 0 else ""

@@ -5,7 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from sqlalchemy import Connection
 
+from catalogue.curves.conventions import Conventions
 from catalogue.curves.family import Family, families
+from catalogue.errors import OutOfRangeError
+from catalogue.hydro.arrays import Array
 from catalogue.hydro.curve_set import EDGE
 from catalogue.messages import Hint, say
 from catalogue.particulars import Bases
@@ -14,28 +17,35 @@ EXTRAPOLATE = Hint(say("To go beyond the range anyway, add `extrapolate=True`.")
 
 
 def span(low: float, high: float) -> str:
-    """A range as people write it: 0.50–1.10, or 0.75 only."""
+    """Write a range as people do: 0.50–1.10, or 0.75 only."""
     return f"{_ratio(low)} only" if high - low < EDGE else f"{_ratio(low)}–{_ratio(high)}"
 
 
-def nominal(family: Family, area: float, pitch: float, bases: Bases) -> tuple[float, float]:
-    """One request in the family's own terms; the pitch is NaN if it cannot be converted."""
+def in_own_terms(family: Family, area: float, pitch: float, bases: Bases) -> tuple[float, float]:
+    """Put an area and a pitch ratio in the family's own terms. The pitch is NaN if it cannot be converted."""
     own_area = family.conventions.nominal_area(np.array(area), bases.area)
     return float(own_area), float(family.conventions.nominal_pitch(np.array(pitch), own_area, bases.pitch))
 
 
-def unknown_pitch(bases: Bases, subject: str) -> str:
-    return say("The {} pitch of {} is not known; use `pitch_basis=nominal`.", bases.pitch, subject)
+def unknown_pitch(basis: str, subject: str) -> str:
+    return say("The {} pitch of {} is not known; use `pitch_basis=nominal`.", basis, subject)
+
+
+def converted_pitch(own: Conventions, pitch: Array, area: Array, basis: str, subject: str) -> Array:
+    """Return the nominal pitch ratio, or refuse one that cannot be converted."""
+    if np.isnan(converted := own.nominal_pitch(pitch, area, basis)).any():
+        raise OutOfRangeError(unknown_pitch(basis, subject))
+    return converted
 
 
 def why_outside(family: Family, area: float, pitch: float, bases: Bases, subject: str | None = None) -> str | None:
-    """Why the family does not cover the request, or None if it does."""
-    own_area, own_pitch = nominal(family, area, pitch, bases)
+    """Say why the family does not cover the particulars, or return None if it does."""
+    own_area, own_pitch = in_own_terms(family, area, pitch, bases)
     if family.covers(np.array([own_area]), np.array([own_pitch]))[0]:
         return None
     subject = subject or f"the {family.series} series with {family.blades} blades"
     if np.isnan(own_pitch):
-        return unknown_pitch(bases, subject)
+        return unknown_pitch(bases.pitch, subject)
     for what, asked, own, (low, high) in (
         ("Area ratio", area, own_area, family.area_range),
         ("Pitch ratio", pitch, own_pitch, family.pitch_range),
@@ -46,15 +56,8 @@ def why_outside(family: Family, area: float, pitch: float, bases: Bases, subject
     return f"No curve of {subject} covers pitch ratio {pitch:g} at area ratio {area:g}."
 
 
-def pitches_at(family: Family, area: float) -> tuple[float, float] | None:
-    """The least and greatest pitch ratio that the family covers at an area ratio, if it covers any."""
-    ends = np.unique([(r.pitch_ratio_min, r.pitch_ratio_max) for r in family.regressions])
-    covered = ends[family.covers(np.full_like(ends, area), ends)]
-    return (float(covered[0]), float(covered[-1])) if covered.size else None
-
-
 def left_out_of_date(names: Sequence[str]) -> list[str]:
-    """The note on what a comparison or a search passes over."""
+    """Return the note, if one is needed, on what a comparison or a search passes over."""
     listed = ", ".join(list(dict.fromkeys(names))[:20])
     return [say("Left out {}: A curve is out of date. To fit it afresh, use `db repair()`.", listed)] if names else []
 
@@ -62,14 +65,15 @@ def left_out_of_date(names: Sequence[str]) -> list[str]:
 def covering(
     connection: Connection, blades: int, area: float, pitch: float, bases: Bases, *, ducted: bool
 ) -> list[str]:
-    """The open series, or the ducted ones, that have a curve for these particulars."""
+    """List the open series, or the ducted ones, that have a curve for these particulars."""
     current = (family for family in families(connection, blades=blades, ducted=ducted) if not family.is_outdated)
     return [family.series for family in current if why_outside(family, area, pitch, bases) is None]
 
 
-def way_on(connection: Connection, blades: int, area: float, pitch: float, bases: Bases, *, ducted: bool) -> str:
-    others = covering(connection, blades, area, pitch, bases, ducted=ducted)
-    return f"These cover it: {', '.join(others[:20])}." if others else f"No {'ducted ' * ducted}series covers it."
+def which_cover(connection: Connection, blades: int, area: float, pitch: float, bases: Bases, *, ducted: bool) -> str:
+    if others := covering(connection, blades, area, pitch, bases, ducted=ducted):
+        return f"These cover it: {', '.join(others[:20])}."
+    return "No ducted series covers it." if ducted else "No series covers it."
 
 
 def _ratio(value: float) -> str:

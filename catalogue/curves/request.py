@@ -33,6 +33,13 @@ _BASIS = OneOf(
     noun="Basis",
 )
 PEAK = Flag(help="Give only the point of highest efficiency.")
+DEGREE = Number(
+    help="Give KT and KQ as terms in J of this degree, fitted over the curve or over the J asked for.",
+    limits=(1, POWER[1]),
+    whole=True,
+    metavar="DEGREE",
+    noun="Degree",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,16 +110,7 @@ class CurveForm(Request):
     """The other forms in which a command or a route gives a curve. Python has a method of the curve for each."""
 
     peak: Annotated[bool, PEAK] = False
-    polynomial: Annotated[
-        int | None,
-        Number(
-            help="Give KT and KQ as terms in J of this degree, fitted over the curve or over the J asked for.",
-            limits=(1, POWER[1]),
-            whole=True,
-            metavar="DEGREE",
-            noun="Degree",
-        ),
-    ] = None
+    polynomial: Annotated[int | None, DEGREE] = None
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,19 +1,20 @@
-"""Open-water curves of a named propeller or of particulars inside a series."""
+"""The answer of `curve`: a table of KT, KQ and η against J, its peak, and its reduction to plain polynomials."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sqlalchemy import Connection
 
-from catalogue.checks import checked, common_shape
+from catalogue.checks import common_shape
 from catalogue.curves.family import Family
 from catalogue.curves.labels import Labels, in_order, subject_columns, with_parent
 from catalogue.curves.like import subject_of
 from catalogue.curves.ranges import EXTRAPOLATE
-from catalogue.curves.request import CurveRequest
+from catalogue.curves.request import DEGREE, CurveRequest
 from catalogue.curves.scale import Scale
 from catalogue.curves.subject import Subject, flat
 from catalogue.errors import InputError, OutOfRangeError
@@ -22,10 +23,16 @@ from catalogue.hydro.curve_set import EDGE, Curves
 from catalogue.hydro.openwater import Pair, efficiency
 from catalogue.messages import Hint, joined, notes_of, say
 from catalogue.table import Table, tabulate
-from catalogue.vocabulary import POWER
 
 J_STEP = 0.05
 NO_PEAK = "Where is_peak is false, efficiency still rises at the end of the data: the peak lies beyond, and is higher."
+
+_SAMPLES = 201
+_EXACT = 1e-12
+_LABELS = (
+    *("name", "series", "blades", "area_ratio", "pitch_ratio", "pitch_basis", "area_basis"),
+    *("variant", "reynolds", "scaling", "source", "caution", "carried_from"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +57,7 @@ class Curve(Table):
 
     @property
     def ktn(self) -> Array:
-        """The nozzle's share of `kt`; NaN for an open propeller."""
+        """Return the nozzle's share of `kt`, which is NaN for an open propeller."""
         return self["ktn"]
 
     @property
@@ -58,20 +65,12 @@ class Curve(Table):
         return self["eta"]
 
     def peak_efficiency(self) -> "Curve":
-        """The point of highest efficiency, for each propeller asked for. `is_peak` is false at an end of the data."""
+        """Give the point of highest efficiency for each propeller. `is_peak` is false at an end of the data."""
         return self._peak() if self._peak else self
 
     def polynomial(self, degree: int) -> Table:
-        """KT and KQ as terms in J, fitted from the least to the greatest J of this curve, with the residuals."""
-        return as_polynomials(self._resampled() if self._resampled else self, degree)
-
-
-def whole_curve(answer: Table, step: float) -> Table:
-    """The curve of an answer's one propeller over all its range and the answer's, in steps of J.
-
-    Rows that were taken out of an answer know nothing beyond themselves.
-    """
-    return answer._whole(step) if isinstance(answer, Curve) and answer._whole else answer
+        """Give KT and KQ as terms in J, fitted from this curve's least J to its greatest, with the residuals."""
+        return _as_polynomials(self._resampled() if self._resampled else self, degree)
 
 
 def requested_curve(connection: Connection, request: CurveRequest) -> Curve:
@@ -91,9 +90,8 @@ def curve(
     scale = scale_to(reynolds)
     if j is not None:
         values = np.asarray(j, dtype=float)
-    elif np.prod(subject.shape) == 1:
-        family, area, pitch = subject.only()
-        curves = family.answer(area, pitch, scale).curves
+    elif math.prod(subject.shape) == 1:
+        curves = subject.answer(scale).curves
         values = j_grid(curves.j_min.item(), curves.j_end.item(), step)
     else:
         raise InputError("Arrays of particulars need j: one value for all, or one for each.")
@@ -109,38 +107,17 @@ def curve(
         return Curve(in_order(columns | {"is_peak": is_peak}), notes, _whole=whole)
 
     def whole(step: float) -> Table:
-        first = _first_of(subject)
-        family, area, pitch = first.only()
-        curves = family.answer(area, pitch, scale).curves
-        return Table(
-            *_tabulated(first, j_over(curves.j_min.item(), curves.j_end.item(), values, step), scale, extrapolate)
-        )
+        area, pitch = subject.area_ratio.ravel()[:1], subject.pitch_ratio.ravel()[:1]
+        first = subject._replace(blades=subject.blades.ravel()[:1], area_ratio=area, pitch_ratio=pitch)
+        curves = first.answer(scale).curves
+        every = j_over(curves.j_min.item(), curves.j_end.item(), values, step)
+        return Table(*_tabulated(first, every, scale, extrapolate))
 
     def resampled() -> Table:
-        subject.only()
-        return Table(*_tabulated(subject, np.linspace(values.min(), values.max(), SAMPLES), scale, extrapolate))
+        subject.only()  # This refuses arrays of particulars.
+        return Table(*_tabulated(subject, np.linspace(values.min(), values.max(), _SAMPLES), scale, extrapolate))
 
     return Curve(*_tabulated(subject, values, scale, extrapolate), peak, resampled, _whole=whole)
-
-
-def scale_to(reynolds: float | None) -> Scale | None:
-    return None if reynolds is None else Scale(reynolds=np.array([reynolds]))
-
-
-def j_grid(start: float, end: float, step: float = J_STEP) -> Array:
-    """Round values of J between the ends of a curve, and the ends themselves."""
-    inner = np.round(np.arange(np.ceil((start + EDGE) / step), np.floor((end - EDGE) / step) + 1) * step, 10)
-    return np.concatenate([[start], inner, [end]]) if end > start else np.array([start])
-
-
-def j_over(start: float, end: float, asked: Array, step: float) -> Array:
-    """As `j_grid`, and on to any J that was asked for beyond the ends."""
-    return np.union1d(j_grid(start, end, step), j_grid(min(start, asked.min()), max(end, asked.max()), step))
-
-
-def _first_of(subject: Subject) -> Subject:
-    area, pitch = (part.ravel()[:1] for part in (subject.area_ratio, subject.pitch_ratio))
-    return replace(subject, blades=subject.blades.ravel()[:1], area_ratio=area, pitch_ratio=pitch)
 
 
 def _tabulated(
@@ -158,9 +135,7 @@ def _tabulated(
         curves = answer.curves
         inside = curves.holds(here)
         if not extrapolate and not inside.all():
-            raise _j_outside(
-                subject.name or (subject.carried_from and "the carried curve"), family, curves, here, inside, places
-            )
+            raise OutOfRangeError(_j_outside(subject, family, curves, here, inside, places))
         thrust, torque = curves.kt(here), curves.kq(here)
         kt[places], kq[places], eta[places] = thrust, torque, efficiency(here, thrust, torque)
         if family.is_ducted:
@@ -186,46 +161,50 @@ def _tabulated(
     return columns | {"ktn": ktn.reshape(shape)}, tuple(notes)
 
 
-def _j_outside(
-    name: str | None, family: Family, curves: Curves, j: Array, inside: Mask, places: Index | slice
-) -> OutOfRangeError:
+def _j_outside(subject: Subject, family: Family, curves: Curves, j: Array, inside: Mask, places: Index | slice) -> str:
     first = int(np.argmin(inside))
-    own = 0 if isinstance(places, slice) else first
-    start, end, limit = curves.j_min[own], curves.j_end[own], curves.j_max[own]
-    where = "" if isinstance(places, slice) else f"At index {places[first]}: "
+    own, where = (0, "") if isinstance(places, slice) else (first, f"At index {places[first]}: ")
+    start, end = curves.j_min[own], curves.j_end[own]
     thrust_lasts = curves.kt(curves.j_end)[own] > EDGE
-    reason = ", where the scale correction stops being physical" if thrust_lasts else ", where thrust falls to zero"
-    reason = reason if end < limit else ""
-    name = name or f"the {family.series} curve"
-    has_estimate = {"fitted", "estimated"} <= {regression.basis for regression in family.regressions}
+    reason = ""
+    if end < curves.j_max[own]:
+        reason = ", where the scale correction stops being physical" if thrust_lasts else ", where thrust falls to zero"
+    name = subject.name or ("the carried curve" if subject.carried_from else f"the {family.series} curve")
+    lines = [f"{where}J {j[first]:g} is outside {name}, which runs from {start:.4g} to {end:.4f}{reason}."]
+    if {"fitted", "estimated"} <= {regression.basis for regression in family.regressions}:
+        lines.append(Hint(say("Beyond the tests, `basis=estimated` may give the estimate.")))
     others = [r.label for r in family.regressions if not r.seeded and r.j_min <= j[first] <= (r.j_max or np.inf)]
-    has_others = others and (thrust_lasts or j[first] < start) and len(family.regressions) > 1
-    return OutOfRangeError(
-        joined(
-            "\n",
-            [
-                f"{where}J {j[first]:g} is outside {name}, which runs from {start:.4g} to {end:.4f}{reason}.",
-                Hint(say("Beyond the tests, `basis=estimated` may give the estimate.")) if has_estimate else None,
-                Hint(say("Another `variant` may reach there: {}.", ", ".join(others[:8]))) if has_others else None,
-                EXTRAPOLATE,
-            ],
-        )
-    )
+    if others and (thrust_lasts or j[first] < start) and len(family.regressions) > 1:
+        lines.append(Hint(say("Another `variant` may reach there: {}.", ", ".join(others[:8]))))
+    return joined("\n", [*lines, EXTRAPOLATE])
 
 
-SAMPLES = 201
-_EXACT = 1e-12
-_LABELS = (
-    *("name", "series", "blades", "area_ratio", "pitch_ratio", "pitch_basis", "area_basis"),
-    *("variant", "reynolds", "scaling", "source", "caution", "carried_from"),
-)
+def whole_curve(answer: Table, step: float) -> Table:
+    """Return the curve of an answer's one propeller over all its range and the answer's, in steps of J.
+
+    Rows that were taken out of an answer know nothing beyond themselves.
+    """
+    return answer._whole(step) if isinstance(answer, Curve) and answer._whole else answer
 
 
-def as_polynomials(curve: Table, degree: int) -> Table:
-    """Least squares through the rows of one propeller's curve, with a row for each term."""
-    if (whole := checked("Degree", degree, (1, POWER[1])).item()) != int(whole):
-        raise InputError(f"Degree {whole:g} is not a whole number.")
-    degree, j, first = int(whole), curve["j"].ravel(), next(iter(curve))
+def scale_to(reynolds: float | None) -> Scale | None:
+    return None if reynolds is None else Scale(reynolds=np.array([reynolds]))
+
+
+def j_grid(start: float, end: float, step: float = J_STEP) -> Array:
+    """Return round values of J between the ends of a curve, and the ends themselves."""
+    inner = np.round(np.arange(np.ceil((start + EDGE) / step), np.floor((end - EDGE) / step) + 1) * step, 10)
+    return np.concatenate([[start], inner, [end]]) if end > start else np.array([start])
+
+
+def j_over(start: float, end: float, asked: Array, step: float) -> Array:
+    """Return what `j_grid` does, and go on to any J that was asked for beyond the ends."""
+    return np.union1d(j_grid(start, end, step), j_grid(min(start, asked.min()), max(end, asked.max()), step))
+
+
+def _as_polynomials(curve: Table, degree: int) -> Table:
+    """Fit one propeller's curve by least squares, and return a row for each term. Manoeuvring models take those."""
+    degree, j, first = DEGREE.check(degree), curve["j"].ravel(), next(iter(curve))
     if np.ptp(j) == 0:
         raise InputError(say("A polynomial needs a range of J. Give `j` its two ends, or leave it out."))
     if len(np.unique(j)) <= degree:
@@ -252,11 +231,11 @@ def as_polynomials(curve: Table, degree: int) -> Table:
 
 
 def _fitted(j: Array, values: Array, degree: int) -> tuple[Array, Array]:
-    """The coefficients, lowest power first, and the residuals. A curve of a lower degree gets zeros, not rounding."""
+    """Return the coefficients, lowest power first, and the residuals. A lower degree gives zeros, not rounding."""
     for tried in range(1, degree + 1):
         coefficients = np.polynomial.Polynomial.fit(j, values, tried).convert().coef
         residuals = np.polynomial.Polynomial(coefficients)(j) - values
         if np.abs(residuals).max() < _EXACT:
-            coefficients, residuals = np.where(np.abs(coefficients) < _EXACT, 0.0, coefficients), 0 * np.abs(residuals)
+            coefficients, residuals = np.where(np.abs(coefficients) < _EXACT, 0.0, coefficients), np.zeros_like(j)
             break
     return np.pad(coefficients, (0, degree + 1 - len(coefficients))), residuals

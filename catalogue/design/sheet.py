@@ -91,7 +91,7 @@ def _curve_or_outline(connection: Connection, found: Design, point: Row) -> tupl
     """The solver gives no curve for a blade beyond its limits, and the design's notes say so."""
     blade = blade_of(found.geometry)
     try:
-        curve = estimate(Method.stored(connection), "design", blade, None, reynolds=None, extrapolate=False)
+        curve = estimate(Method.stored(connection), "design", blade, None)
     except OutOfRangeError:
         return Panel("The solver gives no curve for this blade", partial(draw_outline, blade=blade)), False
     return curve_panel("Open-water curve, estimated", whole_curve(curve, FINE_STEP), point, _OFF_THE_CURVE), True

@@ -2,12 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from sqlalchemy import ColumnElement, Connection, and_, case, cast, func, literal, select
 
 from catalogue.hydro.curve_set import EDGE
@@ -17,40 +17,11 @@ from catalogue.messages import say
 from catalogue.store import attributes, schema
 from catalogue.store.database import Query, alphabetical, rows
 from catalogue.store.names import find_propeller, find_series, series_is_ducted
-from catalogue.table import Table, tabulate
+from catalogue.table import Row, Table, tabulate
 from catalogue.vocabulary import name_key
 
 _propeller, _source, _series = schema.propeller.c, schema.source.c, schema.series.c
-
-
-def curve_bases(connection: Connection, listing: Query, listed: Table) -> NDArray[Any]:
-    """For each row of `listed`, which has the `id` and the pitch ratios of the propellers that `listing` selects.
-
-    It is that of the curve which a look-up by name gives, and None without one. A group whose basis changes with the
-    pitch has them all: "estimated, fitted".
-    """
-    needed = (
-        *_propeller["id", "series", "systematic", "seeded", "blades"],
-        _propeller.area_ratio.label("nominal_area"),
-    )
-    curves = defaultdict(list)
-    for row in connection.execute(curves_of(listing.with_only_columns(*needed))):
-        curves[row.id].append(row)
-    ranges = zip(*(listed[name].tolist() for name in ("id", "pitch_ratio_min", "pitch_ratio_max")), strict=True)
-    return np.array([_across(curves[key], low, high) for key, low, high in ranges], dtype=object)
-
-
-def _across(curves: Sequence[Any], low: float, high: float) -> str | None:
-    """The preferred curve changes only where one begins or ends, so those pitches and one between each two tell all."""
-    ends = (end for curve in curves for end in (curve.low + EDGE, curve.high - EDGE))
-    steps = sorted({low, high, *(end for end in ends if low < end < high)})
-    pitches = [*steps, *((before + after) / 2 for before, after in pairwise(steps))]
-    bases = {next((curve.basis for curve in curves if curve.low <= pitch <= curve.high), None) for pitch in pitches}
-    return ", ".join(sorted(filter(None, bases))) or None
-
-
 _test, _point, _curve = schema.open_water_test.c, schema.open_water_point.c, schema.regression.c
-_ALL = 2**31 - 1
 
 
 def propellers(connection: Connection, request: ListRequest) -> Table:
@@ -75,14 +46,15 @@ def propellers(connection: Connection, request: ListRequest) -> Table:
     if where:
         wanted = attributes.conditions_from(connection, where)
         query = query.where(*attributes.having(_propeller.id, len(where), dialect)).params(wanted)
-    page = _paged(query, request.limit, request.offset)
+    page = query.limit(request.limit).offset(request.offset)
     table, notes = table_of(connection, page.add_columns(_propeller.id)), filters.notes()
     if not len(table) and where:
         notes.append("No propeller matches.")
     elif not len(table) and series is not None and blades is None and not (part or request.offset or filters.by_size):
         notes.append(say("The {} series lists no propellers; `curve()` takes particulars with `series`.", series))
-    columns = {name: values for name, values in table.columns.items() if name != "id"}
-    return Table(columns | {"curve_basis": curve_bases(connection, page, table)}, tuple(notes))
+    columns = dict(table.columns)
+    columns["curve_basis"] = _curve_bases(connection, page, columns.pop("id").tolist(), table)
+    return Table(columns, tuple(notes))
 
 
 def show(connection: Connection, request: ShowRequest) -> Table:
@@ -91,43 +63,18 @@ def show(connection: Connection, request: ShowRequest) -> Table:
 
 def part_of(connection: Connection, name: str, part: str, *, limit: int | None = None, offset: int = 0) -> Table:
     propeller = find_propeller(connection, name)
-    table = table_of(connection, _paged(_PARTS[part](propeller, connection.dialect.name), limit, offset))
+    query = _PARTS[part](propeller, connection.dialect.name)
+    table = table_of(connection, query.limit(limit).offset(offset))
     if part == "particulars":
         noted = "; ".join(f"{key}={value}" for key, value in attributes.attributes_of(connection, propeller.id).items())
-        later = {"attributes": np.full(len(table), noted or None, dtype=object)}
-        table = Table({**table.columns, **later, "ducted": np.full(len(table), bool(propeller.ducted))})
-        with_id = Table({**table.columns, "id": np.full(len(table), propeller.id)})
         its_row = select(_propeller.id).where(_propeller.id == propeller.id)
-        table = Table({**table.columns, "curve_basis": curve_bases(connection, its_row, with_id)})
+        later = {
+            "attributes": np.full(len(table), noted or None, dtype=object),
+            "ducted": np.full(len(table), bool(propeller.ducted)),
+            "curve_basis": _curve_bases(connection, its_row, [propeller.id] * len(table), table),
+        }
+        table = Table({**table.columns, **later})
     return table if len(table) else Table(table.columns, (f"The catalogue has no {part} for {propeller.name}.",))
-
-
-def usual_pitch(particulars: Mapping[str, Any], curves: Table) -> float:
-    """A model's own pitch ratio. For a group, the nearest to the middle of its range that one of its curves covers."""
-    low, high = particulars["pitch_ratio_min"], particulars["pitch_ratio_max"]
-    middle = round((low + high) / 2, 3)
-    offered = [min(max(middle, curve["pitch_ratio_min"]), curve["pitch_ratio_max"]) for curve in curves]
-    return float(min(offered, key=lambda pitch: abs(pitch - middle), default=middle) if high > low else low)
-
-
-def group_points(connection: Connection, *, series: str, blades: int, area_ratio: float, limit: int) -> Table:
-    """The measured points of a series' members with this blade number and area."""
-    members = select(_propeller.id).filter_by(systematic=True, series=series, blades=blades, area_ratio=area_ratio)
-    return table_of(connection, _points_where(_test.propeller_id.in_(members), connection.dialect.name).limit(limit))
-
-
-def points_of_test(connection: Connection, name: str, test: str, *, most: int) -> Table:
-    """Of a long test, evenly spread ones."""
-    mine = and_(_test.propeller_id == find_propeller(connection, name).id, _test.label == test)
-    count = connection.scalar(select(func.count()).where(_point.test_id == _test.id, mine)) or 0
-    spread = (_point.number - 1) % (count // most + 1) == 0
-    return table_of(connection, _points_where(and_(mine, spread), connection.dialect.name))
-
-
-def sources(connection: Connection) -> Table:
-    """The publications; a company's imports are cited with each entry."""
-    query = select(_source.key.label("source"), *_source["citation", "provenance", "definitions"]).where(_source.seeded)
-    return table_of(connection, query.order_by(alphabetical(_source.key, connection.dialect.name)))
 
 
 def series_list(connection: Connection) -> Table:
@@ -138,19 +85,66 @@ def series_list(connection: Connection) -> Table:
     return Table({**table.columns, "ducted": np.array(ducted, dtype=object)})
 
 
+def sources(connection: Connection) -> Table:
+    """List the publications. A company's imports are cited with each entry."""
+    query = select(_source.key.label("source"), *_source["citation", "provenance", "definitions"]).where(_source.seeded)
+    return table_of(connection, query.order_by(alphabetical(_source.key, connection.dialect.name)))
+
+
+def citations(connection: Connection, keys: ArrayLike) -> list[str]:
+    """Cite each of the sources in a column of an answer."""
+    sql = "SELECT citation FROM source WHERE key = :key"
+    return [row.citation for key in dict.fromkeys(np.ravel(keys)) if key for row in rows(connection, sql, key=key)]
+
+
+def usual_pitch(particulars: Row, curves: Table) -> float:
+    """Return a model's pitch ratio, or the one nearest to the middle of a group's range that a curve covers."""
+    low, high = particulars["pitch_ratio_min"], particulars["pitch_ratio_max"]
+    middle = round((low + high) / 2, 3)
+    offered = [min(max(middle, curve["pitch_ratio_min"]), curve["pitch_ratio_max"]) for curve in curves]
+    return float(min(offered, key=lambda pitch: abs(pitch - middle), default=middle) if high > low else low)
+
+
+def group_points(connection: Connection, series: str, blades: int, area_ratio: float, *, limit: int) -> Table:
+    """Return the measured points of a series' members with this blade number and area."""
+    members = select(_propeller.id).filter_by(systematic=True, series=series, blades=blades, area_ratio=area_ratio)
+    return table_of(connection, _points_where(_test.propeller_id.in_(members), connection.dialect.name).limit(limit))
+
+
+def points_of_test(connection: Connection, name: str, test: str, *, most: int) -> Table:
+    """Return a test's points. Of a long test, `most` evenly spread ones are taken."""
+    mine = and_(_test.propeller_id == find_propeller(connection, name).id, _test.label == test)
+    count = connection.scalar(select(func.count()).where(_point.test_id == _test.id, mine)) or 0
+    spread = (_point.number - 1) % (count // most + 1) == 0
+    return table_of(connection, _points_where(and_(mine, spread), connection.dialect.name))
+
+
 def table_of(connection: Connection, query: Query) -> Table:
     result = connection.execute(query)
     return tabulate([str(name) for name in result.keys()], result.mappings().all())  # noqa: SIM118
 
 
-def citations(connection: Connection, keys: Any) -> list[str]:
-    """How to cite each of the sources in a column of an answer."""
-    sql = "SELECT citation FROM source WHERE key = :key"
-    return [row.citation for key in dict.fromkeys(keys.flat) if key for row in rows(connection, sql, key=key)]
+def _curve_bases(connection: Connection, listing: Query, ids: Iterable[int], listed: Table) -> NDArray[Any]:
+    """Return the basis of the curve that each name gives, or None. `listing` selects the propellers that are `listed`.
+
+    A group whose basis changes with the pitch has them all: "estimated, fitted".
+    """
+    needed = _propeller["id", "series", "systematic", "seeded", "blades"]
+    query = curves_of(listing.with_only_columns(*needed, _propeller.area_ratio.label("nominal_area")))
+    curves = defaultdict(list)
+    for row in connection.execute(query):
+        curves[row.id].append(row)
+    ranges = zip(ids, listed["pitch_ratio_min"].tolist(), listed["pitch_ratio_max"].tolist(), strict=True)
+    return np.array([_across(curves[key], low, high) for key, low, high in ranges], dtype=object)
 
 
-def _paged(query: Query, limit: int | None, offset: int) -> Query:
-    return query.limit(limit or _ALL).offset(offset)
+def _across(curves: Sequence[Any], low: float, high: float) -> str | None:
+    """The preferred curve changes only where one begins or ends, so those pitches and one between each two tell all."""
+    ends = (end for curve in curves for end in (curve.low + EDGE, curve.high - EDGE))
+    steps = sorted({low, high, *(end for end in ends if low < end < high)})
+    pitches = [*steps, *((before + after) / 2 for before, after in pairwise(steps))]
+    bases = {next((curve.basis for curve in curves if curve.low <= pitch <= curve.high), None) for pitch in pitches}
+    return ", ".join(sorted(filter(None, bases))) or None
 
 
 def _particulars(propeller: Any, dialect: str) -> Query:
@@ -204,9 +198,8 @@ def _geometry(propeller: Any, dialect: str) -> Query:
         *_propeller["basis", "source"],
         section.reference,
     )
-    return columns.where(section.propeller_id == _propeller.id, _propeller.id == propeller.id).order_by(
-        section.r_over_r
-    )
+    its_own = section.propeller_id == _propeller.id, _propeller.id == propeller.id
+    return columns.where(*its_own).order_by(section.r_over_r)
 
 
 def _curves(propeller: Any, dialect: str) -> Query:

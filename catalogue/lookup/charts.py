@@ -14,7 +14,8 @@ from catalogue.curves.charts import (
     NOZZLE_SHARE,
     SQUARES,
     Quantity,
-    open_water_diagram,
+    draw_open_water,
+    mark_asked,
     quantities_of,
     thinned,
 )
@@ -44,10 +45,18 @@ def plot_curve(connection: Connection, answer: Table) -> Chart:
     points = None
     if last["series"] and last["name"] and not isinstance(find_named(connection, last["name"]), Unlisted):
         points = measured_points(connection, last)
-    title = f"{propeller_name(last)}: {describe(last)}"
     whole = whole_curve(answer, FINE_STEP)
-    sources = np.append(answer["source"], points["source"] if points else [])
-    return open_water_diagram(title, [whole], citations(connection, sources), points, _asked(answer, whole))
+    figure = new_figure(f"{propeller_name(last)}: {describe(last)}")
+    axes = figure.subplots()
+    remarks = draw_open_water(axes, [whole], points)
+    if (asked := _asked(answer, whole)) is not None:
+        mark_asked(axes, asked)
+        remarks.append(SQUARES)
+    bases, sources = [str(whole["basis"].flat[0])], answer["source"]
+    if points:
+        bases, sources = [*bases, "measured (circles)"], np.append(sources, points["source"])
+    credit(figure, bases, citations(connection, sources), *remarks)
+    return figure
 
 
 def plot_comparison(connection: Connection, answer: Table) -> Chart:
@@ -58,22 +67,6 @@ def plot_comparison(connection: Connection, answer: Table) -> Chart:
         more = f" and {len(names) - _MOST_IN_A_TITLE} more" if len(names) > _MOST_IN_A_TITLE else ""
         title = f"Compared: {', '.join(names[:_MOST_IN_A_TITLE])}{more}"
     return comparison_diagram(title, whole, citations(connection, whole["source"]), _asked(answer, whole), named=named)
-
-
-def measured_points(connection: Connection, row: Row) -> Table:
-    """Return the points for a row of a catalogued propeller's curve: at its pitch, and of its test if it has one."""
-    points = part_of(connection, row["name"], "points", limit=MOST_POINTS)
-    mine = points["pitch_ratio"] == row["pitch_ratio"]
-    if row["variant"] in points["test"].tolist():
-        mine &= points["test"] == row["variant"]
-    return points.take(mine)
-
-
-def _asked(answer: Table, whole: Table) -> Table | None:
-    """Return the rows to mark. A table that runs through the whole range asks for no points of its own."""
-    j, every = np.unique(answer["j"]), whole["j"]
-    runs_through = j.size > 3 and j[0] <= every.min() + 1e-9 and j[-1] >= every.max() - 1e-9
-    return None if runs_through else answer
 
 
 def comparison_diagram(
@@ -126,3 +119,19 @@ def _draw_curves(panels: list[tuple[Axes, Quantity]], table: Table, asked: Table
                 few = thinned(marked)
                 size, values = 5 if len(few) <= MOST_SPELT_OUT else 3, factor * few[key].astype(float)
                 axes.plot(few["j"], values, "s", color=colour, markersize=size, zorder=4, gid="asked")
+
+
+def measured_points(connection: Connection, row: Row) -> Table:
+    """Return the points for a row of a catalogued propeller's curve: at its pitch, and of its test if it has one."""
+    points = part_of(connection, row["name"], "points", limit=MOST_POINTS)
+    mine = points["pitch_ratio"] == row["pitch_ratio"]
+    if row["variant"] in points["test"].tolist():
+        mine &= points["test"] == row["variant"]
+    return points.take(mine)
+
+
+def _asked(answer: Table, whole: Table) -> Table | None:
+    """Return the rows to mark. A table that runs through the whole range asks for no points of its own."""
+    j, every = np.unique(answer["j"]), whole["j"]
+    runs_through = j.size > 3 and j[0] <= every.min() + 1e-9 and j[-1] >= every.max() - 1e-9
+    return None if runs_through else answer

@@ -24,10 +24,10 @@ from catalogue.hydro.openwater import Pair, efficiency
 from catalogue.hydro.polynomials import ZERO
 from catalogue.lookup.members import Member, TestedMember, members_for
 from catalogue.lookup.request import CompareRequest
-from catalogue.messages import Background, Hint, Parameter, joined, notes_of, say
+from catalogue.messages import Background, Hint, joined, notes_of, say
 from catalogue.particulars import Bases, particulars_from, single
 from catalogue.store.database import rows
-from catalogue.store.names import Unlisted, find_named, wants_ducted
+from catalogue.store.names import Unlisted, find_named
 from catalogue.store.regressions import method_constants
 from catalogue.table import Table, tabulate
 from catalogue.vocabulary import COMBINED
@@ -44,6 +44,14 @@ _MOSTLY_UNSCALED = "Most of its weight is from curves that are left as tested, n
 _CARRY = Hint(say("To carry a propeller's curve to particulars near its own, use `curve()` with `like`."))
 _FAR = 2.0
 """A test of the company's is questioned at this many times the spread between designs from the series."""
+
+MOST_NAMES = 12
+AT = "@"
+"""This stands between a group's name and its own nominal pitch ratio: B4-55@0.9."""
+_COLUMNS_OF_NAMES = (*COLUMNS, "name", "variant")
+_MAY_BE_UNKNOWN = ("eta", "ktn", "kt_uncertainty", "kq_uncertainty", "reynolds", "weight")
+_UNKNOWN: dict[str, Any] = dict.fromkeys(_COLUMNS_OF_NAMES) | dict.fromkeys(_MAY_BE_UNKNOWN, np.nan)
+"""As NaN, an unknown number keeps its column numeric even where no curve has it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,13 +74,13 @@ def compare(connection: Connection, request: CompareRequest, step: float = J_STE
 
 def _of_particulars(connection: Connection, request: CompareRequest, asked: Array | None, step: float) -> Table:
     blades, area, pitch = single(particulars_from(request.blades, request.area_ratio, request.pitch_ratio))
-    reynolds, bases = request.reynolds or REFERENCE_REYNOLDS, request.bases
-    ducted = wants_ducted(connection, request.ducted, None)
+    reynolds, bases, ducted = request.reynolds or REFERENCE_REYNOLDS, request.bases, request.ducted
     members, notes = members_for(connection, (blades, area, pitch), reynolds, bases, ducted=ducted)
     if not any(member.stands_alone for member in members):
         sql = "SELECT 1 FROM propeller WHERE blades = :blades AND ducted = :ducted LIMIT 1"
         carry = _CARRY if rows(connection, sql, blades=blades, ducted=ducted) else None
-        raise OutOfRangeError(joined("\n", [f"No {'ducted ' * ducted}series covers these particulars.", *notes, carry]))
+        kind = "ducted series" if ducted else "series"
+        raise OutOfRangeError(joined("\n", [f"No {kind} covers these particulars.", *notes, carry]))
     spread = Spread(**method_constants(connection, "spread"))
     at = j_grid(*_range_together(members, spread), step) if asked is None else asked
     holding = np.array([member.curves.holds(at) for member in members])
@@ -84,20 +92,29 @@ def _of_particulars(connection: Connection, request: CompareRequest, asked: Arra
 
     combined = blend(members, at, spread)
     nozzles = np.array([member.ktn(at) for member in members]) if ducted else np.full(holding.shape, np.nan)
-    notes += [DUCTED] * ducted
+    if ducted:
+        notes.append(DUCTED)
     records: list[dict[str, Any]] = []
     for member, holds, weight, ktn in zip(members, holding, combined.weights, nozzles, strict=True):
         records += _rows_of(member, at, holds, weight=weight, ktn=ktn)
-        notes += _notes_on(member, whole=asked is None or holds.all())
+        if member.caution:
+            notes.append(f"{member.name}: {member.caution}")
+        if asked is not None and not holds.all() and not isinstance(member, TestedMember):
+            notes.append(f"{member.name} runs only from {_span(member)}.")
         notes += _if_far_from_the_series(member, at, combined, spread)
-    notes += _notes_on_all(members, reynolds, combined)
+    notes += _notes_on_all(members, combined)
     labels = dict.fromkeys(COLUMNS) | {"series": COMBINED, "basis": "estimated", "blades": blades, "reynolds": reynolds}
     labels |= {"area_ratio": area, "pitch_ratio": pitch, "pitch_basis": bases.pitch, "area_basis": bases.area}
     ktn = (combined.weights * nozzles).sum(axis=0)
     means = _records(at, combined.values, combined.half_widths, labels, weight=np.ones_like(at), ktn=ktn)
-    for caution, applies in (_cautions(members, reynolds, combined) | {OPEN_BAND: np.full(at.shape, ducted)}).items():
-        notes += [f"{COMBINED}: {caution}"] if applies.any() else []
+    cautions = {
+        _SEGMENTAL: combined.weights[[member.is_segmental for member in members]].sum(axis=0) > 0,
+        _MOSTLY_UNSCALED: combined.weights[[member.is_unscaled for member in members]].sum(axis=0) > 2 / 3,
+        OPEN_BAND: np.full(at.shape, ducted),
+    }
+    for caution, applies in cautions.items():
         for record in compress(means, applies):
+            notes.append(f"{COMBINED}: {caution}")
             _add_caution(record, caution)
     if not (has_thrust := combined.values.kt >= -ZERO).all():
         notes.append(f"The {COMBINED} curve has no thrust left at J {at[~has_thrust].min():g}, and so no row.")
@@ -113,82 +130,25 @@ def blend(members: Sequence[Member], j: Array, spread: Spread) -> Combination:
     return combine(*pairs, closeness, unlikeness, spread, is_series=is_series)
 
 
-def _cautions(members: Sequence[Member], reynolds: float, combined: Combination) -> dict[str, Mask]:
-    """Each caution on the combined curve, and at which J it applies."""
-    segmental = [member.is_segmental for member in members]
-    unscaled = [member.is_unscaled(reynolds) for member in members]
-    return {
-        _SEGMENTAL: combined.weights[segmental].sum(axis=0) > 0,
-        _MOSTLY_UNSCALED: combined.weights[unscaled].sum(axis=0) > 2 / 3,
-    }
-
-
-def _add_caution(record: dict[str, Any], caution: str) -> None:
-    record["caution"] = " ".join(filter(None, [record["caution"], caution]))
-
-
-def _rows_of(member: Member, j: Array, holds: Mask, *, weight: Array, ktn: Array) -> list[dict[str, Any]]:
-    opinion = member.at(j)
-    half_widths = opinion.half_widths if member.answer.has_uncertainty.item() else Pair(*np.full((2, j.size), np.nan))
-    records = _records(j, opinion.values, half_widths, member.labels, weight=weight, ktn=ktn)
-    continued = member.continued(j) & (opinion.values.kt >= 0)
-    for record in compress(records, continued):
-        record |= {"kt_uncertainty": np.nan, "kq_uncertainty": np.nan}
-        _add_caution(record, _CONTINUED)
-    return list(compress(records, holds | continued))
-
-
-def _notes_on(member: Member, *, whole: bool) -> list[str]:
-    """`whole` says that it holds at every J asked for."""
-    notes = [f"{member.name}: {member.labels['caution']}"] if member.labels["caution"] else []
-    if not whole and not isinstance(member, TestedMember):
-        notes.append(f"{member.name} runs only from {_span(member)}.")
-    return notes
-
-
-def _span(member: Member) -> str:
-    return f"J {member.curves.j_min.item():.3g} to {member.curves.j_end.item():.3g}"
-
-
-def _if_far_from_the_series(member: Member, j: Array, combined: Combination, spread: Spread) -> list[str]:
-    """Wrong particulars give a test that looks sound by itself, and that then rules the combined curve near it."""
-    if not isinstance(member, TestedMember) or not member.is_own:
-        return []
-    own, theirs = np.array(member.at(j).values), np.array(combined.of_series)
-    compared = member.curves.holds(j) & (combined.series_presence > 0.5)
-    spreads = np.where(compared, np.abs(own - theirs) / np.array(spread.of(combined.of_series)), 0)
-    if spreads.max() < _FAR:
-        return []
-    worst = np.unravel_index(spreads.argmax(), spreads.shape)
-    return [
-        f"{member.labels['carried_from']} lies far from the series: at J {j[worst[1]]:.3g} it gives "
-        f"{('KT', 'KQ')[worst[0]]} {own[worst]:.3g}, and they give {theirs[worst]:.3g}. Check its particulars and its "
-        "test before you rely on the combined curve."
-    ]
-
-
-def _notes_on_all(members: Sequence[Member], reynolds: float, combined: Combination) -> list[str]:
-    tests = [f"{m.name} ({_span(m)})" for m in members if isinstance(m, TestedMember)]
-    no_reynolds = [m.name for m in members if m.is_unscaled(reynolds) and not m.labels["reynolds"]]
-    no_geometry = [m.name for m in members if m.is_unscaled(reynolds) and m.labels["reynolds"]]
-    idle = [m.name for m, weight in zip(members, combined.weights, strict=True) if m.is_segmental and not weight.any()]
-    notes = [
-        (tests, "Tests carried to these particulars: {}. Beyond that J, each follows the series' trend, with no band."),
-        (no_reynolds, "Left as tested, since no Reynolds number is known: {}."),
-        (no_geometry, "Left as tested, since no geometry is known: {}."),
-        (idle, "The segmental sections of {} are no guide to a merchant propeller, and have no weight."),
-    ]
-    return [Background(note.format(", ".join(names))) for names, note in notes if names]
-
-
 def _range_together(members: Sequence[Member], spread: Spread) -> tuple[float, float]:
-    """From the first J of any member to the combined curve's zero of thrust, which takes many blends to find."""
+    """Return the first J of any member, and the combined curve's zero of thrust, which takes many blends to find."""
     start = min(member.curves.j_min.item() for member in members)
     ends = np.array([member.curves.j_end.item() for member in members])
     zero = bracketed_root(
         lambda j: blend(members, j, spread).values.kt, ends.min(keepdims=True), ends.max(keepdims=True)
     )
     return start, float(ends.max() if np.isnan(zero.item()) else zero.item())
+
+
+def _rows_of(member: Member, j: Array, holds: Mask, *, weight: Array, ktn: Array) -> list[dict[str, Any]]:
+    given = member.at(j)
+    half_widths = given.half_widths if member.answer.has_uncertainty.item() else Pair(*np.full((2, j.size), np.nan))
+    records = _records(j, given.values, half_widths, member.labels(), weight=weight, ktn=ktn)
+    continued = member.continued(j) & (given.values.kt >= 0)
+    for record in compress(records, continued):
+        record |= {"kt_uncertainty": np.nan, "kq_uncertainty": np.nan}
+        _add_caution(record, _CONTINUED)
+    return list(compress(records, holds | continued))
 
 
 def _records(
@@ -199,13 +159,43 @@ def _records(
     return [labels | dict(zip(numbers, row, strict=True)) for row in np.transpose(list(numbers.values())).tolist()]
 
 
-MOST_NAMES = 12
-AT = "@"
-"""Between a group's name and its own nominal pitch ratio: B4-55@0.9."""
-_COLUMNS = (*COLUMNS, "name", "variant")
-_MAY_BE_UNKNOWN = ("eta", "ktn", "kt_uncertainty", "kq_uncertainty", "reynolds", "weight")
-_UNKNOWN: dict[str, Any] = dict.fromkeys(_COLUMNS) | dict.fromkeys(_MAY_BE_UNKNOWN, np.nan)
-"""As NaN, an unknown number keeps its column numeric even where no curve has it."""
+def _add_caution(record: dict[str, Any], caution: str) -> None:
+    record["caution"] = " ".join(filter(None, [record["caution"], caution]))
+
+
+def _if_far_from_the_series(member: Member, j: Array, combined: Combination, spread: Spread) -> list[str]:
+    """Wrong particulars give a test that looks sound by itself, and that then rules the combined curve near it."""
+    if not isinstance(member, TestedMember) or member.leading.seeded:
+        return []
+    own, theirs = np.array(member.at(j).values), np.array(combined.of_series)
+    compared = member.curves.holds(j) & (combined.series_presence > 0.5)
+    spreads = np.where(compared, np.abs(own - theirs) / np.array(spread.of(combined.of_series)), 0)
+    if spreads.max() < _FAR:
+        return []
+    worst = np.unravel_index(spreads.argmax(), spreads.shape)
+    return [
+        f"{member.carried_from} lies far from the series: at J {j[worst[1]]:.3g} it gives "
+        f"{('KT', 'KQ')[worst[0]]} {own[worst]:.3g}, and they give {theirs[worst]:.3g}. Check its particulars and its "
+        "test before you rely on the combined curve."
+    ]
+
+
+def _notes_on_all(members: Sequence[Member], combined: Combination) -> list[str]:
+    tests = [f"{m.name} ({_span(m)})" for m in members if isinstance(m, TestedMember)]
+    no_reynolds = [m.name for m in members if m.is_unscaled and not m.reynolds]
+    no_geometry = [m.name for m in members if m.is_unscaled and m.reynolds]
+    idle = [m.name for m, weight in zip(members, combined.weights, strict=True) if m.is_segmental and not weight.any()]
+    notes = [
+        (tests, "Tests carried to these particulars: {}. Beyond that J, each follows the series' trend, with no band."),
+        (no_reynolds, "Left as tested, since no Reynolds number is known: {}."),
+        (no_geometry, "Left as tested, since no geometry is known: {}."),
+        (idle, "The segmental sections of {} are no guide to a merchant propeller, and have no weight."),
+    ]
+    return [Background(note.format(", ".join(names))) for names, note in notes if names]
+
+
+def _span(member: Member) -> str:
+    return f"J {member.curves.j_min.item():.3g} to {member.curves.j_end.item():.3g}"
 
 
 class _Entry(NamedTuple):
@@ -223,28 +213,32 @@ class _Entry(NamedTuple):
 
 def _of_names(connection: Connection, request: CompareRequest, asked: Array | None, step: float) -> Table:
     """Each has the numbers of its own `curve`. One that does not reach a J has no row there."""
-    pitch_ratio, reynolds, bases = request.pitch_ratio, request.reynolds, request.bases
-    names = request.names or ()
+    names, reynolds = request.names or (), request.reynolds
     if not 1 <= len(names) <= MOST_NAMES:
         raise InputError(f"Name from 1 to {MOST_NAMES} propellers to compare, not {len(names):,}.")
     entries = [_entry(connection, name) for name in names]
     with lacking("variant", "like", "basis", "series"):
-        subjects, notes = _subjects(connection, entries, pitch_ratio, bases, scaled=reynolds is not None)
+        subjects, notes = _subjects(connection, entries, request)
     records: list[dict[str, Any]] = []
     ranges: list[str] = []
     for label, subject in subjects.items():
-        at, on_the_range = _advance_ratios(label, subject, asked, reynolds, step)
-        notes += on_the_range
-        ranges += on_the_range
+        curves = subject.answer(scale_to(reynolds)).curves
+        start, end = curves.j_min.item(), curves.j_end.item()
+        at = j_grid(start, end, step) if asked is None else asked[curves.holds(asked)]
+        if asked is not None and at.size < asked.size:
+            ranges.append(f"{label} runs only from J {start:.3g} to {end:.3g}.")
+            notes.append(ranges[-1])
         if at.size:
             found = curve(subject, at, reynolds=reynolds)
             known = ({name: value for name, value in row.items() if value is not None} for row in found)
             records += [_UNKNOWN | row | {"name": label} for row in known]
-            notes += [_whose(label, subject, note) for note in notes_of(found) if not isinstance(note, Hint)]
+            for note in notes_of(found):
+                if not isinstance(note, Hint):
+                    notes.append(note if str(subject.name) in note else type(note)(say("{}: {}", label, note)))
     if asked is not None and (missed := np.setdiff1d(asked, [record["j"] for record in records])).size:
         raise OutOfRangeError(joined("\n", [f"J {missed[0]:g} is outside every one of these curves.", *ranges]))
-    notes += _on_the_footing(records, reynolds) + _unused(entries, pitch_ratio, bases, ducted=request.ducted)
-    return tabulate(_COLUMNS, records, notes)
+    notes += _on_the_footing(records, reynolds) + _unused(entries, request)
+    return tabulate(_COLUMNS_OF_NAMES, records, notes)
 
 
 def _entry(connection: Connection, written: str) -> _Entry:
@@ -263,9 +257,10 @@ def _entry(connection: Connection, written: str) -> _Entry:
 
 
 def _subjects(
-    connection: Connection, entries: list[_Entry], pitch_ratio: float | None, bases: Bases, *, scaled: bool
+    connection: Connection, entries: list[_Entry], request: CompareRequest
 ) -> tuple[dict[str, Subject], list[str]]:
-    """By label, each once. Without `pitch_ratio`, a group takes the pitch of the first that has one."""
+    """Return each once, by its label. Without `pitch_ratio`, a group takes the pitch of the first that has one."""
+    pitch_ratio, bases, scaled = request.pitch_ratio, request.bases, request.reynolds is not None
 
     def own(entry: _Entry) -> Subject:
         return resolve(connection, Choice(name=entry.name, pitch_ratio=entry.pitch), scaled=scaled)
@@ -295,37 +290,22 @@ def _subjects(
     for entry in entries:
         subject = at_the_shared_pitch(entry) if entry.lacks_a_pitch else own(entry)
         label = entry.name if entry.high == entry.low else f"{entry.name}{AT}{subject.pitch_ratio.item():.6g}"
-        notes += [f"{label} is named more than once."] * (label in subjects)
+        if label in subjects:
+            notes.append(f"{label} is named more than once.")
         subjects[label] = subject
     return subjects, notes
 
 
 def _pitch_of(subject: Subject) -> tuple[float, Bases]:
-    """At 0.7R where that is known, since series label their pitch differently."""
+    """Return the pitch ratio at 0.7R where that is known, since series label their pitch differently."""
     family, area, pitch = subject.only()
     if family.conventions.pitch_07_slope:
         return family.conventions.pitch_at_07(pitch, area).item(), Bases("0.7r")
     return pitch.item(), Bases(family.conventions.pitch_basis)
 
 
-def _advance_ratios(
-    label: str, subject: Subject, asked: Array | None, reynolds: float | None, step: float
-) -> tuple[Array, list[str]]:
-    family, area, pitch = subject.only()
-    curves = family.answer(area, pitch, scale_to(reynolds)).curves
-    start, end = curves.j_min.item(), curves.j_end.item()
-    if asked is None:
-        return j_grid(start, end, step), []
-    inside = curves.holds(asked)
-    return asked[inside], [f"{label} runs only from J {start:.3g} to {end:.3g}."] * (not inside.all())
-
-
-def _whose(label: str, subject: Subject, note: str) -> str:
-    return note if str(subject.name) in note else type(note)(say("{}: {}", label, note))
-
-
 def _on_the_footing(records: list[dict[str, Any]], reynolds: float | None) -> list[str]:
-    """What sets the curves apart, other than the propellers themselves."""
+    """Say what sets the curves apart, other than the propellers themselves."""
     notes: list[str] = []
     if reynolds is None and np.unique([record["reynolds"] for record in records]).size > 1:
         notes.append(say("Each curve is at its own Reynolds number. `reynolds` brings them to one, where it can."))
@@ -335,12 +315,15 @@ def _on_the_footing(records: list[dict[str, Any]], reynolds: float | None) -> li
     return notes
 
 
-def _unused(entries: list[_Entry], pitch_ratio: float | None, bases: Bases, *, ducted: bool) -> list[str]:
+def _unused(entries: list[_Entry], request: CompareRequest) -> list[str]:
     settled = [entry.name for entry in entries if not entry.lacks_a_pitch]
     notes: list[str] = []
-    if pitch_ratio is not None and settled:
+    if request.pitch_ratio is not None and settled:
         notes.append(say("`pitch_ratio` is not used for what has a pitch of its own: {}.", ", ".join(settled)))
-    if bases.pitch != "0.7r" and pitch_ratio is None:
+    if request.pitch_basis != "0.7r" and request.pitch_ratio is None:
         notes.append(say("`pitch_basis` is not used without `pitch_ratio`."))
-    unused = [Parameter("area_basis")] * (bases.area != "expanded") + [Parameter("ducted")] * bool(ducted)
-    return notes + [say("{} is not used with names.", parameter) for parameter in unused]
+    if request.area_basis != "expanded":
+        notes.append(say("`area_basis` is not used with names."))
+    if request.ducted:
+        notes.append(say("`ducted` is not used with names."))
+    return notes

@@ -20,16 +20,8 @@ from catalogue.store.names import find_series, wants_ducted
 from catalogue.table import Table, tabulate
 
 COLUMNS = (
-    "name",
-    "series",
-    "blades",
-    "area_ratio",
-    "pitch_ratio",
-    "distance",
-    "basis",
-    "kt_rms",
-    "kq_rms",
-    "pitch_basis",
+    *("name", "series", "blades", "area_ratio", "pitch_ratio"),
+    *("distance", "basis", "kt_rms", "kq_rms", "pitch_basis"),
 )
 CLOSE = 0.01
 _LEAST_SHARE = 0.7
@@ -59,16 +51,15 @@ def nearest_curve(
     listed = propeller.series == key if key else propeller.systematic | propeller.seeded
     of_its_kind = propeller.ducted == wants_ducted(connection, ducted, key, otherwise="ktn" in points)
     query = select(schema.propeller).where(listed, of_its_kind, propeller.area_ratio_max.is_(None))
-    query = query.limit(_MOST_CANDIDATES + 1)
     if blades is not None:
         query = query.where(propeller.blades == blades)
-    candidates = connection.execute(query).all()
+    candidates = connection.execute(query.limit(_MOST_CANDIDATES + 1)).all()
     if len(candidates) > _MOST_CANDIDATES:
         raise OutOfRangeError(
             say("A curve is held against at most {:,} propellers. Give `series` or `blades`.", _MOST_CANDIDATES)
         )
-    measured = np.array([points[key] for key in ("j", "kt", "kq")])
-    measured = measured[:, measured[0] <= measured[0, measured[1] > 0].max(initial=0)]
+    last_with_thrust = points["j"][points["kt"] > 0].max(initial=0)
+    measured = np.array([points[name] for name in ("j", "kt", "kq")])[:, points["j"] <= last_with_thrust]
     measured = measured[:, :: measured.shape[1] // _MOST_POINTS + 1]
     hits, outdated = [], []
     for candidate in candidates:

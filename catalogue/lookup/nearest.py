@@ -1,7 +1,6 @@
 """The catalogued propellers nearest to some particulars."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
 from math import inf, prod, sqrt
 from typing import Any
 
@@ -21,10 +20,10 @@ from catalogue.lookup.proximity import (
     TIE_MARGIN,
     Search,
     closest_first,
-    described,
+    hit_columns,
     name_of_closest,
     nearest_in_range,
-    rank,
+    sort_key,
 )
 from catalogue.lookup.request import NearestRequest
 from catalogue.messages import say
@@ -36,7 +35,9 @@ from catalogue.table import Table, tabulate
 MOST_REQUESTS = 100_000
 _FIRST_REACH = 1 / 16
 _MODEL_REACH = sqrt((0.99 / BLADE_STEP) ** 2 + TIE_MARGIN)
-"""Just short of what a blade more or less counts as."""
+"""This is just short of what a blade more or less counts as."""
+_TOO_FAR = "Nothing is really near: the closest lies at {:.2f}, and near means {:g} or less."
+_MIXED_PITCHES = say("These pitch ratios are defined differently. `pitch_basis=0.7r` puts them on one footing.")
 
 
 def nearest(connection: Connection, request: NearestRequest) -> Table:
@@ -57,23 +58,23 @@ def nearest(connection: Connection, request: NearestRequest) -> Table:
         conditions=conditions_from(connection, filters.where),
     )
     if group:
-        return _one(connection, _like_unlisted(group, request.pitch_ratio, common), named.note)
+        return _nearest_to_one(connection, _like_unlisted(group, request.pitch_ratio, common), named.note)
     if named is not None:
-        return _one(connection, _like(named, request.pitch_ratio, common))
+        return _nearest_to_one(connection, _like(named, request.pitch_ratio, common))
     arrays = as_arrays(particulars_from(request.blades, request.area_ratio, request.pitch_ratio))
     shape = common_shape(*arrays)
     if prod(shape) > MOST_REQUESTS:
         raise InputError(f"One call of nearest takes at most {MOST_REQUESTS:,} sets of particulars.")
     if not shape:
-        return _one(connection, _at(common, *arrays))
+        return _nearest_to_one(connection, common.at(*arrays))
     blades, area, pitch = (np.broadcast_to(array, shape).ravel() for array in arrays)
-    return _many(connection, replace(common, blades=blades.astype(int), area=area, pitch=pitch))
+    return _nearest_to_fleet(connection, common._replace(blades=blades.astype(int), area=area, pitch=pitch))
 
 
 def nearest_models(
     connection: Connection, propellers: Sequence[Mapping[str, Any]], published: Collection[str], *, ducted: bool
 ) -> list[str | None]:
-    """For each, the closest model or group in its series, if any; in a `published` one, none of the company's."""
+    """Name each one's closest model or group in its series. In a `published` one, the company's do not count."""
     names = []
     for p in propellers:
         search = Search(bases=Bases(), series=p["series"], most=1, ducted=ducted, seeded_only=p["series"] in published)
@@ -90,7 +91,7 @@ def _like(propeller: Any, pitch_ratio: ArrayLike | None, search: Search) -> Sear
     else:
         pitch = single(Particulars(propeller.blades, propeller.area_ratio, pitch_ratio))[2]
     area = getattr(propeller, f"{bases.area}_area_ratio", None) or propeller.area_ratio
-    return replace(search, blades=propeller.blades, area=area, pitch=pitch, without=propeller.id)
+    return search._replace(blades=propeller.blades, area=area, pitch=pitch, without=propeller.id)
 
 
 def _like_unlisted(group: SeriesGroup, pitch_ratio: ArrayLike | None, search: Search) -> Search:
@@ -101,27 +102,21 @@ def _like_unlisted(group: SeriesGroup, pitch_ratio: ArrayLike | None, search: Se
         at_07, mean = float(own.pitch_at_07(np.array(nominal), area)), nominal * (own.mean_pitch_slope or 1.0)
         pitch_ratio = {"0.7r": at_07, "mean": mean}.get(search.bases.pitch, nominal)
     area = own.expanded_area(area) if search.bases.area == "expanded" else area
-    return _at(search, *single(Particulars(group.blades, area, pitch_ratio)))
+    return search.at(*single(Particulars(group.blades, area, pitch_ratio)))
 
 
-def _at(search: Search, blades: Any, area: Any, pitch: Any) -> Search:
-    return replace(search, blades=int(blades), area=float(area), pitch=float(pitch))
-
-
-def _one(connection: Connection, search: Search, *first_notes: str) -> Table:
+def _nearest_to_one(connection: Connection, search: Search, *first_notes: str) -> Table:
     hits, notes = _hits(connection, search), [*first_notes, *search.filters.notes()]
     if not hits or not hits[0]["near"]:
-        notes.append(
-            f"Nothing is really near: the closest lies at {hits[0]['distance']:.2f}, and near means {NEAR:g} or less."
-            if hits
-            else _why_no_hits(search)
-        )
+        notes.append(_TOO_FAR.format(hits[0]["distance"], NEAR) if hits else _why_no_hits(search))
         if others := covering(connection, search.blades, search.area, search.pitch, search.bases, ducted=search.ducted):
             notes.append(f"These series have a curve for the particulars all the same: {', '.join(others[:20])}.")
-    return tabulate(COLUMNS, hits, notes + _pitch_notes(search, {hit["pitch_basis"] for hit in hits}))
+    if search.bases.pitch == "nominal" and len({hit["pitch_basis"] for hit in hits}) > 1:
+        notes.append(_MIXED_PITCHES)
+    return tabulate(COLUMNS, hits, notes)
 
 
-def _many(connection: Connection, fleet: Search) -> Table:
+def _nearest_to_fleet(connection: Connection, fleet: Search) -> Table:
     # Imported here so that a single look-up, whose time is mostly imports, does not load the search for fleets.
     from catalogue.lookup.fleet import check_size, is_quicker_at_once, match_at_once
 
@@ -134,11 +129,13 @@ def _many(connection: Connection, fleet: Search) -> Table:
     # Each request has the same number of hits, and its closest comes first.
     elif far := np.count_nonzero(~columns["near"].reshape(requests, -1)[:, 0]):
         notes.append(f"Nothing is really near for {far:,} of {requests:,} requests: near means {NEAR:g} or less.")
-    return Table(columns, (*notes, *_pitch_notes(fleet, set(columns["pitch_basis"]))))
+    if fleet.bases.pitch == "nominal" and len(set(columns["pitch_basis"])) > 1:
+        notes.append(_MIXED_PITCHES)
+    return Table(columns, tuple(notes))
 
 
 def _match_one_by_one(connection: Connection, fleet: Search) -> Mapping[str, Any]:
-    requests = (_at(fleet, *each) for each in zip(fleet.blades, fleet.area, fleet.pitch, strict=True))
+    requests = (fleet.at(*each) for each in zip(fleet.blades, fleet.area, fleet.pitch, strict=True))
     hits = [hit | {"request": place} for place, search in enumerate(requests) for hit in _hits(connection, search)]
     return tabulate(("request", *COLUMNS), hits).columns
 
@@ -151,31 +148,25 @@ def _why_no_hits(search: Search) -> str:
     return f"The {search.series} series lists no other propellers."
 
 
-def _pitch_notes(search: Search, pitch_bases: set[str]) -> list[str]:
-    if search.bases.pitch == "nominal" and len(pitch_bases) > 1:
-        return [say("These pitch ratios are defined differently. `pitch_basis=0.7r` puts them on one footing.")]
-    return []
-
-
 def _hits(connection: Connection, search: Search) -> list[dict[str, Any]]:
     """Search a window that the index can serve, and widen it until nothing outside can be nearer."""
-    reach = _FIRST_REACH
+    scope, reach = search.scope(connection), _FIRST_REACH
+    asked = search.parameters() | {name: getattr(search, name) for name in ("blades", "area", "pitch", "most")}
     while True:
-        hits = [described(row, search) for row in _within(connection, search, reach)]
+        window = _window(search.blades, reach) if reach < inf else {}
+        found = connection.execute(closest_first(scope, windowed=reach < inf), asked | window).all()
+        hits = [hit_columns(row, search) for row in found]
         farthest = hits[-1]["distance"] if len(hits) == search.most else inf
         if farthest <= reach or reach == inf:
             break
-        reach = farthest + 1e-9 if farthest < inf else reach * 4 if reach < 16 else inf
-    members = [nearest_in_range(row, search) for row in search.ranges if row.id != search.without]
-    return sorted([described(member, search) for member in members] + hits, key=rank)[: search.most]
+        wider = reach * 4 if reach < 16 else inf
+        reach = farthest + 1e-9 if farthest < inf else wider
+    members = [hit_columns(nearest_in_range(row, search), search) for row in search.ranges if row.id != search.without]
+    return sorted(members + hits, key=sort_key)[: search.most]
 
 
-def _within(connection: Connection, search: Search, reach: float) -> Sequence[Any]:
-    query = closest_first(search.scope(connection), windowed=reach < inf)
-    parameters = search.parameters() | {name: getattr(search, name) for name in ("blades", "area", "pitch", "most")}
-    if reach < inf:
-        # Wider by what rounding the distance can hide, so that a tie on the edge is seen whole.
-        reach = sqrt(reach**2 + TIE_MARGIN)
-        others = int(reach * BLADE_STEP)
-        parameters |= {"reach": reach, "blade_numbers": [search.blades + more for more in range(-others, others + 1)]}
-    return connection.execute(query, parameters).all()
+def _window(blades: int, reach: float) -> dict[str, Any]:
+    """It is wider by what rounding the distance can hide, so that a tie on the edge is seen whole."""
+    reach = sqrt(reach**2 + TIE_MARGIN)
+    others = int(reach * BLADE_STEP)
+    return {"reach": reach, "blade_numbers": list(range(blades - others, blades + others + 1))}

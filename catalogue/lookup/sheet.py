@@ -96,7 +96,7 @@ def _with_curve(connection: Connection, sheet: Contents, found: Curve, row: Row,
     panel = Panel(heading, partial(draw_open_water, curves=[whole_curve(found, FINE_STEP)], points=points))
     best = Fact("Highest η" if peak["is_peak"] else "η, still rising", f"{peak['eta']:.3f} at J {peak['j']:.3f}")
     notes = [note for note in notes_of(found) if not isinstance(note, Hint) and note != row["caution"]]
-    others = np.array([key for key in (peak["source"], *points["source"]) if key != row["source"]], dtype=object)
+    others = [key for key in (peak["source"], *points["source"]) if key != row["source"]]
     return replace(
         sheet,
         headline=[*sheet.headline, best],
@@ -123,9 +123,7 @@ def _outline(connection: Connection, name: str, pitch: float) -> list[Panel]:
 def _neighbours(connection: Connection, row: Row, units: str) -> Listing:
     """List them on one footing, since a mean pitch and one at 0.7R differ by half a step of distance."""
     at_07 = row["pitch_ratio"] * (row["pitch_07_factor"] or 1.0)
-    hits = nearest(
-        connection,
-        NearestRequest(like=row["name"], pitch_ratio=at_07, pitch_basis="0.7r", area_basis="expanded", limit=4),
-    )
+    request = NearestRequest(like=row["name"], pitch_ratio=at_07, pitch_basis="0.7r", area_basis="expanded", limit=4)
+    hits = nearest(connection, request)
     (remark,) = spelt([say("{} For cavitation at a duty, see `operate()`.", what_the_ratios_mean(list(hits)))])
     return listing("The nearest others", hits, _NEAREST, units, remark.strip(), whose="curve")

@@ -21,7 +21,8 @@ _MOST_MARKED = 120
 
 def plot_quadrants(asked: Table, cite: Callable[[Array], Iterable[str]]) -> Chart:
     """The rows `asked` for are marked, unless they are so many that they make a line. `cite` spells out sources."""
-    table, row = asked.at(_whole_turn(asked["beta_deg"])) if isinstance(asked, Circle) else asked, last_row(asked)
+    table = asked.at(_whole_turn(asked["beta_deg"])) if isinstance(asked, Circle) else asked
+    row = last_row(asked)
     figure = new_figure(f"{row['name'] or row['series']} in four quadrants: {describe(row)}", (10, 6), 4.4)
     axes, rows = figure.subplots(), table.take(np.argsort(table["beta_deg"].ravel()))
     beta = rows["beta_deg"]

@@ -24,10 +24,12 @@ if TYPE_CHECKING:
     from catalogue.simulation.request import ModelRequest
 
 Terms = tuple[float, ...]
-"""A polynomial in J with the highest power first, as Horner's rule takes it."""
+"""This is a polynomial in J with the highest power first, as Horner's rule takes it."""
 _ANY_J = (-math.inf, math.inf)
 _AT_REST = 1e-3
-"""In m/s at the blade. A stiff solver probes around rest in every direction, and the loads there are next to none."""
+"""This is in m/s at the blade. A stiff solver probes all around rest, and the loads there are next to none."""
+
+_OUTSIDE = "The particulars lie outside the data, so every value is extrapolated."
 
 
 class Loads(NamedTuple):
@@ -77,7 +79,7 @@ class Model:
 
     @property
     def four_quadrants(self) -> bool:
-        """Whether `loads` takes a speed and revolutions of either sign."""
+        """Tell whether `loads` takes a speed and revolutions of either sign."""
         return bool(self._harmonics)
 
     @overload
@@ -85,7 +87,7 @@ class Model:
     @overload
     def kt(self, j: ArrayLike) -> Real: ...
     def kt(self, j: ArrayLike) -> Real:
-        """The thrust coefficient; in a nozzle, the total."""
+        """Give the thrust coefficient. In a nozzle it is the total."""
         return _plain(self._continued(j).kt) if self._may_leave_polynomial(j) else self._value(self._kt, j)
 
     @overload
@@ -93,35 +95,35 @@ class Model:
     @overload
     def kq(self, j: ArrayLike) -> Real: ...
     def kq(self, j: ArrayLike) -> Real:
-        """The torque coefficient KQ, not 10 KQ."""
+        """Give the torque coefficient KQ, not 10 KQ."""
         return _plain(self._continued(j).kq) if self._may_leave_polynomial(j) else self._value(self._kq, j)
 
     def ktn(self, j: ArrayLike) -> Real:
-        """The nozzle's share of KT; NaN for an open propeller."""
+        """Give the nozzle's share of KT, or NaN for an open propeller."""
         return self._value(self._ktn or (math.nan,), j)
 
     def eta(self, j: ArrayLike) -> Real:
-        """The open-water efficiency; NaN where the propeller absorbs no torque."""
+        """Give the open-water efficiency, or NaN where the propeller absorbs no torque."""
         kt, kq = self.kt(j), self.kq(j)
         if isinstance(j, float) and kq > 0:
             return float(j) * kt / (math.tau * kq)
         return _plain(efficiency(np.asarray(j, dtype=float), kt, kq))
 
     def kt_uncertainty(self, j: ArrayLike) -> Real:
-        """The 95 % half-width of KT; NaN where none is known."""
+        """Give the 95 % half-width of KT, or NaN where none is known."""
         return self._band(self._kt_band, j)
 
     def kq_uncertainty(self, j: ArrayLike) -> Real:
-        """The 95 % half-width of KQ; NaN where none is known."""
+        """Give the 95 % half-width of KQ, or NaN where none is known."""
         return self._band(self._kq_band, j)
 
     def holds(self, j: ArrayLike) -> bool | Mask:
-        """Whether J is on the open-water curve, and the propeller's particulars are inside the data."""
+        """Tell whether J is on the open-water curve, and the propeller's particulars are inside the data."""
         inside = _within(_array("J", j, _ANY_J), self._range) & self._covered
         return inside if inside.ndim else bool(inside)
 
     def loads(self, speed_m_s: ArrayLike, rpm: ArrayLike, diameter_m: ArrayLike) -> Loads:
-        """At a speed of advance, in the water that the model was made for. Arrays broadcast together."""
+        """Give thrust and torque at a speed of advance, in the model's water. Arrays broadcast together."""
         if (
             isinstance(speed_m_s, float | int)
             and isinstance(rpm, float | int)
@@ -179,13 +181,13 @@ class Model:
         return value
 
     def _may_leave_polynomial(self, j: ArrayLike) -> bool:
-        """For the Fourier series. One float in range is spared it, since that takes a hundred times as long."""
+        """One float in range is spared the Fourier series, which takes a hundred times as long."""
         if not (self.extrapolate and self._harmonics):
             return False
         return not (isinstance(j, float) and self.j_min <= j <= self.j_max)
 
     def _continued(self, j: ArrayLike) -> Pair:
-        """KT and KQ of a screw that is known past the ends of its polynomial, as `loads` has them."""
+        """Return KT and KQ of a screw that is known past the ends of its polynomial, as `loads` has them."""
         values = np.asarray(self._checked(j))
         stars = self._quadrants.at(advance_angle(values.ravel(), 1.0, 1.0))
         return Pair(*(star.reshape(values.shape) * k_over_star(values) for star in stars))
@@ -233,29 +235,11 @@ class Model:
         return self.name or ("the carried curve" if self.carried_from else f"the {self.series} curve")
 
     def __getstate__(self) -> dict[str, Any]:
-        """Only Python's own types, so that a pickle names no internal class and opens in later releases."""
+        """Keep to Python's own types, so that a pickle names no internal class and opens in later releases."""
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
 
 Model.__module__ = Loads.__module__ = "catalogue"
-
-
-def _plain(values: Array) -> Real:
-    """A float for a float."""
-    return values if values.ndim else float(values)
-
-
-def _array(what: str | Parameter, value: ArrayLike, limits: tuple[float, float], unit: str = "") -> Array:
-    """An empty one is no mistake here, since a mask may leave nothing."""
-    is_empty = value.size == 0 if isinstance(value, np.ndarray) else isinstance(value, list) and not value
-    return np.asarray(value, dtype=float) if is_empty else checked(what, value, limits, unit)
-
-
-def _within(j: Array, ends: tuple[float, float]) -> Mask:
-    return np.asarray((j >= ends[0] - EDGE) & (j <= ends[1] + EDGE))
-
-
-_OUTSIDE = "The particulars lie outside the data, so every value is extrapolated."
 
 
 def model_of(connection: "Connection", request: "ModelRequest") -> Model:
@@ -302,7 +286,7 @@ def model_of(connection: "Connection", request: "ModelRequest") -> Model:
 
 
 def _reach(curves: Curves, *, extrapolate: bool, has_quadrants: bool) -> tuple[float, float]:
-    """From which J to which it answers."""
+    """Return the least and the greatest J at which a model answers."""
     if not extrapolate:
         return curves.j_min.item(), curves.j_end.item()
     return (-HIGHEST_J, HIGHEST_J) if has_quadrants else curves.sensible_range()
@@ -310,3 +294,18 @@ def _reach(curves: Curves, *, extrapolate: bool, has_quadrants: bool) -> tuple[f
 
 def _terms(polynomial: Array | None) -> Terms:
     return () if polynomial is None else tuple(np.polynomial.polyutils.trimseq(polynomial[:, 0])[::-1].tolist())
+
+
+def _plain(values: Array) -> Real:
+    """Return a float in place of an array without dimensions."""
+    return values if values.ndim else float(values)
+
+
+def _array(what: str | Parameter, value: ArrayLike, limits: tuple[float, float], unit: str = "") -> Array:
+    """An empty one is no mistake here, since a mask may leave nothing."""
+    is_empty = value.size == 0 if isinstance(value, np.ndarray) else isinstance(value, list) and not value
+    return np.asarray(value, dtype=float) if is_empty else checked(what, value, limits, unit)
+
+
+def _within(j: Array, ends: tuple[float, float]) -> Mask:
+    return np.asarray((j >= ends[0] - EDGE) & (j <= ends[1] + EDGE))

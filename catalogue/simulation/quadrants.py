@@ -1,4 +1,4 @@
-"""The answer of `quadrants`: CT* and CQ* against β."""
+"""A propeller in all four quadrants, and the answer of `quadrants`: CT* and CQ* against β."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -33,7 +33,11 @@ _TESTED = """
     SELECT name, min(pitch_ratio) AS low, max(pitch_ratio) AS high
     FROM quadrant_harmonic h JOIN propeller p ON p.id = h.propeller_id
     GROUP BY name, blades, area_ratio ORDER BY low, blades, area_ratio"""
+_ANY_IN_SERIES = "SELECT 1 FROM quadrant_harmonic JOIN propeller ON id = propeller_id WHERE series = :series LIMIT 1"
+_PITCHES = "SELECT DISTINCT pitch_ratio FROM quadrant_harmonic WHERE propeller_id = :id"
 _DOUBTS = "SELECT place FROM erratum WHERE source = :source AND status = 'doubtful' ORDER BY place"
+
+_USUAL_ANGLES = np.arange(0.0, 361.0, 5.0)
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,66 @@ class Screw:
     quadrants: FourQuadrants
     source: str
     notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Circle(Table):
+    """An answer with what its chart needs: `at` gives the same table at other angles, in degrees."""
+
+    at: Callable[[Array], Table] = field(kw_only=True, repr=False)
+
+    def __reduce__(self) -> tuple[type[Table], tuple[object, ...]]:
+        """The stored curves behind `at` cannot go to another process, but the rows can."""
+        return Table, (self.columns, self.notes)
+
+
+def quadrants(connection: Connection, request: QuadrantsRequest) -> Table:
+    choice = request.propeller
+    asked = _USUAL_ANGLES if request.beta_deg is None else np.asarray(request.beta_deg)
+    # The way on is not another pitch ratio or another series, but a screw that has all four quadrants.
+    if choice.name is not None and choice.series is None:
+        named = find_named(connection, choice.name)
+        if not rows(connection, _HARMONICS, series=named.series, blades=named.blades, area=named.area_ratio, edge=EDGE):
+            raise _not_tested(connection, named.name)
+        if choice.pitch_ratio is None and not isinstance(named, Unlisted):
+            tested = rows(connection, _PITCHES, id=named.id)
+            if len(tested) == 1:
+                choice = replace(choice, pitch_ratio=tested[0].pitch_ratio, pitch_basis="nominal")
+    elif choice.name is None and choice.series is not None:
+        series = find_series(connection, choice.series).key
+        if not rows(connection, _ANY_IN_SERIES, series=series):
+            raise _not_tested(connection, f"The {series} series")
+    with lacking(*QuadrantsRequest.NOT_OFFERED):
+        subject = subject_of(connection, choice, scaled=False, extrapolate=True)
+    answer = subject.answer()
+    if (screw := screw_of(connection, subject, answer)) is None:
+        raise _not_tested(connection, subject.title)
+    at = partial(_at_angles, subject, answer, screw)
+    table = at(asked)
+    return Circle(table.columns, notes_of(table), at=at)
+
+
+def _at_angles(subject: Subject, answer: Answer, screw: Screw, asked: Array) -> Table:
+    family, area, _ = subject.only()
+    beta = np.radians(asked.ravel() % 360)
+    joined, fourier = screw.quadrants.at(beta), screw.quadrants.fourier.at(beta)
+    labels = Labels(subject, asked.shape, None)
+    labels.add(family, slice(None), answer, area)
+    described = labels.columns()
+    values = {
+        "beta_deg": asked,
+        "ct_star": joined.ct,
+        "cq_star": joined.cq,
+        "basis": described["basis"],
+        "made_from": made_from(screw, beta),
+        "fourier_ct_star": fourier.ct,
+        "fourier_cq_star": fourier.cq,
+    }
+    columns = {name: column.reshape(asked.shape) for name, column in values.items()}
+    columns |= subject_columns(subject, asked.shape) | {name: described[name] for name in ("pitch_basis", "area_basis")}
+    columns["source"] = np.where(columns["made_from"] == "polynomial", described["source"], screw.source)
+    notes = (without(QuadrantsRequest.NOT_OFFERED, note) for note in labels.notes())
+    return Table(columns, (*filter(None, notes), *screw.notes))
 
 
 def screw_of(connection: Connection, subject: Subject, answer: Answer) -> Screw | None:
@@ -71,25 +135,20 @@ def screw_of(connection: Connection, subject: Subject, answer: Answer) -> Screw 
     return Screw(quadrants, found[0].source, tuple(notes))
 
 
-def only_pitch(connection: Connection, propeller_id: int) -> float | None:
-    """That of a screw which was tested at just one."""
-    sql = "SELECT DISTINCT pitch_ratio FROM quadrant_harmonic WHERE propeller_id = :id"
-    return found[0].pitch_ratio if len(found := rows(connection, sql, id=propeller_id)) == 1 else None
-
-
-def has_screws(connection: Connection, series: str, blades: int | None = None, area: float | None = None) -> bool:
-    """Whether any was tested in the series, or in one of its groups."""
-    if blades is not None:
-        return bool(rows(connection, _HARMONICS, series=series, blades=blades, area=area, edge=EDGE))
-    sql = "SELECT 1 FROM quadrant_harmonic h JOIN propeller p ON p.id = h.propeller_id WHERE p.series = :series LIMIT 1"
-    return bool(rows(connection, sql, series=series))
+def made_from(screw: Screw, beta: Array) -> NDArray[np.object_]:
+    beyond = np.where(screw.quadrants.is_in_join(beta), "join", "fourier")
+    return np.where(screw.quadrants.is_ahead(beta), "polynomial", beyond).astype(object)
 
 
 def which_screws_were_tested(connection: Connection) -> str:
-    """The way on, for a propeller that has no Fourier series."""
+    """Name the way on for a propeller that has no Fourier series."""
     kinds = groupby(rows(connection, _TESTED), key=lambda row: span(row.low, row.high))
     listed = "; ".join(f"{', '.join(row.name for row in screws)} at pitch ratio {pitches}" for pitches, screws in kinds)
     return f"All four quadrants are known for the published curves of {listed}."
+
+
+def _not_tested(connection: Connection, what: str) -> OutOfRangeError:
+    return OutOfRangeError(f"{what} was not tested in four quadrants. {which_screws_were_tested(connection)}")
 
 
 def _on_the_join(quadrants: FourQuadrants) -> str:
@@ -107,74 +166,3 @@ def _doubts(connection: Connection, source: str, name: str, pitches: list[float]
     screws = (f"{name},", *(f"{name} at P/D {pitch:g}," for pitch in pitches))
     places = [row.place for row in rows(connection, _DOUBTS, source=source) if row.place.startswith(screws)]
     return [f"A coefficient is doubtful: {place}." for place in places]
-
-
-_USUAL_ANGLES = np.arange(0.0, 361.0, 5.0)
-_LACKED = ("like", "variant", "basis")
-
-
-@dataclass(frozen=True, eq=False)
-class Circle(Table):
-    """An answer with what its chart needs: `at` gives the same table at other angles, in degrees."""
-
-    at: Callable[[Array], Table] = field(kw_only=True, repr=False)
-
-    def __reduce__(self) -> tuple[type[Table], tuple[object, ...]]:
-        """The stored curves behind `at` cannot go to another process, but the rows can."""
-        return Table, (self.columns, self.notes)
-
-
-def quadrants(connection: Connection, request: QuadrantsRequest) -> Table:
-    choice = request.propeller
-    asked = _USUAL_ANGLES if request.beta_deg is None else np.asarray(request.beta_deg)
-    # The way on is not another pitch ratio or another series, but a screw that has all four quadrants.
-    if choice.name is not None and choice.series is None:
-        named = find_named(connection, choice.name)
-        if not has_screws(connection, named.series, named.blades, named.area_ratio):
-            raise _not_tested(connection, named.name)
-        if choice.pitch_ratio is None and not isinstance(named, Unlisted):
-            choice = replace(choice, pitch_ratio=only_pitch(connection, named.id), pitch_basis="nominal")
-    elif choice.name is None and choice.series is not None:
-        series = find_series(connection, choice.series).key
-        if not has_screws(connection, series):
-            raise _not_tested(connection, f"The {series} series")
-    with lacking(*_LACKED):
-        subject = subject_of(connection, choice, scaled=False, extrapolate=True)
-    family, area, pitch = subject.only()
-    answer = family.answer(area, pitch)
-    if (screw := screw_of(connection, subject, answer)) is None:
-        raise _not_tested(connection, subject.title)
-    at = partial(_at_angles, subject, answer, screw)
-    table = at(asked)
-    return Circle(table.columns, notes_of(table), at=at)
-
-
-def _at_angles(subject: Subject, answer: Answer, screw: Screw, asked: Array) -> Table:
-    family, area, _ = subject.only()
-    beta = np.radians(asked.ravel() % 360)
-    joined, fourier = screw.quadrants.at(beta), screw.quadrants.fourier.at(beta)
-    labels = Labels(subject, asked.shape, None)
-    labels.add(family, slice(None), answer, area)
-    described = labels.columns()
-    values = {
-        "beta_deg": asked,
-        "ct_star": joined.ct,
-        "cq_star": joined.cq,
-        "basis": described["basis"],
-        "made_from": made_from(screw, beta),
-        "fourier_ct_star": fourier.ct,
-        "fourier_cq_star": fourier.cq,
-    }
-    columns = {name: column.reshape(asked.shape) for name, column in values.items()}
-    columns |= subject_columns(subject, asked.shape) | {name: described[name] for name in ("pitch_basis", "area_basis")}
-    columns["source"] = np.where(columns["made_from"] == "polynomial", described["source"], screw.source)
-    return Table(columns, (*filter(None, (without(_LACKED, note) for note in labels.notes())), *screw.notes))
-
-
-def _not_tested(connection: Connection, what: str) -> OutOfRangeError:
-    return OutOfRangeError(f"{what} was not tested in four quadrants. {which_screws_were_tested(connection)}")
-
-
-def made_from(screw: Screw, beta: Array) -> NDArray[np.object_]:
-    beyond = np.where(screw.quadrants.is_in_join(beta), "join", "fourier")
-    return np.where(screw.quadrants.is_ahead(beta), "polynomial", beyond).astype(object)
