@@ -23,6 +23,7 @@ from catalogue.render.figure import Chart, noted
 from catalogue.render.lettering import amount, describe, listed
 from catalogue.ship.cavitation import cavitation, observed
 from catalogue.ship.cavitation_charts import burrill_diagram, cavitation_diagram, on_the_point
+from catalogue.ship.point import THRUST
 from catalogue.ship.request import Duty
 from catalogue.store.names import find_propeller, sections_of
 from catalogue.table import Table
@@ -103,7 +104,7 @@ def _check_cavitation(connection: Connection, request: ChartRequest, duty: Duty)
         return _without_a_curve(connection, request, duty, depth)
     group = charted(connection, request, scaled=True)
     size = demand.diameter or group.subject.diameter
-    if group.has_pitch and size and "thrust" in demand.loads and demand.revolutions is not None:
+    if group.has_pitch and size and THRUST in demand.loads and demand.revolutions is not None:
         stated = listed(group.pitch_in_words, f"D {amount(size, 'm', request.units)}", depth)
         answer = cavitation(connection, group.subject, duty, _SCREWS)
         return _CavitationCheck(answer, group.title, (f"Thrust and rpm as given: {stated}",), group.subject.notes)

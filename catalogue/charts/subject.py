@@ -21,11 +21,10 @@ from catalogue.render.lettering import amount, listed, rounded, with_band
 from catalogue.selection import misfits
 from catalogue.selection.candidates import Candidate, in_full
 from catalogue.selection.demands import demands_of
-from catalogue.selection.picks import best_first, searches
 from catalogue.selection.ranking import edges
 from catalogue.selection.request import Limits
-from catalogue.ship.demand import FIELDS, Demand, unit_of_known
-from catalogue.ship.hull import Hull
+from catalogue.selection.search import best_first, searches
+from catalogue.ship.demand import Demand
 from catalogue.ship.operate import one_point
 from catalogue.ship.request import Duty
 from catalogue.store.names import Unlisted, find_named, find_propeller, find_series
@@ -114,7 +113,7 @@ class DutyPoint:
         return list(filter(None, rest))
 
     def remarks(self, said: Sequence[str]) -> list[str]:
-        water = self.demand.description
+        water = self.demand.water_note
         return [f"The duty is in {water[0].lower()}{water[1:]}", *self.cautions_beyond(said)]
 
 
@@ -167,7 +166,7 @@ def duty_point(connection: Connection, group: Charted, duty: Duty) -> DutyPoint:
 
 
 def one_demand(duty: Duty) -> Demand:
-    demand = Demand.of(duty, Hull.of(wake=duty.wake))
+    demand = Demand.of(duty)
     if demand.has_ranges:
         raise InputError(say("A chart marks one duty, not a range of `speed_m_s`, `rpm`, `thrust_kn` or `power_kw`."))
     if len(demand.loads) > 1:
@@ -182,12 +181,11 @@ def _working(connection: Connection, group: Charted, duty: Duty, demand: Demand,
 
 def _held_against_load(connection: Connection, group: Charted, duty: Duty, demand: Demand) -> DutyPoint:
     """Pitch, diameter and revolutions settle the load, so a stated one can only agree or not."""
-    ((name, stated),) = demand.loads.items()
-    field, (unit, size) = FIELDS[name], unit_of_known(name)
+    ((quantity, stated),) = demand.loads.items()
     unloaded = replace(duty, thrust_kn=None, torque_knm=None, power_kw=None)
     point = _working(connection, group, unloaded, demand, "The duty, at this pitch, diameter and rpm")
-    own, stated_load = point.row[field], stated.item() / size
-    found = f"the propeller's {name} is {rounded(own)} {unit}, not {rounded(stated_load)}"
+    own, stated_load = point.row[quantity.column], stated.item() / quantity.size
+    found = f"the propeller's {quantity.name} is {rounded(own)} {quantity.unit}, not {rounded(stated_load)}"
     if abs(own / stated_load - 1) > _ROUNDING:
         load = demand.given()[0]
         raise InputError(say("At this pitch, `diameter_m` and `rpm` {}. Leave out one of them, or {}.", found, load))
@@ -203,10 +201,9 @@ def _searched(connection: Connection, group: Charted, duty: Duty, demand: Demand
         raise InputError(say("To mark the duty, give `rpm`, `diameter_m` or both."))
     (low, high), areas = group.family.pitch_range, (group.area, group.area)
     whole = Candidate(group.family, areas, (group.pitch, group.pitch) if group.has_pitch else (low, high))
-    demands, _ = demands_of(replace(duty, depth_m=None), _NO_LIMITS, demand.hull, [])
+    demands, _ = demands_of(replace(duty, depth_m=None), _NO_LIMITS)
     parts = [whole] if group.has_pitch else list(in_full(whole)) or [whole]
-    picks = best_first(searches(parts, demands, _NO_LIMITS))
-    (pick,) = picks.values()
+    (pick,) = best_first(searches(parts, demands, _NO_LIMITS))
     if not misfits.is_usable(pick):
         why = misfits.why_unusable(pick) if pick.fits else _off_the_curves(group, demand, whole.pitches)
         raise OutOfRangeError(say("The duty cannot be marked. {}", why))
@@ -222,8 +219,8 @@ def _searched(connection: Connection, group: Charted, duty: Duty, demand: Demand
     on_the_edge = _ON_THE_EDGE.format(", ".join(reached)) if is_chosen and (reached := edges(whole, pick)) else ""
     if is_chosen and demand.depth is not None:
         how += ", cavitation aside"
-    sized = replace(duty, diameter_m=pick["diameter"], rpm=None)
-    return _working(connection, group.at(pick.pitch), sized, demand, how, on_the_edge)
+    sized = replace(duty, diameter_m=pick.point.diameter.item(), rpm=None)
+    return _working(connection, group.at(pick.pitch_ratio), sized, demand, how, on_the_edge)
 
 
 def _off_the_curves(group: Charted, demand: Demand, pitches: tuple[float, float]) -> str:

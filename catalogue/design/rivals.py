@@ -15,7 +15,6 @@ from catalogue.hydro.water import Water
 from catalogue.selection.request import Limits, SelectRequest
 from catalogue.selection.select import select
 from catalogue.ship.demand import SMALLEST_SHIP_PROPELLER, Demand
-from catalogue.ship.hull import Hull
 from catalogue.ship.request import Duty
 from catalogue.store.derived import Record
 from catalogue.store.names import find_propeller, sections_of
@@ -78,7 +77,7 @@ class SeriesSearch:
         family = replace(family, regressions=[publication])
         tested, (low, high) = family.conventions, family.area_range
         areas = tested.tested_area_min or low, tested.tested_area_max or high
-        demand = Demand.of(_duty(ship)[0], Hull.of())
+        demand = Demand.of(_duty(ship)[0])
         pitch, area = np.linspace(*family.pitch_range, _PITCHES), np.full(_PITCHES, areas[0])
         for _ in range(_AREA_PASSES):
             curves = family.answer(area, pitch).curves

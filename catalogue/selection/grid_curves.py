@@ -26,7 +26,7 @@ _FEW = 6
 _TERM = np.dtype(list(zip(Term._fields, [object, float, *[np.int8] * 5], strict=True)))
 
 
-class Rows(NamedTuple):
+class _Rows(NamedTuple):
     """A value for each row of a stack; NaN where none is known."""
 
     blades: Array
@@ -55,18 +55,18 @@ class Stack:
 
     @cached_property
     def first_rows(self) -> Index:
-        """Where the rows of each listed family begin."""
+        """Return where the rows of each listed family begin."""
         starts = np.cumsum([0, *(len(family.regressions) for family in self._distinct)])
         start_of = dict(zip(map(id, self._distinct), starts.tolist(), strict=False))
         return np.array([start_of[id(family)] for family in self.families])
 
     @cached_property
     def sizes(self) -> Index:
-        """How many rows each listed family has."""
+        """Return how many rows each listed family has."""
         return np.array([len(family.regressions) for family in self.families])
 
     @cached_property
-    def rows(self) -> Rows:
+    def rows(self) -> _Rows:
         values = [
             (
                 family.blades,
@@ -85,11 +85,11 @@ class Stack:
             for family in self._distinct
             for r in family.regressions
         ]
-        return Rows(*np.array(values, dtype=float).T)
+        return _Rows(*np.array(values, dtype=float).T)
 
     @cached_property
     def terms(self) -> dict[str, Array]:
-        """The coefficients of each quantity that any row has, bands aside, with the blade number put in.
+        """Return the coefficients of each quantity that any row has, bands aside, with the blade number put in.
 
         The axes are the power of log Rn, that of J, the row, the power of the area ratio and that of the pitch ratio.
         """
@@ -119,7 +119,7 @@ class Stack:
         return np.array([quantity in r.quantities for family in self._distinct for r in family.regressions])
 
     def neighbours(self, area: Array, pitch: Array) -> Neighbours:
-        """As places in each family. The ratios have an axis for the families, and broadcast to a grid for each."""
+        """Find them as places in each family. The ratios have an axis for the families, and span a grid for each."""
         boxes = self._first_boxes
         # Where every regression has every pitch, as in the publications, one pitch stands for all.
         has_all = ((pitch >= boxes.pitch_min) & (pitch <= boxes.pitch_max)).all()
@@ -134,7 +134,7 @@ class Stack:
 
     @cached_property
     def _first_boxes(self) -> Boxes:
-        """Those of each family's first few regressions, with the last one repeated where it has fewer."""
+        """Return those of each family's first few regressions, with the last one repeated where it has fewer."""
         places = np.minimum(np.arange(min(self.sizes.max(), _FEW))[:, None], self.sizes - 1)
         rows, mine = self.rows, (self.first_rows + places)[..., None, None]
         return Boxes(rows.area_min[mine], rows.area_max[mine], rows.pitch_min[mine], rows.pitch_max[mine])
@@ -174,7 +174,7 @@ class Nodes:
         self._sheet_pitches = pitch[family].reshape(len(family), -1)
 
     def curves(self, scale: Scale | None) -> Curves:
-        """As tested, or at the scale of a ship, which has a diameter."""
+        """Return the curves as tested, or at the scale of a ship, which has a diameter."""
         tested = self._as_tested
         if scale is None:
             return tested
@@ -205,14 +205,14 @@ class Nodes:
         return j_min.max(axis=0), j_max.min(axis=0, initial=HIGHEST_J)
 
     def _add_reynolds_terms(self, polynomials: Pair, scale: Scale) -> Mask:
-        """Correct KT and KQ in place. Returns on which sides of which nodes a series' own terms did that."""
+        """Correct KT and KQ in place, and return on which sides of which nodes a series' own terms did that."""
         stack, rows = self._stack, self._rows
         if scale.reynolds is None or not self._reynolds_terms:
             return np.array(False)
         applies: Mask = stack.has_reynolds_terms[rows] & (scale.reynolds > stack.rows.reynolds[rows])
         logarithm = np.log10(scale.reynolds) - stack.rows.log_reynolds_offset[rows]
         for polynomial, terms in zip(polynomials, self._reynolds_terms, strict=False):
-            polynomial[: terms.shape[1]] += self._weighed(applies * evaluate(terms, logarithm))
+            polynomial[: terms.shape[1]] += self._weighed(np.where(applies, evaluate(terms, logarithm), 0.0))
         return applies
 
     @cached_property
@@ -220,7 +220,7 @@ class Nodes:
         return [self._collapsed(name) for name in ("kt_reynolds", "kq_reynolds") if name in self._stack.terms]
 
     def _drag_correction(self, scale: Scale) -> Pair:
-        """ITTC 1978 on each side; NaN where the Reynolds number of the test or the section is not known."""
+        """Return ITTC 1978 on each side, or NaN where the Reynolds number of the test or the section is not known."""
         assert scale.diameter is not None
         solidity, chord_over_d, thickness, tested_drag = self._section
         drag_lost = tested_drag - ship_drag(chord_over_d * scale.diameter, thickness)
@@ -228,7 +228,7 @@ class Nodes:
 
     @cached_property
     def _section(self) -> tuple[Array, ...]:
-        """At 0.75R on each side: c·Z/D, c/D, t/c and the drag coefficient in the test."""
+        """Return c·Z/D, c/D, t/c and the drag coefficient in the test, at 0.75R on each side."""
         rows, mine = self._stack.rows, self._sheet_rows[:, None]
         solidity = rows.solidity_factor[mine] * self._sheet_areas
         thickness = rows.thickness_over_d[mine] * rows.blades[mine] / solidity
@@ -250,7 +250,7 @@ class Nodes:
 
 
 def _powers(values: Array, count: int) -> Array:
-    """From the zeroth on, along a new axis before the last."""
+    """Return the powers from the zeroth on, along a new axis before the last."""
     powers = np.ones((len(values), count, values.shape[1]))
     for power in range(1, count):
         np.multiply(powers[:, power - 1], values, out=powers[:, power])

@@ -10,26 +10,27 @@ from catalogue.curves.request import Choice
 from catalogue.render.sheet import Contents, listing
 from catalogue.selection.ranking import as_printed
 from catalogue.selection.request import SelectRequest
-from catalogue.ship.sheet import duty_point, shared_contents
+from catalogue.ship.sheet import duty_point_parts, shared_contents
 from catalogue.table import Table
 
-MOST_RANKED = 6
+_MOST_RANKED = 6
 _NO_ROOM = ("nearest_model", "edge", "binds", "engine_rpm", "brake_power_kw", "rpm_uncertainty", "series")
 
 
 def of_select(connection: Connection, found: Table, request: SelectRequest, units: str) -> Contents:
-    leaders = as_printed(found).take(slice(MOST_RANKED))
+    leaders = as_printed(found).take(slice(_MOST_RANKED))
     exact, best = next(iter(found)), next(iter(leaders))
     which = ("name", "pitch_ratio") if request.stock else ("series", "blades", "area_ratio", "pitch_ratio")
     subject = subject_of(connection, Choice(**{name: exact[name] for name in which}), scaled=True)
-    shown = duty_point(connection, subject, exact, request.limits.screws, units)
+    parts = duty_point_parts(connection, subject, request.duty, exact, request.limits.screws, units)
 
     first, *names = selection_columns(found)
     names = [first, *(name for name in names if name not in _NO_ROOM)]
     heading = "The choice and its runners-up" if len(found) > 1 else "The choice"
-    heading += f": the best {MOST_RANKED} of {len(found)}" * (len(found) > MOST_RANKED)
+    if len(found) > len(leaders):
+        heading += f": the best {len(leaders)} of {len(found)}"
     ranking = listing(heading, leaders, names, units, what_the_ratios_mean(list(leaders)))
     held = f" Limits that bind: {best['binds']}." if best["binds"] else ""
     model = f" Its nearest model is {best['nearest_model']}." if best["nearest_model"] and "name" not in best else ""
-    sheet = shared_contents(connection, "select", request, request.hull, leaders, best, shown, ranking, units)
+    sheet = shared_contents(connection, "select", request, request.hull, leaders, best, parts, ranking, units)
     return replace(sheet, kind="Propeller selection", standing=sheet.standing + held + model)

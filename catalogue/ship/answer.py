@@ -10,9 +10,6 @@ from catalogue.options import Option, Request, Unstated, options_of
 from catalogue.table import Table
 from catalogue.units import KNOT
 
-INPUT = "input_"
-"""Before the name of an input, it makes the name of its column."""
-
 
 @dataclass(frozen=True, eq=False)
 class Answered(Table):
@@ -23,7 +20,7 @@ def with_inputs(table: Table, request: Request) -> dict[str, NDArray[Any]]:
     """Return the table's columns, followed by one for each input of the request."""
     shape = next(iter(table.columns.values())).shape
     options = sorted((option for option in options_of(type(request)) if option.in_answer), key=lambda o: o.release)
-    inputs = {INPUT + option.name: np.broadcast_to(_column(option, request, table), shape) for option in options}
+    inputs = {f"input_{option.name}": np.broadcast_to(_column(option, request, table), shape) for option in options}
     return {**table.columns, **inputs}
 
 

@@ -4,20 +4,20 @@ An error in KT and one in KQ each move the working point, to first order, while 
 given, or the engine's limit that binds. The ship's speed is held too, unless it follows from a resistance curve.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
 from catalogue.hydro.arrays import Array, Real
 from catalogue.hydro.openwater import Pair
 from catalogue.ship.hull import Hull
-from catalogue.ship.point import Point
+from catalogue.ship.point import POWER, REVOLUTIONS, THRUST, TORQUE, Point
 from catalogue.units import KNOT
 
 COLUMNS = ("speed_kn_uncertainty", "rpm_uncertainty", "thrust_kn_uncertainty", "power_kw_uncertainty")
 _STEP = 1e-4
-"""In m/s, for the slopes of the hull's curves."""
+"""The slopes of the hull's curves are taken over this step in speed, in m/s."""
 
 
 class Doubt(NamedTuple):
@@ -28,10 +28,10 @@ class Doubt(NamedTuple):
     eta_share: Real
 
 
-def bands(point: Point, doubt: Doubt, held: ArrayLike, free_running: Hull | None) -> dict[str, Array]:
-    """The COLUMNS. `held` names a property of the Point, for all rows or for each."""
+def bands(point: Point, doubt: Doubt, held: NDArray[Any], free_running: Hull | None) -> dict[str, Array]:
+    """Return the COLUMNS. `held` has the Quantity that is held, for all rows or for each."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        by_kt, by_kq = (_moves(point, doubt.slopes, np.asarray(held), free_running, error) for error in np.eye(2))
+        by_kt, by_kq = (_moves(point, doubt.slopes, held, free_running, error) for error in np.eye(2))
         kt_share, kq_share = doubt.half_widths.kt / point.kt, doubt.half_widths.kq / point.kq
         # An estimate errs in KT and KQ mostly the same way, which is why its η is better known than either.
         together = np.nan_to_num((kt_share**2 + kq_share**2 - doubt.eta_share**2) / 2)
@@ -45,8 +45,8 @@ def bands(point: Point, doubt: Doubt, held: ArrayLike, free_running: Hull | None
     return {name: np.where(size > 1e-12, band, np.nan) for name, band, size in zip(COLUMNS, found, sizes, strict=True)}
 
 
-def _moves(point: Point, slopes: Pair, held: Array, hull: Hull | None, error: Array) -> Array:
-    """A row each for the change in speed, and in the logarithms of n, T and P, per `error` in those of KT and KQ."""
+def _moves(point: Point, slopes: Pair, held: NDArray[Any], hull: Hull | None, error: Array) -> Array:
+    """Return the changes in speed and in the logarithms of n, T and P, per `error` in the logarithms of KT and KQ."""
     one, zero = np.ones_like(point.j), np.zeros_like(point.j)
     advance_slope, thrust_slope, rotative_slope = _slopes_in_speed(hull, point.speed) if hull else (0.0, 0.0, 0.0)
 
@@ -57,8 +57,8 @@ def _moves(point: Point, slopes: Pair, held: Array, hull: Hull | None, error: Ar
     torque = 2 * revolutions + slopes.kq / point.kq * j + error[1] * constant - rotative_slope * speed
     power = torque + revolutions
 
-    changes = {"revolutions": revolutions, "thrust": thrust, "torque": torque, "power": power}
-    stays = np.select([held == name for name in changes], list(changes.values()))
+    changes = {REVOLUTIONS: revolutions, THRUST: thrust, TORQUE: torque, POWER: power}
+    stays = np.select([held == quantity for quantity in changes], list(changes.values()))
     balance = thrust - thrust_slope * speed if hull else speed
     # Both are zero, so the solution is at right angles to both.
     solution = np.cross(stays, balance, axis=0)
@@ -66,7 +66,7 @@ def _moves(point: Point, slopes: Pair, held: Array, hull: Hull | None, error: Ar
 
 
 def _slopes_in_speed(hull: Hull, speed: Array) -> tuple[Array, Array, Array]:
-    """Of the speed of advance, and of the logarithms of the thrust and of the relative rotative efficiency."""
+    """Return the slopes of the speed of advance, and of the logarithms of the thrust and the rotative efficiency."""
     low, high = np.maximum(speed - _STEP, hull.speeds[0]), np.minimum(speed + _STEP, hull.speeds[-1])
     rotative = hull.factor("rotative_efficiency", high) / hull.factor("rotative_efficiency", low)
     return (

@@ -16,15 +16,14 @@ from catalogue.hydro.openwater import Pair
 from catalogue.messages import Background, Message, Parameter, joined, say
 from catalogue.ship.demand import SMALLEST_SHIP_PROPELLER, Demand
 from catalogue.ship.point import Point
-from catalogue.units import KNOT
+from catalogue.units import INCH, KNOT
 
 IMPOSSIBLE_TIP_SPEED = 150.0
-"""In m/s: three times a merchant ship's. Near the surface the cavitation number at 0.7R is then 0.02."""
+"""This is in m/s, and three times a merchant ship's. Near the surface, the cavitation number at 0.7R is then 0.02."""
 LARGEST_USUAL_DIAMETER = 11.0
 _FAST_CRAFT = 35 * KNOT
 _LOWEST_CAVITATION_NUMBER = 0.1
-"""At 0.7R. Burrill's lines fall to zero here: no area keeps a blade from cavitating."""
-_INCH = 0.0254
+"""Burrill's lines fall to zero at this number at 0.7R: no area keeps a blade from cavitating."""
 
 FULLY_CAVITATING = (
     "Above 35 knots, or below a cavitation number of 0.1 at 0.7R, the blades cavitate whatever their area. These "
@@ -33,6 +32,8 @@ FULLY_CAVITATING = (
 BREAKDOWN = "The loading is past Burrill's 10 % line, where cavitation may take thrust that the curve still shows."
 BREAKS_SURFACE = "At this depth the blades break the surface. Limit the diameter."
 HUGE = f"Hardly any ship has a propeller of over {LARGEST_USUAL_DIAMETER:g} m. Check the units; inches need theirs."
+_ROUGH = f"ITTC 1978 is for blades with a roughness of {1e6 * ROUGHNESS:g} µm"
+_SMOOTH = "The series' Reynolds terms are for perfectly smooth blades, and so give the best case"
 
 
 def tip_speed(revolutions: Real, diameter: Real) -> Array:
@@ -53,8 +54,8 @@ def too_fast(revolutions: float, diameter: float, given: list[Parameter]) -> Mes
         *(diameter, 60 * revolutions, float(speed), IMPOSSIBLE_TIP_SPEED),
     )
     slips: list[str] = []
-    if "diameter_m" in names and diameter >= 4 and speed * _INCH <= IMPOSSIBLE_TIP_SPEED:
-        slips.append(say("If `diameter_m` is in inches, it is {:g}in, or {:.4g} m.", diameter, diameter * _INCH))
+    if "diameter_m" in names and diameter >= 4 and speed * INCH <= IMPOSSIBLE_TIP_SPEED:
+        slips.append(say("If `diameter_m` is in inches, it is {:g}in, or {:.4g} m.", diameter, diameter * INCH))
     if "rpm" in names:
         slips.append(say("`rpm` is the propeller's, after the gear."))
     if loads := [parameter for parameter in given if parameter.name in ("thrust_kn", "torque_knm", "power_kw")]:
@@ -62,13 +63,11 @@ def too_fast(revolutions: float, diameter: float, given: list[Parameter]) -> Mes
     return joined(" ", [cause, *slips])
 
 
-def doubts(point: Point, demand: Demand, area: Real, pitch: Real) -> dict[str, Mask]:
-    """Each caution with the rows that earn it. Where no depth is given, the shaft is taken to lie a diameter deep."""
+def earned(point: Point, demand: Demand, area: Real, pitch: Real) -> dict[str, Mask]:
+    """Return each caution with the rows that earn it. Without a depth, the shaft is taken to lie a diameter deep."""
     depth = point.diameter if demand.depth is None else demand.depth
     with np.errstate(divide="ignore", invalid="ignore"):
-        pressure = criteria.dynamic_pressure(point.density, point.advance, point.revolutions, point.diameter, 0.7)
-        number = demand.water.head(depth) / pressure
-        loading = criteria.burrill_loading(point.blade_thrust, pressure, point.diameter, area, pitch)
+        number, loading = point.on_burrills_diagram(demand.water.head(depth), area, pitch)
         overloaded = loading > (1 + criteria.MARGINAL) * criteria.burrill_limit(number, 10.0)
     fully = is_fully_cavitating(point.speed, number)
     found = {
@@ -85,17 +84,13 @@ def is_fully_cavitating(speed: Real, cavitation_number: Real) -> Mask:
 
 
 def with_cautions(column: NDArray[Any], cautions: dict[str, Mask]) -> NDArray[Any]:
-    """The column `caution` with these added to the rows that earn them."""
+    """Return the column `caution` with these added to the rows that earn them."""
     for text, rows in cautions.items():
         if rows.any():
             added = {earlier: f"{earlier} {text}" if earlier else text for earlier in set(column[rows])}
             column = column.copy()
             column[rows] = [added[earlier] for earlier in column[rows]]
     return column
-
-
-_ROUGH = f"ITTC 1978 is for blades with a roughness of {1e6 * ROUGHNESS:g} µm"
-_SMOOTH = "The series' Reynolds terms are for perfectly smooth blades, and so give the best case"
 
 
 def can_be_scaled(family: Family, answer: Answer, diameter: float) -> bool:
@@ -109,18 +104,20 @@ def as_tested(*, can_scale: bool) -> str:
     return Background(say("The curves are at model scale, as tested.{}", way_on))
 
 
-def on_methods(scalings: Collection[int]) -> list[str]:
-    """For a ranking, whose rows may have been corrected in different ways."""
+def on_scalings(scalings: Collection[int]) -> list[str]:
+    """Say how the rows of a ranking were corrected, which may be in different ways."""
     if SERIES_TERMS in scalings and ITTC_1978 in scalings:
         return [say("{}. {}, so the rows are not on one footing; `scale=ittc` puts them there.", _SMOOTH, _ROUGH)]
-    return [f"{_SMOOTH}."] * (SERIES_TERMS in scalings) + [Background(f"{_ROUGH}.")] * (ITTC_1978 in scalings)
+    if SERIES_TERMS in scalings:
+        return [f"{_SMOOTH}."]
+    return [Background(f"{_ROUGH}.")] if ITTC_1978 in scalings else []
 
 
 def on_the_change(scaling: int, j: float, tested: Pair, corrected: Pair) -> str:
-    """For one propeller at one J."""
+    """Say what the correction does to one propeller at one J."""
     thrust, torque = (100 * (after.item() / before.item() - 1) for before, after in zip(tested, corrected, strict=True))
     change = f"At J {j:.3g}, KT changes by {thrust:+z.1f} % and KQ by {torque:+z.1f} %"
     if scaling == SERIES_TERMS:
         return say("{}. {}. To order from, use `scale=ittc`.", _SMOOTH, change)
-    why = ": at this size, roughness adds more drag than the higher Reynolds number saves" * (torque > 0)
+    why = ": at this size, roughness adds more drag than the higher Reynolds number saves" if torque > 0 else ""
     return f"{_ROUGH}. {change}{why}."

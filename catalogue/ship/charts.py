@@ -2,9 +2,9 @@
 
 import textwrap
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -20,7 +20,7 @@ from catalogue.render.figure import Chart, Colour, credit, grid, is_narrow, lege
 from catalogue.render.label_placement import ABOVE_LEFT, BELOW_RIGHT, Sides, label_point
 from catalogue.render.lettering import describe, propeller_name, stated_diameter, with_band
 from catalogue.ship.engine import Engine
-from catalogue.ship.operate import Operation, finer
+from catalogue.ship.operate import DemandLine, Operation, operate
 from catalogue.table import Row, Table
 from catalogue.units import TONNE_FORCE
 
@@ -32,10 +32,18 @@ _LIMITS = {
 """These are the words and the colour for each limit that the columns `binds` and `exceeds` name."""
 _OVERLOAD = 1.5
 """The demand is followed up to so many times the power of the engine or of the rows, whichever is more."""
-_MOST_NAMED, _MOST_BARS = 3, 25
+_MOST_NAMED, _MOST_BARS, _FINE_ROWS = 3, 25, 121
 _SECOND_AXIS = 34
 """The axis of the propeller's revolutions is so many points high, with its label."""
 _TONNE = TONNE_FORCE / 1e3
+_ONE_POINT = say(
+    "One working point gives no line to draw. Give a range of `speed_m_s` or `rpm`, a `resistance` of several speeds, "
+    "or `engine_power_kw` and `engine_rpm`."
+)
+_ONE_SPEED = say(
+    "The pull at one speed gives no line to draw. Give a range of `speed_m_s`, or `resistance` in its place to go from "
+    "the bollard to free running."
+)
 
 
 @dataclass(frozen=True)
@@ -64,13 +72,6 @@ class _Shaft:
         return delivered / (self.engine.efficiency if self.engine else 1.0)
 
 
-class _Line(NamedTuple):
-    name: str
-    knots: Array
-    rpm: Array
-    power: Array
-
-
 def plot_operation(connection: Connection, answer: Operation, units: str) -> Chart:
     require_a_line(answer)
     first = next(iter(answer))
@@ -81,46 +82,42 @@ def plot_operation(connection: Connection, answer: Operation, units: str) -> Cha
     draw = _towing_diagram if answer.towing else _engine_diagram
     sources = citations(connection, answer["source"])
     has_a_line_of_its_own = not answer.towing and answer.demands
-    line = answer if has_a_line_of_its_own else finer(connection, answer)
+    line = answer if has_a_line_of_its_own else _finer(connection, answer)
     return draw(title, answer, line, sources, scale, textwrap.shorten(on_every_row or "", 200), units=units)
 
 
 def require_a_line(answer: Operation) -> None:
     """Refuse what `plot_operation` would, without drawing anything."""
-    (_require_speeds if answer.towing else _require_a_demand)(answer)
-
-
-def _require_a_demand(answer: Operation) -> None:
-    rows = _ahead(answer)
-    if not len(rows):
+    if answer.towing:
+        if np.unique(answer["speed_kn"][np.isfinite(answer["pull_kn"])]).size < 2:
+            raise InputError(_ONE_SPEED)
+    elif not len(rows := _driven_ahead(answer)):
         raise InputError(say("The chart is of a propeller that is driven ahead. Give an `rpm` or `power_kw` above 0."))
-    if len(rows) == 1 and not _demands(answer) and not (answer.engine and answer.engine.limits):
-        raise InputError(
-            say(
-                "One working point gives no line to draw. Give a range of `speed_m_s` or `rpm`, a `resistance` of "
-                "several speeds, or `engine_power_kw` and `engine_rpm`."
-            )
-        )
+    elif len(rows) == 1 and not _demands(answer) and not (answer.engine and answer.engine.limits):
+        raise InputError(_ONE_POINT)
 
 
-def _require_speeds(answer: Operation) -> None:
-    if np.unique(answer["speed_kn"][np.isfinite(answer["pull_kn"])]).size < 2:
-        raise InputError(
-            say(
-                "The pull at one speed gives no line to draw. Give a range of `speed_m_s`, or `resistance` in its "
-                "place to go from the bollard to free running."
-            )
-        )
+def _finer(connection: Connection, answer: Operation) -> Operation:
+    """Ask the same question over its one range, in steps fine enough to draw a line through."""
+    duty = answer.request.duty
+    ranges = [name for name, values in vars(duty).items() if np.size(values) > 1]
+    if answer.towing and not ranges:
+        ranges = ["speed_m_s"]
+    if len(ranges) != 1 or not 2 <= len(answer) < _FINE_ROWS:
+        return answer
+    given = answer[ranges[0]]
+    steps: dict[str, Any] = {ranges[0]: np.union1d(np.linspace(np.nanmin(given), np.nanmax(given), _FINE_ROWS), given)}
+    return operate(connection, replace(answer.request, duty=replace(duty, **steps)))
 
 
 def _engine_diagram(
     title: str, answer: Operation, fine: Operation, citations: Iterable[str], *remarks: str, units: str
 ) -> Chart:
     """Without a resistance table, the line of demand runs through the rows of `fine`."""
-    figure, shaft, rows = new_figure(title, (9, 6.5), 4.8), _Shaft(answer.engine), _ahead(answer)
+    figure, shaft, rows = new_figure(title, (9, 6.5), 4.8), _Shaft(answer.engine), _driven_ahead(answer)
     axes, demands = figure.subplots(), _demands(answer)
-    along = _ahead(fine)
-    own = _Line("demand", along["speed_kn"], shaft.rpm(along["rpm"]), shaft.power(along["power_kw"]))
+    along = _driven_ahead(fine)
+    own = DemandLine("demand", along["speed_kn"], shaft.rpm(along["rpm"]), shaft.power(along["power_kw"]))
     lines = demands or ([own] if len(along) > 1 else [])
     grid(axes, shaft.rpm_label, shaft.power_label)
     _frame(axes, own, lines, answer.engine)
@@ -145,20 +142,20 @@ def _engine_diagram(
     return figure
 
 
-def _ahead(answer: Operation) -> Table:
+def _driven_ahead(answer: Operation) -> Table:
     return answer.take(((answer["rpm"] > 0) & (answer["power_kw"] > 0)).ravel())
 
 
-def _demands(answer: Operation) -> list[_Line]:
+def _demands(answer: Operation) -> list[DemandLine]:
     shaft = _Shaft(answer.engine)
     return [
-        _Line(name, columns["speed_kn"], shaft.rpm(columns["rpm"]), shaft.power(columns["power_kw"]))
-        for name, columns in answer.demands.items()
-        if np.ptp(columns["speed_kn"]) and np.isfinite(columns["power_kw"]).sum() > 1
+        line._replace(rpm=shaft.rpm(line.rpm), power=shaft.power(line.power))
+        for line in answer.demands
+        if np.ptp(line.knots) and np.isfinite(line.power).sum() > 1
     ]
 
 
-def _frame(axes: Axes, own: _Line, lines: list[_Line], engine: Engine | None) -> None:
+def _frame(axes: Axes, own: DemandLine, lines: list[DemandLine], engine: Engine | None) -> None:
     """Frame the rows, the engine's limits and the demand, of which a long table has far more than matters."""
     rpm, power = [own.rpm], [own.power]
     if engine and engine.revolutions:
@@ -208,7 +205,7 @@ def _envelope(axes: Axes, engine: Engine, units: str) -> None:
         axes.plot(last, rated, "D", color=Colour.INK, markerfacecolor="white", markersize=8, label=rating)
 
 
-def _label_speeds(axes: Axes, line: _Line, colour: str, side: Sides) -> None:
+def _label_speeds(axes: Axes, line: DemandLine, colour: str, side: Sides) -> None:
     """Label round speeds, wherever there is room."""
     if not np.ptp(line.knots):
         return
@@ -263,7 +260,7 @@ def _towing_diagram(
     _banded(forces, speed, rows["pull_kn"], band, style, label="pull")
     if answer.demands:
         forces.plot(speed, useful, style, color=Colour.EFFICIENCY, linewidth=1.2, label="useful thrust")
-        _resistance(forces, speed, rows["resistance_kn"], answer.demands["on trial"]["speed_kn"][0])
+        _resistance(forces, speed, rows["resistance_kn"], answer.demands[0].knots[0])
     _mark_ends(forces, rows, band, units)
     grid(forces, "", "Force on the whole ship, kN")
     forces.set_xlim(speed[0], speed[-1])

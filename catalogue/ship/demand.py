@@ -18,58 +18,53 @@ from catalogue.hydro.water import Water
 from catalogue.messages import Background, Parameter, say
 from catalogue.ship.engine import Engine
 from catalogue.ship.hull import Hull
-from catalogue.ship.point import Point
-from catalogue.ship.request import Duty
-from catalogue.units import UNITS, split_name
+from catalogue.ship.point import POWER, REVOLUTIONS, THRUST, TORQUE, Point, Quantity
+from catalogue.ship.request import NO_HULL, Duty, HullInputs
 
 SMALLEST_SHIP_PROPELLER = 0.5
-_PASSES = 5
-FIELDS = {"thrust": "thrust_kn", "torque": "torque_knm", "power": "power_kw", "revolutions": "rpm"}
-"""What may be known of a Point, and its name in a Duty and in an answer."""
+_SCALE_PASSES = 5
 
 
 @dataclass(frozen=True)
 class Demand:
-    """A duty checked and in SI. `loads` has the thrust, torque or power, by that name.
+    """A duty in SI, with its hull and its engine. `revolutions` are per second.
 
-    `typed` are the parameters that the caller gave for these and the revolutions, whatever was derived since.
+    `typed` are the parameters that the caller gave for the loads and the revolutions, whatever was derived since.
     """
 
     speed: Array
-    hull: Hull
-    engine: Engine | None
-    loads: dict[str, Array]
+    loads: dict[Quantity, Array]
     revolutions: Array | None
     diameter: float | None
     depth: float | None
-    water: Water
     scale: str
-    description: str
-    typed: tuple[Parameter, ...]
+    water: Water
+    water_note: str
+    hull: Hull
+    engine: Engine | None = None
+    typed: tuple[Parameter, ...] = ()
 
     @classmethod
-    def of(cls, duty: Duty, hull: Hull, engine: Engine | None = None) -> Self:
+    def of(cls, duty: Duty, hull: HullInputs = NO_HULL) -> Self:
         """Bring a duty that its request has checked to SI."""
         if duty.speed_m_s is None:
             raise InputError(say("The duty lacks `speed_m_s`. For a bollard pull, give a speed of 0."))
-        require_a_ships(duty.scale, duty.diameter_m or np.inf)
-        loads = {"thrust": duty.thrust_kn, "torque": duty.torque_knm, "power": duty.power_kw}
+        require_a_ships_size(duty.scale, duty.diameter_m or np.inf)
+        loads = {THRUST: duty.thrust_kn, TORQUE: duty.torque_knm, POWER: duty.power_kw}
         water = Water.at(duty.water, duty.temperature_c)
-        return cls(
+        kind_of_water = f"{duty.water.capitalize()} water at {duty.temperature_c:g} °C"
+        demand = cls(
             speed=np.asarray(duty.speed_m_s, dtype=float),
-            hull=hull,
-            engine=engine,
-            loads={name: 1e3 * np.asarray(load, dtype=float) for name, load in loads.items() if load is not None},
+            loads={load: load.size * np.asarray(amount, float) for load, amount in loads.items() if amount is not None},
             revolutions=None if duty.rpm is None else np.asarray(duty.rpm, dtype=float) / 60,
             diameter=duty.diameter_m,
             depth=duty.depth_m,
-            water=water,
             scale=duty.scale,
-            description=Background(
-                f"{duty.water.capitalize()} water at {duty.temperature_c:g} °C, {water.density:.1f} kg/m³."
-            ),
-            typed=tuple(Parameter(field) for field in FIELDS.values() if getattr(duty, field) is not None),
+            water=water,
+            water_note=Background(f"{kind_of_water}, {water.density:.1f} kg/m³."),
+            hull=Hull.of(hull, duty.wake),
         )
+        return replace(demand, typed=tuple(demand.given()))
 
     @cached_property
     def advance(self) -> Array:
@@ -84,8 +79,7 @@ class Demand:
         return any(part is not None and part.size > 1 for part in (self.speed, self.revolutions, *self.loads.values()))
 
     @property
-    def has_limits(self) -> bool:
-        """Whether there is an engine that has a full throttle."""
+    def has_full_throttle(self) -> bool:
         return self.engine is not None and bool(self.engine.limits)
 
     @property
@@ -93,131 +87,112 @@ class Demand:
         return replace(self, hull=replace(self.hull, sea_margin=0.0))
 
     @property
-    def known(self) -> Array:
-        """The revolutions, or else the one load."""
-        return self.revolutions if self.revolutions is not None else next(iter(self.loads.values()))
+    def known_quantity(self) -> Quantity:
+        """This is the revolutions, or else the one load."""
+        return REVOLUTIONS if self.revolutions is not None else next(iter(self.loads))
 
     @property
-    def known_name(self) -> str:
-        """Of that property of a Point."""
-        return "revolutions" if self.revolutions is not None else next(iter(self.loads))
-
-    def knowing(self, name: str, known: Real, speed: Array) -> "Demand":
-        """With another property of a Point as the one thing known, at a flat array of speeds."""
-        values = np.broadcast_to(known, speed.shape)
-        revolutions, loads = (values, {}) if name == "revolutions" else (None, {name: values})
-        return replace(self, speed=speed, revolutions=revolutions, loads=loads)
-
-    def under_way(self, speed: Array) -> "Demand":
-        """With the thrust that the hull asks for at these speeds."""
-        return self.knowing("thrust", self.hull.thrust(speed), speed)
-
-    def open_water_load(self) -> tuple[str, Array]:
-        """The one load by name, as it would be without the hull."""
-        ((name, amount),) = self.loads.items()
-        return name, amount if name == "thrust" else amount * self.rotative
-
-    def with_rows(self, speed: Array, known: Array) -> "Demand":
-        """At other speeds, and with other values of the one thing that is `known`."""
-        return self.knowing(self.known_name, known, speed)
-
-    def take(self, rows: Mask) -> "Demand":
-        return self.with_rows(self.speed[rows], self.known[rows])
+    def known(self) -> Array:
+        return self.revolutions if self.revolutions is not None else self.loads[self.known_quantity]
 
     def given(self) -> list[Parameter]:
-        """Which of the loads and the revolutions were given."""
-        loads = [Parameter(FIELDS[name]) for name in self.loads]
-        return loads if self.revolutions is None else [*loads, Parameter("rpm")]
+        """Name those of the loads and the revolutions that are known."""
+        known = [*self.loads] if self.revolutions is None else [*self.loads, REVOLUTIONS]
+        return [Parameter(quantity.column) for quantity in known]
 
     def notes(self) -> list[str]:
-        each = [Background("Thrust, torque and power are for each propeller.")] * (self.hull.propellers > 1)
-        return [self.description, *self.hull.notes, *(self.engine.notes if self.engine else ()), *each]
+        notes = [self.water_note, *self.hull.notes, *(self.engine.notes if self.engine else ())]
+        if self.hull.propellers > 1:
+            notes.append(Background("Thrust, torque and power are for each propeller."))
+        return notes
+
+    def knowing(self, quantity: Quantity, amount: Real, speed: Array) -> "Demand":
+        """Return this demand at a flat array of speeds, with this quantity as the one that is known."""
+        amounts = np.broadcast_to(amount, speed.shape)
+        if quantity is REVOLUTIONS:
+            return replace(self, speed=speed, revolutions=amounts, loads={})
+        return replace(self, speed=speed, revolutions=None, loads={quantity: amounts})
+
+    def under_way(self, speed: Array) -> "Demand":
+        """Return this demand at other speeds, with the hull's thrust as its load."""
+        return self.knowing(THRUST, self.hull.thrust(speed), speed)
+
+    def with_rows(self, speed: Array, change: Callable[[Array], Array]) -> "Demand":
+        """Return this demand at other speeds, with `change` applied to its revolutions and its loads."""
+        revolutions = None if self.revolutions is None else change(self.revolutions)
+        loads = {load: change(amounts) for load, amounts in self.loads.items()}
+        return replace(self, speed=speed, revolutions=revolutions, loads=loads)
+
+    def take(self, rows: Mask) -> "Demand":
+        return self.with_rows(self.speed[rows], lambda values: values[rows])
+
+    def open_water_load(self) -> tuple[Quantity, Array]:
+        """Return the one load, with the amount that it would have without the hull."""
+        ((load, amount),) = self.loads.items()
+        return load, amount if load is THRUST else amount * self.rotative
 
     def point_on(self, curves: Curves, highest: Array) -> Point:
-        """Where the curves meet the duty, at a J up to `highest`. With both n and D given, the load plays no part."""
-        density, rate, size = self.water.density, self.revolutions, self.diameter
-        if rate is not None and size is not None:
-            j = self.advance / (rate * size) + np.zeros_like(highest)
-            return self.point_at(curves, j, curves.at(j), rate, np.array(size))
-        name, amount = self.open_water_load()
-        load = LOADS[name]
-        lightness, power = load.lightness(amount, density, self.advance, rate, size)
+        """Find where the curves meet the duty, at a J up to `highest`. With n and D given, the load plays no part."""
+        density, revolutions, diameter = self.water.density, self.revolutions, self.diameter
+        if revolutions is not None and diameter is not None:
+            j = self.advance / (revolutions * diameter) + np.zeros_like(highest)
+            return self.point_at(curves, j, curves.at(j), revolutions, np.array(diameter))
+        load, amount = self.open_water_load()
+        formula = LOADS[load.name]
+        lightness, power = formula.lightness(amount, density, self.advance, revolutions, diameter)
         j = advance_ratio_for(
-            curves, load.coefficient, lightness=np.atleast_1d(lightness), power=power, highest=highest
+            curves, formula.coefficient, lightness=np.atleast_1d(lightness), power=power, highest=highest
         )
         values = curves.at(j)
         # The unknown one of n and D follows from the coefficient rather than from J, which says nothing at rest.
-        at_unity = load.amount(values.of(load.coefficient), density, 1.0 if rate is None else rate, size or 1.0)
+        coefficient = values.of(formula.coefficient)
+        at_unity = formula.amount(coefficient, density, 1.0 if revolutions is None else revolutions, diameter or 1.0)
         with np.errstate(invalid="ignore", divide="ignore"):
             unknown = (amount / at_unity) ** (1 / power)
-        return self.point_at(
-            curves, j, values, unknown if rate is None else rate, unknown if size is None else np.array(size)
-        )
-
-    def point_at(self, curves: Curves, j: Array, values: Pair, revolutions: Array, diameter: Array) -> Point:
-        return Point(
-            j=j,
-            kt=values.kt,
-            kq=values.kq,
-            revolutions=revolutions,
-            diameter=diameter,
-            density=self.water.density,
-            speed=self.speed,
-            rotative=self.rotative,
-            ktn=None if curves.nozzle is None else curves.ktn(j),
-        )
+        if revolutions is None:
+            return self.point_at(curves, j, values, unknown, np.array(diameter))
+        return self.point_at(curves, j, values, revolutions, unknown)
 
     def point_by_j(self, curves: Curves, j: Array) -> Point:
-        """With neither n nor D known: the size and the revolutions at which the duty is met at this J."""
-        name, amount = self.open_water_load()
-        load, values, n_times_d = LOADS[name], curves.at(j), self.advance / j
+        """Find the diameter and the revolutions that meet the duty at this J, when neither is known."""
+        load, amount = self.open_water_load()
+        formula, values, n_times_d = LOADS[load.name], curves.at(j), self.advance / j
         # At a given J, each load goes as a power of D: that of D in its formula, less that of n.
-        at_one_metre = load.amount(values.of(load.coefficient), self.water.density, n_times_d, 1.0)
-        size = (amount / at_one_metre) ** (1 / (load.size_power - load.rate_power))
-        return self.point_at(curves, j, values, n_times_d / size, size)
+        at_one_metre = formula.amount(values.of(formula.coefficient), self.water.density, n_times_d, 1.0)
+        diameter = (amount / at_one_metre) ** (1 / (formula.size_power - formula.rate_power))
+        return self.point_at(curves, j, values, n_times_d / diameter, diameter)
+
+    def point_at(self, curves: Curves, j: Array, values: Pair, revolutions: Array, diameter: Array) -> Point:
+        ktn = None if curves.nozzle is None else curves.ktn(j)
+        return Point(j, values.kt, values.kq, revolutions, diameter, self.speed, self.rotative, self.water.density, ktn)
 
     def merit(self, point: Point) -> Array:
-        """Thrust for power, which is η over the speed and still tells propellers apart at rest."""
+        """Return thrust over power, which is η over the speed and still tells propellers apart at rest."""
         return point.thrust / point.power
 
-    def at_scale(self, solve: Callable[[Scale | None], Point], chord_over_d: Real) -> Point:
-        """The correction depends on the size and speed of the blade, so it is repeated until the two agree."""
+    def settled_scale(self, point_at: Callable[[Scale | None], Point], chord_over_d: Real) -> Scale | None:
+        """Find the scale of the curves in passes, since it depends on the blade's size and speed, and they on it."""
         if self.scale == "model":
-            return solve(None)
+            return None
         if self.scale == "ittc" and self.diameter is not None:
-            return solve(Scale(diameter=np.array([self.diameter])))
-        point = solve(None)
-        for _ in range(_PASSES):
-            point = solve(self._scale_at(point, chord_over_d))
-        return point
+            return Scale(diameter=np.array([self.diameter]))
+        scale = None
+        for _ in range(_SCALE_PASSES):
+            scale = self._scale_at(point_at(scale), chord_over_d)
+        return scale
 
     def _scale_at(self, point: Point, chord_over_d: Real) -> Scale:
-        size = np.maximum(
-            np.nan_to_num(np.broadcast_to(point.diameter, point.j.shape), nan=5.0), SMALLEST_SHIP_PROPELLER
-        )
+        size = np.nan_to_num(np.broadcast_to(point.diameter, point.j.shape), nan=5.0)
+        size = np.maximum(size, SMALLEST_SHIP_PROPELLER)
         if self.scale == "ittc":
             return Scale(diameter=size)
-        reynolds = section_reynolds(
-            point.advance, point.revolutions, size, chord_over_d * size, self.water.viscosity, 0.75
-        )
+        chord = chord_over_d * size
+        reynolds = section_reynolds(point.advance, point.revolutions, size, chord, self.water.viscosity, 0.75)
         # Without a chord there is no Reynolds number, and 1 is below where any terms begin.
         return Scale(np.minimum(np.nan_to_num(reynolds, nan=1.0), HIGHEST_REYNOLDS), size)
 
 
-def unit_of_known(name: str) -> tuple[str, float]:
-    """Return the unit that one of the FIELDS is asked and answered in, and its size in SI."""
-    unit = split_name(FIELDS[name])[1]
-    if unit is None or unit.dimension is None:
-        return "", UNITS["revolutions"]["rpm"]
-    return unit.metric, UNITS[unit.dimension][unit.metric]
-
-
-def require_a_ships(scale: str, diameter: float) -> None:
+def require_a_ships_size(scale: str, diameter: float) -> None:
     if scale != "model" and diameter < SMALLEST_SHIP_PROPELLER:
-        raise InputError(
-            say(
-                "{} is for a ship's propeller, and one of {:.3g} m is a model's size. Give `scale=model`.",
-                Parameter("scale", scale),
-                diameter,
-            )
-        )
+        why = say("{} is for a ship's propeller", Parameter("scale", scale))
+        raise InputError(say("{}, and one of {:.3g} m is a model's size. Give `scale=model`.", why, diameter))

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catalogue.errors import InputError
-from catalogue.hydro.arrays import Array, Real
+from catalogue.hydro.arrays import Array, Mask, Real
 from catalogue.messages import Background, say
+from catalogue.ship.point import POWER, REVOLUTIONS, TORQUE, Quantity
 from catalogue.ship.request import Drive
 
 AT_A_LIMIT = 0.002
@@ -19,7 +20,7 @@ _MOST_TORQUE_RISE = 5
 
 @dataclass(frozen=True)
 class Engine:
-    """A drive checked and in SI, with one gear ratio. Its rating is at the flange."""
+    """A drive in SI, with one gear ratio. Its rating is at the flange."""
 
     power: float | None
     revolutions: float | None
@@ -30,47 +31,46 @@ class Engine:
 
     @property
     def torque(self) -> float | None:
-        """The most that it gives."""
+        """This is the most that it gives."""
         rated = self.power / (2 * np.pi * self.revolutions) if self.power and self.revolutions else None
         return self.max_torque or rated
 
     @property
-    def limits(self) -> dict[str, float]:
-        """The most power, revolutions and torque at the propeller, by the name of that property of a Point."""
+    def limits(self) -> dict[Quantity, float]:
+        """Return the most power, revolutions and torque at the propeller, as far as they are known."""
         found = {
-            "power": self.power and self.power * self.efficiency,
-            "revolutions": self.revolutions and self.revolutions / self.gear_ratio,
-            "torque": self.torque and self.torque * self.gear_ratio * self.efficiency,
+            POWER: self.power and self.power * self.efficiency,
+            REVOLUTIONS: self.revolutions and self.revolutions / self.gear_ratio,
+            TORQUE: self.torque and self.torque * self.gear_ratio * self.efficiency,
         }
-        return {name: limit for name, limit in found.items() if limit}
+        return {quantity: limit for quantity, limit in found.items() if limit}
 
-    def shares(self, revolutions: Real, torque: Real) -> dict[str, Array]:
-        """How much of each limit a propeller takes, ahead or astern."""
-        demand = {"power": 2 * np.pi * revolutions * torque, "revolutions": revolutions, "torque": torque}
-        return {name: np.asarray(np.abs(demand[name]) / limit) for name, limit in self.limits.items()}
+    def shares(self, revolutions: Real, torque: Real) -> dict[Quantity, Array]:
+        """Return how much of each limit a propeller takes, ahead or astern."""
+        taken = {POWER: 2 * np.pi * revolutions * torque, REVOLUTIONS: revolutions, TORQUE: torque}
+        return {quantity: np.asarray(np.abs(taken[quantity]) / limit) for quantity, limit in self.limits.items()}
 
     def load(self, revolutions: Real, torque: Real) -> Array:
-        """1 at full throttle: the greatest of the shares."""
+        """Return the greatest of the shares, which is 1 at full throttle."""
         return np.asarray(np.max(np.broadcast_arrays(*self.shares(revolutions, torque).values()), axis=0))
 
     def holding(self, revolutions: Array, torque: Array) -> NDArray[Any]:
-        """The name of the limit that holds each point at full throttle. Where several meet, the first of `limits`."""
+        """Return the Quantity that holds each point at full throttle. Where several do, it is the first of `limits`."""
         shares = self.shares(revolutions, torque)
-        return np.select([share >= 1 - AT_A_LIMIT for share in shares.values()], list(shares), "")
+        return np.select([share >= 1 - AT_A_LIMIT for share in shares.values()], list(map(np.array, shares)))
 
     def most_power(self, revolutions: Real) -> Array:
-        """Delivered, at the propeller's revolutions; infinite if nothing limits it."""
-        power, torque = (self.limits.get(name, np.inf) for name in ("power", "torque"))
+        """Return the most that is delivered at the propeller's revolutions; infinite if nothing limits it."""
+        power, torque = self.limits.get(POWER, np.inf), self.limits.get(TORQUE, np.inf)
         return np.asarray(np.minimum(power, 2 * np.pi * revolutions * torque))
 
     def light_running(self, revolutions: Real, power: Real) -> Array:
-        """The share by which the propeller turns faster, for its power, than the cube law through the rating."""
-        limits = self.limits
-        on_the_cube_law = limits.get("revolutions", np.nan) * np.cbrt(power / limits.get("power", np.nan))
+        """Return the share by which the propeller turns faster, for its power, than the cube law through the rating."""
+        on_the_cube_law = self.limits.get(REVOLUTIONS, np.nan) * np.cbrt(power / self.limits.get(POWER, np.nan))
         return np.asarray(revolutions / np.where((power > 0) & (revolutions > 0), on_the_cube_law, np.nan) - 1)
 
     def columns(self, revolutions: Array, torque: Array) -> dict[str, Array]:
-        """The COLUMNS, from the propeller's revolutions and torque."""
+        """Return the COLUMNS, from the propeller's revolutions and torque."""
         power = 2 * np.pi * revolutions * torque
         # Where the water drives the propeller, the losses come off what reaches the engine.
         at_the_flange = np.where(power < 0, self.efficiency, 1 / self.efficiency)
@@ -83,19 +83,14 @@ class Engine:
         }
 
     def verdicts(self, revolutions: Array, torque: Array) -> dict[str, NDArray[Any]]:
-        """The columns that name the limits at which each point lies, and those that it is beyond."""
+        """Return the columns that name the limits at which each point lies, and those that it is beyond."""
         shares = self.shares(revolutions, torque)
-        binds = {name: np.abs(share - 1) <= AT_A_LIMIT for name, share in shares.items()}
-        if binds.keys() >= {"power", "revolutions"} and not self.max_torque:
+        binds = {quantity: np.abs(share - 1) <= AT_A_LIMIT for quantity, share in shares.items()}
+        if binds.keys() >= {POWER, REVOLUTIONS} and not self.max_torque:
             # At the rating, the rated torque is no third limit.
-            binds["torque"] &= ~(binds["power"] & binds["revolutions"])
-        exceeds = {name: share > 1 + AT_A_LIMIT for name, share in shares.items()}
+            binds[TORQUE] &= ~(binds[POWER] & binds[REVOLUTIONS])
+        exceeds = {quantity: share > 1 + AT_A_LIMIT for quantity, share in shares.items()}
         return {"binds": _named(binds, revolutions.shape), "exceeds": _named(exceeds, revolutions.shape)}
-
-
-def limit_word(name: str) -> str:
-    """How the columns `binds` and `exceeds` name one of an engine's limits."""
-    return "engine-rpm" if name == "revolutions" else f"engine-{name}"
 
 
 def engines_of(drive: Drive) -> list[Engine]:
@@ -125,11 +120,12 @@ def _on_the_torque(greatest: float | None, rated: float) -> list[str]:
         raise InputError(
             say("{}, {:.4g} kNm. It is the engine's, before the gear; or is it in Nm?", against, rated / 1e3)
         )
-    return [say("{}{}.", against, ", so the engine cannot give its rated power" * (greatest < rated))]
+    return [say("{}{}.", against, ", so the engine cannot give its rated power" if greatest < rated else "")]
 
 
-def _named(limits: dict[str, Any], shape: tuple[int, ...]) -> NDArray[Any]:
+def _named(limits: dict[Quantity, Mask], shape: tuple[int, ...]) -> NDArray[Any]:
     names = np.full(shape, None, dtype=object)
-    for name, reached in limits.items():
-        names[reached] = [", ".join(filter(None, (earlier, limit_word(name)))) for earlier in names[reached]]
+    for quantity, reached in limits.items():
+        word = f"engine-{quantity.name}"
+        names[reached] = [f"{earlier}, {word}" if earlier else word for earlier in names[reached]]
     return names

@@ -11,8 +11,7 @@ from catalogue.errors import InputError, OutOfRangeError
 from catalogue.hydro.arrays import Array, Real
 from catalogue.messages import Background, Parameter, joined, say
 from catalogue.options import Unstated
-from catalogue.particulars import NO_WAKE
-from catalogue.ship.request import NO_HULL, HullInputs
+from catalogue.ship.request import HullInputs
 from catalogue.units import KNOT
 from catalogue.vocabulary import FACTORS
 
@@ -24,7 +23,7 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Hull:
-    """Each of the FACTORS is one number, or has a value for each speed of the table. Speeds are in m/s.
+    """A hull in SI. Each of the FACTORS is one number, or has a value for each speed of the table.
 
     Past the table's ends the factors stay as they are, and the resistance goes as the square of the speed. That
     serves a search, and the low speeds of a tow; `require_inside` keeps it out of every other answer.
@@ -37,7 +36,7 @@ class Hull:
     notes: tuple[str, ...]
 
     @classmethod
-    def of(cls, inputs: HullInputs = NO_HULL, *, wake: float = NO_WAKE) -> "Hull":
+    def of(cls, inputs: HullInputs, wake: float) -> "Hull":
         given = {
             "wake": wake,
             "thrust_deduction": inputs.thrust_deduction,
@@ -62,7 +61,7 @@ class Hull:
 
     @cached_property
     def has_hump(self) -> bool:
-        """Whether the thrust that she needs falls anywhere as she goes faster."""
+        """Tell whether the thrust that she needs falls anywhere as she goes faster."""
         return self.table is not None and bool((np.diff(self.thrust(self.speeds)) < 0).any())
 
     def factor(self, name: str, speed: Real) -> Array:
@@ -75,38 +74,29 @@ class Hull:
         return np.asarray(speed * (1 - self.factor("wake", speed)))
 
     def resistance(self, speed: Real) -> Array:
-        """Of the whole ship, with the sea margin, in N."""
+        """Return the resistance of the whole ship, with the sea margin."""
         beyond = speed / np.clip(speed, self.speeds[0], self.speeds[-1])
         return np.asarray((1 + self.sea_margin) * self._between["resistance"](speed) * beyond**2)
 
     def thrust(self, speed: Real) -> Array:
-        """What each propeller must give, in N."""
+        """Return the thrust that each propeller must give."""
         return np.asarray(self.resistance(speed) / self.useful_thrust(1.0, speed))
 
     def useful_thrust(self, thrust: Real, speed: Real) -> Array:
-        """What drives the ship when each propeller gives this thrust."""
+        """Return what drives the ship when each propeller gives this thrust."""
         return np.asarray(self.propellers * thrust * (1 - self.factor("thrust_deduction", speed)))
 
     def require_inside(self, speed: Array, *, from_rest: bool = False) -> None:
-        low, high = 0.0 if from_rest else self.speeds[0], self.speeds[-1]
-        if (outside := speed[(speed < low - _ROUNDING) | (speed > high + _ROUNDING)]).size:
-            first, last = self.speeds[[0, -1]]
-            raise OutOfRangeError(
-                say(
-                    "`speed_m_s` {} is outside the resistance curve, which runs from {:.4g} to {:.4g} m/s "
-                    "({:.4g} to {:.4g} kn).",
-                    *(in_knots(outside.flat[0]), first, last, first / KNOT, last / KNOT),
-                )
-            )
+        first, last = self.speeds[[0, -1]]
+        lowest = 0.0 if from_rest else first
+        if (outside := speed[(speed < lowest - _ROUNDING) | (speed > last + _ROUNDING)]).size:
+            ends = f"from {first:.4g} to {last:.4g} m/s ({first / KNOT:.4g} to {last / KNOT:.4g} kn)"
+            asked = in_knots(outside.flat[0])
+            raise OutOfRangeError(say("`speed_m_s` {} is outside the resistance curve, which runs {}.", asked, ends))
 
     def require_a_curve(self) -> None:
         if self.speeds.size < 2:
             raise InputError(say("To find a speed, `resistance` needs at least two rows."))
-
-    def require_no_share(self) -> None:
-        """For a duty that states the propeller's own load, where nothing would come of these two."""
-        if self.propellers != 1 or self.factors["thrust_deduction"].any():
-            raise InputError(say("`thrust_deduction` and `propellers` go with `resistance`."))
 
     @cached_property
     def _between(self) -> dict[str, Callable[[Real], Array]]:
@@ -116,12 +106,18 @@ class Hull:
         return {name: _interpolated(self.speeds, values) for name, values in columns.items()}
 
 
+def require_no_shares(inputs: HullInputs) -> None:
+    """Refuse what shares out a resistance, for a duty that states the propeller's own load."""
+    if inputs.propellers != 1 or inputs.thrust_deduction:
+        raise InputError(say("`thrust_deduction` and `propellers` go with `resistance`."))
+
+
 def in_knots(speed: float) -> str:
     return f"{speed / KNOT:.2f} kn"
 
 
 def _interpolated(speeds: Array, values: Array) -> Callable[[Real], Array]:
-    """By monotone cubics, which add no hump of their own; level past the ends."""
+    """Interpolate by monotone cubics, which add no hump of their own, and stay level past the ends."""
     from scipy.interpolate import PchipInterpolator
 
     if speeds.size == 1:
@@ -133,7 +129,7 @@ def _interpolated(speeds: Array, values: Array) -> Callable[[Real], Array]:
 def _with_the_tables(
     given: dict[str, Array], stated: set[str], table: "ResistanceTable"
 ) -> tuple[dict[str, Array], list[str]]:
-    """The factors that hold, and notes on them. One that was given goes before the table's column."""
+    """Return the factors that hold, and notes on them. One that was given goes before the table's column."""
     notes: list[str] = [
         say("{} {:g} is used in place of the table's column, which differs.", Parameter(name), float(given[name]))
         for name, column in table.factors.items()

@@ -125,11 +125,6 @@ def one_row(asked: Asked[OperateRequest], row: Row) -> Parameters | None:
     return _written(operation(asked) | loads | {"speed": _speed(row)} | asked.given("screws"))
 
 
-def runs_ahead(row: Row) -> bool:
-    """Tell whether a row lies on the open-water curve, where alone the charts and the cavitation criteria hold."""
-    return bool(row["made_from"] == "polynomial" and row["rpm"] > 0 and row["speed_m_s"] >= 0)
-
-
 def duty_point(asked: Asked[OperateRequest], row: Row) -> Parameters:
     """Return the parameters of Cavitation and the charts. Speed, wake and revolutions fix the point."""
     point = {"diameter": row["diameter_m"], "speed": _speed(row), "wake": row["wake"] or None, "rpm": row["rpm"]}

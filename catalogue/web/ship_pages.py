@@ -18,7 +18,7 @@ from catalogue.selection.request import SelectRequest
 from catalogue.selection.select import select
 from catalogue.ship.cavitation import SINGLE_MARGIN, check_cavitation
 from catalogue.ship.charts import require_a_line
-from catalogue.ship.operate import Operation, operate
+from catalogue.ship.operate import Operation, operate, runs_ahead
 from catalogue.ship.request import CavitationRequest, OperateRequest
 from catalogue.table import Row
 from catalogue.web import links
@@ -78,7 +78,7 @@ def operate_page(
         "stored": _stored(asked, first),
         "publications": [key for key in asked.catalogue.sources()["source"] if key in cited],
         "no_chart": attempt(lambda: require_a_line(table), as_typed=False)["why"],
-        "point": None if others or not links.runs_ahead(first) else _about_the_point(asked, first),
+        "point": None if others or not runs_ahead(table).all() else _about_the_point(asked, first),
     }
     return render(request, "ship/operate.html", found=found)
 
@@ -169,9 +169,10 @@ def _charts(asked: Asked[OperateRequest], point: Parameters, row: Row) -> dict[s
     choice, system = asked.request.propeller, asked.shown.units
     unscaled = {name: value for name, value in point.items() if name not in ("scale", "depth")}
     as_tested = attempt(lambda: asked.following(OperateRequest, unscaled).answer(operate), as_typed=False)
-    if as_tested["why"] or not links.runs_ahead(tested := next(iter(as_tested["table"]))):
+    if as_tested["why"] or not runs_ahead(as_tested["table"]).all():
         why = "The charts are of the curves as tested, and this duty lies beyond their end."
         return {"curve": None, "kinds": (), "remarks": [why]}
+    (tested,) = as_tested["table"]
     remarks = _on_the_footing(row, tested, system)
     if choice.like or choice.basis:
         which = {option.key: point.get(option.key) for option in options_of(Choice)}
