@@ -166,7 +166,7 @@ def duty_point(connection: Connection, group: Charted, duty: Duty) -> DutyPoint:
 
 
 def one_demand(duty: Duty) -> Demand:
-    demand = Demand.of(duty)
+    demand = Demand.from_duty(duty)
     if demand.has_ranges:
         raise InputError(say("A chart marks one duty, not a range of `speed_m_s`, `rpm`, `thrust_kn` or `power_kw`."))
     if len(demand.loads) > 1:

@@ -77,7 +77,7 @@ class SeriesSearch:
         family = replace(family, regressions=[publication])
         tested, (low, high) = family.conventions, family.area_range
         areas = tested.tested_area_min or low, tested.tested_area_max or high
-        demand = Demand.of(_duty(ship)[0])
+        demand = Demand.from_duty(_duty(ship)[0])
         pitch, area = np.linspace(*family.pitch_range, _PITCHES), np.full(_PITCHES, areas[0])
         for _ in range(_AREA_PASSES):
             curves = family.answer(area, pitch).curves

@@ -46,9 +46,9 @@ def demands_of(
 def _without_an_engine(duty: Duty, hull: HullInputs) -> Demand:
     """With a resistance table, a speed sets the thrust; and without a speed, that is to be found."""
     if duty.speed_m_s is None and hull.table is not None:
-        demand: Demand = UnknownSpeed.of(replace(duty, speed_m_s=hull.table.speeds[0]), hull)
+        demand: Demand = UnknownSpeed.from_duty(replace(duty, speed_m_s=hull.table.speeds[0]), hull)
     else:
-        demand = Demand.of(duty, hull)
+        demand = Demand.from_duty(duty, hull)
     if len(demand.loads) > 1 or TORQUE in demand.loads:
         raise InputError(say("Give either `thrust_kn` or `power_kw`{}.", ", not both" if len(demand.loads) > 1 else ""))
     if demand.has_ranges:

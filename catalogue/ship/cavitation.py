@@ -93,7 +93,7 @@ def check_cavitation(connection: Connection, request: CavitationRequest) -> Answ
 
 def cavitation(connection: Connection, what: Subject | Particulars, duty: Duty, screws: str) -> Table:
     """With a curve, the load or the revolutions are enough. Bare particulars need both thrust and revolutions."""
-    demand = Demand.of(duty)
+    demand = Demand.from_duty(duty)
     if demand.depth is None:
         raise InputError(say("Cavitation needs `depth_m`, that of the shaft."))
     if demand.has_ranges:

@@ -45,7 +45,7 @@ class Demand:
     typed: tuple[Parameter, ...] = ()
 
     @classmethod
-    def of(cls, duty: Duty, hull: HullInputs = NO_HULL) -> Self:
+    def from_duty(cls, duty: Duty, hull: HullInputs = NO_HULL) -> Self:
         """Bring a duty that its request has checked to SI."""
         if duty.speed_m_s is None:
             raise InputError(say("The duty lacks `speed_m_s`. For a bollard pull, give a speed of 0."))
@@ -62,7 +62,7 @@ class Demand:
             scale=duty.scale,
             water=water,
             water_note=Background(f"{kind_of_water}, {water.density:.1f} kg/m³."),
-            hull=Hull.of(hull, duty.wake),
+            hull=Hull.from_inputs(hull, duty.wake),
         )
         return replace(demand, typed=tuple(demand.given()))
 

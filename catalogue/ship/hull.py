@@ -36,7 +36,7 @@ class Hull:
     notes: tuple[str, ...]
 
     @classmethod
-    def of(cls, inputs: HullInputs, wake: float) -> "Hull":
+    def from_inputs(cls, inputs: HullInputs, wake: float) -> "Hull":
         given = {
             "wake": wake,
             "thrust_deduction": inputs.thrust_deduction,

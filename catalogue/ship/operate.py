@@ -91,7 +91,7 @@ def _demand_on(subject: Subject, duty: Duty, hull: HullInputs, drive: Drive, *, 
         require_no_shares(hull)
     speed = hull.table.speeds if duty.speed_m_s is None and hull.table is not None else duty.speed_m_s
     duty = replace(duty, speed_m_s=speed, diameter_m=duty.diameter_m or subject.diameter)
-    demand = replace(Demand.of(duty, hull), engine=next(iter(engines), None))
+    demand = replace(Demand.from_duty(duty, hull), engine=next(iter(engines), None))
     given = demand.given()
     if len(given) > 1 or not (given or demand.has_full_throttle or (hull.table is not None and not towing)):
         instead = say(", not {}", joined(" and ", given)) if given else ""

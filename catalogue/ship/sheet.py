@@ -147,7 +147,7 @@ def _not_checked(panels: list[Panel], why: str) -> DutyPointParts:
 
 
 def _curve_at(subject: Subject, duty: Duty, row: Row) -> Table:
-    answer = running_ahead(subject, Demand.of(duty)).answer
+    answer = running_ahead(subject, Demand.from_duty(duty)).answer
     curves = answer.curves
     j = j_grid(curves.j_min.item(), curves.j_end.item(), FINE_STEP)
     (kt, kq), bands = curves.at(j), answer.uncertainty(j)
