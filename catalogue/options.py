@@ -41,7 +41,7 @@ class Unstated(float):
     """A default that can be told from the same number given on purpose, such as a wake of zero."""
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Option:
     """An input that is text, and the base of the other kinds."""
 
@@ -121,7 +121,7 @@ class Option:
         return [str(value)]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class OneOf(Option):
     """One of a few words. Each is mapped to what a page calls it, and `unset` is what it calls none of them."""
 
@@ -135,7 +135,7 @@ class OneOf(Option):
         return one_of(self.mention, word, tuple(self.choices))
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Flag(Option):
     """Off or on. With `words` for the two, a page has a menu in place of a box to tick."""
 
@@ -149,7 +149,7 @@ class Flag(Option):
         return self.parse(value) if isinstance(value, str) and value else bool(value)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Number(Option):
     """One number inside its limits, in the unit that its name ends in. It may be typed in any unit of that kind."""
 
@@ -227,7 +227,7 @@ class Count(Number):
         return int(one_number(self.mention, value, self.limits))
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Numbers(Number):
     """A number, or in Python an array. It is typed as `one` number, as that or a `range`, or as a `list` too."""
 
@@ -275,7 +275,7 @@ class Span(Number):
         return checked_range(self.noun, value, self.limits)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class File(Option):
     """A file's path. Python may give a stream or arrays where the reader takes those, so the reader checks it."""
 

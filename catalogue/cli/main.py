@@ -123,8 +123,6 @@ def _message(error: Exception) -> str:
 
 
 def run() -> None:
-    # Collections while numpy and SQLAlchemy load, and the last one at exit, would be a fifth of a look-up's time.
-    gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]
     status = main(sys.argv[1:])
@@ -132,5 +130,5 @@ def run() -> None:
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    gc.freeze()
+    gc.freeze()  # This spares the last collection, at exit.
     sys.exit(status)

@@ -99,6 +99,8 @@ class Choice(Request):
 
 @dataclass(frozen=True, kw_only=True)
 class CurveRequest(Request):
+    """What `curve` is asked."""
+
     propeller: Choice
     j: Annotated[ArrayLike | None, shared.ADVANCE_RATIOS] = None
     reynolds: Annotated[float | None, shared.REYNOLDS] = None
@@ -126,6 +128,8 @@ class _FileOrName(File):
 
 @dataclass(frozen=True, kw_only=True)
 class EstimateRequest(Request):
+    """What `estimate` is asked."""
+
     geometry: Annotated[
         Path | str,
         _FileOrName(help="A geometry file, or a catalogued propeller.", metavar="FILE|NAME", positional=True),

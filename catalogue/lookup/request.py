@@ -67,6 +67,8 @@ NO_FILTERS = Filters()
 
 @dataclass(frozen=True, kw_only=True)
 class NearestRequest(Request):
+    """What `nearest` is asked."""
+
     blades: Annotated[ArrayLike | None, or_array(shared.BLADES)] = None
     area_ratio: Annotated[ArrayLike | None, or_array(shared.AREA_RATIO)] = None
     pitch_ratio: Annotated[ArrayLike | None, or_array(shared.PITCH_RATIO)] = None
@@ -94,6 +96,8 @@ class NearestRequest(Request):
 
 @dataclass(frozen=True, kw_only=True)
 class NearestCurveRequest(Request):
+    """What `nearest_curve` is asked."""
+
     curve: Annotated[Path | str, MEASURED_CURVE]
     series: Annotated[str | None, shared.SERIES] = None
     blades: Annotated[int | None, shared.BLADES] = None
@@ -105,6 +109,8 @@ class NearestCurveRequest(Request):
 
 @dataclass(frozen=True, kw_only=True)
 class CompareRequest(Request):
+    """What `compare` is asked."""
+
     names: Annotated[
         Sequence[str] | None,
         Texts(
@@ -148,6 +154,8 @@ class CompareRequest(Request):
 
 @dataclass(frozen=True, kw_only=True)
 class Paged(Request):
+    """Which rows of a long answer to give."""
+
     limit: Annotated[int | None, shared.LIMIT] = None
     offset: Annotated[int, Count(help="How many rows to pass over.", limits=(0, 2**31 - 1), noun="Offset")] = 0
 
@@ -158,6 +166,8 @@ class Paged(Request):
 
 @dataclass(frozen=True, kw_only=True)
 class ListRequest(Paged):
+    """What `list` is asked."""
+
     name: Annotated[str | None, Option(help="Keep the names that contain this.")] = None
     series: Annotated[str | None, shared.SERIES] = None
     blades: Annotated[int | None, shared.BLADES] = None
@@ -166,6 +176,8 @@ class ListRequest(Paged):
 
 @dataclass(frozen=True, kw_only=True)
 class ShowRequest(Paged):
+    """What `show` is asked."""
+
     name: Annotated[str, replace(shared.NAME, example="VP1304")]
     part: Annotated[
         str, OneOf(help="Which part of what is stored.", choices={part: part for part in PARTS}, noun="Part")

@@ -12,6 +12,8 @@ from catalogue.options import Numbers, Request
 
 @dataclass(frozen=True, kw_only=True)
 class QuadrantsRequest(Request):
+    """What `quadrants` is asked."""
+
     NOT_OFFERED = ("like", "variant", "basis")
 
     propeller: Choice
@@ -28,6 +30,8 @@ class QuadrantsRequest(Request):
 
 @dataclass(frozen=True, kw_only=True)
 class ModelRequest(Request):
+    """What `model` is asked."""
+
     propeller: Choice
     reynolds: Annotated[float | None, shared.REYNOLDS] = None
     extrapolate: Annotated[bool, shared.EXTRAPOLATE] = False
