@@ -1,7 +1,10 @@
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from catalogue import Catalogue
 from catalogue.hydro.fitting.lerbs import EquivalentProfile, Polar
 from tests.support import ROOT
 
@@ -141,6 +144,15 @@ def reshaped(tmp_path, column, change):
     return tmp_path / "other.csv"
 
 
+@pytest.fixture(scope="module")
+def with_a_relative(sqlite_url, tmp_path_factory):
+    """Give a catalogue that has the example's test and blade, and the estimate of that blade corrected by them."""
+    with Catalogue.open(shutil.copy(sqlite_url, tmp_path_factory.mktemp("relative"))) as own:
+        for file in ("tank-test.csv", "blade.csv"):
+            own.import_(ROOT / "examples" / file, name="Ours", blades=4, area_ratio=0.56, pitch_ratio=1.0)
+        yield own, own.estimate(ROOT / "examples" / "blade.csv", 0.3, blades=4, like="Ours")
+
+
 @pytest.mark.parametrize(
     ("column", "change"),
     [
@@ -149,10 +161,8 @@ def reshaped(tmp_path, column, change):
         ("chord_over_d", lambda x, old: old * (0.7 + 0.5 * x)),
     ],
 )
-def test_the_band_grows_with_any_difference_from_the_relative(own, tmp_path, column, change):
-    for file in ("tank-test.csv", "blade.csv"):
-        own.import_(ROOT / "examples" / file, name="Ours", blades=4, area_ratio=0.56, pitch_ratio=1.0)
-    same = own.estimate(ROOT / "examples" / "blade.csv", 0.3, blades=4, like="Ours")
+def test_the_band_grows_with_any_difference_from_the_relative(with_a_relative, tmp_path, column, change):
+    own, same = with_a_relative
     other = own.estimate(reshaped(tmp_path, column, change), 0.3, blades=4, like="Ours")
     assert other["kt_uncertainty"] > same["kt_uncertainty"] + abs(other.kt - same.kt) / 2
 
@@ -163,8 +173,9 @@ def test_the_band_widens_beyond_the_validated_skew(local, tmp_path):
         return found["kt_uncertainty"] / found.kt
 
     # From 0.25R to 0.95R, these span 14°, 21° and 38°.
-    assert share(30) == pytest.approx(share(20))
-    assert share(38 / 0.7) == pytest.approx(np.sqrt(2) * share(20), rel=0.02)
+    usual = share(20)
+    assert share(30) == pytest.approx(usual)
+    assert share(38 / 0.7) == pytest.approx(np.sqrt(2) * usual, rel=0.02)
 
 
 def test_a_column_that_is_not_understood_is_named(local, tmp_path):

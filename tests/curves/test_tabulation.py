@@ -42,8 +42,8 @@ def test_published_series_give_the_check_values_of_their_transcriptions(catalogu
         (None, 1.3589, 0.7513),
     ],
 )
-def test_potsdam_efficiency_peaks_where_the_printed_polynomials_do(catalogue, variant, j, eta):
-    peak = catalogue.curve("VP1304", variant=variant).peak_efficiency()
+def test_potsdam_efficiency_peaks_where_the_printed_polynomials_do(local, variant, j, eta):
+    peak = local.curve("VP1304", variant=variant).peak_efficiency()
     assert (peak.j, peak.eta) == pytest.approx((j, eta), abs=1e-4)
 
 
@@ -68,9 +68,9 @@ def test_a_series_of_unknown_reynolds_number_says_that_it_was_not_scaled(local):
     assert "left as tested" in curve.notes[0]
 
 
-def test_between_groups_a_curve_is_linear_in_area(catalogue):
-    low, high = (catalogue.curve(name, [0.1, 0.6], pitch_ratio=1.0) for name in ("MAU4-55", "MAU4-70"))
-    between = catalogue.curve(Particulars(4, 0.60, 1.0), [0.1, 0.6], series="mau")
+def test_between_groups_a_curve_is_linear_in_area(local):
+    low, high = (local.curve(name, [0.1, 0.6], pitch_ratio=1.0) for name in ("MAU4-55", "MAU4-70"))
+    between = local.curve(Particulars(4, 0.60, 1.0), [0.1, 0.6], series="mau")
     assert between.kt == pytest.approx(low.kt * 2 / 3 + high.kt / 3)
     assert between.kq == pytest.approx(low.kq * 2 / 3 + high.kq / 3)
 
@@ -87,6 +87,7 @@ def test_curves_are_continuous_across_a_group(local, group, pitch, j):
     assert np.ptp(curve.kq) < 4e-6
 
 
+@pytest.mark.long
 @settings(max_examples=300)
 @given(st.data(), st.floats(0, 1), st.floats(0, 1), st.sampled_from([None, 2e5, 1e8]))
 def test_efficiency_stays_below_the_actuator_disc(local, every_family, data, area, pitch, reynolds):
@@ -98,23 +99,24 @@ def test_efficiency_stays_below_the_actuator_disc(local, every_family, data, are
     assert (eta < 2 / (1 + np.sqrt(1 + 8 * on_the_disc / (np.pi * j**2)))).all()
 
 
-def test_a_whole_curve_runs_from_its_first_valid_j_to_zero_thrust(catalogue):
-    curve = catalogue.curve(Particulars(3, 0.8, 1.2), series="gawn-burrill")
+def test_a_whole_curve_runs_from_its_first_valid_j_to_zero_thrust(local):
+    curve = local.curve(Particulars(3, 0.8, 1.2), series="gawn-burrill")
     assert curve.j[0] == pytest.approx(1.2 / 2)
     assert curve.kt[-1] == pytest.approx(0, abs=1e-12)
-    assert catalogue.curve("VP1304").j[-1] == 1.677
+    assert local.curve("VP1304").j[-1] == 1.677
 
 
-def test_arrays_broadcast_and_equal_the_single_answers(catalogue):
+def test_arrays_broadcast_and_equal_the_single_answers(local):
     rng = np.random.default_rng(1)
     blades, area, pitch = rng.integers(4, 7, 9000), rng.uniform(0.55, 0.7, 9000), rng.uniform(0.7, 1.4, 9000)
     for series in ("wageningen-b", "mau"):
-        many = catalogue.curve(Particulars(blades, area, pitch), [[0.1], [0.5]], series=series)
+        many = local.curve(Particulars(blades, area, pitch), [[0.1], [0.5]], series=series)
+        peaks = many.peak_efficiency()
         assert many.kt.shape == (2, 9000)
         for i in (0, 4500, 8999):
-            one = catalogue.curve(Particulars(blades[i], area[i], pitch[i]), [0.1, 0.5], series=series)
+            one = local.curve(Particulars(blades[i], area[i], pitch[i]), [0.1, 0.5], series=series)
             assert many.kq[:, i] == pytest.approx(one.kq, abs=1e-13)
-            assert many.peak_efficiency().eta[i] == pytest.approx(one.peak_efficiency().eta)
+            assert peaks.eta[i] == pytest.approx(one.peak_efficiency().eta)
     assert len(many.to_frame()) == 18000
 
 

@@ -125,6 +125,7 @@ def test_each_test_of_a_house_style_improves_the_next_estimate(own, local, tmp_p
     assert errors[-1] < errors[0] / 4
 
 
+@pytest.mark.long
 def test_in_a_crowd_of_tests_the_six_nearest_count_and_sql_agrees(own_postgresql, local, tmp_path):
     places = np.random.default_rng(1).uniform((0.45, 0.7), (0.65, 1.1), (25, 2)).round(3).tolist()
     places += [[0.7, 1.4]] * 8

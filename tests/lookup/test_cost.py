@@ -9,6 +9,8 @@ from sqlalchemy.pool import Pool
 from benchmarks.generated import generate
 from catalogue import Catalogue, Particulars
 
+pytestmark = pytest.mark.long
+
 REQUESTS = [Particulars(4, 0.55, 0.9), Particulars(5, 0.7, 1.1), Particulars(3, 0.5, 0.8)]
 LOOK_UPS = {
     "compare": lambda catalogue, request: catalogue.compare(request, 0.3),

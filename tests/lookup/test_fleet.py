@@ -8,7 +8,6 @@ import pytest
 from catalogue import Catalogue, InputError, Particulars
 from catalogue.archive.history import Change, recorded
 from catalogue.lookup import fleet
-from catalogue.lookup import fleet as neighbours
 from catalogue.lookup.proximity import closeness_in, squared_distance
 from catalogue.store.bulk import insert_rows
 from catalogue.store.database import Database
@@ -101,7 +100,7 @@ def assert_equals_the_loop(catalogue, particulars, **options):
 @pytest.mark.parametrize("options", OPTIONS, ids=lambda options: "-".join(options))
 def test_a_fleet_gets_what_a_loop_of_single_look_ups_gets(crowded, options, monkeypatch):
     # So that a small fleet is halved and put together from parts, as a large one is.
-    monkeypatch.setattr(neighbours, "_FEW_SPARE_PAIRS", 20)
+    monkeypatch.setattr(fleet, "_FEW_SPARE_PAIRS", 20)
     monkeypatch.setattr(fleet, "_HITS_AT_ONCE", 50)
     assert_equals_the_loop(crowded, awkward_requests(np.random.default_rng(OPTIONS.index(options)), 10), **options)
 
@@ -119,15 +118,15 @@ def test_requests_are_numbered_as_they_broadcast(local, pitch):
 
 @pytest.mark.parametrize(("most", "spread", "decimals"), [(1, 0.4, 9), (5, 0.4, 1), (40, 0.4, 2), (5, 1e-5, 9)])
 def test_halving_the_requests_loses_no_candidate(most, spread, decimals, monkeypatch):
-    monkeypatch.setattr(neighbours, "_FEW_SPARE_PAIRS", 500)
-    monkeypatch.setattr(neighbours, "_CROWD", 0)
+    monkeypatch.setattr(fleet, "_FEW_SPARE_PAIRS", 500)
+    monkeypatch.setattr(fleet, "_CROWD", 0)
     rng = np.random.default_rng(most)
     areas, lows = rng.uniform(0.8 - spread, 0.8 + spread, (2, 800)).round(decimals)
-    candidates = neighbours.Positions(rng.integers(3, 5, 800), areas, lows, lows + rng.choice([0, 0, 0.2, 0.5], 800))
+    candidates = fleet.Positions(rng.integers(3, 5, 800), areas, lows, lows + rng.choice([0, 0, 0.2, 0.5], 800))
     blades, (area, pitch) = rng.integers(2, 5, 600), rng.uniform(0.2, 1.5, (2, 600)).round(decimals + 1)
     offered = np.clip(pitch[:, None], candidates.pitch_low, candidates.pitch_high)
     squared = squared_distance(candidates.blades - blades[:, None], areas - area[:, None], offered - pitch[:, None])
-    found = neighbours.nearest_places(candidates, blades=blades, area=area, pitch=pitch, most=most, dialect="sqlite")
+    found = fleet.nearest_places(candidates, blades=blades, area=area, pitch=pitch, most=most, dialect="sqlite")
     np.testing.assert_array_equal(found, np.argsort(closeness_in("sqlite", squared), kind="stable")[:, :most])
 
 

@@ -6,6 +6,18 @@ from hypothesis import strategies as st
 from catalogue import Catalogue, InputError, NotFoundError, Particulars
 
 
+@pytest.fixture(scope="module")
+def open_propellers(local):
+    listed = local.list()
+    return listed.take(listed["series"] != "ka-19a")
+
+
+@pytest.fixture(scope="module")
+def central(postgresql_url):
+    with Catalogue.open(postgresql_url) as opened:
+        yield opened
+
+
 @pytest.mark.parametrize(
     ("particulars", "series", "name"),
     [((4, 0.60, 0.95), "kd", "KP214"), ((4, 0.44, 0.66), "kd", "KP207"), ((5, 0.78, 1.635), None, "VP1304")],
@@ -23,9 +35,10 @@ def test_every_catalogued_model_is_its_own_nearest(catalogue):
 
 
 @given(st.integers(2, 9), st.floats(0.1, 1.5), st.floats(0.3, 2.2), st.integers(1, 70))
-def test_the_search_equals_brute_force_among_the_open_propellers(catalogue, blades, area, pitch, limit):
-    listed = catalogue.list()
-    every = listed.take(listed["series"] != "ka-19a")
+def test_the_search_equals_brute_force_among_the_open_propellers(
+    catalogue, open_propellers, blades, area, pitch, limit
+):
+    every = open_propellers
     offered = np.clip(pitch, every["pitch_ratio_min"], every["pitch_ratio_max"])
     areas = np.clip(area, every["area_ratio"], np.fmax(every["area_ratio"], every["area_ratio_max"]))
     parts = [5 * (every["blades"] - blades), (areas - area) / 0.15, (offered - pitch) / 0.10]
@@ -70,11 +83,11 @@ def test_a_second_pitch_ratio_beside_the_particulars_is_refused(local, pitch):
         local.nearest(Particulars(4, 0.55, pitch), pitch_ratio=1.1)
 
 
+@pytest.mark.long
 @given(st.integers(2, 8), st.integers(6, 22), st.integers(8, 34), st.sampled_from(["nominal", "mean", "0.7r"]))
-def test_both_engines_give_the_same_rows(local, postgresql_url, blades, area, pitch, basis):
+def test_both_engines_give_the_same_rows(local, central, blades, area, pitch, basis):
     request = Particulars(blades, area / 20, pitch / 20)
-    with Catalogue.open(postgresql_url) as central:
-        here, there = (list(c.nearest(request, limit=12, pitch_basis=basis)) for c in (local, central))
+    here, there = (list(c.nearest(request, limit=12, pitch_basis=basis)) for c in (local, central))
     assert here == there
 
 

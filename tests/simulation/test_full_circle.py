@@ -38,19 +38,24 @@ def test_the_check_values_at_both_bollards_and_locked(catalogue, name, ct, cq):
     assert list(found["source"]) == ["wageningen-b", "wageningen-b-quadrants", "wageningen-b-quadrants"]
 
 
-def test_at_every_angle_of_every_screw_the_shaft_gives_more_power_than_the_thrust_takes(local):
+@pytest.fixture(scope="module")
+def circles(local):
+    """Give the figures of every screw at the FINE angles, and one step on so that the circle closes."""
+    tables = (local.quadrants(name, np.append(FINE, FINE[1]), pitch_ratio=pitch) for name, pitch in TESTED + BETWEEN)
+    return [{name: table[name] for name in table.columns if name.endswith("_star")} for table in tables]
+
+
+def test_at_every_angle_of_every_screw_the_shaft_gives_more_power_than_the_thrust_takes(circles):
     assert len(TESTED) == 14
-    beta = np.radians(FINE)
-    for name, pitch in TESTED + BETWEEN:
-        found = local.quadrants(name, FINE, pitch_ratio=pitch)
+    beta = np.radians(np.append(FINE, FINE[1]))
+    for found in circles:
         for kind in ("", "fourier_"):
             assert (2 * found[f"{kind}cq_star"] * np.cos(beta) / 0.7 > found[f"{kind}ct_star"] * np.sin(beta)).all()
 
 
-def test_neither_value_nor_slope_jumps_at_any_angle(local):
+def test_neither_value_nor_slope_jumps_at_any_angle(circles):
     """In steps of 0.01°, a kink of 0.006 a radian would show as 1e-6 in the second difference."""
-    for name, pitch in TESTED + BETWEEN:
-        found = local.quadrants(name, np.append(FINE, FINE[1]), pitch_ratio=pitch)
+    for found in circles:
         added = np.array([found[key] - found[f"fourier_{key}"] for key in ("ct_star", "cq_star")])
         assert np.abs(added).max() > 1e-3
         assert np.abs(np.diff(added, 2)).max() < 1e-6
