@@ -301,8 +301,7 @@ class Pick:
 
     def alone(self) -> tuple[Subject, Demand]:
         """Return this very propeller, and the demand on it with neither a load nor the revolutions known."""
-        family, area, pitch = self.candidate.family, np.array(self.area_ratio), np.array(self.pitch_ratio)
-        subject = Subject(None, family.series, {family.blades: family}, np.array(family.blades), area, pitch)
+        subject = Subject.of(self.candidate.family, np.array(self.area_ratio), np.array(self.pitch_ratio))
         demand = at_speed(self.search.asked, self.point.speed.ravel(), {})
         return subject, replace(demand, revolutions=None, diameter=self.point.diameter.item())
 

@@ -178,7 +178,9 @@ class Demand:
             return Scale(diameter=np.array([self.diameter]))
         scale = None
         for _ in range(_SCALE_PASSES):
-            scale = self._scale_at(point_at(scale), chord_over_d)
+            last, scale = scale, self._scale_at(point_at(scale), chord_over_d)
+            if last is not None and all(map(np.array_equal, last, scale)):
+                break
         return scale
 
     def _scale_at(self, point: Point, chord_over_d: Real) -> Scale:

@@ -198,8 +198,7 @@ def _why_off_the_curve(demand: Demand, curves: Curves) -> Message:
 
 def _manoeuvres(connection: Connection, subject: Subject, answer: Answer, demand: Demand) -> _Manoeuvres:
     """Answer rows that are off the open-water curve from the screw's four quadrants, if it has them."""
-    family, area, pitch = subject.only()
-    screw = screw_of(connection, subject, family.answer(area, pitch) if demand.scale == "series" else answer)
+    screw = screw_of(connection, subject, subject.answer() if demand.scale == "series" else answer)
     none, off_the_curve = np.zeros(demand.speed.shape, dtype=bool), _why_off_the_curve(demand, answer.curves)
     if screw is None:
         return _Manoeuvres(none, {}, [], say("{}\n{}", off_the_curve, which_screws_were_tested(connection)))
@@ -261,15 +260,15 @@ def _quadrant_columns(screw: Screw, answer: Answer, demand: Demand, revolutions:
 
 
 def _on_scale(subject: Subject, demand: Demand, ahead: Ahead) -> list[str]:
-    family, area, pitch = subject.only()
     if demand.scale == "model":
-        return [cautions.as_tested(can_scale=cautions.can_be_scaled(family, ahead.answer, demand.diameter or 0))]
+        can_scale = cautions.can_be_scaled(subject.only()[0], ahead.answer, demand.diameter or 0)
+        return [cautions.as_tested(can_scale=can_scale)]
     if not ahead.found.any():
         return []
     row = int(np.nanargmax(ahead.point.thrust))
     scaling = int(np.broadcast_to(ahead.answer.scaling, ahead.found.shape)[row])
     j, kt, kq = (values[row] for values in (ahead.point.j, ahead.point.kt, ahead.point.kq))
-    tested = family.answer(area, pitch).curves.at(j)
+    tested = subject.answer().curves.at(j)
     return [] if scaling == NONE else [cautions.on_the_change(scaling, j, tested, Pair(kt, kq))]
 
 

@@ -47,6 +47,7 @@ def least_power(points, advance, thrust, limits, depth, torque=None):
     return np.min((2 * np.pi * SEA.density * kq * rate**3 * size**5)[allowed], initial=np.inf) / 1e3
 
 
+@pytest.mark.long
 @settings(max_examples=20)
 @given(
     st.sampled_from(list(BOXES)),
@@ -74,6 +75,7 @@ def test_with_only_a_largest_diameter_no_point_of_a_fine_grid_takes_less_power(
     assert ("max-diameter" in (row["binds"] or "")) == (row["diameter_m"] > largest * (1 - 4e-4))
 
 
+@pytest.mark.long
 @settings(max_examples=8)
 @given(st.sampled_from(list(BOXES)), st.floats(600, 6000), st.floats(4, 7))
 def test_no_point_of_a_fine_grid_makes_the_selected_speed_on_less_power(local, grids, series, power, largest):
@@ -85,6 +87,7 @@ def test_no_point_of_a_fine_grid_makes_the_selected_speed_on_less_power(local, g
     assert power * (1 - 1e-6) <= best / at(FEEDER, "eta_R", speed) < 1.02 * power
 
 
+@pytest.mark.long
 @settings(max_examples=16)
 @given(
     st.sampled_from(SIZES),
@@ -265,6 +268,7 @@ def test_no_option_is_dropped_or_contradicted_in_silence(propcat, tmp_path, opti
     assert (run.status, message in run.err) == (status, True), run.err
 
 
+@pytest.mark.long
 def test_the_manuals_orders_follow_from_its_commands(propcat, monkeypatch):
     monkeypatch.chdir(ROOT)
     page = (ROOT / "docs/selection.md").read_text(encoding="utf-8")

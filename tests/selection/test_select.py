@@ -1,3 +1,5 @@
+"""Selection for a speed and a load, against a dense grid; and what it says of its limits."""
+
 from functools import cache
 
 import numpy as np
@@ -7,10 +9,10 @@ from hypothesis import strategies as st
 from numpy.polynomial.polynomial import polyfit, polyval
 
 from catalogue import Duty, Limits, OutOfRangeError, Particulars
-from catalogue.hydro.water import Water
+from catalogue.options import Number, options_of
+from tests.ships import SEA
 from tests.support import ROOT
 
-SEA = Water.at("salt", 15)
 TANKER = "select --speed 5.857m/s --thrust 1144.4 --rpm 103"
 GROUPS = [
     ("wageningen-b", 4, (0.4, 1.0), (0.5, 1.4)),
@@ -54,6 +56,7 @@ def brute_force(local, group, duty, limits):
     return np.where(allowed & ~curve["extrapolated"] & (curve.kt > 1e-6), curve.eta, 0).max()
 
 
+@pytest.mark.long
 @settings(max_examples=25)
 @given(
     st.sampled_from(GROUPS),
@@ -170,11 +173,20 @@ def test_a_bad_duty_names_the_options_at_fault(propcat, line, status, message):
     assert message in run.err
 
 
+@pytest.mark.parametrize("limit", [o for o in options_of(Limits) if isinstance(o, Number)], ids=lambda o: o.name)
+def test_every_limit_that_is_declared_holds_the_search_back(local, limit):
+    out_of_reach = max(limit.limits) if limit.name.startswith("min_") else min(limit.limits)
+    size = {"rpm": 120} if limit.name == "max_diameter_m" else {"diameter_m": 4.6}
+    with pytest.raises(OutOfRangeError, match=f"Relax `{limit.name}`: one would fit"):
+        local.select(Duty(speed_m_s=6, thrust_kn=400, **size), Limits(**{limit.name: out_of_reach}), series="kd")
+
+
 def test_a_propeller_that_would_break_the_surface_is_flagged(propcat):
     (row,) = propcat(f"{TANKER} --depth 3 --series wageningen-b --blades 4").rows
     assert (row["diameter_m"] > 6, "break the surface" in row["caution"]) == (True, True)
 
 
+@pytest.mark.long
 @settings(max_examples=40)
 @given(
     st.floats(4, 8), st.floats(300, 700), st.sampled_from(["max_rpm", "min_rpm", "max_tip_speed_m_s", "max_diameter_m"])

@@ -8,10 +8,9 @@ from scipy.optimize import brentq
 
 from catalogue import Catalogue, CatalogueError, Duty, InputError, Limits, OutOfRangeError, Particulars
 from catalogue.hydro.openwater import ideal_torque
-from catalogue.hydro.water import Water
+from tests.ships import SEA
 from tests.support import ROOT, sql
 
-SEA = Water.at("salt", 15)
 CHECK_VALUES = {
     "Ka3-65": [(0.517074, 0.379317), (0.266020, 0.100732), (0.0428410, 0.0554135)],
     "Ka4-70": [(0.525678, 0.387852), (0.268818, 0.103295), (0.0442440, 0.0571048)],
@@ -135,7 +134,7 @@ def test_cavitation_names_a_stated_thrust_that_the_curve_does_not_bear_out(local
     for thrust, is_named in ((120, True), (1.03 * real, False)):
         duty = Duty(speed_m_s=0, thrust_kn=thrust, rpm=300, diameter_m=2, depth_m=2.5)
         named = re.findall(r"the propeller gives (\S+) kN", " ".join(local.cavitation(name, duty, pitch_ratio=1).notes))
-        assert list(map(float, named)) == pytest.approx([real] * is_named, rel=1e-3)
+        assert list(map(float, named)) == pytest.approx([real] if is_named else [], rel=1e-3)
 
 
 def test_a_total_that_passes_for_an_open_test_is_questioned_and_has_no_hidden_weight(own_url, tmp_path):

@@ -1,14 +1,14 @@
+"""Working points and cavitation verdicts, against a tank's run and against their formulas."""
+
 import numpy as np
 import pytest
 
 from catalogue import Duty, Particulars
 from catalogue.hydro.loads import taylor_advance_constant, taylor_power_constant
-from catalogue.hydro.water import Water
 from catalogue.typed_text import parse_quantity
 from catalogue.units import KNOT
+from tests.ships import SEA
 from tests.support import ROOT
-
-SEA = Water.at("salt", 15)
 
 
 def test_vp1304_gives_back_a_run_of_the_tank(catalogue):

@@ -54,6 +54,7 @@ def test_a_tanks_table_in_kiloponds(propcat, tmp_path):
     assert "Taken as zero: --wake and --thrust-deduction" in run.err
 
 
+@pytest.mark.long
 @settings(max_examples=30)
 @given(
     st.floats(6, 21) | st.sampled_from([6, 12, 21]),
