@@ -52,7 +52,11 @@ class Bound(NamedTuple):
 
 
 def bounds(limits: Limits, demand: Demand, point: Point, blades: Blades) -> list[Bound]:
-    """Return the bounds on these propellers. The search, `binds` and the advice on what to relax follow from them."""
+    """Return the bounds on these propellers. The search, `binds` and the advice on what to relax follow from them.
+
+    With diameter and revolutions both free, the search never tries a smaller and faster propeller to meet a bound. A
+    limit that calls for one needs a way of its own in `search._ways_to_size`, as the largest diameter has.
+    """
     # A diameter or revolutions that the demand fixes were held to their limits before the search.
     max_diameter = limits.max_diameter_m if demand.diameter is None else None
     min_rpm, max_rpm = (limits.min_rpm, limits.max_rpm) if demand.revolutions is None else (None, None)

@@ -68,7 +68,7 @@ def working_points(
     notes += _on_scale(subject, demand, ahead)
     if not ahead.found.all():
         notes += _fill_rows_off_the_curve(connection, subject, demand, ahead, columns, ahead_only=ahead_only)
-    revolutions, torque = columns["rpm"] / 60, 1e3 * columns["torque_knm"]
+    revolutions = columns["rpm"] / 60
     cautions.require_possible(revolutions, demand.diameter, demand.typed)
     earned = cautions.earned(point, demand, area, pitch)
     columns["caution"] = cautions.with_cautions(columns["caution"], earned)
@@ -84,6 +84,7 @@ def working_points(
         doubt = _doubt(connection, ahead, columns)
         columns |= bands.bands(point, doubt, held, demand.hull if free_running else None)
     if demand.engine:
+        torque = 1e3 * columns["torque_knm"]
         columns |= demand.engine.columns(revolutions, torque) | demand.engine.verdicts(revolutions, torque)
         notes += _on_the_engine(columns["exceeds"])
     return Table(columns, tuple(notes))
