@@ -42,12 +42,13 @@ def _usable(
     found: list[Search], demands: list[Demand], scope: Scope, other_kind: OtherKind
 ) -> tuple[list[Pick], list[str]]:
     """Return the picks that can be offered, and why the others cannot. Refuse if none can, or the best has no speed."""
-    picks = best_first(found)
-    usable = list(filter(misfits.is_usable, picks))
+    picks, usable, unusable = best_first(found), list[Pick](), list[Pick]()
+    for pick in picks:
+        (usable if misfits.is_usable(pick) else unusable).append(pick)
     leader, on_the_drive = picks[0], demands[0].engine.notes if demands[0].engine else ()
     if misfits.is_faster_than_table(leader) or (leader.fits and not usable):
         raise OutOfRangeError(joined("\n", [misfits.why_unusable(leader), *on_the_drive]))
-    reasons = misfits.reasons([pick for pick in picks if not misfits.is_usable(pick)])
+    reasons = misfits.reasons(unusable)
     if not usable:
         ways_on = [*misfits.ways_on(leader.search, found), *other_kind.instead(demands)]
         raise OutOfRangeError(joined("\n", ["No propeller fits.", *ways_on, *reasons, *on_the_drive, *scope.left_out]))
