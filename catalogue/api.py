@@ -443,9 +443,10 @@ class Catalogue:
 
     def design(self, case: Path | str | IO[str]) -> Design:
         """Design a propeller by the vortex theory of Lindgren & Johnsson (1956), from a TOML case file or stream."""
+        from catalogue.design.request import DesignRequest
         from catalogue.design.summary import design_from
 
-        return ask(self, design_from, case)
+        return ask(self, design_from, DesignRequest(case=case))
 
     def chart(
         self,

@@ -62,7 +62,7 @@ class Option:
     in_answer: bool = True
     """Whether an answer that lists its inputs lists this one."""
     release: int = 2
-    """The release that brought it. Released columns keep their places, so a later input's column goes after them."""
+    """The release that brought it, counted in tests/promises/releases. Its column goes after earlier releases' ones."""
     hides_default: bool = False
 
     # `options_of` fills these in from the field.
@@ -114,7 +114,7 @@ class Option:
         """Return the value in the form that the computation takes, or refuse it."""
         if not isinstance(value, str | int):
             raise InputError(say("{} must be text, not {!r:.40}.", self.mention, value))
-        return str(value)
+        return value if isinstance(value, str) else str(value)
 
     def write(self, value: Any) -> list[str]:
         """Return the texts that `read` would turn into this value."""
@@ -129,6 +129,10 @@ class OneOf(Option):
     unset: str = ""
     any_case: bool = False
     metavar: str = "KIND"
+
+    def parse(self, text: str) -> Any:
+        """A menu sends nothing for its default, and so does an unset variable in a shell."""
+        return text or None
 
     def check(self, value: Any, *, signed: bool = False) -> Any:
         word = name_key(value) if self.any_case and isinstance(value, str) else value
@@ -184,7 +188,8 @@ class Number(Option):
     def remarks_on(self, text: str) -> list[str]:
         """Those who write 0.2,0.4 for two advance ratios may write 10,12kn for two speeds."""
         pair = re.fullmatch(r"\s*([1-9]\d*),([1-9]\d*)\D*", text)
-        if self.dimension in ("speed", "revolutions") and pair and int(pair[1]) < int(pair[2]):
+        may_be_a_list = pair and (int(pair[1]) < int(pair[2]) or pair[2].endswith("0"))
+        if may_be_a_list and self.dimension in ("speed", "revolutions", "force", "torque", "power"):
             return [say("{} {} is read as one value, {}.", self.parameter, text, text.replace(",", "."))]
         return []
 
@@ -307,6 +312,8 @@ class Pairs(Texts):
         return typed_text.parse_pairs(self.parameter, texts)
 
     def check(self, value: Any, *, signed: bool = False) -> Any:
+        if isinstance(value, str | list | tuple) and not value:
+            return None
         if not hasattr(value, "items"):
             raise InputError(say("{} must be a mapping, not {!r:.40}.", self.mention, value))
         return dict(value.items())
@@ -322,8 +329,7 @@ class Request:
     """The inputs of its parts that no command or page offers for this job."""
 
     def __post_init__(self) -> None:
-        for name, value in _checked_fields(self, signed=self.is_signed()).items():
-            object.__setattr__(self, name, value)
+        vars(self).update(_checked_fields(type(self), self, signed=self.is_signed()))
 
     def is_signed(self) -> bool:
         """Tell whether the propeller may run astern."""
@@ -371,16 +377,21 @@ def _declarations(inputs: type) -> dict[str, Option | type]:
     return found
 
 
-def _checked_fields(inputs: object, *, signed: bool) -> dict[str, Any]:
-    """A public part such as a Duty is only a record, so it is checked when a request takes it."""
+def _checked_fields(kind: type, inputs: object, *, signed: bool) -> dict[str, Any]:
+    """Return every field as the computation takes it. None stands for the default.
+
+    A public part such as a Duty is only a record, so it is checked when a request takes it.
+    """
     values = {}
-    for name, declared in _declarations(type(inputs)).items():
+    for name, declared in _declarations(kind).items():
         value = getattr(inputs, name)
         if isinstance(declared, Option):
-            if value is not declared.default:
-                values[name] = declared.check(value, signed=signed)
+            is_default = value is declared.default or isinstance(value, Unstated)
+            is_left_out = is_default or (value is None and declared.default is not REQUIRED)
+            value = declared.default if is_left_out else declared.check(value, signed=signed)
         elif not isinstance(value, declared):
             raise InputError(f"The {name} must be a {declared.__name__}, not {value!r:.40}.")
         elif not isinstance(value, Request):
-            values[name] = replace(value, **_checked_fields(value, signed=signed))  # type: ignore[type-var]
+            value = declared(**_checked_fields(declared, value, signed=signed))
+        values[name] = value
     return values

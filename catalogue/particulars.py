@@ -115,7 +115,7 @@ DUCTED = Flag(
     label="The propeller is",
 )
 HUB_RATIO = Number(
-    help="Hub diameter over diameter. Else the first radius.", limits=(0, 1), group=PROPELLER, noun="Hub ratio"
+    help="Hub diameter over diameter. Else the first radius.", limits=words.HUB_RATIO, group=PROPELLER, noun="Hub ratio"
 )
 MEAN_LINE = Option(help=f"Shape of the camber: {', '.join(words.MEAN_LINES)}. Else the first.", group=PROPELLER)
 HAND = OneOf(

@@ -27,6 +27,7 @@ OF_A_TESTED_PROPELLER = "propeller_id IS NOT NULL AND basis <> 'estimated'"
 BLADES = (2, 15)
 AREA_RATIO = (0.05, 2.5)
 PITCH_RATIO = (0.1, 4.0)
+HUB_RATIO = (0.05, 0.6)
 ADVANCE_RATIO = (0.0, 5.0)
 DIAMETER = (0.02, 15.0)
 REYNOLDS = (1e4, 2e9)

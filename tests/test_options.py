@@ -1,7 +1,11 @@
 """An input is declared once, and every front end reads and checks it in the same way."""
 
+import copy
+import io
+import pickle
 import shlex
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
+from enum import Enum
 from typing import Annotated
 
 import numpy as np
@@ -54,8 +58,10 @@ def test_a_comma_that_could_mark_thousands_is_refused(key, text):
         typed(OperateRequest, **{key: text})
 
 
-def test_a_comma_that_could_part_two_speeds_gets_a_note():
-    assert typed(OperateRequest, speed="10,12kn")[1] == ["`speed_m_s` 10,12kn is read as one value, 10.12kn."]
+@pytest.mark.parametrize(("key", "text"), [("speed", "10,12kn"), ("power", "800,1000"), ("thrust", "1000,800")])
+def test_a_comma_that_could_part_two_values_gets_a_note(key, text):
+    (note,) = typed(OperateRequest, **{key: text})[1]
+    assert note.endswith(f"{text} is read as one value, {text.replace(',', '.')}.")
 
 
 @pytest.mark.parametrize(
@@ -134,3 +140,41 @@ def test_a_sheets_command_repeats_a_request_that_states_everything(propcat, monk
     first = propcat("select", *(word for key, text in texts.items() for word in (f"--{key.replace('_', '-')}", text)))
     (again,), (row,) = propcat(shlex.join(words[1:])).rows, first.rows
     assert again == {name: pytest.approx(cell, rel=1e-9) if type(cell) is float else cell for name, cell in row.items()}
+
+
+class Feeder(Duty):
+    def __init__(self, knots):
+        super().__init__(speed_m_s=knots * KNOT, diameter_m=3)
+
+
+@pytest.mark.parametrize(
+    "copied",
+    [
+        copy.deepcopy,
+        lambda duty: pickle.loads(pickle.dumps(duty)),
+        lambda duty: Duty(**asdict(duty)),
+        lambda duty: replace(duty, depth_m=3),
+    ],
+    ids=["deepcopy", "pickle", "asdict", "replace"],
+)
+@pytest.mark.parametrize(
+    ("stated", "wake"), [({}, 0.3), ({"wake": None}, 0.3), ({"wake": 0.0}, 0), ({"wake": 0.2}, 0.2)]
+)
+def test_a_copy_of_a_duty_has_the_wake_that_the_original_has(local, copied, stated, wake):
+    duty = copied(Duty(speed_m_s=12 * KNOT, diameter_m=3, **stated))
+    assert local.operate("B4-55", duty, pitch_ratio=0.8, resistance=io.StringIO(HULL))["wake"] == pytest.approx(wake)
+
+
+def test_a_programs_own_subclasses_and_enums_are_taken_for_what_they_extend(local):
+    @dataclass(frozen=True)
+    class Tagged(Particulars):
+        series: str = "kd"
+
+    series = Enum("Series", {"B": "wageningen-b"}, type=str).B
+    assert local.curve(Tagged(4, 0.55, 0.9), 0.5, series=series).kt == pytest.approx(0.2188, abs=5e-5)
+    assert local.operate("B4-55", Feeder(12), pitch_ratio=0.8, resistance=io.StringIO(HULL))["diameter_m"] == 3
+
+
+def test_an_empty_choice_is_the_default(propcat):
+    line = "select --speed 12kn --thrust 150 --rpm 170 --depth 3 --series mau --blades 4"
+    assert propcat(f"{line} --cavitation '' --screws ''").rows == propcat(line).rows

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, case, exists, func, literal, select
 
-from catalogue.archive.request import ExportRequest
-from catalogue.checks import one_of
+from catalogue.archive.request import PARTS, ExportRequest
 from catalogue.errors import CatalogueError, InputError
 from catalogue.lookup.browse import table_of
 from catalogue.messages import Message, Parameter, joined, say
@@ -23,7 +22,6 @@ _propeller, _source = schema.propeller.c, schema.source.c
 _PARTICULARS = _propeller[
     "name", "series", "blades", "area_ratio", "pitch_basis", "area_basis", "diameter_m", "hub_ratio"
 ]
-PARTS = ("points", "geometry", "coefficients", "particulars")
 FORMATS = (".csv", ".xlsx", ".json", ".parquet")
 MESH = ".stl"
 _ROWS_OF_A_SHEET = 1_048_575
@@ -198,7 +196,7 @@ def _owners(connection: Connection, query: Query) -> list[str]:
 
 def _query(connection: Connection, part: str, name: str | None, series: str | None) -> Query:
     """Select a part of one propeller, of one series, or else of all that is the company's own."""
-    every = _QUERIES[one_of("Part", part, PARTS)](connection.dialect.name)
+    every = _QUERIES[part](connection.dialect.name)
     if name is not None and series is not None:
         raise InputError(say("Give `name` or `series`, not both."))
     if name is not None:

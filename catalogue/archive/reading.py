@@ -28,7 +28,7 @@ from catalogue.vocabulary import name_key
 MOST_FILES = 10_000
 _NAMES = ("name", "series", "test", "variant")
 _SUMS = ("total", "totals", "sum", "mean", "average")
-_RANGES = {"area_ratio": words.AREA_RATIO, "pitch_ratio": words.PITCH_RATIO, "hub_ratio": (0.05, 0.6)}
+_RANGES = {"area_ratio": words.AREA_RATIO, "pitch_ratio": words.PITCH_RATIO, "hub_ratio": words.HUB_RATIO}
 _CHOICES: dict[str, tuple[str, ...]] = {
     "pitch_basis": words.PITCH_BASES,
     "area_basis": words.AREA_BASES,

@@ -27,7 +27,7 @@ _PITCH_RANGE = Span(
     metavar="LOW:HIGH",
     noun="Pitch ratio",
 )
-PART = Option(help="points, geometry or coefficients; a template also takes runs.", metavar="PART")
+PARTS = ("points", "geometry", "coefficients", "particulars")
 
 
 def _unless_stated(basis: OneOf) -> OneOf:
@@ -215,7 +215,10 @@ class ExportRequest(Request):
     ] = None
     name: Annotated[str | None, _NAME] = None
     series: Annotated[str | None, shared.SERIES] = None
-    part: Annotated[str | None, PART] = None
+    part: Annotated[
+        str | None,
+        OneOf(help=f"One of {', '.join(PARTS)}.", choices={part: part for part in PARTS}, metavar="PART", noun="Part"),
+    ] = None
     replace: Annotated[bool, shared.REPLACE] = False
     pitch_ratio: Annotated[float | None, shared.PITCH_RATIO] = None
     diameter_m: Annotated[float | None, shared.DIAMETER] = None

@@ -11,11 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from catalogue.checks import one_of
 from catalogue.hydro.arrays import Array
 from catalogue.hydro.solid.profiles import Profiles
 from catalogue.hydro.solver.blade import STATIONS, Blade
-from catalogue.messages import Parameter
 from catalogue.render.figure import Chart, Colour, credit, grid, is_narrow, new_figure, small
 from catalogue.vocabulary import HANDS
 
@@ -80,7 +78,7 @@ def _to_one_scale(side: Axes, expanded: Axes, pitch: Axes) -> None:
 
 def _side_of_the_nose(hand: str | None) -> int:
     """Return 1 where the upright blade's leading edge is to the right as seen from aft, and else -1."""
-    return -1 if one_of(Parameter("hand"), HANDS[0] if hand is None else hand, HANDS) == "left" else 1
+    return -1 if hand == "left" else 1
 
 
 def _radii(blade: Blade) -> Array:

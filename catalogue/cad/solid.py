@@ -11,7 +11,6 @@ from sqlalchemy import Connection
 
 from catalogue.cad import assumptions
 from catalogue.cad.section_shapes import shapes_of
-from catalogue.checks import one_number
 from catalogue.curves.geometry import stored_blade
 from catalogue.curves.subject import own_pitch
 from catalogue.errors import CatalogueError, InputError, OutOfRangeError
@@ -24,7 +23,7 @@ from catalogue.store.atomic import replacing
 from catalogue.store.attributes import attributes_of
 from catalogue.store.names import find_propeller, sections_of
 from catalogue.table import Row, Table, tabulate
-from catalogue.vocabulary import DIAMETER, HANDS, PITCH_RATIO
+from catalogue.vocabulary import HANDS
 
 MM = 1e3
 _LAST_DIGIT = 5e-4
@@ -106,14 +105,14 @@ def _pitched_blade(
 ) -> tuple[Blade, float]:
     """Return the blade and its nominal pitch ratio. A group's blade takes any in its range, and any other only one."""
     if any(section["pitch_factor"] for section in sections):
-        pitch = own_pitch(propeller, None if asked is None else one_number("Pitch ratio", asked, PITCH_RATIO))
+        pitch = own_pitch(propeller, asked)
         return stored_blade(connection, propeller, pitch), pitch
     blade = stored_blade(connection, propeller, propeller.pitch_ratio_min)
     built = _pitch_at_07(blade) / (propeller.pitch_07_factor or 1.0)
     is_model = propeller.pitch_ratio_min == propeller.pitch_ratio_max
     nominal = propeller.pitch_ratio_min if is_model else built
     made = nominal if abs(built / nominal - 1) <= assumptions.SAME_PITCH else built
-    if asked is not None and abs(one_number("Pitch ratio", asked, PITCH_RATIO) - made) > _LAST_DIGIT:
+    if asked is not None and abs(asked - made) > _LAST_DIGIT:
         basis = "as its mean" if propeller.pitch_basis == "mean" else "at 0.7R"
         raise OutOfRangeError(
             f"The stored blade of {propeller.name} has pitch ratio {made:.4g}, not {asked:.4g}, {basis}. "
@@ -125,7 +124,7 @@ def _pitched_blade(
 def _diameter(propeller: Any, asked: float | None) -> float:
     if asked is None and propeller.diameter_m is None:
         raise InputError(say("{} has no diameter of its own. Give one with `diameter_m`.", propeller.name))
-    return one_number("Diameter", propeller.diameter_m if asked is None else asked, DIAMETER, "m")
+    return float(asked or propeller.diameter_m)
 
 
 def _hub_ratio(propeller: Any, blade: Blade) -> float:

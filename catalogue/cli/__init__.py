@@ -1,4 +1,4 @@
-"""The propcat command. A command parses, calls the API and prints."""
+"""The propcat command. A command gets its request from the options, passes it to its job, and prints the answer."""
 
 import gc
 

@@ -11,7 +11,6 @@ from typer import Context
 
 from catalogue.api import ask, carry_out
 from catalogue.archive.request import (
-    PART,
     EditRequest,
     ExportRequest,
     FitRequest,
@@ -32,7 +31,9 @@ def import_(
     ctx: Context,
     request: ImportRequest,
     template: Annotated[bool, Flag(help="Write FILE as an empty table to fill in.")] = False,
-    part: Annotated[str | None, PART] = None,
+    part: Annotated[
+        str | None, Option(help="Of a --template: points, runs, particulars, geometry or coefficients.", metavar="PART")
+    ] = None,
 ) -> None:
     """Import open-water points, raw runs, blade geometry or coefficients: all of it or nothing.
 

@@ -11,7 +11,7 @@ import typer
 
 from catalogue.cli.output import note
 from catalogue.cli.session import Units, catalogue
-from catalogue.options import File, Flag, Number, Option, Request
+from catalogue.options import File, Flag, Number, Option, Request, Unstated
 from catalogue.typed_options import Typed, flag_of, offered, read_request
 from catalogue.typed_text import unit_of
 from catalogue.units import split_name
@@ -47,7 +47,11 @@ def command_of(function: Callable[..., None], name: str, epilog: str) -> Any:
         typed = _typed(ctx)
         if ctx.obj.units is Units.imperial:
             note(*_on_bare_numbers(options, typed))
-        arguments = {option.name: option.check(option.read(typed[option.key])) for option in own if option.key in typed}
+        arguments = {
+            option.name: option.check(value)
+            for option in own
+            if option.key in typed and (value := option.read(typed[option.key])) is not None
+        }
         of_requests = {key: texts for key, texts in typed.items() if all(key != option.key for option in own)}
         for parameter, kind in requests.items():
             arguments[parameter] = read_request(kind, of_requests, lambda name: catalogue(ctx).show(name), note)
@@ -69,7 +73,11 @@ def _parameter(option: Option) -> inspect.Parameter:
     else:
         metavar = None if isinstance(option, Flag) else _metavar(option)
         declared = typer.Option(
-            flag_of(option.key), metavar=metavar, help=option.help, rich_help_panel=option.group or None
+            flag_of(option.key),
+            metavar=metavar,
+            help=option.help,
+            rich_help_panel=option.group or None,
+            show_default=not isinstance(option.default, Unstated),
         )
     default = None if option.hides_default else option.default
     return inspect.Parameter(

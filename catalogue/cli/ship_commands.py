@@ -13,6 +13,7 @@ from catalogue.cli.options import Plot, Report
 from catalogue.cli.output import note, show, show_hits, show_record, write_report
 from catalogue.cli.session import Format, catalogue
 from catalogue.columns import curve_columns, operation_columns, selection_columns, what_the_ratios_mean
+from catalogue.design.request import DesignRequest
 from catalogue.messages import notes_of
 from catalogue.options import File, OneOf, Option
 from catalogue.selection.request import SelectRequest
@@ -122,9 +123,7 @@ def chart(
 
 def design(
     ctx: Context,
-    case: Annotated[
-        Path, File(help="A TOML case file; see examples/tanker-1956.toml.", metavar="CASE", positional=True)
-    ],
+    request: DesignRequest,
     part: Annotated[
         str | None,
         OneOf(help=f"Give only one of: {', '.join(_PARTS)}.", choices={part: part for part in _PARTS}, metavar="PART"),
@@ -140,7 +139,7 @@ def design(
     """Design a wake-adapted propeller by the vortex theory of Lindgren & Johnsson (1956)."""
     from catalogue.archive.export import write_tables
 
-    found = catalogue(ctx).design(case)
+    found = catalogue(ctx).design(request.case)
     if geometry:
         write_tables({"geometry": found.geometry}, geometry, replace=replace)
     if plot:

@@ -32,6 +32,7 @@ _BASIS = OneOf(
     label="Basis of curve",
     noun="Basis",
 )
+HAS_ITS_OWN = "A named propeller has its own blade number and area ratio. Leave out the name or those two."
 PEAK = Flag(help="Give only the point of highest efficiency.")
 DEGREE = Number(
     help="Give KT and KQ as terms in J of this degree, fitted over the curve or over the J asked for.",
@@ -68,10 +69,8 @@ class Choice(Request):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.name is not None and self.like is None and (self.blades is not None or self.area_ratio is not None):
-            own = "A named propeller has its own blade number and area ratio. Leave out the name or those two."
-            raise InputError(
-                say("{}{}", own, Hint(say(" To carry its curve to another area, give the name as `like`.")))
-            )
+            way_on = Hint(say(" To carry its curve to another area, give the name as `like`."))
+            raise InputError(say("{}{}", HAS_ITS_OWN, way_on))
 
     @property
     def bases(self) -> Bases:
@@ -94,7 +93,9 @@ class Choice(Request):
             )
         if self.pitch_ratio is not None or self.area_ratio is not None:
             raise InputError("The particulars already have a pitch ratio and an area ratio.")
-        return replace(self, **vars(propeller))
+        return replace(
+            self, blades=propeller.blades, area_ratio=propeller.area_ratio, pitch_ratio=propeller.pitch_ratio
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

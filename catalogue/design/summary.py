@@ -3,7 +3,6 @@
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 from sqlalchemy import Connection
@@ -14,6 +13,7 @@ from catalogue.design import cautions, steps
 from catalogue.design.case import Case, X, read_case
 from catalogue.design.flow import PaperTables, Start, start_of
 from catalogue.design.offsets import blade_of, geometry, ordinates
+from catalogue.design.request import DesignRequest
 from catalogue.design.rivals import SeriesSearch, comparison
 from catalogue.design.scantlings import ROOT
 from catalogue.design.solver_check import SolverCheck, check_with_solver
@@ -34,8 +34,9 @@ from catalogue.store.derived import Record
 from catalogue.table import Design, Table, tabulate
 
 
-def design_from(connection: Connection, source: Path | str | IO[str]) -> Design:
+def design_from(connection: Connection, request: DesignRequest) -> Design:
     """Design from a case file or stream. The answer keeps the case, and the file's path, for its sheet."""
+    source = request.case
     path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
     case = read_case(Path(source) if isinstance(source, str | os.PathLike) else source)
     found = design(connection, case, SeriesSearch(connection))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from catalogue import particulars as shared
 from catalogue import vocabulary
-from catalogue.curves.request import Choice
+from catalogue.curves.request import HAS_ITS_OWN, Choice
 from catalogue.errors import InputError
 from catalogue.messages import say
 from catalogue.options import Count, File, OneOf, Option, Pairs, Request, Texts
@@ -85,9 +85,7 @@ class NearestRequest(Request):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.like is not None and (self.blades is not None or self.area_ratio is not None):
-            raise InputError(
-                "A named propeller has its own blade number and area ratio. Leave out the name or those two."
-            )
+            raise InputError(HAS_ITS_OWN)
 
     @property
     def bases(self) -> Bases:

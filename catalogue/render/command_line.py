@@ -39,7 +39,7 @@ def command_for(job: str, request: Request, units: str, *, is_pasted: bool) -> t
 
 
 def command(words: Sequence[str], argument: str | None, units: str) -> list[str]:
-    """Whole, with the flags that make the sheet. An `argument` that looks like a flag goes last, after `--`."""
+    """Add the flags that make the sheet. An `argument` that looks like a flag goes last, after `--`."""
     verb, *options = words
     if units != "metric":
         options += ["--units", units]
@@ -50,7 +50,7 @@ def command(words: Sequence[str], argument: str | None, units: str) -> list[str]
 
 
 def lines_of(words: Sequence[str], letters: int) -> list[str]:
-    """For a POSIX shell, at most so many letters long. A flag stays beside its value where both fit."""
+    """Break a command for a POSIX shell into lines of so many letters. A flag stays beside its value where both fit."""
     lines = [""]
     for phrase in _phrases(words):
         if lines[-1] and width_of(lines[-1]) + width_of(quoted := " ".join(map(_quoted, phrase))) + 3 <= letters:

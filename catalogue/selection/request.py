@@ -66,6 +66,7 @@ class SelectRequest(Request):
     ducted: Annotated[bool, shared.DUCTED] = False
 
     def __post_init__(self) -> None:
+        # Elsewhere a number given as text has always been read. A limit given so never was.
         for option in options_of(Limits):
             if isinstance(option, Number) and isinstance(text := getattr(self.limits, option.name, None), str):
                 raise InputError(say("{} must be a number, not {!r:.40}.", Parameter(option.name), text))

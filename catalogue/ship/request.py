@@ -15,7 +15,7 @@ from catalogue.curves.request import Choice
 from catalogue.errors import InputError
 from catalogue.hydro.criteria import KELLER_MARGINS
 from catalogue.messages import Hint, Parameter, say
-from catalogue.options import File, Flag, Number, Numbers, OneOf, Request
+from catalogue.options import File, Flag, Number, Numbers, OneOf, Request, Unstated
 from catalogue.particulars import AS_IN_OPEN_WATER, NO_DEDUCTION, NO_WAKE
 from catalogue.typed_text import parse_values, unit_of, written
 from catalogue.vocabulary import FACTORS, FASTEST_RPM, FASTEST_SPEED
@@ -41,7 +41,7 @@ class _DeliveredPower(Numbers):
     def remarks_on(self, text: str) -> list[str]:
         """Brake horsepower is read like any other, though the engine's power is not what reaches the propeller."""
         if (unit_of(text) or "").lower().replace(".", "") != "bhp":
-            return []
+            return super().remarks_on(text)
         way_on = say(" An engine's brake power goes in `engine_power_kw`, with `engine_rpm` and `shaft_efficiency`.")
         taken = "is taken as delivered to the propeller, with nothing off for gear and shaft."
         return [say("`power_kw` {:.60} {}{}", text.strip(), taken, Hint(way_on))]
@@ -108,7 +108,13 @@ class Duty:
     ] = None
     wake: Annotated[
         float,
-        Number(help="Taylor wake fraction.", limits=FACTORS["wake"], per_cent=True, group=DUTY, label="Wake fraction"),
+        Number(
+            help="Taylor wake fraction. Else the resistance table's, or 0.",
+            limits=FACTORS["wake"],
+            per_cent=True,
+            group=DUTY,
+            label="Wake fraction",
+        ),
     ] = NO_WAKE
     thrust_kn: Annotated[
         ArrayLike | None,
@@ -149,6 +155,14 @@ class Duty:
             group=shared.WATER,
         ),
     ] = "model"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_has_wake": not isinstance(self.wake, Unstated)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from before a wake of zero could be stated lacks the mark, and there a zero was no wake."""
+        has_wake = state.pop("_has_wake", state["wake"] != 0)
+        vars(self).update(state, wake=state["wake"] if has_wake else NO_WAKE)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -208,11 +222,22 @@ class HullInputs(Request):
     sheet: Annotated[str | None, shared.SHEET] = None
     column: Annotated["ColumnNames | None", shared.COLUMN] = None
     thrust_deduction: Annotated[
-        float, Number(help="Thrust deduction fraction.", limits=FACTORS["thrust_deduction"], per_cent=True, group=HULL)
+        float,
+        Number(
+            help="Thrust deduction fraction. Else the table's, or 0.",
+            limits=FACTORS["thrust_deduction"],
+            per_cent=True,
+            group=HULL,
+        ),
     ] = NO_DEDUCTION
     rotative_efficiency: Annotated[
         float,
-        Number(help="Relative rotative efficiency.", limits=FACTORS["rotative_efficiency"], per_cent=True, group=HULL),
+        Number(
+            help="Relative rotative efficiency. Else the table's, or 1.",
+            limits=FACTORS["rotative_efficiency"],
+            per_cent=True,
+            group=HULL,
+        ),
     ] = AS_IN_OPEN_WATER
     propellers: Annotated[int, Number(help="How many share the resistance.", limits=(1, 8), whole=True, group=HULL)] = 1
     sea_margin: Annotated[

@@ -217,7 +217,7 @@ propeller = _table(
     _optional("expanded_area_ratio", words.AREA_RATIO, "AE/A0 [-]"),
     _optional("developed_area_ratio", words.AREA_RATIO, "AD/A0 [-]"),
     _optional("diameter_m", words.DIAMETER, "Diameter [m]"),
-    _optional("hub_ratio", (0.05, 0.6), "Hub diameter over diameter [-]"),
+    _optional("hub_ratio", words.HUB_RATIO, "Hub diameter over diameter [-]"),
     _optional("rake_deg", (-45.0, 45.0), "Rake of the generator line, aft positive [°]"),
     _optional("skew_deg", (-90.0, 120.0), "Extent of skew [°]"),
     _text("section_type", "Name of the section family", optional=True),

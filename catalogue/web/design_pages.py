@@ -1,7 +1,7 @@
 """The design charts, and a wake-adapted design from the text of its case."""
 
-from dataclasses import dataclass, replace
-from typing import IO, Annotated, Any
+from dataclasses import replace
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Request, Response
 from matplotlib.figure import Figure
@@ -10,10 +10,9 @@ from catalogue import Design
 from catalogue.api import ask
 from catalogue.charts.request import KINDS, ChartRequest
 from catalogue.columns import design_and_rivals
+from catalogue.design.request import DesignRequest
 from catalogue.errors import InputError, lacking
 from catalogue.messages import notes_of, say
-from catalogue.options import File
-from catalogue.options import Request as Inputs
 from catalogue.web import links
 from catalogue.web.inputs import Asked, asking
 from catalogue.web.rendering import attempt, is_blank, plotted, render, sheet, svg
@@ -21,17 +20,12 @@ from catalogue.web.rendering import attempt, is_blank, plotted, render, sheet, s
 router = APIRouter(include_in_schema=False)
 
 
-@dataclass(frozen=True, kw_only=True)
-class PastedCase(Inputs):
-    case: Annotated[IO[str] | None, File(help="A case, in TOML.")] = None
-
-
 def _a_chart(*shown: str) -> Any:
     return asking(ChartRequest, "units", *shown, defaults={"kind": "open-water"})
 
 
 def _a_case(shown: str) -> Any:
-    return asking(PastedCase, shown, defaults={"case": ""})
+    return asking(DesignRequest, shown, defaults={"case": ""})
 
 
 @router.get("/chart")
@@ -70,7 +64,7 @@ def _kinds(wanted: ChartRequest) -> list[str]:
 
 
 @router.get("/design")
-def design(request: Request, asked: Annotated[Asked[PastedCase], _a_case("units")]) -> Response:
+def design(request: Request, asked: Annotated[Asked[DesignRequest], _a_case("units")]) -> Response:
     if is_blank(request):
         return render(request, "ship/design.html")
     catalogue, designed = asked.catalogue, _design(asked)
@@ -89,16 +83,16 @@ def design(request: Request, asked: Annotated[Asked[PastedCase], _a_case("units"
 
 
 @router.get("/design.svg")
-def blade_chart(asked: Annotated[Asked[PastedCase], _a_case("narrow")]) -> Response:
+def blade_chart(asked: Annotated[Asked[DesignRequest], _a_case("narrow")]) -> Response:
     return plotted(asked, _design(asked))
 
 
 @router.get("/design.pdf")
-def design_sheet(asked: Annotated[Asked[PastedCase], _a_case("units")]) -> Response:
+def design_sheet(asked: Annotated[Asked[DesignRequest], _a_case("units")]) -> Response:
     return sheet(asked.catalogue.report(_design(asked), units=asked.shown.units), "design")
 
 
-def _design(asked: Asked[PastedCase]) -> Design:
-    if asked.request.case is None:
+def _design(asked: Asked[DesignRequest]) -> Design:
+    if "case" not in asked.typed:
         raise InputError(say("Paste the text of a case file into `case`."))
     return asked.catalogue.design(asked.request.case)

@@ -83,7 +83,7 @@ class Asked(Generic[_Request]):
 
     def given(self, *keys: str) -> dict[str, str]:
         """Return those of these parameters that were typed, as they were typed."""
-        return {key: self.typed[key][-1] for key in keys if key in self.typed}
+        return {key: ",".join(self.typed[key]) for key in keys if key in self.typed}
 
     def following(self, kind: type[_Other], parameters: Mapping[str, Any]) -> "Asked[_Other]":
         """Return what a link with these parameters would ask."""
@@ -140,13 +140,15 @@ def typed_in(pairs: Iterable[tuple[str, str]], options: Mapping[str, Option]) ->
     typed: dict[str, list[str]] = {}
     for key, sent in pairs:
         if not sent.strip():
+            if key in options and not options[key].repeats:
+                typed.pop(key, None)
             continue
         if (option := options.get(key)) is None:
             raise InputError(f"{key:.60}: there is no such parameter.")
         # A form sends each line's end as two characters.
         text = sent.replace("\r\n", "\n") if isinstance(option, File) else sent.strip()
         _require_short(option, text)
-        typed[key] = [*typed.get(key, ()), text] if isinstance(option, Texts) else [text]
+        typed[key] = [*typed.get(key, ()), text] if option.repeats else [text]
         if len(typed[key]) > _MOST_REPEATS:
             raise InputError(say("{} is given more than {} times.", Parameter(key), _MOST_REPEATS))
     return typed
@@ -180,7 +182,12 @@ def _schema(option: Option, published: Mapping[str, Any]) -> Any:
         return list[str], Field([], description=about)
     elif isinstance(option, File):
         about += f" Give its text, of up to {LONGEST_FILE:,} characters."
+    elif isinstance(option, Count):
+        most = MOST_ROWS if option.name == "limit" else option.limits[1]
+        described = {"type": "integer", "minimum": option.limits[0], "maximum": most}
+    elif isinstance(option, Number) and (option.per_cent or option.dimension == "temperature"):
+        described = {"type": ["number", "string"]}
     elif isinstance(option, Number) and not option.dimension and getattr(option, "typed", "one") == "one":
-        described = {"type": "integer" if option.whole or isinstance(option, Count) else "number"}
+        described = {"type": "integer" if option.whole else "number"}
     examples = [option.example] if option.example and described["type"] == "string" else None
     return Annotated[Any, WithJsonSchema(described)], Field(default, description=about, examples=examples)

@@ -27,8 +27,6 @@ from catalogue.web.links import is_group
 from catalogue.web.page_tables import Link
 from catalogue.web.rendering import attempt, is_blank, plotted, render, sheet, svg
 
-# Here are those that find propellers and compare them.
-
 router = APIRouter(include_in_schema=False)
 
 
@@ -163,6 +161,7 @@ def curve_chart(asked: Annotated[Asked[Choice], _one_curve("narrow")]) -> Respon
 @router.get("/open-water.svg")
 def any_curve_chart(asked: Annotated[Asked[CurveRequest], asking(CurveRequest, "narrow", also=CurveForm)]) -> Response:
     """Draw any curve that the route of that name gives, a carried one too, with its `j` marked."""
+    asked.read(CurveForm)
     return plotted(asked, asked.answer(requested_curve))
 
 

@@ -37,7 +37,7 @@ _ONLY_FOR_A_FILE = [option.name for key, option in TRIAL_FIELDS.items() if key n
 
 
 @dataclass(frozen=True)
-class Shared:
+class TrialAddress:
     """`points` has each column as the address does: numbers between underscores, and nothing for an empty cell."""
 
     particulars: dict[str, str]

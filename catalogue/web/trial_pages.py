@@ -18,7 +18,7 @@ from catalogue.messages import Background, notes_of
 from catalogue.options import File
 from catalogue.web.inputs import Asked, Open, typed_in
 from catalogue.web.rendering import csv_file, link, render, status_of, svg
-from catalogue.web.trial_address import MOST_POINTS, Shared
+from catalogue.web.trial_address import MOST_POINTS, TrialAddress
 from catalogue.web.upload import MOST_BYTES, Received, receive, require_small
 from catalogue.web.wording import TRIAL_FIELDS, for_trials
 
@@ -36,9 +36,9 @@ _PARTS = ("curve", "points", "differences", "nearest")
 def try_a_test(request: Request, catalogue: Open) -> Response:
     shared = None
     try:
-        shared = Shared.of_query(request.query_params.multi_items())
+        shared = TrialAddress.of_query(request.query_params.multi_items())
         if not shared.points and not shared.quoted:
-            typed_in(shared.particulars.items(), _TYPED)
+            Asked(catalogue, TrialRequest, typed_in(shared.particulars.items(), _TYPED)).read(TrialRequest)
             return _page(request)
         trial = shared.tried(catalogue, limit=_NEAREST)
     except DatabaseError:
@@ -82,7 +82,7 @@ def download(request: Request, catalogue: Open) -> Response:
     return csv_file(trial if part == "curve" else getattr(trial, part), f"test-{part}")
 
 
-def _read(catalogue: Catalogue, received: Received) -> Shared:
+def _read(catalogue: Catalogue, received: Received) -> TrialAddress:
     from catalogue.archive.jobs import try_file
 
     typed = typed_in((pair for pair in received.fields.items() if pair[0] != "table"), _TYPED)
@@ -92,10 +92,10 @@ def _read(catalogue: Catalogue, received: Received) -> Shared:
     for file in files.values():
         require_small(file)
     asked = Asked(catalogue, TrialRequest, typed, files)
-    return Shared.of_trial(catalogue, ask(catalogue, try_file, replace(asked.request, limit=0)), asked.notes)
+    return TrialAddress.of_trial(catalogue, ask(catalogue, try_file, replace(asked.request, limit=0)), asked.notes)
 
 
-def _found(trial: "Trial", shared: Shared) -> dict[str, Any]:
+def _found(trial: "Trial", shared: TrialAddress) -> dict[str, Any]:
     (summary,), (peak,) = trial.summary, trial.peak_efficiency()
     return {
         "trial": trial,
@@ -123,8 +123,8 @@ def _chart(request: Request, catalogue: Catalogue, draw: Callable[["Trial"], Any
     return svg(lambda: draw(trial), narrow=narrow == "true")
 
 
-def _shared(request: Request, but_for: str) -> Shared:
-    return Shared.of_query(pair for pair in request.query_params.multi_items() if pair[0] != but_for)
+def _shared(request: Request, but_for: str) -> TrialAddress:
+    return TrialAddress.of_query(pair for pair in request.query_params.multi_items() if pair[0] != but_for)
 
 
 def _refusal(request: Request, error: CatalogueError, **context: Any) -> Response:

@@ -13,6 +13,8 @@ from catalogue.store.database import Database, rows
 from catalogue.store.resources import revisions
 from tests.support import ROOT, sql
 
+pytestmark = pytest.mark.long
+
 RIGHTS = """
     SELECT who, what, privilege FROM unnest(CAST(:users AS text[])) who, LATERAL (
         SELECT what, privilege FROM unnest(CAST(:tables AS text[])) what,
@@ -79,7 +81,6 @@ def succeeds(propcat, firm, *line):
     return run.err
 
 
-@pytest.mark.long
 def test_no_command_changes_what_anyone_may_do_with_other_tables(propcat, server, payroll_only, tmp_path):
     firm = new_firm(server, payroll_only.owner, payroll_only.database)
     sql(
@@ -119,7 +120,6 @@ def test_our_objects_are_all_that_the_migrations_make_at_each_revision(server):
     database.close()
 
 
-@pytest.mark.long
 def test_the_upgrade_withdraws_the_old_default_once_and_lists_the_tables_to_review(propcat, firm):
     succeeds(propcat, firm, f"db grant {firm.erp} --role analyst")
     database = Database(firm.url)

@@ -7,6 +7,8 @@ from catalogue.design.case import Ship
 from catalogue.design.rivals import SeriesSearch
 from tests.design.ships import BARGE, FERRY, PLAIN_TANKER, TANKER, TUG, adding, case, changed
 
+pytestmark = pytest.mark.long
+
 KNOT = 1852 / 3600
 
 
@@ -88,7 +90,6 @@ def test_at_a_high_pitch_where_the_rule_asks_for_little_the_root_still_bears_the
     assert said(found, "As a cantilever")
 
 
-@pytest.mark.long
 def test_the_corrected_pitch_gives_the_thrust_asked_for_when_the_blade_is_estimated_anew(
     design, local, propcat, tmp_path
 ):
@@ -152,7 +153,6 @@ def test_the_chosen_diameter_does_not_jump_where_the_series_has_two_optima(local
     assert 0 < np.abs(np.diff(np.log(diameters))).max() < 0.004
 
 
-@pytest.mark.long
 def test_a_tenth_of_a_per_cent_in_an_input_moves_nothing_by_one_per_cent(local):
     _, seeded = ship(5)
     found = designed(local, seeded)

@@ -17,6 +17,8 @@ from tests.promises.conftest import only_for
 from tests.promises.stored import stored_rows
 from tests.support import ROOT, sql
 
+pytestmark = pytest.mark.long
+
 # Five times the noise in the made-up points.
 NEAR = {"kt": 0.005, "kq": 0.00075}
 
@@ -31,7 +33,6 @@ def inner_points(answered, name, test=None):
     return [p for p in answered["shown"]["points"][name] if test in (None, p["test"]) and p["kt"] > 0.02]
 
 
-@pytest.mark.long
 def test_an_old_database_opens_and_takes_new_data(old_sqlite, answered):
     with Catalogue.open(old_sqlite) as catalogue:
         catalogue.import_(ROOT / "examples/tank-test.csv", name="New", blades=4, area_ratio=0.55, pitch_ratio=0.9)
@@ -97,16 +98,17 @@ def test_a_pickle_of_the_first_release_finds_its_class(where):
 
 
 @only_for("e3028f7")
-def test_what_a_program_pickled_opens_with_its_values(release):
+def test_what_a_program_pickled_opens_with_its_values(release, local):
     pairs = pickle.loads(lzma.decompress((release / "pickles.xz").read_bytes()))
     duty, drive, limits, particulars, model, *answers = (pickle.loads(packed) for packed, _ in pairs)
     assert duty == package.Duty(speed_m_s=6, diameter_m=3.3, depth_m=3)
     assert (drive, limits) == (package.Drive(engine_rpm=750), package.Limits(max_rpm=200))
     assert (particulars, model.name) == (Particulars(4, 0.55, 0.9), "KP214")
     assert [list(answer) for answer in answers] == [rows for _, rows in pairs if rows]
+    (again,) = local.select(duty, series="mau", blades=4, resistance=ROOT / "examples/coaster.csv")
+    assert again["wake"] == answers[0]["wake"][0] > 0
 
 
-@pytest.mark.long
 @only_for("f4d0e9e")
 def test_an_upgrade_tells_which_fits_moved_and_by_how_much(propcat, old_sqlite, answered):
     run = propcat("db init", db=old_sqlite)
@@ -158,7 +160,6 @@ def test_a_removal_by_the_release_can_still_be_undone(old_sqlite, answered):
         assert_near(catalogue.curve("Removed", true.j), list(true))
 
 
-@pytest.mark.long
 @only_for("f4d0e9e")
 def test_what_plain_sql_did_before_the_upgrade_leaves_no_stale_answer(propcat, old_sqlite):
     of = "(SELECT id FROM {} WHERE propeller_id = (SELECT id FROM propeller WHERE name = '{}'))".format
@@ -179,7 +180,6 @@ def test_what_plain_sql_did_before_the_upgrade_leaves_no_stale_answer(propcat, o
     assert propcat("db verify", db=old_sqlite).status == 0
 
 
-@pytest.mark.long
 @only_for("f4d0e9e")
 def test_an_old_backup_with_rows_of_a_deleted_propeller_is_restored_without_them(propcat, old_backup, tmp_path):
     # They are cleared in a scratch SQLite file, whichever engine the backup is restored to.

@@ -21,16 +21,19 @@ def short_list(tmp_path):
     return path
 
 
+@pytest.mark.long
 def test_all_that_was_released_is_still_offered(today):
     gone = surface.gone(surface.listed(), today)
     assert not gone, "\n".join(["Put these back. New columns and positional parameters go last.", *gone])
 
 
+@pytest.mark.long
 def test_nothing_released_needs_a_further_argument(today):
     required = surface.newly_required(surface.listed(), today)
     assert not required, "\n".join(["Give these a default.", *required])
 
 
+@pytest.mark.long
 def test_all_that_is_offered_is_listed(today):
     new = sorted(today - surface.listed())
     assert not new, "\n".join(["To promise these for good, run `python -m tests.promises.surface`.", *new])

@@ -12,6 +12,7 @@ from catalogue.admin.lifecycle import create_if_missing, initialise
 from catalogue.admin.migrating import migrate, migrate_down
 from catalogue.admin.restoring import restore
 from catalogue.store.database import Database
+from catalogue.store.definitions import tokens
 from tests.store.test_ducted_answers import DUCTED, OPEN, add_propeller
 from tests.support import sql
 
@@ -54,16 +55,21 @@ def back_up_as_0005(url, path, monkeypatch):
         backup.back_up(database, path, replace=False)
 
 
+def laid_bare(definitions):
+    """A later revision writes the same SQL in today's layout."""
+    return [[tokens(str(cell)) for cell in row] for row in definitions]
+
+
 def test_the_way_down_restores_the_views_and_functions(empty_url):
     with closing(Database(empty_url)) as database:
         create_if_missing(database)
         with database.writing() as connection:
             query = DEFINITIONS[connection.dialect.name]
             migrate(connection, "0005")
-            released = connection.exec_driver_sql(query).all()
+            released = laid_bare(connection.exec_driver_sql(query))
             migrate(connection)
             migrate_down(connection, "0005")
-            assert connection.exec_driver_sql(query).all() == released
+            assert laid_bare(connection.exec_driver_sql(query)) == released
 
 
 @pytest.mark.long

@@ -9,6 +9,8 @@ import pytest
 from tests.support import ROOT, get
 from tests.web.visiting import Visit, sheet, shown
 
+pytestmark = pytest.mark.long
+
 COASTER, WORKBOAT = (
     urlencode({"resistance": (ROOT / f"examples/{name}.csv").read_text(encoding="utf-8")})
     for name in ("coaster", "workboat")
@@ -228,7 +230,6 @@ def test_a_case_is_never_a_path_and_has_a_limit(site, route, case, words):
     assert (status // 100, words in text) == (4, True)
 
 
-@pytest.mark.long
 def test_a_hostile_name_stays_text_on_every_page_chart_and_sheet(site, hostile):
     named = urlencode({"name": hostile})
     at_work = Visit(site, f"operate?{named}&diameter=2&depth=2&speed=10kn&rpm=250")
