@@ -83,7 +83,7 @@ class Asked(Generic[_Request]):
 
     def given(self, *keys: str) -> dict[str, str]:
         """Return those of these parameters that were typed, as they were typed."""
-        return {key: ",".join(self.typed[key]) for key in keys if key in self.typed}
+        return {key: self.typed[key][-1] for key in keys if key in self.typed}
 
     def following(self, kind: type[_Other], parameters: Mapping[str, Any]) -> "Asked[_Other]":
         """Return what a link with these parameters would ask."""
@@ -136,11 +136,14 @@ def asking(
 
 
 def typed_in(pairs: Iterable[tuple[str, str]], options: Mapping[str, Option]) -> dict[str, list[str]]:
-    """Sort the parameters of an address or a form by key. A form sends every field, so blank ones are left out."""
+    """Sort the parameters of an address or a form by key. A form sends every field, so blank ones are left out.
+
+    Of a parameter that is repeated the last counts, unless it takes several texts.
+    """
     typed: dict[str, list[str]] = {}
     for key, sent in pairs:
         if not sent.strip():
-            if key in options and not options[key].repeats:
+            if key in options and not isinstance(options[key], Texts):
                 typed.pop(key, None)
             continue
         if (option := options.get(key)) is None:
@@ -148,7 +151,7 @@ def typed_in(pairs: Iterable[tuple[str, str]], options: Mapping[str, Option]) ->
         # A form sends each line's end as two characters.
         text = sent.replace("\r\n", "\n") if isinstance(option, File) else sent.strip()
         _require_short(option, text)
-        typed[key] = [*typed.get(key, ()), text] if option.repeats else [text]
+        typed[key] = [*typed.get(key, ()), text] if isinstance(option, Texts) else [text]
         if len(typed[key]) > _MOST_REPEATS:
             raise InputError(say("{} is given more than {} times.", Parameter(key), _MOST_REPEATS))
     return typed
